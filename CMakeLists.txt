@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.22)
+project(pidmc VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Disk-backed model checker for Petri nets whose threads start threads")
+
+option(PIDMC_TESTS "Build the tests" ON)
+option(PIDMC_MPI "Build the MPI plug-in if MPI is installed" ON)
+option(PIDMC_WERROR "Treat compiler warnings as errors" OFF)
+set(PIDMC_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined or thread")
+
+include(GNUInstallDirs)
+include(cmake/Compiler.cmake)
+include(cmake/Component.cmake)
+
+find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(src/model)
+add_subdirectory(formats)
+
+if(PIDMC_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

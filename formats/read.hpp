@@ -1,0 +1,33 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "model/net.hpp"
+
+// Reading models and properties. Everything here reports bad input by throwing InputError.
+namespace pidmc {
+
+/// Reads a file, or standard input for "-", unpacks gzip and converts the text to UTF-8.
+Source loadSource(const std::string& path);
+
+struct ReadOptions {
+  std::vector<std::pair<std::string, std::string>> defines;  ///< `-D NAME=VALUE`
+  std::string net;                                           ///< `--net`: which of several nets in a file
+  /// `--underlying-net`: drop what cannot be honoured (time, data guards) with a warning, not a refusal.
+  bool underlyingNet = false;
+};
+
+/// Reads a net in any supported format, recognised by its content.
+Net readNet(Source source, const ReadOptions& options = {});
+
+/// Parses one formula in the model language against `net`, and adds `formula` to the net's sources.
+/// `kind` is Invariant, Reachable, Bound, Ltl or Ctl.
+Property readFormula(Net& net, Source formula, Property::Kind kind, std::string name);
+
+/// Reads a property file of the Model Checking Contest, and adds `file` to the net's sources.
+std::vector<Property> readContestProperties(Net& net, Source file);
+
+}  // namespace pidmc

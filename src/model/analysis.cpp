@@ -1,0 +1,113 @@
+#include "model/analysis.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <functional>
+
+namespace pidmc {
+namespace {
+
+bool isRelation(Op op) { return op >= Op::Parent && op <= Op::ElderSibling; }
+
+template <class Visit>
+void forEachExpression(const Transition& transition, const Visit& visit) {
+  for (const Expr& guard : transition.guards) visit(guard);
+  for (const auto* arcs : {&transition.takes, &transition.reads, &transition.gives, &transition.absents}) {
+    for (const Arc& arc : *arcs) {
+      for (const Expr& argument : arc.arguments) visit(argument);
+      visit(arc.weight);
+      visit(arc.condition);
+    }
+  }
+}
+
+bool listed(const std::vector<uint32_t>& variables, size_t variable) {
+  return std::find(variables.begin(), variables.end(), variable) != variables.end();
+}
+
+void checkStrictness(const Net& net, const Transition& transition, std::vector<std::string>& violations) {
+  std::vector<uint32_t> held = transition.threads;
+  for (const Spawn& spawn : transition.spawns) held.push_back(spawn.child);
+  const auto report = [&](std::string_view verb, const Expr& pid, std::string_view reason) {
+    std::string text = fmt::format("transition '{}' {} '{}', {}", transition.name, verb,
+                                   transition.variables[pid.index()].name, reason);
+    if (violations.empty() || violations.back() != text) violations.push_back(std::move(text));
+  };
+  const auto isPid = [&](const Expr& expr) {
+    return expr.op == Op::Variable && transition.variables[expr.index()].domain.isPid();
+  };
+  constexpr std::string_view kNotHeld = "which it neither holds as a live thread nor creates";
+
+  forEachExpression(transition, [&](const Expr& expr) {
+    contains(expr, [&](const Expr& part) {
+      if (!isRelation(part.op) && part.op != Op::Equal && part.op != Op::NotEqual) return false;
+      for (const Expr& operand : part.operands) {
+        if (isPid(operand) && !listed(held, operand.index())) report("compares", operand, kNotHeld);
+      }
+      return false;
+    });
+  });
+  for (const Arc& arc : transition.gives) {
+    for (size_t column = 0; column < arc.arguments.size(); ++column) {
+      if (!net.places[arc.place].columns[column].isPid()) continue;
+      contains(arc.arguments[column], [&](const Expr& part) {
+        if (isPid(part) && !listed(held, part.index())) report("gives", part, kNotHeld);
+        if (isPid(part) && listed(transition.exits, part.index())) report("gives", part, "which it ends");
+        return false;
+      });
+    }
+  }
+}
+
+bool holdsPids(const Place& place) {
+  return std::any_of(place.columns.begin(), place.columns.end(), std::mem_fn(&Domain::isPid));
+}
+
+}  // namespace
+
+std::vector<std::string> Relations::names() const {
+  constexpr std::array kNames = {"parent", "ancestor", "prev_sibling", "elder_sibling"};
+  std::vector<std::string> result;
+  for (size_t bit = 0; bit < kNames.size(); ++bit) {
+    if (has(static_cast<uint8_t>(1U << bit))) result.emplace_back(kNames[bit]);
+  }
+  return result;
+}
+
+Relations relationsIn(const Expr& expr) {
+  Relations used;
+  contains(expr, [&](const Expr& part) {
+    if (isRelation(part.op)) used.bits |= 1U << (static_cast<int>(part.op) - static_cast<int>(Op::Parent));
+    return false;
+  });
+  return used;
+}
+
+Relations relationsIn(const Net& net) {
+  Relations used;
+  const auto add = [&](const Expr& expr) { used.bits |= relationsIn(expr).bits; };
+  for (const Transition& transition : net.transitions) forEachExpression(transition, add);
+  for (const Property& property : net.properties) add(property.formula);
+  return used;
+}
+
+bool usesPids(const Net& net) {
+  return std::any_of(net.places.begin(), net.places.end(), holdsPids) ||
+         std::any_of(net.transitions.begin(), net.transitions.end(),
+                     [](const Transition& transition) { return !transition.threads.empty(); });
+}
+
+std::vector<std::string> strictnessViolations(const Net& net) {
+  std::vector<std::string> violations;
+  for (const Arc& arc : net.init.gives) {
+    if (holdsPids(net.places[arc.place])) {
+      violations.push_back(fmt::format("'init' puts a pid in place '{}'", net.places[arc.place].name));
+    }
+  }
+  for (const Transition& transition : net.transitions) checkStrictness(net, transition, violations);
+  return violations;
+}
+
+}  // namespace pidmc

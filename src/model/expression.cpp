@@ -1,0 +1,40 @@
+#include "model/expression.hpp"
+
+namespace pidmc {
+
+Expr Expr::unary(Op op, Expr operand, Position at) {
+  Expr result{op, 0, {}, at};
+  result.operands.push_back(std::move(operand));
+  return result;
+}
+
+Expr Expr::binary(Op op, Expr left, Expr right, Position at) {
+  Expr result = unary(op, std::move(left), at);
+  result.operands.push_back(std::move(right));
+  return result;
+}
+
+bool Expr::operator==(const Expr& other) const {
+  return op == other.op && value == other.value && operands == other.operands;
+}
+
+bool isTemporal(const Expr& expr) {
+  return contains(expr, [](const Expr& part) { return part.op >= Op::Next; });
+}
+
+bool mayFail(const Expr& expr) {
+  return contains(expr, [](const Expr& part) {
+    switch (part.op) {
+      case Op::Negate:
+      case Op::Abs:
+      case Op::Add:
+      case Op::Subtract:
+      case Op::Multiply:
+      case Op::Divide:
+      case Op::Modulo: return true;
+      default: return false;
+    }
+  });
+}
+
+}  // namespace pidmc

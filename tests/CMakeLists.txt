@@ -1,0 +1,21 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+set(PIDMC_PUBLIC_NETS "${PROJECT_SOURCE_DIR}/../shared/nets" CACHE PATH
+    "Folder of public nets; the tests that need it are skipped when it is missing")
+
+# pidmc_test(NAME SOURCES ... USES ...): one GoogleTest program, its tests labelled NAME.
+function(pidmc_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;USES" ${ARGN})
+  add_executable(${name}_test ${ARG_SOURCES})
+  target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_options(${name}_test PRIVATE -O0)
+  target_compile_definitions(${name}_test PRIVATE PIDMC_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                  PIDMC_PUBLIC_NETS="${PIDMC_PUBLIC_NETS}")
+  list(TRANSFORM ARG_USES PREPEND pidmc_)
+  target_link_libraries(${name}_test PRIVATE ${ARG_USES} fmt::fmt GTest::gmock GTest::gtest_main)
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES LABELS ${name} TIMEOUT 600)
+endfunction()
+
+add_subdirectory(formats)
