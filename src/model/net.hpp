@@ -46,6 +46,7 @@ struct Place {
   std::string name;
   std::vector<Domain> columns;  ///< empty for plain tokens
   Position at;
+  std::string id;  ///< its PNML id, where that is not its name
 };
 
 struct Variable {
@@ -95,6 +96,8 @@ struct Transition {
   std::vector<uint32_t> yieldsTo;
   bool fair = false;
   Position at;
+  std::string id;                        ///< its PNML id, where that is not its name
+  std::optional<Position> stronglyFair;  ///< where a LoLA file declares it so
 };
 
 struct Property {

@@ -1,0 +1,79 @@
+#include "formats/input/names.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "formats/input/characters.hpp"
+
+namespace pidmc::input {
+namespace {
+
+constexpr size_t kLongestCompared = 63;
+
+/// Insertions, deletions, replacements and swaps of neighbours; letter case is free.
+size_t editDistance(std::string_view left, std::string_view right) {
+  std::array<std::array<size_t, kLongestCompared + 1>, 3> rows{};
+  const auto same = [&](size_t i, size_t j) { return lowerCase(left[i - 1]) == lowerCase(right[j - 1]); };
+  for (size_t i = 0; i <= left.size(); ++i) {
+    auto& row = rows[i % 3];
+    const auto& above = rows[(i + 2) % 3];
+    for (size_t j = 0; j <= right.size(); ++j) {
+      if (i == 0 || j == 0) {
+        row[j] = i + j;
+        continue;
+      }
+      row[j] = std::min({above[j] + 1, row[j - 1] + 1, above[j - 1] + (same(i, j) ? 0 : 1)});
+      if (i > 1 && j > 1 && same(i - 1, j) && same(i, j - 1)) {
+        row[j] = std::min(row[j], rows[(i + 1) % 3][j - 2] + 1);
+      }
+    }
+  }
+  return rows[left.size() % 3][right.size()];
+}
+
+}  // namespace
+
+void Suggestion::consider(std::string_view known) {
+  const auto [shorter, longer] = std::minmax({known.size(), wrong_.size()});
+  const size_t allowed = std::min<size_t>(longer / 3, 3);
+  if (known == wrong_ || longer > kLongestCompared || longer - shorter > allowed) return;
+  const size_t distance = editDistance(wrong_, known);
+  if (distance > allowed || distance > distance_ || (distance == distance_ && known > best_)) return;
+  distance_ = distance;
+  best_ = known;
+}
+
+std::string Suggestion::orElse(std::string_view advice) const {
+  return best_.empty() ? std::string(advice) : fmt::format("did you mean '{}'?", best_);
+}
+
+bool NameIndex::add(const std::string& name, size_t index) {
+  return indices_.try_emplace(name, static_cast<uint32_t>(index)).second;
+}
+
+void NameIndex::declare(const std::string& name, size_t index, const Reporter& reporter, size_t offset) {
+  if (!add(name, index)) {
+    reporter.fail(offset, fmt::format("{} '{}' is declared twice; rename one of them", kind_, name));
+  }
+}
+
+std::optional<uint32_t> NameIndex::find(const std::string& name) const {
+  const auto found = indices_.find(name);
+  return found == indices_.end() ? std::nullopt : std::optional(found->second);
+}
+
+uint32_t NameIndex::resolve(const std::string& name, const Reporter& reporter, size_t offset) const {
+  if (const auto index = find(name)) return *index;
+  reporter.fail(offset, fmt::format("unknown {} '{}'; {}", kind_, name,
+                                    Suggestion(name).considerKeys(indices_).orElse(advice_)));
+}
+
+std::string UniqueNames::claim(const std::string& wanted) {
+  std::string name = wanted;
+  while (!copies_.try_emplace(name, 1).second) name = fmt::format("{}_{}", wanted, ++copies_[wanted]);
+  return name;
+}
+
+}  // namespace pidmc::input

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+
+#include "formats/input/reporter.hpp"
+
+namespace pidmc::input {
+
+/// Finds the known name closest to a misspelt one.
+class Suggestion {
+ public:
+  explicit Suggestion(std::string_view wrong) : wrong_(wrong) {}
+
+  void consider(std::string_view known);
+
+  template <class Map>
+  Suggestion& considerKeys(const Map& known) {
+    for (const auto& entry : known) consider(entry.first);
+    return *this;
+  }
+
+  /// "did you mean 'x'?", or `advice` if no name was close.
+  std::string orElse(std::string_view advice) const;
+
+ private:
+  std::string_view wrong_;
+  std::string best_;
+  size_t distance_ = SIZE_MAX;
+};
+
+/// The indices of the named things of one kind.
+class NameIndex {
+ public:
+  /// `kind` is a singular noun, and `advice` says what to do about an unknown name that resembles none.
+  explicit NameIndex(std::string_view kind, std::string_view advice = "declare it before it is used")
+      : kind_(kind), advice_(advice) {}
+
+  /// Does nothing, and returns false, if the name is taken.
+  bool add(const std::string& name, size_t index);
+  void declare(const std::string& name, size_t index, const Reporter& reporter, size_t offset);
+
+  std::optional<uint32_t> find(const std::string& name) const;
+  uint32_t resolve(const std::string& name, const Reporter& reporter, size_t offset) const;
+
+ private:
+  std::string_view kind_;
+  std::string_view advice_;
+  std::unordered_map<std::string, uint32_t> indices_;
+};
+
+/// Hands out names that differ from all earlier ones.
+class UniqueNames {
+ public:
+  /// `wanted` if it is free, else with a number appended.
+  std::string claim(const std::string& wanted);
+  bool taken(const std::string& name) const { return copies_.contains(name); }
+
+ private:
+  std::unordered_map<std::string, size_t> copies_;
+};
+
+}  // namespace pidmc::input

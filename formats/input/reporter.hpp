@@ -1,0 +1,42 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/net.hpp"
+
+namespace pidmc::input {
+
+/// The text being read, and the way to complain about a byte of it.
+class Reporter {
+ public:
+  /// Reports on the last of the net's sources, to which no other may be added meanwhile.
+  explicit Reporter(Net& net, bool underlyingNet = false)
+      : source_(net.sources.back()),
+        index_(static_cast<uint32_t>(net.sources.size() - 1)),
+        warnings_(net.warnings),
+        underlyingNet_(underlyingNet) {}
+
+  /// Reports on a text that leaves no position in the net.
+  Reporter(const Source& source, Net& net) : source_(source), warnings_(net.warnings) {}
+
+  std::string_view text() const { return source_.text; }
+  Position at(size_t offset) const { return {index_, static_cast<uint32_t>(offset)}; }
+
+  [[noreturn]] void fail(size_t offset, std::string_view message) const;
+  void warn(size_t offset, std::string_view message) const;
+  bool wantsWarnings() const;
+
+  /// Refuses a feature that changes the behaviour or, under `--underlying-net`, warns that it is dropped.
+  void unsupported(size_t offset, std::string_view feature);
+
+ private:
+  const Source& source_;
+  uint32_t index_ = 0;
+  std::vector<std::string>& warnings_;
+  bool underlyingNet_ = false;
+  std::vector<std::string> dropped_;
+};
+
+}  // namespace pidmc::input

@@ -1,0 +1,183 @@
+// The Checker's handling of operators and calls.
+#include <fmt/core.h>
+
+#include "formats/input/build.hpp"
+#include "formats/input/characters.hpp"
+#include "formats/tnet/checker.hpp"
+
+namespace pidmc::tnet {
+namespace {
+
+using input::folded;
+
+/// Bounds the growth of a formula when `==` and `?:` on temporal operands are spelt out.
+constexpr size_t kMaxCopiedTerms = 10'000;
+
+const Function& functionOf(const Term& call, const input::Reporter& reporter) {
+  const Token& name = call.token;
+  for (const Function& function : kFunctions) {
+    if (!name.is(function.name)) continue;
+    if (call.operands.size() == function.arguments) return function;
+    reporter.fail(name.offset, fmt::format("'{}' has the wrong number of arguments; give it {}", name.text,
+                                           function.arguments));
+  }
+  input::Suggestion suggestion(name.text);
+  for (const Function& function : kFunctions) suggestion.consider(function.name);
+  const bool temporal = input::isOneOf(name.text, "G F X AG AF AX EG EF EX");
+  reporter.fail(name.offset,
+                fmt::format("unknown function '{}'; {}", name.text,
+                            suggestion.orElse(temporal ? "G, F and X belong in 'ltl', AG to EX in 'ctl'"
+                                                       : "to count tokens, write count(place(...))")));
+}
+
+}  // namespace
+
+Typed Checker::check(const Term& term) {
+  if (term.kind == Term::Kind::Name) return name(term.token);
+  if (term.kind == Term::Kind::Call) return call(term);
+  if (term.kind == Term::Kind::Operator) return operation(term);
+  const auto value = input::parseInteger(term.token.text);
+  if (!value) reporter_.fail(term.token.offset, "this number does not fit in 64 bits; use a smaller one");
+  return {Expr::constant(*value, reporter_.at(term.token.offset)), Domain{}};
+}
+
+void Checker::refuseTemporal(const Typed& typed, const Term& term) const {
+  if (!typed.temporal) return;
+  reporter_.fail(term.token.offset,
+                 "a temporal operator cannot stand here; move it outside quantifiers, calls and arithmetic");
+}
+
+Expr Checker::checkAs(const Term& term, const Domain& wanted) {
+  Typed typed = checkExpecting(term, wanted);
+  requireType(typed.type, wanted, term.token.offset);
+  refuseTemporal(typed, term);
+  return std::move(typed.expr);
+}
+
+Typed Checker::checkFormula(const Term& term) {
+  Typed typed = check(term);
+  requireType(typed.type, Domain::boolean(), term.token.offset);
+  return typed;
+}
+
+Expr Checker::uniform(Op op, const Term& term, const Domain& operands) {
+  Expr result{op, 0, {}, reporter_.at(term.token.offset)};
+  for (const Term& operand : term.operands) result.operands.push_back(checkAs(operand, operands));
+  return folded(std::move(result));
+}
+
+Typed Checker::operation(const Term& term) {
+  const Op op = term.op;
+  if (op == Op::Forall || op == Op::Exists) return quantifier(term);
+  if (op == Op::Conditional) return conditional(term);
+  if (op >= Op::Equal && op <= Op::GreaterEqual) return comparison(term);
+  if (op == Op::Not || op == Op::And || op == Op::Or || op == Op::Implies || op >= Op::Next)
+    return logical(term);
+  if (op == Op::Negate && term.operands[0].kind == Term::Kind::Number) {
+    // The least integer has no positive counterpart.
+    const auto value = input::parseInteger("-" + term.operands[0].token.text);
+    if (value) return {Expr::constant(*value, reporter_.at(term.token.offset)), Domain{}};
+  }
+  return {uniform(op, term, Domain{}), Domain{}};
+}
+
+Typed Checker::logical(const Term& term) {
+  Expr result{term.op, 0, {}, reporter_.at(term.token.offset)};
+  bool temporal = term.op >= Op::Next;
+  for (const Term& operand : term.operands) {
+    Typed typed = checkFormula(operand);
+    temporal = temporal || typed.temporal;
+    result.operands.push_back(std::move(typed.expr));
+  }
+  return {folded(std::move(result)), Domain::boolean(), temporal};
+}
+
+std::pair<Typed, Typed> Checker::sameType(const Term& left, const Term& right) {
+  Typed first = check(left);
+  Typed second = checkExpecting(right, first.type);
+  if (left.operands.empty() && first.expr.op != Op::Variable && second.type.kind == Domain::Kind::Enum) {
+    first = checkExpecting(left, second.type);
+  }
+  requireType(second.type, first.type, right.token.offset);
+  return {std::move(first), std::move(second)};
+}
+
+void Checker::countCopy(const Expr& expr) {
+  copiedTerms_ += input::sizeOf(expr);
+  if (copiedTerms_ <= kMaxCopiedTerms) return;
+  reporter_.fail(expr.at.offset,
+                 "too many temporal operands of '==', '!=' and '?:'; write '&&', '||' and '->'");
+}
+
+Typed Checker::temporalChoice(const Expr& condition, Expr then, Expr otherwise) {
+  countCopy(condition);
+  const Position at = condition.at;
+  Expr result = Expr::binary(Op::And, Expr::binary(Op::Implies, condition, std::move(then), at),
+                             Expr::binary(Op::Or, condition, std::move(otherwise), at), at);
+  return {std::move(result), Domain::boolean(), true};
+}
+
+Typed Checker::comparison(const Term& term) {
+  auto [left, right] = sameType(term.operands[0], term.operands[1]);
+  const bool ordering = term.op != Op::Equal && term.op != Op::NotEqual;
+  if (ordering && left.type.kind != Domain::Kind::Enum) {
+    requireType(left.type, Domain{}, term.operands[0].token.offset);
+  }
+  const Position at = reporter_.at(term.token.offset);
+  if (left.temporal || right.temporal) {
+    countCopy(right.expr);
+    Expr opposite = Expr::unary(Op::Not, right.expr, at);
+    if (term.op == Op::NotEqual) std::swap(right.expr, opposite);
+    return temporalChoice(left.expr, std::move(right.expr), std::move(opposite));
+  }
+  return {folded(Expr::binary(term.op, std::move(left.expr), std::move(right.expr), at)), Domain::boolean()};
+}
+
+Typed Checker::conditional(const Term& term) {
+  Typed condition = checkFormula(term.operands[0]);
+  auto [then, otherwise] = sameType(term.operands[1], term.operands[2]);
+  if (then.type.kind != Domain::Kind::Bool) refuseTemporal(condition, term.operands[0]);
+  if (condition.temporal || then.temporal || otherwise.temporal) {
+    return temporalChoice(condition.expr, std::move(then.expr), std::move(otherwise.expr));
+  }
+  Expr result = Expr::binary(Op::Conditional, std::move(condition.expr), std::move(then.expr),
+                             reporter_.at(term.token.offset));
+  result.operands.push_back(std::move(otherwise.expr));
+  return {folded(std::move(result)), then.type};
+}
+
+Typed Checker::call(const Term& term) {
+  const Op op = functionOf(term, reporter_).op;
+  const Position at = reporter_.at(term.token.offset);
+  const Term& first = term.operands[0];
+  if (op >= Op::Count) requireProperty(term.token);
+  switch (op) {
+    case Op::Min:
+    case Op::Max:
+    case Op::Abs: return {uniform(op, term, Domain{}), Domain{}};
+    case Op::Count: return {match(op, first, at), Domain{}};
+    case Op::Enabled: {
+      const uint32_t transition =
+          symbols_.transitions.resolve(first.token.text, reporter_, first.token.offset);
+      if (!first.operands.empty())
+        reporter_.fail(at.offset, "'enabled' takes a name only; remove its arguments");
+      return {{op, transition, {}, at}, Domain::boolean()};
+    }
+    case Op::Successor:
+    case Op::Predecessor: {
+      Typed member = check(first);
+      if (member.type.kind != Domain::Kind::Enum) {
+        reporter_.fail(first.token.offset,
+                       fmt::format("type error: expected an enum member, but this is {}; step through "
+                                   "integers with (i + 1) % N",
+                                   describe(member.type)));
+      }
+      Expr result = Expr::unary(op, std::move(member.expr), at);
+      result.value = static_cast<Value>(net_.enums[member.type.enumeration].members.size());
+      return {folded(std::move(result)), member.type};
+    }
+    default: return {uniform(op, term, Domain::pid()), Domain::boolean()};
+  }
+}
+
+}  // namespace pidmc::tnet

@@ -1,0 +1,151 @@
+#include "formats/tnet/lexer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "formats/input/characters.hpp"
+#include "formats/input/names.hpp"
+
+namespace pidmc::tnet {
+namespace {
+
+std::string describe(const Token& token) {
+  return token.kind == Token::Kind::End ? "the end of the text" : fmt::format("'{}'", token.text);
+}
+
+}  // namespace
+
+const Token& Lexer::peek(size_t ahead) {
+  while (ahead_.size() <= ahead) ahead_.push_back(scan());
+  return ahead_[ahead];
+}
+
+Token Lexer::next() {
+  peek();
+  Token token = std::move(ahead_.front());
+  ahead_.pop_front();
+  return token;
+}
+
+bool Lexer::accept(std::string_view spelling) {
+  if (!peek().is(spelling)) return false;
+  ahead_.pop_front();
+  return true;
+}
+
+void Lexer::expect(std::string_view spelling) {
+  if (accept(spelling)) return;
+  if (peek().is("=")) expected(fmt::format("'{}' (to compare, write '==')", spelling));
+  expected(fmt::format("'{}'", spelling));
+}
+
+Token Lexer::name(std::string_view what) {
+  if (peek().kind == Token::Kind::Number) expected(fmt::format("{} (put a numeric one in quotes)", what));
+  if (!peek().isName()) expected(what);
+  return next();
+}
+
+void Lexer::expectEnd() {
+  if (peek().is("=")) expected("'=='");
+  if (peek().kind != Token::Kind::End) expected("an operator or the end of the text");
+}
+
+void Lexer::expected(std::string_view wanted) {
+  reporter_.fail(peek().offset, fmt::format("expected {}, but found {}", wanted, describe(peek())));
+}
+
+void Lexer::expectedKeyword(std::string_view wanted, std::string_view keywords) {
+  input::Suggestion suggestion(peek().text);
+  for (size_t begin = 0, end = 0; begin < keywords.size(); begin = end + 1) {
+    end = std::min(keywords.find(' ', begin), keywords.size());
+    suggestion.consider(keywords.substr(begin, end - begin));
+  }
+  reporter_.fail(peek().offset, fmt::format("expected {}, but found {}; {}", wanted, describe(peek()),
+                                            suggestion.orElse(fmt::format("write one of: {}", keywords))));
+}
+
+void Lexer::skipSpaceAndComments() {
+  for (;;) {
+    offset_ += input::leadingSpace(text_.substr(offset_));
+    const std::string_view rest = text_.substr(offset_);
+    if (rest.starts_with("//")) {
+      offset_ += std::min(rest.find_first_of("\r\n"), rest.size());
+    } else if (rest.starts_with("/*")) {
+      const size_t close = rest.find("*/", 2);
+      if (close == std::string_view::npos) reporter_.fail(offset_, "this comment never ends; add '*/'");
+      offset_ += close + 2;
+    } else {
+      return;
+    }
+  }
+}
+
+Token Lexer::scan() {
+  skipSpaceAndComments();
+  Token token{Token::Kind::End, static_cast<uint32_t>(offset_)};
+  const std::string_view rest = text_.substr(offset_);
+  if (rest.empty()) return token;
+  if (rest[0] == '"') return {Token::Kind::Quoted, token.offset, scanQuoted()};
+  size_t length = input::leadingWord(rest);
+  if (length == 0) {
+    token.kind = Token::Kind::Symbol;
+    length = symbolLength();
+  } else if (input::isDigit(rest[0])) {
+    token.kind = Token::Kind::Number;
+    length = std::min(rest.find_first_not_of("0123456789"), rest.size());
+  } else {
+    token.kind = Token::Kind::Word;
+  }
+  token.text = rest.substr(0, length);
+  offset_ += length;
+  return token;
+}
+
+size_t Lexer::symbolLength() const {
+  const std::string_view rest = text_.substr(offset_);
+  constexpr std::string_view kSingle = "(){}[],;:?=<>+-*/%!";
+  if (input::isOneOf(rest.substr(0, 2), ".. -> || && == != <= >=")) return 2;
+  if (kSingle.find(rest[0]) != std::string_view::npos) return 1;
+  if (rest[0] == '&' || rest[0] == '|') {
+    reporter_.fail(offset_, fmt::format("'{0}' is no operator; write '{0}{0}'", rest[0]));
+  }
+  if (rest[0] == '#') reporter_.fail(offset_, "unexpected '#'; start a comment with '//'");
+  reporter_.fail(offset_, fmt::format("unexpected character U+{:04X}; remove it or, if it is part of a name, "
+                                      "put the name in plain double quotes",
+                                      static_cast<uint32_t>(input::firstCharacter(rest).code)));
+}
+
+std::string Lexer::scanQuoted() {
+  const size_t open = offset_++;
+  std::string name;
+  while (offset_ < text_.size() && text_[offset_] != '\n') {
+    const char c = text_[offset_++];
+    if (c == '"' && name.empty()) reporter_.fail(open, "a name cannot be empty; write one in the quotes");
+    if (c == '"') return name;
+    name += c == '\\' ? scanEscape() : c;
+  }
+  reporter_.fail(open, "this name never ends; add the closing '\"'");
+}
+
+char Lexer::scanEscape() {
+  const std::string_view rest = text_.substr(offset_);
+  constexpr std::string_view kWritten = "\"\\nrt";
+  constexpr std::string_view kMeant = "\"\\\n\r\t";
+  if (const size_t known = rest.empty() ? SIZE_MAX : kWritten.find(rest[0]); known < kWritten.size()) {
+    ++offset_;
+    return kMeant[known];
+  }
+  if (rest.size() >= 3 && rest[0] == 'x') {
+    unsigned code = 0;
+    const char* end = rest.data() + 3;
+    if (std::from_chars(rest.data() + 1, end, code, 16).ptr == end && code > 0 && code < 0x80) {
+      offset_ += 3;
+      return static_cast<char>(code);
+    }
+  }
+  reporter_.fail(offset_ - 1, R"(unknown escape; write \\, \", \n, \r, \t or one of \x01 to \x7F)");
+}
+
+}  // namespace pidmc::tnet

@@ -1,0 +1,218 @@
+#include "formats/tnet/parser.hpp"
+
+#include <algorithm>
+
+#include "formats/input/build.hpp"
+#include "formats/input/characters.hpp"
+
+namespace pidmc::tnet {
+namespace {
+
+bool isWordAmong(const Token& token, std::string_view words) {
+  return token.kind == Token::Kind::Word && input::isOneOf(token.text, words);
+}
+
+Op temporalOperator(char letter) {
+  return letter == 'G' ? Op::Globally : letter == 'F' ? Op::Finally : Op::Next;
+}
+
+}  // namespace
+
+void Parser::append(Term& into, Term operand) {
+  into.depth = std::max(into.depth, operand.depth + 1);
+  if (into.depth > kMaxExpressionDepth) input::refuseNesting(lexer_.reporter(), into.token.offset);
+  into.operands.push_back(std::move(operand));
+}
+
+Term Parser::combine(Op op, Token token, Term first) {
+  Term result{Term::Kind::Operator, std::move(token), op};
+  append(result, std::move(first));
+  return result;
+}
+
+const BinaryOperator* Parser::nextOperator() {
+  const Token& token = lexer_.peek();
+  if (token.kind == Token::Kind::Word && logic_ != Property::Kind::Ltl) return nullptr;
+  for (const BinaryOperator& candidate : kBinaryOperators) {
+    if (token.is(candidate.spelling)) return &candidate;
+  }
+  return nullptr;
+}
+
+Term Parser::binary(int loosest) {
+  // A level of an expression may cost two here: one for its operator and one for its parentheses.
+  if (++nesting_ > 2 * kMaxExpressionDepth) input::refuseNesting(lexer_.reporter(), lexer_.peek().offset);
+  Term left = unary();
+  for (const auto* found = nextOperator(); found != nullptr && found->level >= loosest;
+       found = nextOperator()) {
+    const Op op = found->op;
+    Token token = lexer_.next();
+    const bool extendsChain = left.op == op && (op == Op::And || op == Op::Or || op == Op::Add);
+    if (!extendsChain) left = combine(op, std::move(token), std::move(left));
+    append(left, binary(found->level + (groupsToTheRight(op) ? 0 : 1)));
+  }
+  if (loosest <= kConditionalLevel && lexer_.peek().is("?")) {
+    left = combine(Op::Conditional, lexer_.next(), std::move(left));
+    append(left, expression());
+    lexer_.expect(":");
+    append(left, expression());
+  }
+  --nesting_;
+  return left;
+}
+
+Term Parser::unary() {
+  const Token& token = lexer_.peek();
+  Op op = Op::Constant;
+  if (token.is("!") || token.is("-")) {
+    op = token.is("!") ? Op::Not : Op::Negate;
+  } else if (logic_ == Property::Kind::Ltl && isWordAmong(token, "G F X")) {
+    op = temporalOperator(token.text[0]);
+  } else if (logic_ == Property::Kind::Ctl && isWordAmong(token, "A E AG AF AX EG EF EX")) {
+    return pathQuantifier();
+  } else if (isWordAmong(token, "forall exists") && lexer_.peek(1).isName() &&
+             (lexer_.peek(2).is("(") || lexer_.peek(2).is(":"))) {
+    op = token.is("forall") ? Op::Forall : Op::Exists;
+  } else {
+    return primary();
+  }
+  Term result{Term::Kind::Operator, lexer_.next(), op};
+  if (op == Op::Forall || op == Op::Exists) {
+    append(result, pattern());
+    lexer_.expect(":");
+    append(result, expression());
+  } else {
+    append(result, binary(kUnaryLevel));
+  }
+  return result;
+}
+
+Term Parser::pathQuantifier() {
+  const Token word = lexer_.next();
+  Term path{Term::Kind::Operator, word, Op::Until};
+  if (word.text.size() == 2) {
+    path.op = temporalOperator(word.text[1]);
+    append(path, binary(kUnaryLevel));
+  } else {
+    lexer_.expect("[");
+    append(path, expression());
+    lexer_.expect("U");
+    append(path, expression());
+    lexer_.expect("]");
+  }
+  return combine(word.text[0] == 'A' ? Op::AllPaths : Op::SomePath, word, std::move(path));
+}
+
+Term Parser::primary() {
+  if (lexer_.accept("(")) {
+    Term inner = expression();
+    lexer_.expect(")");
+    return inner;
+  }
+  if (lexer_.peek().kind == Token::Kind::Number) return {Term::Kind::Number, lexer_.next()};
+  Term result{Term::Kind::Name, lexer_.name("an expression")};
+  if (!lexer_.accept("(")) return result;
+  result.kind = Term::Kind::Call;
+  if (isWordAmong(result.token, "count enabled")) {
+    append(result, pattern(result.token.is("count") ? "a place name" : "a transition name"));
+    lexer_.expect(")");
+  } else {
+    arguments(result);
+  }
+  return result;
+}
+
+void Parser::arguments(Term& into) {
+  do {
+    append(into, expression());
+  } while (lexer_.accept(","));
+  lexer_.expect(")");
+}
+
+Term Parser::pattern(std::string_view what) {
+  Term result{Term::Kind::Pattern, lexer_.name(what)};
+  if (lexer_.accept("(")) arguments(result);
+  return result;
+}
+
+DomainSyntax Parser::domain() {
+  DomainSyntax result{expression()};
+  if (lexer_.accept("..")) {
+    result.last = expression();
+  } else if (result.first.kind != Term::Kind::Name) {
+    lexer_.expected("'..' and the end of the range");
+  }
+  return result;
+}
+
+std::vector<Token> Parser::names(std::string_view what) {
+  std::vector<Token> result;
+  do {
+    result.push_back(lexer_.name(what));
+  } while (lexer_.accept(","));
+  return result;
+}
+
+Ranging Parser::ranging() {
+  Token variable = lexer_.name("a variable");
+  lexer_.expect("in");
+  return {std::move(variable), domain()};
+}
+
+void Parser::arcs(std::vector<ArcSyntax>& into) {
+  do {
+    ArcSyntax arc{pattern()};
+    if (lexer_.accept("*")) {
+      arc.weight = primary();
+      if (nextOperator() != nullptr) lexer_.expected("the end of the arc (put its weight in parentheses)");
+    }
+    while (lexer_.accept("for")) arc.loops.push_back(ranging());
+    if (lexer_.accept("if")) arc.condition = expression();
+    into.push_back(std::move(arc));
+  } while (lexer_.accept(","));
+}
+
+TransitionSyntax Parser::transitionBody() {
+  TransitionSyntax body;
+  lexer_.expect("{");
+  while (!lexer_.accept("}")) {
+    clause(body);
+    lexer_.expect(";");
+  }
+  return body;
+}
+
+void Parser::clause(TransitionSyntax& into) {
+  if (lexer_.accept("take")) return arcs(into.takes);
+  if (lexer_.accept("read")) return arcs(into.reads);
+  if (lexer_.accept("give")) return arcs(into.gives);
+  if (lexer_.accept("absent")) return arcs(into.absents);
+  if (lexer_.accept("choose")) return into.choices.push_back(ranging());
+  if (lexer_.accept("when")) return into.guards.push_back(expression());
+  if (isWordAmong(lexer_.peek(), "thread exit spawn")) return threadClause(into);
+  if (lexer_.accept("reset")) {
+    for (Token& place : names("a place name")) into.resets.push_back(std::move(place));
+  } else if (lexer_.peek().is("priority")) {
+    const Token keyword = lexer_.next();
+    if (into.priority) lexer_.reporter().fail(keyword.offset, "a second 'priority'; keep only one");
+    into.priority = expression();
+  } else {
+    lexer_.expectedKeyword("a clause or '}'",
+                           "take read give absent choose when thread exit spawn reset priority");
+  }
+}
+
+void Parser::threadClause(TransitionSyntax& into) {
+  const Token keyword = lexer_.next();
+  const std::vector<Token> variables = names("a variable");
+  if (keyword.is("spawn")) {
+    lexer_.expect("from");
+    into.threads.push_back(lexer_.name("a variable"));
+    for (const Token& child : variables) into.spawns.push_back({child, into.threads.back()});
+    return;
+  }
+  into.threads.insert(into.threads.end(), variables.begin(), variables.end());
+  if (keyword.is("exit")) into.exits.insert(into.exits.end(), variables.begin(), variables.end());
+}
+
+}  // namespace pidmc::tnet

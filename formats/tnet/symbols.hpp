@@ -1,0 +1,63 @@
+#pragma once
+
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "formats/input/names.hpp"
+#include "formats/tnet/lexer.hpp"
+
+namespace pidmc::tnet {
+
+/// A constant, an enum member or a type.
+struct Symbol {
+  Domain domain;
+  Value value = 0;
+  bool isType = false;
+};
+
+/// The names declared so far.
+struct Symbols {
+  /// Starts with those of `net`, where places and transitions also answer to their ids.
+  explicit Symbols(const Net& net);
+
+  const Symbol* find(const std::string& name) const;
+  void declare(const Token& name, const Symbol& symbol, const input::Reporter& reporter);
+
+  std::unordered_map<std::string, Symbol> values;
+  /// For each enum of an imported net, in which two enums may have members of one name.
+  std::vector<input::NameIndex> members;
+  input::NameIndex places{"place", "use the name of a place that is declared earlier"};
+  input::NameIndex transitions{"transition", "use the name of a transition that is declared earlier"};
+};
+
+/// The variables of one transition, property or `init`.
+class Scope {
+ public:
+  struct Entry {
+    Variable variable;
+    size_t uses = 0;
+    bool spawned = false;
+  };
+
+  /// Adds a variable, which hides any other of its name until it is closed.
+  uint32_t open(const Token& name, const Domain& domain, const input::Reporter& reporter);
+  /// Ends the visibility of the variables from index `first` on.
+  void closeFrom(size_t first);
+
+  std::optional<uint32_t> find(const Token& name) const;
+  Entry& operator[](size_t index) { return entries_[index]; }
+  size_t size() const { return entries_.size(); }
+  std::vector<Variable> variables() const;
+
+  /// The closest variable, constant or enum member to `name`.
+  input::Suggestion suggest(const std::string& name, const Symbols& symbols) const;
+  void warnOfSingleUses(const Symbols& symbols, const input::Reporter& reporter) const;
+
+ private:
+  std::vector<Entry> entries_;
+  std::vector<uint32_t> open_;
+  std::unordered_map<std::string, std::vector<uint32_t>> visible_;
+};
+
+}  // namespace pidmc::tnet

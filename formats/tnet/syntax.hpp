@@ -1,0 +1,114 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "formats/tnet/lexer.hpp"
+
+// The model language as written, before names and types are known.
+namespace pidmc::tnet {
+
+struct Term {
+  enum class Kind : uint8_t {
+    Number,
+    Name,
+    Operator,  ///< `op` on the operands; a quantifier has a Pattern and its body
+    Call,
+    Pattern,  ///< a place, or the transition of `enabled`, with its arguments
+  };
+
+  Kind kind = Kind::Name;
+  Token token;
+  Op op = Op::Constant;
+  std::vector<Term> operands;
+  uint32_t depth = 1;
+
+  bool isWildcard() const { return kind == Kind::Name && token.is("_"); }
+};
+
+/// The name of a type, or a range.
+struct DomainSyntax {
+  Term first;
+  std::optional<Term> last;
+};
+
+/// `NAME in domain`, after `for` or `choose`.
+struct Ranging {
+  Token variable;
+  DomainSyntax domain;
+};
+
+struct ArcSyntax {
+  Term pattern;
+  std::optional<Term> weight;
+  std::vector<Ranging> loops;
+  std::optional<Term> condition;
+};
+
+struct SpawnSyntax {
+  Token child;
+  Token parent;
+};
+
+struct TransitionSyntax {
+  std::vector<ArcSyntax> takes, reads, gives, absents;
+  std::vector<Ranging> choices;
+  std::vector<Term> guards;
+  std::vector<Token> threads;  ///< of `thread`, `exit` and `from`
+  std::vector<Token> exits, resets;
+  std::vector<SpawnSyntax> spawns;
+  std::optional<Term> priority;
+};
+
+struct BinaryOperator {
+  std::string_view spelling;
+  Op op;
+  int level;  ///< the higher, the tighter
+};
+
+constexpr int kConditionalLevel = 1, kUnaryLevel = 10, kPrimaryLevel = 11;
+
+constexpr BinaryOperator kBinaryOperators[] = {
+    {"->", Op::Implies, 2},   {"||", Op::Or, 3},      {"&&", Op::And, 4},          {"U", Op::Until, 5},
+    {"R", Op::Release, 5},    {"==", Op::Equal, 6},   {"!=", Op::NotEqual, 6},     {"<", Op::Less, 7},
+    {"<=", Op::LessEqual, 7}, {">", Op::Greater, 7},  {">=", Op::GreaterEqual, 7}, {"+", Op::Add, 8},
+    {"-", Op::Subtract, 8},   {"*", Op::Multiply, 9}, {"/", Op::Divide, 9},        {"%", Op::Modulo, 9},
+};
+
+constexpr bool groupsToTheRight(Op op) { return op == Op::Implies || op == Op::Until || op == Op::Release; }
+
+struct Function {
+  std::string_view name;
+  Op op;
+  size_t arguments;
+};
+
+constexpr Function kFunctions[] = {
+    {"min", Op::Min, 2},
+    {"max", Op::Max, 2},
+    {"abs", Op::Abs, 1},
+    {"succ", Op::Successor, 1},
+    {"pred", Op::Predecessor, 1},
+    {"parent", Op::Parent, 2},
+    {"ancestor", Op::Ancestor, 2},
+    {"prev_sibling", Op::PrevSibling, 2},
+    {"elder_sibling", Op::ElderSibling, 2},
+    {"alive", Op::Alive, 1},
+    {"count", Op::Count, 1},
+    {"enabled", Op::Enabled, 1},
+};
+
+struct PropertyKeyword {
+  std::string_view spelling;
+  Property::Kind kind;
+};
+
+constexpr PropertyKeyword kPropertyKeywords[] = {
+    {"invariant", Property::Kind::Invariant},
+    {"reachable", Property::Kind::Reachable},
+    {"bound", Property::Kind::Bound},
+    {"ltl", Property::Kind::Ltl},
+    {"ctl", Property::Kind::Ctl},
+};
+
+}  // namespace pidmc::tnet
