@@ -3,12 +3,36 @@
 #include <algorithm>
 
 #include "formats/input/build.hpp"
+#include "formats/input/characters.hpp"
 #include "formats/input/names.hpp"
+#include "formats/lola/reader.hpp"
+#include "formats/pnml/reader.hpp"
 #include "formats/read.hpp"
+#include "formats/tina/reader.hpp"
 #include "formats/tnet/reader.hpp"
 
 namespace pidmc {
 namespace {
+
+enum class Format : uint8_t { Tnet, Pnml, Tina, Lola };
+
+/// Goes by the first word after the comments of any format.
+Format recognise(std::string_view text) {
+  for (;;) {
+    text.remove_prefix(input::leadingSpace(text));
+    const std::string_view close = text.starts_with("/*")                            ? "*/"
+                                   : text.starts_with('{')                           ? "}"
+                                   : text.starts_with('#') || text.starts_with("//") ? "\n"
+                                                                                     : "";
+    const size_t end = text.find(close);
+    if (close.empty() || end == std::string_view::npos) break;
+    text.remove_prefix(end + close.size());
+  }
+  if (text.starts_with('<')) return Format::Pnml;
+  const std::string_view word = text.substr(0, input::leadingWord(text));
+  if (input::isOneOf(word, "PLACE SORT FUNCTION CONSTANT")) return Format::Lola;
+  return input::isOneOf(word, tina::kKeywords) ? Format::Tina : Format::Tnet;
+}
 
 std::string stemOf(std::string_view path) {
   path.remove_prefix(path.rfind('/') + 1);
@@ -36,7 +60,16 @@ Net readNet(Source source, const ReadOptions& options) {
   net.init.name = "init";
   net.sources.push_back(std::move(source));
   input::Reporter reporter(net, options.underlyingNet);
-  tnet::read(net, reporter, options);
+  const Format format = recognise(reporter.text());
+  if (format != Format::Pnml && !options.net.empty()) {
+    throw InputError("--net picks one of the nets of a PNML file, and this is none; leave it out");
+  }
+  switch (format) {
+    case Format::Tnet: tnet::read(net, reporter, options); break;
+    case Format::Pnml: pnml::read(net, reporter, options.net); break;
+    case Format::Tina: tina::read(net, reporter); break;
+    case Format::Lola: lola::read(net, reporter); break;
+  }
   checkDefines(net, options);
   input::checkNet(net, reporter);
   return net;

@@ -151,11 +151,11 @@ void checkNet(const Net& net, const Reporter& reporter) {
   checkDomains(net.init, reporter);
   checkInitSize(net.init, reporter);
   try {
-    if (hasInitialTokens(net) || net.places.empty()) return;
+    if (hasInitialTokens(net)) return;
   } catch (const ModelError& error) {
     reporter.fail(error.at.offset, fmt::format("{}; correct the initial marking", error.what()));
   }
-  reporter.warn(net.places[0].at.offset,
+  reporter.warn(net.places.empty() ? 0 : net.places[0].at.offset,
                 "the net has no token at all; give it an initial marking unless that is intended");
 }
 

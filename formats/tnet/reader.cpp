@@ -56,6 +56,7 @@ class ModelReader {
       for (const uint32_t index : transitionList()) net_.transitions[index].fair = true;
       return;
     }
+    if (lexer_.peek().is("strong")) return strongFairness();
     for (const PropertyKeyword& keyword : kPropertyKeywords) {
       if (lexer_.accept(keyword.spelling)) return property(keyword.kind);
     }
@@ -137,6 +138,12 @@ class ModelReader {
       indices.push_back(symbols_.transitions.resolve(name.text, reporter_, name.offset));
     }
     return indices;
+  }
+
+  void strongFairness() {
+    const Position at = reporter_.at(lexer_.next().offset);
+    lexer_.expect("fair");
+    for (const uint32_t index : transitionList()) net_.transitions[index].stronglyFair = at;
   }
 
   void priority() {

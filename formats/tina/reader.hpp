@@ -1,0 +1,13 @@
+#pragma once
+
+#include "formats/input/reporter.hpp"
+
+namespace pidmc::tina {
+
+/// The words that start a declaration.
+constexpr std::string_view kKeywords = "net tr pl pr lb nt";
+
+/// Fills `net` from a `.net` file of the TINA toolbox.
+void read(Net& net, input::Reporter& reporter);
+
+}  // namespace pidmc::tina
