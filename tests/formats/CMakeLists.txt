@@ -1,0 +1,6 @@
+find_package(ZLIB REQUIRED)
+
+pidmc_test(formats
+  SOURCES files_test.cpp pnml_test.cpp symmetric_test.cpp tnet_test.cpp naive_explorer.cpp reading.cpp
+  USES formats)
+target_link_libraries(formats_test PRIVATE ZLIB::ZLIB)

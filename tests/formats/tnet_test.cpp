@@ -1,0 +1,208 @@
+#include <filesystem>
+
+#include "formats/input/limits.hpp"
+#include "formats/write_net.hpp"
+#include "reading.hpp"
+
+namespace pidmc::test {
+namespace {
+
+using Kind = Property::Kind;
+
+std::string inTransition(const std::string& clauses) {
+  return "type S = enum { ok, failed }; place p, n(0..3), s(S), w(pid); init p; transition t { " + clauses +
+         " }";
+}
+
+std::string inProperty(const std::string& property) { return inTransition("take p;") + property; }
+
+TEST(Tnet, EvaluatesConstants) {
+  const std::pair<const char*, Value> cases[] = {
+      {"1 + 2 * 3 - 4", 3},
+      {"10 - 3 - 2", 5},
+      {"-7 / 2", -4},
+      {"-1 % 5", 4},
+      {"min(3, max(1, abs(-2)))", 2},
+      {"false -> false -> false", 1},
+      {"true || false && false", 1},
+      {"1 < 2 == 2 < 3", 1},
+      {"false ? 1 : true ? 2 : 3", 2},
+      {"true ? 1 : 1 / 0", 1},
+      {"false && 1 / 0 == 0", 0},
+      {"-9223372036854775808", INT64_MIN},
+      {"succ(c) == a && pred(a) == c && a < b", 1},
+      {"/* 1 */ 007 // 2\n", 7},
+  };
+  for (const auto& [text, value] : cases) {
+    EXPECT_EQ(read(std::string("type E = enum { a, b, c }; const X = ") + text + ";").constants[0].value,
+              value)
+        << text;
+  }
+}
+
+TEST(Tnet, GivesTheMeaningOfClauses) {
+  expectFigures({
+      {"place p(0..3); init p(0); transition t { give p(x + 1); when x < 3; take p(x); }", "4/3"},
+      {"place p; init p; transition t { choose x in 0..5; choose x in 4..9; take p; }", "2/2"},
+      {"place p(1..2); init p(1), p(2); transition t { take p(_), p(_); }", "2/2"},
+      {"place p(1..2, 1..2); init p(1, 2), p(2, 2); transition t { take p(x, x); }", "2/1"},
+      {"place p(1..3); init p(i) * i for i in 1..3 if i != 2; transition t { take p(_); }", "8/10"},
+      {"place p(1..2); init p(1), p(2); transition t { choose i in 1..3; take p(i) for i in 1..2; }", "2/3"},
+      {"place p; init p; transition t { take p; read p; }", "1/0"},
+      {"place p; transition t { absent p * 3; give p; }", "4/3"},
+      {"place p(1..2); transition t { choose x in 1..2; absent p(i) for i in 1..2 if i <= x; give p(x); }",
+       "4/3"},
+      {"place p, q; init p * 5, q; transition t { take q; reset p; give p; } transition u { take p; absent "
+       "q; }",
+       "3/2"},
+      {"place p; init p; transition a { take p; priority 1; } transition b { take p; }", "2/1"},
+      {"place p, q; init p; transition a { take p; } transition b { take q; } transition c { take p; }"
+       "priority a > b; priority b > c;",
+       "2/1"},
+      {R"(place "a \"b\"", état; init "a \"b\""; transition "1" { take "a \"b\""; give "état"; })", "2/1"},
+      {"type enum = 0..1; const if = 1; place take(enum), for; init take(if) if if == 1;"
+       "transition give { take take(in); choose in in enum; give for for for in 0..if; }",
+       "2/1"},
+  });
+}
+
+TEST(Tnet, RefusesMistakesWithAdvice) {
+  expectRefusals({
+      {"place ready;\ninit redy;", "model:2:6: error: unknown place 'redy'; did you mean 'ready'?"},
+      {"plcae p;", "did you mean 'place'?"},
+      {"place p, p;", "declared twice"},
+      {"const a = 1; type T = enum { a };", "already a constant"},
+      {"place p(1..2); init p(3);", "outside the domain"},
+      {"place p; init p * (0 - 1);", "negative weight"},
+      {"const X = 1 / 0;", "division by zero"},
+      {"const X = 9223372036854775808;", "64 bits"},
+      {"/* place p;", "never ends"},
+      {"place \"p;", "never ends"},
+      {inTransition("tkae p;"), "did you mean 'take'?"},
+      {inTransition("give s(faild);"), "did you mean 'failed'?"},
+      {inTransition("give n(x);"), "needs a source"},
+      {inTransition("take n(x) if true;"), "needs a source"},
+      {inTransition("take n(x) * 0;"), "needs a source"},
+      {inTransition("take n(_) for i in 0..1;"), "'_' gets no value"},
+      {inTransition("take n;"), "takes 1 argument"},
+      {inTransition("take n(x), s(x);"), "type error"},
+      {inTransition("take w(a), w(b); when a < b;"), "pids allow only"},
+      {inTransition("take w(a); give n(a + 1);"), "pids allow only"},
+      {inTransition("give w(root);"), "'init' only"},
+      {inTransition("choose x in int;"), "finite"},
+      {inTransition("choose ok in S;"), "already has a meaning"},
+      {inTransition("spawn c from h; take w(c);"), "new pid"},
+      {inTransition("spawn c from h; absent w(c);"), "new pid"},
+      {inTransition("spawn c from h; exit c;"), "new pid"},
+      {inTransition("spawn c, c from h;"), "new pid"},
+      {inTransition("when count(p) > 0;"), "properties only"},
+      {inProperty("priority t > t;"), "priority over itself"},
+      {inProperty("invariant i: p > 0;"), "write count(p)"},
+      {inProperty("invariant i: count(p) = 0;"), "'=='"},
+      {inProperty("invariant i: (exists n(x): true) && x > 0;"), "unknown name 'x'"},
+      {inProperty("invariant i: G(deadlock);"), "belong in 'ltl'"},
+      {inProperty("ltl l: forall n(x): F (x > 0);"), "temporal operator cannot stand here"},
+      {inProperty("bound b: deadlock;"), "expected an integer"},
+  });
+}
+
+TEST(Tnet, RefusesWhatIsBeyondTheLimits) {
+  expectRefusals({
+      {"const X = " + repeated("(", 100'000), "nested deeper"},
+      {"const X = " + repeated("-", 100'000), "nested deeper"},
+      {"const X = 1" + repeated(" - 1", 100'000), "nested deeper"},
+      {"const X = true" + repeated(" -> true", 100'000), "nested deeper"},
+      {inProperty("ltl l: F deadlock" + repeated(" == F deadlock", 40) + ";"), "too many temporal operands"},
+      {inTransition("choose x in 0..5000000000;"), "limit of 4294967296"},
+      {inTransition("give p for i in 1..5000 for j in 1..5000;"), "limit of 16777216"},
+      {"place p; init p for i in 1..9000000, p for i in 1..9000000;", "limit of 16777216"},
+  });
+  EXPECT_EQ(read("const X = 0" + repeated(" + 1", 10'000) + ";").constants[0].value, 10'000);
+}
+
+TEST(Tnet, OverridesConstants) {
+  const std::string model = "type E = enum { a, b }; const SIZE = 1 / 0; const M = SIZE + 1; const C = a;";
+  const Net net = read(model, {{{"SIZE", "4"}, {"C", "b"}}});
+  EXPECT_EQ(net.constants[1].value, 5);
+  EXPECT_EQ(net.constants[2].value, 1);
+  EXPECT_THAT(refusal(model, {{{"SIZE", "true"}}}), HasSubstr("-D SIZE:1:1: error: type error"));
+  EXPECT_THAT(refusal(model, {{{"SIZE", "1"}, {"size", "1"}}}), HasSubstr("did you mean 'SIZE'?"));
+}
+
+TEST(Tnet, FoldsOnlyWhatCannotFail) {
+  const Transition transition =
+      read(inTransition("take n(x) * (3 - 1); when x > 0 || 1 / 0 > 0;")).transitions[0];
+  EXPECT_TRUE(transition.takes[0].weight.isConstant(2));
+  EXPECT_TRUE(mayFail(transition.guards[0]));
+}
+
+TEST(Tnet, OrdersThreadsAndSpawns) {
+  const Transition transition =
+      read(inTransition("exit h, h; spawn b, a from h; thread h, _;")).transitions[0];
+  EXPECT_EQ(transition.threads.size(), 2U);
+  EXPECT_THAT(transition.exits, testing::ElementsAre(transition.spawns[0].parent));
+  EXPECT_EQ(transition.variables[transition.spawns[0].child].name, "b");
+  EXPECT_EQ(transition.variables[transition.spawns[1].child].name, "a");
+}
+
+TEST(Tnet, WarnsOfVariablesUsedOnce) {
+  EXPECT_THAT(read(inTransition("take s(faild);")).warnings,
+              testing::ElementsAre(HasSubstr("did you mean 'failed'?")));
+  EXPECT_THAT(read(inTransition("take s(_), n(_any), w(h); thread h;")).warnings, testing::IsEmpty());
+  EXPECT_THAT(read("place p;").warnings, testing::ElementsAre(HasSubstr("no token")));
+  const Net noisy = read("place p;" + repeated("init p for i in 1..1;", 1000));
+  EXPECT_EQ(noisy.warnings.size(), input::kMaxWarnings + 1);
+}
+
+TEST(Tnet, GroupsFormulasByPrecedence) {
+  Net net = read(inTransition("take p;"));
+  const auto parse = [&](Kind kind, const char* text) {
+    return readFormula(net, {"formula", text}, kind, "f").formula;
+  };
+  const std::tuple<Kind, const char*, const char*> cases[] = {
+      {Kind::Ltl, "G deadlock U count(p) == 1 && X deadlock",
+       "((G deadlock) U (count(p) == 1)) && (X deadlock)"},
+      {Kind::Ltl, "deadlock U enabled(t) R deadlock", "deadlock U (enabled(t) R deadlock)"},
+      {Kind::Ltl, "F deadlock == deadlock", "(F deadlock -> deadlock) && (F deadlock || !deadlock)"},
+      {Kind::Ctl, "AG EF deadlock || E[deadlock U !deadlock]",
+       "(AG (EF deadlock)) || (E[(deadlock) U (!deadlock)])"},
+      {Kind::Invariant, "deadlock || forall n(G): G > 0 -> G < 2",
+       "deadlock || (forall n(x): (x > 0 -> x < 2))"},
+      {Kind::Bound, "count(s(ok)) + threads * 2;", "count(s(ok)) + (threads * 2)"},
+  };
+  for (const auto& [kind, bare, grouped] : cases)
+    EXPECT_TRUE(parse(kind, bare) == parse(kind, grouped)) << bare;
+  const Expr nested = parse(Kind::Reachable, "exists n(x): exists n(x): true");
+  EXPECT_EQ(nested.operands[0].op, Op::Bind);
+  EXPECT_EQ(nested.operands[1].operands[0].op, Op::Variable);
+}
+
+TEST(TnetWriter, QuotesNamesOnlyWhereNeeded) {
+  EXPECT_EQ(tnetName("état_1"), "état_1");
+  EXPECT_EQ(tnetName("1"), "\"1\"");
+  const std::string awkward = "a \"b\"\\\n";
+  EXPECT_EQ(read("place " + tnetName(awkward) + ";").places[0].name, awkward);
+}
+
+TEST(TnetWriter, KeepsPropertiesAndExamples) {
+  std::vector<Net> nets{read(inProperty(
+      "type L = enum { G, U }; place l(L, bool); fair t; strong fair t; bound b: count(n(_)) - (1 - threads);"
+      "ltl a: (G !deadlock U X (count(l(\"G\", true)) > 0)) R (exists l(x, y): y -> x == succ(\"U\"));"
+      "ctl c: A[EX deadlock U !(forall w(h): alive(h))] -> AF enabled(t);"))};
+  for (const auto& file : std::filesystem::directory_iterator(PIDMC_SOURCE_DIR "/examples")) {
+    if (file.path().extension() == ".tnet") nets.push_back(readNet(loadSource(file.path())));
+  }
+  for (const Net& net : nets) {
+    const Net again = read(asTnet(net));
+    EXPECT_EQ(asTnet(again), asTnet(net));
+    EXPECT_EQ(again.transitions[0].fair, net.transitions[0].fair);
+    EXPECT_EQ(again.transitions[0].stronglyFair.has_value(), net.transitions[0].stronglyFair.has_value());
+    ASSERT_EQ(again.properties.size(), net.properties.size());
+    for (size_t i = 0; i < net.properties.size(); ++i) {
+      EXPECT_TRUE(again.properties[i].formula == net.properties[i].formula) << net.properties[i].name;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace pidmc::test
