@@ -14,7 +14,10 @@ include(cmake/Component.cmake)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
+add_subdirectory(storage)
 add_subdirectory(src/model)
+add_subdirectory(src/pid)
+add_subdirectory(src/firing)
 add_subdirectory(formats)
 
 if(PIDMC_TESTS)

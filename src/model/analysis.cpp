@@ -85,11 +85,16 @@ Relations relationsIn(const Expr& expr) {
   return used;
 }
 
+Relations relationsIn(const Transition& transition) {
+  Relations used;
+  forEachExpression(transition, [&](const Expr& expr) { used.bits |= relationsIn(expr).bits; });
+  return used;
+}
+
 Relations relationsIn(const Net& net) {
   Relations used;
-  const auto add = [&](const Expr& expr) { used.bits |= relationsIn(expr).bits; };
-  for (const Transition& transition : net.transitions) forEachExpression(transition, add);
-  for (const Property& property : net.properties) add(property.formula);
+  for (const Transition& transition : net.transitions) used.bits |= relationsIn(transition).bits;
+  for (const Property& property : net.properties) used.bits |= relationsIn(property.formula).bits;
   return used;
 }
 

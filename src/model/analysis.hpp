@@ -19,6 +19,7 @@ struct Relations {
 };
 
 Relations relationsIn(const Expr& expr);
+Relations relationsIn(const Transition& transition);
 
 /// The relations that the transitions and the properties of `net` use.
 Relations relationsIn(const Net& net);

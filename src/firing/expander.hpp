@@ -1,0 +1,94 @@
+#pragma once
+
+#include <utility>
+
+#include "pid/bits.hpp"
+#include "pid/state.hpp"
+
+namespace pidmc {
+
+/// Collects successors' keys in rows of equal width, and hands them on in batches.
+class SuccessorSink {
+ public:
+  static constexpr size_t kBatch = 256;
+
+  explicit SuccessorSink(size_t width) : width_(width), keys_(kBatch * width) {}
+  virtual ~SuccessorSink() = default;
+
+  size_t width() const { return width_; }
+
+  void add(KeyView key, uint32_t transition) {
+    if (key.size() > width_) widen(key.size());
+    reserve(1);
+    uint64_t* row = &keys_[size_ * width_];
+    for (size_t word = 0; word < width_; ++word) row[word] = word < key.size() ? key[word] : 0;
+    transitions_[size_++] = transition;
+  }
+
+  /// For writing rows in place: makes room for `count` of them, at most kBatch.
+  void reserve(size_t count) {
+    if (size_ + count > kBatch) flush();
+  }
+  uint64_t* nextKey() { return keys_.data() + size_ * width_; }
+  uint32_t* nextTransition() { return transitions_ + size_; }
+  void advance(size_t count) { size_ += count; }
+
+  void flush() {
+    if (const size_t count = std::exchange(size_, 0); count != 0) receive(keys_.data(), transitions_, count);
+  }
+
+  void widen(size_t width) {
+    flush();
+    width_ = width;
+    keys_.resize(kBatch * width);
+  }
+
+ protected:
+  virtual void receive(const uint64_t* keys, const uint32_t* transitions, size_t count) = 0;
+
+ private:
+  size_t width_;
+  size_t size_ = 0;
+  std::vector<uint64_t> keys_;
+  uint32_t transitions_[kBatch] = {};
+};
+
+struct TokenCounts {
+  Value mostOfOneValue = 0;
+  Value total = 0;
+};
+
+/// Which edges of a state get a successor's key.
+enum class Edges : uint8_t {
+  Every,
+  UpToSymmetry,  ///< a binding may be left out if another of its transition is known to give the same key
+  None,
+};
+
+/// The one view that every algorithm has of a net: load a key, look at its state, list its successors.
+/// One per thread. All of it may throw ModelError.
+class Expander {
+ public:
+  virtual ~Expander() = default;
+
+  /// `key` must stay as it is until the next load.
+  virtual void load(KeyView key) = 0;
+
+  /// Gives successors to `sink`, always in the same order, and adds every enabled binding to `firings`, by
+  /// transition. Returns the number of edges.
+  virtual uint64_t expand(Edges edges, SuccessorSink& sink, uint64_t* firings) = 0;
+
+  virtual const State& state() = 0;
+  virtual Value count(uint32_t place) = 0;
+  virtual bool enabled(uint32_t transition) = 0;
+  virtual bool deadlocked() = 0;
+  virtual TokenCounts tokenCounts() = 0;
+
+  /// The key of a state of this net. Invalidates the loaded state; valid until the next call.
+  virtual KeyView encode(const State& state) = 0;
+
+  /// Whether a successor so far was not clean. Meaningful only if keys keep `parent`.
+  virtual bool sawOrphan() const { return false; }
+};
+
+}  // namespace pidmc

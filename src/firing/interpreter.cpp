@@ -1,0 +1,326 @@
+#include "firing/interpreter.hpp"
+
+#include <algorithm>
+#include <optional>
+
+#include "firing/priorities.hpp"
+#include "model/arcs.hpp"
+
+namespace pidmc {
+
+using Kind = Plan::Action::Kind;
+using Role = Plan::Column::Role;
+
+/// Puts the pids that a binding creates into the state while relations may be asked about them.
+class Interpreter::NewPids {
+ public:
+  explicit NewPids(Interpreter& owner) : pids_(owner.state_->pids), size_(pids_.size()) {
+    if (!owner.plan_->relatesNewPids) return;
+    for (const Spawn& spawn : owner.plan_->transition->spawns) {
+      const auto parent = static_cast<uint32_t>(owner.variables_[spawn.parent]);
+      owner.state_->addPid(parent, pids_[parent].spawned + 1, true);
+    }
+  }
+  NewPids(const NewPids&) = delete;
+  ~NewPids() {
+    for (; pids_.size() > size_; pids_.pop_back()) --pids_[pids_.back().parent].spawned;
+  }
+
+ private:
+  std::vector<PidNode>& pids_;
+  size_t size_;
+};
+
+Interpreter::Interpreter(const Net& net, const Interrupt& interrupt, Mode mode)
+    : net_(net), interrupt_(interrupt), mode_(mode), prioritised_(mode == Mode::Exact && hasPriorities(net)) {
+  for (const Transition& transition : net.transitions) {
+    plans_.emplace_back(transition, mode == Mode::Optimistic);
+    variables_.resize(std::max(variables_.size(), transition.variables.size()));
+    token_.resize(std::max(token_.size(), plans_.back().widestToken));
+  }
+}
+
+void Interpreter::setState(State& state) {
+  state_ = &state;
+  allowed_.clear();
+}
+
+inline Value Interpreter::value(const Expr& expr) { return evaluate(expr, variables_.data(), *this); }
+
+Value Interpreter::observe(const Expr& expr, Value* /*variables*/) {
+  return state_->related(expr.op, value(expr.operands[0]), value(expr.operands[1]));
+}
+
+inline void Interpreter::attempt() {
+  if (++attempts > attemptLimit) throw Interrupted();
+  interrupt_.check();
+}
+
+bool Interpreter::forEachBinding(uint32_t transition, Visit visit) {
+  if (prioritised_ && allowed_.empty()) {
+    enabledAlone_.clear();
+    for (uint32_t other = 0; other < plans_.size(); ++other) {
+      enabledAlone_.push_back(!enumerate(other, [] { return false; }));
+    }
+    applyPriorities(net_, enabledAlone_, allowed_);
+  }
+  return (prioritised_ && allowed_[transition] == 0) || enumerate(transition, visit);
+}
+
+bool Interpreter::enumerate(uint32_t transition, Visit visit) {
+  plan_ = &plans_[transition];
+  visit_ = &visit;
+  step_.transition = transition;
+  step_.binding = {variables_.data(), plan_->transition->variables.size()};
+  auto next = static_cast<Value>(state_->pids.size());
+  for (const Spawn& spawn : plan_->transition->spawns) variables_[spawn.child] = next++;
+  return perform(0);
+}
+
+bool Interpreter::perform(size_t index) {
+  for (const size_t end = plan_->actions.size(); index < end; ++index) {
+    const Plan::Action& action = plan_->actions[index];
+    switch (action.kind) {
+      case Kind::Match: return match(index);
+      case Kind::Guard:
+        if (value(*action.guard) == 0) return true;
+        break;
+      case Kind::CheckThread:
+        if (!isFreeThread(action.variable, index)) return true;
+        break;
+      case Kind::Require: {
+        const Arc& arc = *action.arc;
+        for (size_t column = 0; column < arc.arguments.size(); ++column)
+          token_[column] = value(arc.arguments[column]);
+        if (state_->places[arc.place].countOf(token_.data()) < arc.weight.value) return true;
+        break;
+      }
+      case Kind::Choose:
+      case Kind::PickThread: {
+        const Domain domain = action.kind == Kind::Choose
+                                  ? plan_->transition->variables[action.variable].domain
+                                  : Domain::range(1, static_cast<Value>(state_->pids.size()) - 1);
+        for (Value choice = domain.low; choice <= domain.high; ++choice) {
+          attempt();
+          variables_[action.variable] = choice;
+          if (!perform(index + 1)) return false;
+          if (choice == domain.high) break;  // The largest integer has no successor.
+        }
+        return true;
+      }
+    }
+  }
+  return !conditionsHold() || (*visit_)();
+}
+
+bool Interpreter::match(size_t index) {
+  const Plan::Action& action = plan_->actions[index];
+  const Bag& bag = state_->places[action.arc->place];
+  const std::vector<Variable>& declared = plan_->transition->variables;
+  size_t begin = 0;
+  if (action.knownPrefix != 0) {
+    for (size_t column = 0; column < action.knownPrefix; ++column)
+      token_[column] = value(*action.columns[column].argument);
+    begin = bag.lowerBound(token_.data(), action.knownPrefix);
+  }
+  for (size_t row = begin; row < bag.size(); ++row) {
+    attempt();
+    const Value* values = bag.row(row);
+    bool fits = true;
+    for (size_t column = 0; fits && column < bag.arity(); ++column) {
+      const auto [role, argument] = action.columns[column];
+      if (role == Role::Bind) {
+        const Variable& variable = declared[argument->index()];
+        variables_[argument->index()] = values[column];
+        fits = !variable.chosen || variable.domain.holds(values[column]);
+      } else if (role != Role::Ignored) {
+        fits = value(*argument) == values[column];
+        if (!fits && column < action.knownPrefix) return true;
+      }
+    }
+    if (!fits) continue;
+    if (action.ignoresColumns ? repeatsEarlierRow(action, bag, begin, row)
+                              : bag.count(row) < action.arc->weight.value) {
+      continue;
+    }
+    if (!perform(index + 1)) return false;
+  }
+  return true;
+}
+
+/// Tokens that differ only in ignored columns give one binding between them.
+bool Interpreter::repeatsEarlierRow(const Plan::Action& action, const Bag& bag, size_t begin,
+                                    size_t row) const {
+  for (size_t earlier = row; earlier-- > begin;) {
+    size_t column = 0;
+    bool passedIgnored = false;
+    for (; column < bag.arity(); ++column) {
+      if (action.columns[column].role == Role::Ignored) {
+        passedIgnored = true;
+      } else if (bag.row(earlier)[column] != bag.row(row)[column]) {
+        break;
+      }
+    }
+    if (column == bag.arity()) return true;
+    if (!passedIgnored) break;
+  }
+  return false;
+}
+
+bool Interpreter::isFreeThread(uint32_t variable, size_t index) const {
+  const Value pid = variables_[variable];
+  if (!state_->pids[static_cast<size_t>(pid)].live) return false;
+  if (plan_->transition->threads.size() == 1) return true;
+  return std::none_of(plan_->actions.data(), plan_->actions.data() + index, [&](const Plan::Action& earlier) {
+    return earlier.kind == Kind::CheckThread && variables_[earlier.variable] == pid;
+  });
+}
+
+/// An error in an arc counts only if the other arcs are satisfied, so the order of clauses does not matter.
+bool Interpreter::conditionsHold() {
+  step_.tokens.clear();
+  step_.cells.clear();
+  reads_.clear();
+  inputsListed_ = !plan_->inputsTested;
+  if (inputsListed_ || !plan_->transition->absents.empty()) {
+    std::optional<ModelError> error;
+    const auto holdsOrFails = [&](const auto& test) {
+      try {
+        return test();
+      } catch (const ModelError& thrown) {
+        if (!error) error = thrown;
+        return true;
+      }
+    };
+    if (inputsListed_) {
+      for (const Plan::Input& input : plan_->inputs) {
+        holdsOrFails([&] { return addTokens(*input.arc, input.taken ? step_.tokens : reads_), true; });
+      }
+      if (!inputsPresent()) return false;
+    }
+    for (const Arc& arc : plan_->transition->absents) {
+      if (mode_ == Mode::Exact && !holdsOrFails([&] { return isAbsent(arc); })) return false;
+    }
+    if (error) throw ModelError(*error);
+  }
+  if (plan_->lateGuards.empty()) return true;
+  const NewPids newPids(*this);
+  return std::all_of(plan_->lateGuards.begin(), plan_->lateGuards.end(),
+                     [&](const Expr* guard) { return value(*guard) != 0; });
+}
+
+void Interpreter::addTokens(const Arc& arc, std::vector<Step::TokenChange>& tokens) {
+  forEachInstance(*plan_->transition, arc, variables_.data(), *this, [&](Value weight) {
+    if (weight == 0) return true;
+    attempt();
+    const auto offset = static_cast<uint32_t>(step_.cells.size());
+    for (const Expr& argument : arc.arguments) step_.cells.push_back(value(argument));
+    tokens.push_back({arc.place, offset, -weight});
+    return true;
+  });
+}
+
+bool Interpreter::inputsPresent() const {
+  for (const auto* list : {&step_.tokens, &reads_}) {
+    for (const Step::TokenChange& token : *list) {
+      const Bag& bag = state_->places[token.place];
+      const Value* values = step_.values(token);
+      Value left = bag.countOf(values);
+      if (left + token.count < 0) return false;
+      interrupt_.check();
+      for (const auto* others : {&step_.tokens, &reads_}) {
+        for (const Step::TokenChange& other : *others) {
+          if (other.place != token.place || !std::equal(values, values + bag.arity(), step_.values(other)))
+            continue;
+          if ((left += other.count) < 0) return false;
+        }
+      }
+    }
+  }
+  return true;
+}
+
+bool Interpreter::isAbsent(const Arc& arc) {
+  const Bag& bag = state_->places[arc.place];
+  const std::vector<Expr>& arguments = arc.arguments;
+  return forEachInstance(*plan_->transition, arc, variables_.data(), *this, [&](Value weight) {
+    attempt();
+    size_t prefix = 0;
+    for (size_t column = 0; column < arguments.size(); ++column) {
+      if (arguments[column].op == Op::Wildcard) continue;
+      token_[column] = value(arguments[column]);
+      if (prefix == column) ++prefix;
+    }
+    Value matching = 0;
+    for (size_t row = bag.lowerBound(token_.data(), prefix); row < bag.size(); ++row) {
+      size_t column = 0;
+      while (column < arguments.size() &&
+             (arguments[column].op == Op::Wildcard || bag.row(row)[column] == token_[column])) {
+        ++column;
+      }
+      if (column < prefix) break;
+      if (column == arguments.size()) matching = saturatingAdd(matching, bag.count(row));
+    }
+    return matching < weight;
+  });
+}
+
+const Step& Interpreter::fire() {
+  const Transition& transition = *plan_->transition;
+  if (!inputsListed_) {
+    for (const Plan::Input& input : plan_->inputs) addTokens(*input.arc, input.taken ? step_.tokens : reads_);
+  }
+  if (mode_ == Mode::Exact && !transition.resets.empty()) addResets();
+
+  const NewPids newPids(*this);
+  Value given = 0;
+  for (const Arc& arc : transition.gives) {
+    forEachInstance(transition, arc, variables_.data(), *this, [&](Value weight) {
+      if (weight == 0) return true;
+      attempt();
+      step_.tokens.push_back({arc.place, static_cast<uint32_t>(step_.cells.size()), weight});
+      for (size_t column = 0; column < arc.arguments.size(); ++column) {
+        step_.cells.push_back(givenValue(net_, arc, column, variables_.data(), *this));
+      }
+      given = saturatingAdd(given, weight);
+      return true;
+    });
+  }
+  if (mode_ == Mode::Exact) {
+    for (const Arc& arc : transition.gives) {
+      if (saturatingAdd(state_->places[arc.place].ceiling(), given) == std::numeric_limits<Value>::max())
+        checkGrowth();
+    }
+  }
+
+  step_.spawners.clear();
+  step_.exits.clear();
+  for (const Spawn& spawn : transition.spawns)
+    step_.spawners.push_back(static_cast<uint32_t>(variables_[spawn.parent]));
+  for (const uint32_t thread : transition.exits)
+    step_.exits.push_back(static_cast<uint32_t>(variables_[thread]));
+  return step_;
+}
+
+void Interpreter::addResets() {
+  const std::vector<uint32_t>& resets = plan_->transition->resets;
+  for (const uint32_t place : resets) {
+    std::erase_if(step_.tokens, [&](const Step::TokenChange& change) { return change.place == place; });
+    const Bag& bag = state_->places[place];
+    for (size_t row = 0; row < bag.size(); ++row) {
+      step_.tokens.push_back({place, static_cast<uint32_t>(step_.cells.size()), -bag.count(row)});
+      step_.cells.insert(step_.cells.end(), bag.row(row), bag.row(row) + bag.arity());
+    }
+  }
+}
+
+void Interpreter::checkGrowth() const {
+  std::vector<Bag> places = state_->places;
+  for (const Step::TokenChange& change : step_.tokens) {
+    Bag& bag = places[change.place];
+    arithmetic::add(bag.countOf(step_.values(change)), change.count, plan_->transition->at);
+    bag.add(step_.values(change), change.count);
+  }
+}
+
+}  // namespace pidmc

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <memory>
+
+#include "firing/plan.hpp"
+#include "model/function_ref.hpp"
+#include "model/interrupt.hpp"
+#include "pid/state.hpp"
+
+namespace pidmc {
+
+/// The firing rule of the language, on concrete states. One per thread. Throws ModelError.
+class Interpreter {
+ public:
+  enum class Mode : uint8_t {
+    Exact,
+    /// For unfolding: `absent` arcs, resets and priorities are left to the caller, and read tokens are
+    /// listed.
+    Optimistic,
+  };
+
+  /// Returns whether to go on.
+  using Visit = FunctionRef<bool()>;
+
+  Interpreter(const Net& net, const Interrupt& interrupt, Mode mode = Mode::Exact);
+
+  /// The state that the calls below look at. It is changed only while an expression is evaluated.
+  void setState(State& state);
+
+  /// Calls `visit` for each enabled binding, always in the same order. Returns false if `visit` did.
+  bool forEachBinding(uint32_t transition, Visit visit);
+
+  bool enabled(uint32_t transition) {
+    return !forEachBinding(transition, [] { return false; });
+  }
+
+  // During a visit:
+  std::span<const Value> binding() const { return step_.binding; }
+  const Plan& plan() const { return *plan_; }
+  /// What firing the binding does. Call it at most once a visit.
+  const Step& fire();
+  /// In optimistic mode, the read tokens, with their values in the step's cells.
+  const std::vector<Step::TokenChange>& readTokens() const { return reads_; }
+
+  /// In optimistic mode, the work done so far, for the caller to bound.
+  uint64_t attempts = 0;
+  uint64_t attemptLimit = ~uint64_t{0};
+
+  Value observe(const Expr& expr, Value* variables);
+
+ private:
+  class NewPids;
+
+  bool enumerate(uint32_t transition, Visit visit);
+  bool perform(size_t index);
+  bool match(size_t index);
+  bool repeatsEarlierRow(const Plan::Action& action, const Bag& bag, size_t begin, size_t row) const;
+  bool isFreeThread(uint32_t variable, size_t index) const;
+  bool conditionsHold();
+  void addTokens(const Arc& arc, std::vector<Step::TokenChange>& tokens);
+  bool inputsPresent() const;
+  bool isAbsent(const Arc& arc);
+  void addResets();
+  void checkGrowth() const;
+  void attempt();
+  Value value(const Expr& expr);
+
+  const Net& net_;
+  const Interrupt& interrupt_;
+  Mode mode_;
+  std::vector<Plan> plans_;
+  bool prioritised_;
+  std::vector<uint8_t> enabledAlone_, allowed_;
+
+  State* state_ = nullptr;
+  const Plan* plan_ = nullptr;
+  const Visit* visit_ = nullptr;
+  std::vector<Value> variables_, token_;
+  Step step_;
+  std::vector<Step::TokenChange> reads_;
+  bool inputsListed_ = false;
+};
+
+}  // namespace pidmc

@@ -1,0 +1,51 @@
+#include "firing/state_space.hpp"
+
+#include <algorithm>
+
+#include "firing/packed_expander.hpp"
+#include "firing/tree_expander.hpp"
+
+namespace pidmc {
+
+StateSpace::StateSpace(const Net& net, Reduction reduction, Relations used)
+    : format_{reduction, keptRelations(reduction, used)}, scheme_(net, reduction, format_.relations) {
+  auto unfolded = unfold(net, UnfoldLimits{});
+  if (auto* flat = std::get_if<FlatNet>(&unfolded)) {
+    flat_ = std::move(*flat);
+    format_.layout = chooseLayout(flat_);
+    tables_ = std::make_unique<EnablingTables>(flat_, *format_.layout);
+  }
+}
+
+StateSpace::StateSpace(const Net& net, KeyFormat format)
+    : format_(std::move(format)), scheme_(net, format_.reduction, format_.relations) {
+  if (!format_.layout) return;
+  const std::vector<Slot>& slots = format_.layout->slots;
+  const auto fits = [&](const Slot& slot) {
+    return slot.place < net.places.size() && slot.values.size() == net.places[slot.place].columns.size();
+  };
+  constexpr size_t kNoLimit = size_t{1} << 40;
+  auto unfolded = std::all_of(slots.begin(), slots.end(), fits)
+                      ? unfold(net, {kNoLimit, kNoLimit, kNoLimit, kNoLimit}, slots)
+                      : std::string();
+  auto* flat = std::get_if<FlatNet>(&unfolded);
+  if (flat == nullptr || flat->slots != slots)
+    throw KeyError("the layout of the keys does not fit the model");
+  flat_ = std::move(*flat);
+  tables_ = std::make_unique<EnablingTables>(flat_, *format_.layout);
+}
+
+StateSpace::~StateSpace() = default;
+
+std::unique_ptr<Expander> StateSpace::expander(const Interrupt& interrupt) const {
+  if (tables_) return std::make_unique<PackedExpander>(net(), flat_, *tables_);
+  return std::make_unique<TreeExpander>(scheme_, interrupt);
+}
+
+std::vector<uint64_t> StateSpace::initialKey() const {
+  const auto encoder = expander();
+  const KeyView key = encoder->encode(State::initial(net()));
+  return {key.begin(), key.end()};
+}
+
+}  // namespace pidmc

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "firing/expander.hpp"
+#include "firing/layout.hpp"
+#include "model/interrupt.hpp"
+#include "pid/scheme.hpp"
+
+namespace pidmc {
+
+struct EnablingTables;
+
+/// All that decides which key a state has. A store keeps it, so its keys never change.
+struct KeyFormat {
+  Reduction reduction = Reduction::Auto;
+  Relations relations;
+  std::optional<Layout> layout;  ///< for packed markings; pid-trees otherwise
+};
+
+/// A net's states as keys. Shared by all threads; `net` must outlive it.
+class StateSpace {
+ public:
+  /// For a new run. Keys keep `used` under the reduction `auto`.
+  StateSpace(const Net& net, Reduction reduction, Relations used);
+
+  /// For the keys of an earlier run. Throws KeyError if `format` does not fit the net.
+  StateSpace(const Net& net, KeyFormat format);
+
+  StateSpace(const StateSpace&) = delete;
+  ~StateSpace();
+
+  const Net& net() const { return scheme_.net(); }
+  const KeyFormat& format() const { return format_; }
+  std::unique_ptr<Expander> expander(const Interrupt& interrupt = Interrupt::never()) const;
+  std::vector<uint64_t> initialKey() const;
+
+ private:
+  KeyFormat format_;
+  KeyScheme scheme_;
+  FlatNet flat_;
+  std::unique_ptr<EnablingTables> tables_;
+};
+
+}  // namespace pidmc

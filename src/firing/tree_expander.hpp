@@ -1,0 +1,40 @@
+#pragma once
+
+#include "firing/expander.hpp"
+#include "firing/interpreter.hpp"
+#include "pid/decoder.hpp"
+#include "pid/encoder.hpp"
+
+namespace pidmc {
+
+/// Runs any net: decodes a pid-tree, interprets the transitions and encodes each result.
+class TreeExpander final : public Expander {
+ public:
+  TreeExpander(const KeyScheme& scheme, const Interrupt& interrupt);
+
+  void load(KeyView key) override;
+  /// Looks at a concrete state as it is.
+  void load(const State& state);
+
+  uint64_t expand(Edges edges, SuccessorSink& sink, uint64_t* firings) override;
+  const State& state() override { return state_; }
+  Value count(uint32_t place) override { return state_.places[place].total(); }
+  bool enabled(uint32_t transition) override { return interpreter_.enabled(transition); }
+  bool deadlocked() override;
+  TokenCounts tokenCounts() override;
+  KeyView encode(const State& state) override { return encoder_.keyOf(state); }
+  bool sawOrphan() const override { return encoder_.sawOrphan(); }
+
+ private:
+  bool bindingIsMirrorImage();
+
+  uint32_t transitions_;
+  State state_;
+  Interpreter interpreter_;
+  KeyDecoder decoder_;
+  KeyEncoder encoder_;
+  bool decoded_ = false;
+  std::vector<Value> pids_;
+};
+
+}  // namespace pidmc

@@ -1,0 +1,146 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <vector>
+
+namespace pidmc {
+
+/// A key is a string of bits, most significant first, followed by zeros for ever. Its first word is not 0.
+using KeyView = std::span<const uint64_t>;
+
+inline KeyView trimmed(KeyView key) {
+  while (key.size() > 1 && key.back() == 0) key = key.first(key.size() - 1);
+  return key;
+}
+
+/// Bits that are no key of the net at hand.
+class KeyError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The number of bits that tell `choices` things apart.
+inline unsigned bitsFor(uint64_t choices) { return choices <= 1 ? 0 : std::bit_width(choices - 1); }
+
+/// A bit string. The first word is inline; a longer one stands whole in a CodeArena.
+struct Code {
+  uint64_t head = 0;
+  uint32_t bits = 0;
+  uint32_t start = 0;
+
+  uint32_t words() const { return (bits + 63) / 64; }
+};
+
+class CodeArena {
+ public:
+  /// Lexicographic order; for prefix-free codes 0 means equal.
+  int compare(const Code& left, const Code& right) const {
+    if (left.head != right.head) return left.head < right.head ? -1 : 1;
+    const uint32_t common = std::min(left.words(), right.words());
+    for (uint32_t index = 1; index < common; ++index) {
+      const uint64_t a = words_[left.start + index];
+      const uint64_t b = words_[right.start + index];
+      if (a != b) return a < b ? -1 : 1;
+    }
+    return 0;
+  }
+
+  /// Valid while `code` lives and the arena is not written to.
+  KeyView view(const Code& code) const {
+    return code.bits <= 64 ? KeyView(&code.head, 1) : KeyView(words_.data() + code.start, code.words());
+  }
+
+  size_t size() const { return words_.size(); }
+  void truncate(size_t size) { words_.resize(size); }
+
+ private:
+  friend class CodeWriter;
+  std::vector<uint64_t> words_;
+};
+
+/// Builds one Code. Only one writer may be at work in an arena at a time.
+class CodeWriter {
+ public:
+  explicit CodeWriter(CodeArena& arena) : words_(arena.words_) {}
+
+  void bit(bool value) { aligned(uint64_t{value} << 63, 1); }
+
+  void field(uint64_t value, unsigned width) {
+    if (width != 0) aligned(value << (64 - width), width);
+  }
+
+  /// Elias gamma code of a number from 1 up.
+  void gamma(uint64_t value) {
+    const unsigned width = std::bit_width(value);
+    if (width <= 32) return field(value, 2 * width - 1);
+    field(0, width - 1);
+    field(value, width);
+  }
+
+  void code(const Code& code) {
+    if (code.bits <= 64) return aligned(code.head, code.bits);
+    for (uint32_t done = 0; done < code.bits; done += 64) {
+      aligned(words_[code.start + done / 64], std::min(64U, code.bits - done));
+    }
+  }
+
+  Code finish() {
+    if (bits_ < 64) return {pending_, bits_, 0};
+    if (bits_ % 64 != 0) words_.push_back(pending_);
+    const auto start = static_cast<uint32_t>(words_.size() - (bits_ + 63) / 64);
+    return {words_[start], bits_, start};
+  }
+
+ private:
+  void aligned(uint64_t word, unsigned width) {
+    const unsigned used = bits_ % 64;
+    pending_ |= word >> used;
+    bits_ += width;
+    if (used + width >= 64) {
+      words_.push_back(uint64_t{pending_});
+      pending_ = (word << 1) << (63 - used);
+    }
+  }
+
+  std::vector<uint64_t>& words_;
+  uint64_t pending_ = 0;
+  uint32_t bits_ = 0;
+};
+
+class BitReader {
+ public:
+  explicit BitReader(KeyView key) : key_(key) {}
+
+  bool bit() { return field(1) != 0; }
+
+  uint64_t field(unsigned width) {
+    if (width == 0) return 0;
+    const uint64_t value = peek() >> (64 - width);
+    position += width;
+    return value;
+  }
+
+  uint64_t gamma() {
+    const uint64_t ahead = peek();
+    if (ahead == 0) throw KeyError("a number in the key has no end");
+    const auto zeros = static_cast<unsigned>(std::countl_zero(ahead));
+    position += zeros;
+    return field(zeros + 1);
+  }
+
+  size_t position = 0;
+
+ private:
+  uint64_t word(size_t index) const { return index < key_.size() ? key_[index] : 0; }
+  uint64_t peek() const {
+    const unsigned used = position % 64;
+    return word(position / 64) << used | (word(position / 64 + 1) >> 1) >> (63 - used);
+  }
+
+  KeyView key_;
+};
+
+}  // namespace pidmc

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "pid/link_writer.hpp"
+#include "pid/state.hpp"
+
+namespace pidmc {
+
+/// Turns states into canonical keys. A successor's key is made from its predecessor's tree by redoing only
+/// the nodes that the step touches and their ancestors. A returned key is valid until the next call.
+class KeyEncoder {
+ public:
+  explicit KeyEncoder(const KeyScheme& scheme, const Interrupt& interrupt = Interrupt::never())
+      : scheme_(scheme), linkWriter_(scheme, interrupt) {}
+
+  /// Builds the tree of `state`, whose tokens must stay as they are while keyAfter() is used.
+  void load(const State& state);
+
+  /// The key of the loaded state after `step`.
+  KeyView keyAfter(const Step& step);
+
+  KeyView keyOf(const State& state) {
+    load(state);
+    return keyAfter(Step{});
+  }
+
+  /// Whether a state so far was not clean: an active pid other than `1` had an inactive parent.
+  bool sawOrphan() const { return sawOrphan_; }
+
+ private:
+  using Node = PidTree::Node;
+  using Run = PidTree::Run;
+
+  struct Token {
+    Code symbol;
+    Value count;
+  };
+  struct OwnedChange {
+    uint32_t owner;
+    Token token;
+  };
+
+  uint32_t ownerOf(uint32_t place, const Value* values) const;
+  void addToken(std::vector<Token>& tokens, const Token& token) const;
+  void changeLink(const Link& change);
+  void countLink(const Link& link, int change);
+  void adopt(uint32_t child);
+  Node& touch(uint32_t index);
+  void relabel(uint32_t index);
+  void undoStep();
+
+  void writeLabel(uint32_t index, const std::vector<Token>& tokens);
+  void summarise(uint32_t index);
+  void formRuns(uint32_t index);
+  void sortRuns(PidTree::Range row);
+  Code writeSubtree(uint32_t index);
+
+  const KeyScheme& scheme_;
+  PidTree tree_;
+  LinkWriter linkWriter_;
+  std::vector<std::vector<Token>> owned_;  ///< by node, sorted by symbol
+  std::vector<Link> loadedLinks_, links_;
+  bool sawOrphan_ = false;
+
+  struct Extent {
+    size_t nodes = 0, runs = 0, floats = 0, words = 0;
+  } loaded_;
+  std::vector<std::pair<uint32_t, Node>> saved_;  ///< the loaded values of the nodes that the step changed
+  std::vector<uint32_t> dirty_;                   ///< descending, so children come before parents
+  std::vector<uint32_t> relabelled_;
+  std::vector<OwnedChange> changes_;
+  std::vector<Token> scratch_;
+  Code key_;
+};
+
+}  // namespace pidmc

@@ -1,0 +1,81 @@
+#include "pid/scheme.hpp"
+
+namespace pidmc {
+namespace {
+
+/// A domain that needs more bits than this is mostly unused, so its values get a variable-length code.
+constexpr unsigned kWidestFixedField = 32;
+constexpr unsigned kLengthBits = 7;
+
+uint64_t offsetIn(const Domain& domain, Value value) {
+  return static_cast<uint64_t>(value) - static_cast<uint64_t>(domain.low);
+}
+
+unsigned fieldWidth(const Domain& domain) { return std::bit_width(offsetIn(domain, domain.high)); }
+
+}  // namespace
+
+KeyScheme::KeyScheme(const Net& net, Reduction reduction, Relations kept)
+    : pids(usesPids(net)),
+      exactNumbers(reduction == Reduction::None),
+      keepsAncestors(reduction <= Reduction::Expanded),
+      ordered(reduction <= Reduction::Stripped),
+      parent(kept.has(Relations::kParent)),
+      ancestor(kept.has(Relations::kAncestor)),
+      prevSibling(kept.has(Relations::kPrevSibling)),
+      elderSibling(kept.has(Relations::kElderSibling)),
+      siblings(prevSibling || elderSibling),
+      gapBits(prevSibling && elderSibling && !exactNumbers),
+      net_(net) {
+  for (const Place& place : net.places) {
+    PlaceCode code;
+    for (uint32_t column = 0; column < place.columns.size(); ++column) {
+      (place.columns[column].isPid() ? code.pidColumns : code.dataColumns).push_back(column);
+    }
+    const size_t holder = std::min<size_t>(code.pidColumns.size(), 2);
+    code.holder = static_cast<Holder>(holder);
+    code.index = static_cast<uint32_t>(held_[holder].size());
+    held_[holder].push_back(static_cast<uint32_t>(places_.size()));
+    places_.push_back(std::move(code));
+  }
+}
+
+Code KeyScheme::symbol(CodeArena& arena, uint32_t place, const Value* values) const {
+  const PlaceCode& code = places_[place];
+  CodeWriter writer(arena);
+  writer.field(code.index, bitsFor(held_[static_cast<size_t>(code.holder)].size()));
+  for (const uint32_t column : code.dataColumns) {
+    const Domain& domain = net_.places[place].columns[column];
+    const Value value = values[column];
+    if (const unsigned width = fieldWidth(domain); width <= kWidestFixedField) {
+      writer.field(offsetIn(domain, value), width);
+    } else {
+      const uint64_t zigzag = static_cast<uint64_t>(value) << 1 ^ static_cast<uint64_t>(value >> 63);
+      writer.field(std::bit_width(zigzag), kLengthBits);
+      writer.field(zigzag, std::bit_width(zigzag));
+    }
+  }
+  return writer.finish();
+}
+
+uint32_t KeyScheme::readSymbol(BitReader& reader, Holder holder, Value* values) const {
+  const std::vector<uint32_t>& candidates = held_[static_cast<size_t>(holder)];
+  const uint64_t index = reader.field(bitsFor(candidates.size()));
+  if (index >= candidates.size()) throw KeyError("the key names a place that does not exist");
+  const uint32_t place = candidates[index];
+  for (const uint32_t column : places_[place].dataColumns) {
+    const Domain& domain = net_.places[place].columns[column];
+    if (const unsigned width = fieldWidth(domain); width <= kWidestFixedField) {
+      values[column] = static_cast<Value>(static_cast<uint64_t>(domain.low) + reader.field(width));
+    } else {
+      const auto length = static_cast<unsigned>(reader.field(kLengthBits));
+      if (length > 64) throw KeyError("a number in the key is too long");
+      const uint64_t zigzag = reader.field(length);
+      values[column] = static_cast<Value>(zigzag >> 1 ^ (0 - (zigzag & 1)));
+    }
+    if (!domain.holds(values[column])) throw KeyError("a value in the key is outside its domain");
+  }
+  return place;
+}
+
+}  // namespace pidmc

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+
+#include "model/analysis.hpp"
+#include "pid/bits.hpp"
+
+namespace pidmc {
+
+/// The numbers are part of the store format.
+enum class Reduction : uint8_t { None = 0, Expanded = 1, Stripped = 2, Complete = 3, Auto = 4 };
+
+constexpr std::array<std::string_view, 5> kReductionNames = {"none", "expanded", "stripped", "complete",
+                                                             "auto"};
+
+inline std::string_view nameOf(Reduction reduction) {
+  return kReductionNames[static_cast<size_t>(reduction)];
+}
+
+/// The relations that keys preserve under `reduction`, for a net that uses `used`.
+inline Relations keptRelations(Reduction reduction, Relations used) {
+  return reduction == Reduction::Auto ? used : Relations{Relations::kAll};
+}
+
+/// Where a token stands in a pid-tree, by the number of pids in it.
+enum class Holder : uint8_t {
+  Root,   ///< none
+  Owner,  ///< one: at that pid's node
+  Links,  ///< several: after the tree, with positions for pids
+};
+
+/// How the states of one net become keys under one reduction. docs/store.md gives the grammar.
+class KeyScheme {
+ public:
+  struct PlaceCode {
+    Holder holder = Holder::Root;
+    uint32_t index = 0;  ///< among the places with the same holder
+    std::vector<uint32_t> pidColumns;
+    std::vector<uint32_t> dataColumns;
+  };
+
+  KeyScheme(const Net& net, Reduction reduction, Relations kept);
+
+  const Net& net() const { return net_; }
+  const PlaceCode& place(size_t index) const { return places_[index]; }
+  bool hasLinks() const { return !held_[static_cast<size_t>(Holder::Links)].empty(); }
+
+  /// A token's *symbol*: its place and its data, without its pids.
+  Code symbol(CodeArena& arena, uint32_t place, const Value* values) const;
+
+  /// Reads a symbol into the data columns of `values`, and returns the place.
+  uint32_t readSymbol(BitReader& reader, Holder holder, Value* values) const;
+
+  bool pids;            ///< the net uses pids at all
+  bool exactNumbers;    ///< `none`: a pid's numbers are written down
+  bool keepsAncestors;  ///< `none`, `expanded`: inactive ancestors have nodes
+  bool ordered;         ///< the paper's trees: runs stay in hierarchical order
+  bool parent, ancestor, prevSibling, elderSibling;
+  bool siblings;  ///< either sibling relation
+  bool gapBits;   ///< runs reach across gaps, and say where these are
+
+ private:
+  const Net& net_;
+  std::vector<PlaceCode> places_;
+  std::array<std::vector<uint32_t>, 3> held_;
+};
+
+}  // namespace pidmc

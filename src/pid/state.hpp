@@ -1,0 +1,122 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "model/net.hpp"
+
+namespace pidmc {
+
+/// The tokens of one place: distinct rows in lexicographic order, each with a positive multiplicity.
+class Bag {
+ public:
+  explicit Bag(size_t arity) : arity_(arity) {}
+
+  size_t arity() const { return arity_; }
+  size_t size() const { return rows_; }
+  const Value* row(size_t index) const { return cells_.data() + index * (arity_ + 1); }
+  Value count(size_t index) const { return row(index)[arity_]; }
+
+  /// The first row whose first `columns` values are not below `values`.
+  size_t lowerBound(const Value* values, size_t columns) const;
+
+  /// The row that holds `values`, or size().
+  size_t find(const Value* values) const;
+
+  Value countOf(const Value* values) const {
+    const size_t index = find(values);
+    return index == rows_ ? 0 : count(index);
+  }
+
+  /// Saturates at the largest Value.
+  Value total() const;
+
+  /// No multiplicity is above this.
+  Value ceiling() const { return ceiling_; }
+
+  /// Changes a token's multiplicity, which must stay representable and not fall below zero.
+  void add(const Value* values, Value change);
+
+  void clear() {
+    cells_.clear();
+    rows_ = 0;
+    ceiling_ = 0;
+  }
+
+ private:
+  size_t arity_;
+  size_t rows_ = 0;
+  Value ceiling_ = 0;
+  std::vector<Value> cells_;
+};
+
+inline Value saturatingAdd(Value left, Value right) {
+  return __builtin_add_overflow(left, right, &left) ? std::numeric_limits<Value>::max() : left;
+}
+
+/// A pid, as its parent's index and its last number. The live ones make up the paper's generator place.
+struct PidNode {
+  uint32_t parent = 0;
+  bool live = false;
+  uint64_t number = 0;
+  uint64_t spawned = 0;
+};
+
+/// What one firing does to a state.
+struct Step {
+  struct TokenChange {
+    uint32_t place;
+    uint32_t offset;  ///< of the token's values in `cells`
+    Value count;      ///< negative for tokens that are removed
+  };
+
+  uint32_t transition = 0;
+  std::span<const Value> binding;
+  std::vector<TokenChange> tokens;  ///< removals first; one token may stand several times
+  std::vector<Value> cells;
+  std::vector<uint32_t> spawners;  ///< the i-th new pid gets the index `pids.size() + i`
+  std::vector<uint32_t> exits;
+
+  const Value* values(const TokenChange& change) const { return cells.data() + change.offset; }
+};
+
+/// A concrete state. A pid in a token is an index into `pids`. Index 0 is the empty pid above `1`; a parent
+/// comes before its children, and an elder sibling before a younger one.
+struct State {
+  /// A state without threads or tokens.
+  explicit State(const Net& net);
+
+  static State initial(const Net& net);
+
+  void clear();
+  uint32_t addPid(uint32_t parent, uint64_t number, bool live) {
+    pids[parent].spawned = number;
+    pids.push_back({parent, live, number, 0});
+    return static_cast<uint32_t>(pids.size() - 1);
+  }
+  void apply(const Step& step);
+
+  Value threads() const;
+  std::string pidText(Value pid) const;
+
+  /// Whether one of the four pid relations holds.
+  bool related(Op relation, Value first, Value second) const {
+    const PidNode& a = pids[static_cast<size_t>(first)];
+    const PidNode& b = pids[static_cast<size_t>(second)];
+    switch (relation) {
+      case Op::Parent: return b.parent == first;
+      case Op::PrevSibling: return a.parent == b.parent && a.number + 1 == b.number;
+      case Op::ElderSibling: return a.parent == b.parent && a.number < b.number;
+      default: break;
+    }
+    Value above = b.parent;
+    while (above > first) above = pids[static_cast<size_t>(above)].parent;
+    return above == first;
+  }
+
+  std::vector<PidNode> pids;
+  std::vector<Bag> places;
+};
+
+}  // namespace pidmc

@@ -1,0 +1,124 @@
+#include "storage/key_sort.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <utility>
+
+#include "storage/rows.hpp"
+
+namespace pidmc::storage {
+namespace {
+
+constexpr size_t kFewRows = 20;
+constexpr size_t kManyRows = size_t{1} << 13;
+constexpr unsigned kMostDigitBits = 10;
+
+struct Slice {
+  size_t begin, count;
+};
+
+template <class Width>
+struct Sorter {
+  uint64_t* rows;
+  uint64_t* scratch;
+  Width width;
+  const Poll& poll;
+
+  void insertionSort(Slice slice) const {
+    uint64_t* const first = rows + slice.begin * width;
+    uint64_t* const held = scratch + slice.begin * width;
+    for (size_t next = 1; next < slice.count; ++next) {
+      uint64_t* hole = first + next * width;
+      if (!lessRow(hole, hole - width, width)) continue;
+      copyRow(held, hole, width);
+      for (; hole != first && lessRow(held, hole - width, width); hole -= width)
+        copyRow(hole, hole - width, width);
+      copyRow(hole, held, width);
+    }
+  }
+
+  /// Orders the slice by its first bits that differ, and lists the parts that are left to sort.
+  void partition(Slice slice, std::vector<Slice>& parts) const {
+    if (slice.count >= kManyRows) poll();
+    uint64_t* const begin = rows + slice.begin * width;
+    uint64_t* const end = begin + slice.count * width;
+    uint64_t differing = 0;
+    size_t word = 0;
+    for (; word < width; ++word) {
+      for (const uint64_t* row = begin; row != end; row += width) differing |= row[word] ^ begin[word];
+      if (differing != 0) break;
+    }
+    if (differing == 0) return;
+
+    const unsigned top = std::bit_width(differing);
+    const unsigned bits = std::min<unsigned>({kMostDigitBits, top - std::countr_zero(differing),
+                                              static_cast<unsigned>(std::bit_width(slice.count))});
+    const size_t buckets = size_t{1} << bits;
+    const auto digit = [&](const uint64_t* row) { return row[word] >> (top - bits) & (buckets - 1); };
+    uint32_t next[size_t{1} << kMostDigitBits];
+    std::fill_n(next, buckets, 0);
+    for (const uint64_t* row = begin; row != end; row += width) ++next[digit(row)];
+    uint32_t start = 0;
+    for (size_t bucket = 0; bucket < buckets; ++bucket) {
+      const uint32_t size = std::exchange(next[bucket], start);
+      if (size > kFewRows) parts.push_back({slice.begin + start, size});
+      start += size;
+    }
+    uint64_t* const target = scratch + slice.begin * width;
+    for (const uint64_t* row = begin; row != end; row += width)
+      copyRow(target + next[digit(row)]++ * width, row, width);
+    std::memcpy(begin, target, slice.count * width * sizeof(uint64_t));
+  }
+
+  /// Small buckets are left for one pass of insertion sort, in which no row moves far.
+  void partitionFully(Slice whole) const {
+    std::vector<Slice> parts{whole};
+    while (!parts.empty()) {
+      const Slice slice = parts.back();
+      parts.pop_back();
+      partition(slice, parts);
+    }
+  }
+
+  void sort(Slice whole) const {
+    if (whole.count > kFewRows) partitionFully(whole);
+    insertionSort(whole);
+  }
+};
+
+}  // namespace
+
+void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, const Poll& poll) {
+  withWidth(width, [&](auto fixed) { Sorter<decltype(fixed)>{rows, scratch, fixed, poll}.sort({0, count}); });
+}
+
+void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, const Poll& poll, Crew& crew) {
+  if (count < kManyRows || crew.size() == 1) return sortRows(rows, scratch, count, width, poll);
+  withWidth(width, [&](auto fixed) {
+    const Sorter<decltype(fixed)> sorter{rows, scratch, fixed, poll};
+    std::vector<Slice> parts{{0, count}};
+    const auto larger = [](Slice left, Slice right) { return left.count > right.count; };
+    while (!parts.empty() && parts.front().count > count / crew.size()) {
+      const Slice largest = parts.front();
+      parts.erase(parts.begin());
+      sorter.partition(largest, parts);
+      std::sort(parts.begin(), parts.end(), larger);
+    }
+    // What lies between the parts is small buckets.
+    std::vector<Slice> inOrder = parts;
+    std::sort(inOrder.begin(), inOrder.end(),
+              [](Slice left, Slice right) { return left.begin < right.begin; });
+    inOrder.push_back({count, 0});
+    crew.forEach(parts.size() + 1, [&](size_t /*member*/, size_t index) {
+      if (index < parts.size()) return sorter.sort(parts[index]);
+      size_t done = 0;
+      for (const Slice part : inOrder) {
+        sorter.insertionSort({done, part.begin - done});
+        done = part.begin + part.count;
+      }
+    });
+  });
+}
+
+}  // namespace pidmc::storage

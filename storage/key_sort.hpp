@@ -1,0 +1,11 @@
+#pragma once
+
+#include "storage/crew.hpp"
+
+namespace pidmc::storage {
+
+/// Sorts rows in place by radix. `scratch` is as large as the rows.
+void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, const Poll& poll);
+void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, const Poll& poll, Crew& crew);
+
+}  // namespace pidmc::storage

@@ -1,0 +1,46 @@
+#include "storage/key_table.hpp"
+
+#include <cstring>
+
+namespace pidmc::storage {
+
+size_t KeyTable::insert(uint64_t* rows, size_t count, uint64_t* hashes) {
+  size_t added = 0;
+  probe(rows, count, hashes, [&](size_t index, uint64_t* slot, auto width) {
+    if (slot[0] != 0) return;
+    copyRow(slot, rows + index * width, width);
+    copyRow(rows + added * width, slot, width);
+    hashes[added++] = hashes[index];
+  });
+  size_ += added;
+  return added;
+}
+
+void KeyTable::place(const uint64_t* rows, size_t count, uint32_t* slots) {
+  uint64_t hashes[kBatch];
+  probe(rows, count, hashes, [&](size_t index, uint64_t* slot, auto width) {
+    size_ += slot[0] == 0;
+    copyRow(slot, rows + index * width, width);
+    slots[index] = static_cast<uint32_t>(static_cast<size_t>(slot - memory_.data()) / width);
+  });
+}
+
+void KeyTable::grow(size_t slots) {
+  KeyTable larger(slots, width_);
+  // Slots are in the order of their hashes, so both tables are walked from front to back.
+  withWidth(width_, [&](auto width) {
+    const uint64_t* const end = memory_.data() + slots_ * width;
+    for (const uint64_t* row = memory_.data(); row != end; row += width) {
+      if (row[0] != 0) copyRow(larger.slotFor(row, hashRow(row, width), width), row, width);
+    }
+  });
+  larger.size_ = size_;
+  *this = std::move(larger);
+}
+
+void KeyTable::clear() {
+  if (size_ != 0) std::memset(memory_.data(), 0, memory_.bytes());
+  size_ = 0;
+}
+
+}  // namespace pidmc::storage

@@ -1,0 +1,82 @@
+#pragma once
+
+#include "storage/mapped_memory.hpp"
+#include "storage/rows.hpp"
+
+namespace pidmc::storage {
+
+/// An exact hash set of rows with linear probing, filled in batches so that cache misses overlap.
+class KeyTable {
+ public:
+  static constexpr size_t kBatch = 512;
+
+  KeyTable() = default;
+  KeyTable(size_t slots, size_t width)
+      : memory_(slots * width * sizeof(uint64_t)), slots_(slots), width_(width) {}
+
+  size_t size() const { return size_; }
+  size_t slots() const { return slots_; }
+  size_t bytes() const { return memory_.bytes(); }
+
+  /// Inserts at most kBatch rows, for which there must be room. Moves the new ones to the front of `rows`,
+  /// puts their hashes in `hashes`, and returns their number.
+  size_t insert(uint64_t* rows, size_t count, uint64_t* hashes);
+
+  /// Like insert(), but leaves the rows as they are and gives the slot of each.
+  void place(const uint64_t* rows, size_t count, uint32_t* slots);
+
+  /// Calls `found(index, slot)` for each of the rows that the table holds.
+  template <class Found>
+  void find(const uint64_t* rows, size_t count, const Found& found) const;
+
+  void grow(size_t slots);
+  void clear();
+
+ private:
+  static constexpr size_t kLookAhead = 24;
+
+  template <class Width>
+  uint64_t* slotFor(const uint64_t* row, uint64_t hash, Width width) const {
+    uint64_t* const begin = memory_.data();
+    uint64_t* slot = begin + scaled(hash, slots_) * width;
+    while (slot[0] != 0 && !equalRows(slot, row, width)) {
+      slot += width;
+      if (slot == begin + slots_ * width) slot = begin;
+    }
+    return slot;
+  }
+
+  /// Calls `visit(index, slot, width)` with the slot that holds each row, or the empty one where it belongs.
+  template <class Visit>
+  void probe(const uint64_t* rows, size_t count, uint64_t* hashes, const Visit& visit) const {
+    withWidth(width_, [&](auto width) {
+      const auto prefetch = [&](size_t index) {
+        hashes[index] = hashRow(rows + index * width, width);
+        const uint64_t* slot = memory_.data() + scaled(hashes[index], slots_) * width;
+        __builtin_prefetch(slot);
+        __builtin_prefetch(slot + 2 * width);
+      };
+      for (size_t index = 0; index < count && index < kLookAhead; ++index) prefetch(index);
+      for (size_t index = 0; index < count; ++index) {
+        if (index + kLookAhead < count) prefetch(index + kLookAhead);
+        visit(index, slotFor(rows + index * width, hashes[index], width), width);
+      }
+    });
+  }
+
+  MappedMemory memory_;
+  size_t slots_ = 0, width_ = 0, size_ = 0;
+};
+
+template <class Found>
+void KeyTable::find(const uint64_t* rows, size_t count, const Found& found) const {
+  uint64_t hashes[kBatch];
+  for (size_t done = 0; done < count; done += kBatch) {
+    probe(rows + done * width_, count - done < kBatch ? count - done : kBatch, hashes,
+          [&](size_t index, const uint64_t* slot, auto width) {
+            if (slot[0] != 0) found(done + index, static_cast<size_t>(slot - memory_.data()) / width);
+          });
+  }
+}
+
+}  // namespace pidmc::storage

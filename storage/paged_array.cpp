@@ -1,0 +1,102 @@
+#include "storage/paged_array.hpp"
+
+#include <cstring>
+
+#include "storage/checksum.hpp"
+
+namespace pidmc::storage {
+namespace {
+
+/// On disk a page is followed by its checksum. A frame has room for that, and keeps cache-line alignment.
+constexpr size_t kStoredPageBytes = kArrayPageBytes + sizeof(uint64_t);
+constexpr size_t kFrameBytes = kArrayPageBytes + 64;
+constexpr size_t kFewestFrames = 8;
+
+}  // namespace
+
+PagePool::PagePool(size_t bytes, std::string scratchDirectory)
+    : frames_(std::max(kFewestFrames, bytes / kFrameBytes)), scratchDirectory_(std::move(scratchDirectory)) {
+  memory_ = MappedMemory(frames_ * kFrameBytes);
+}
+
+char* PagePool::takeFrame() {
+  if (!freeFrames_.empty()) {
+    char* frame = freeFrames_.back();
+    freeFrames_.pop_back();
+    return frame;
+  }
+  if (framesUsed_ < frames_) return memory_.data<char>() + framesUsed_++ * kFrameBytes;
+  // Stored arrays are streamed and scratch arrays are used at random, so the stored ones make way first.
+  std::deque<Resident>& queue = stored_.size() > frames_ / 4 || scratch_.empty() ? stored_ : scratch_;
+  const auto [owner, page] = queue.front();
+  owner->writeBack(page);
+  queue.pop_front();
+  return std::exchange(owner->pages_[page].frame, nullptr);
+}
+
+PagedBytes::PagedBytes(PagePool& pool) : pool_(pool), stored_(false) {}
+
+PagedBytes::PagedBytes(PagePool& pool, std::string path, uint64_t seed, SavedArray saved)
+    : pool_(pool), path_(std::move(path)), seed_(seed), stored_(true), opened_(std::move(saved)) {
+  const uint64_t fullPages = opened_.bytes / kArrayPageBytes;
+  if (opened_.tail.size() != opened_.bytes % kArrayPageBytes ||
+      (fullPages != 0 && fileSize(path_) / kStoredPageBytes < fullPages)) {
+    throw DamagedFile(path_, "it is cut short");
+  }
+  grow(opened_.bytes);
+  for (size_t page = 0; page < fullPages; ++page) pages_[page].onDisk = true;
+}
+
+PagedBytes::~PagedBytes() {
+  std::erase_if(stored_ ? pool_.stored_ : pool_.scratch_, [&](const PagePool::Resident& resident) {
+    if (resident.owner == this) pool_.freeFrames_.push_back(pages_[resident.page].frame);
+    return resident.owner == this;
+  });
+}
+
+char* PagedBytes::fault(size_t page) {
+  char* const frame = pool_.takeFrame();
+  if (pages_[page].onDisk) {
+    if (!input_) input_.emplace(path_);
+    input_->read(page * kStoredPageBytes, frame, kStoredPageBytes);
+    const uint64_t sum = checksum(frame, kArrayPageBytes, seed_ + page);
+    if (std::memcmp(frame + kArrayPageBytes, &sum, sizeof sum) != 0) {
+      throw DamagedFile(path_, "page " + std::to_string(page) + " fails its checksum");
+    }
+  } else {
+    std::memset(frame, 0, kArrayPageBytes);
+    if (page == opened_.bytes / kArrayPageBytes) opened_.tail.copy(frame, opened_.tail.size());
+  }
+  (stored_ ? pool_.stored_ : pool_.scratch_).push_back({this, page});
+  return pages_[page].frame = frame;
+}
+
+void PagedBytes::writeBack(size_t page) {
+  PageState& state = pages_[page];
+  if (!state.dirty) return;
+  if (!output_ && stored_) output_.emplace(path_);
+  if (!output_) {
+    makeDirectory(pool_.scratchDirectory_);
+    path_ = pool_.scratchDirectory_ + "/array-" + std::to_string(pool_.scratchFiles_++);
+    output_.emplace(path_);
+    input_.emplace(path_);
+    removeTree(path_);  // Its space is freed when it is closed, however the process ends.
+  }
+  const uint64_t sum = checksum(state.frame, kArrayPageBytes, seed_ + page);
+  std::memcpy(state.frame + kArrayPageBytes, &sum, sizeof sum);
+  output_->write(page * kStoredPageBytes, {state.frame, kStoredPageBytes});
+  state.dirty = false;
+  state.onDisk = true;
+}
+
+SavedArray PagedBytes::save() {
+  const uint64_t fullPages = bytes_ / kArrayPageBytes;
+  SavedArray saved{bytes_, {}};
+  if (bytes_ % kArrayPageBytes != 0)
+    saved.tail.assign(read(fullPages * kArrayPageBytes), bytes_ % kArrayPageBytes);
+  for (size_t page = opened_.bytes / kArrayPageBytes; page < fullPages; ++page) writeBack(page);
+  if (output_) output_->sync();
+  return saved;
+}
+
+}  // namespace pidmc::storage

@@ -1,0 +1,152 @@
+#include "storage/store_directory.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <linux/magic.h>
+#include <sys/file.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <thread>
+
+#include "storage/checksum.hpp"
+#include "storage/disk.hpp"
+
+namespace pidmc::storage {
+namespace {
+
+constexpr std::string_view kMagic = "pidmc store\n";
+constexpr std::string_view kUnfinishedManifest = "pidmc-manifest.new";
+constexpr std::string_view kSharePrefix = "share-";
+
+int openDirectory(const std::string& path) { return open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC); }
+
+bool isInMemory(const char* path) {
+  struct statfs facts {};
+  return statfs(path, &facts) != 0 || facts.f_type == TMPFS_MAGIC || facts.f_type == RAMFS_MAGIC;
+}
+
+template <class Number>
+void appendNumber(std::string& bytes, Number number) {
+  bytes.append(reinterpret_cast<const char*>(&number), sizeof number);
+}
+
+}  // namespace
+
+WriterLock::WriterLock(const std::string& directory) : descriptor_(openDirectory(directory)) {
+  if (descriptor_ < 0) throw StoreError(fmt::format("cannot open {}: {}", directory, std::strerror(errno)));
+  // A reader that asks isHeld(), or a writer that is just ending, holds the lock for a moment.
+  for (int attempt = 0; flock(descriptor_, LOCK_EX | LOCK_NB) != 0; ++attempt) {
+    const int cause = errno;
+    if (cause != EWOULDBLOCK || attempt == 50) {
+      close(descriptor_);
+      throw StoreError(
+          cause == EWOULDBLOCK
+              ? directory +
+                    " is locked by a running pidmc. Stop that run first, or watch it with `pidmc info`"
+              : fmt::format("cannot lock {}: {}", directory, std::strerror(cause)));
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  }
+}
+
+WriterLock::~WriterLock() { close(descriptor_); }
+
+bool WriterLock::isHeld(const std::string& directory) {
+  const int descriptor = openDirectory(directory);
+  if (descriptor < 0) return false;
+  const bool held = flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  close(descriptor);
+  return held;
+}
+
+StoreDirectory StoreDirectory::makeTemporary() {
+  int cause = ENOENT;
+  for (const bool memoryWillDo : {false, true}) {
+    for (const char* parent : {static_cast<const char*>(std::getenv("TMPDIR")), "/var/tmp", "/tmp", "."}) {
+      if (parent == nullptr || *parent == '\0' || (!memoryWillDo && isInMemory(parent))) continue;
+      std::string path = std::string(parent) + "/pidmc-XXXXXX";
+      if (mkdtemp(path.data()) != nullptr) return StoreDirectory(path);
+      cause = errno;
+    }
+  }
+  throw StoreError(fmt::format("cannot create a temporary store: {}. Name a directory with --store",
+                               std::strerror(cause)));
+}
+
+std::string StoreDirectory::sharePath(uint32_t generation, uint32_t share) const {
+  return fmt::format("{}/{}{}-{}", path_, kSharePrefix, generation, share);
+}
+
+std::string StoreDirectory::tracePath(size_t property) const {
+  return fmt::format("{}/trace-{}", path_, property);
+}
+
+bool StoreDirectory::hasManifest() const { return exists(manifestPath()); }
+
+void StoreDirectory::requireVacant() const {
+  if (!exists(path_)) return;
+  if (!isDirectory(path_))
+    throw StoreError(path_ + " is not a directory. Give --store a new or empty directory");
+  for (const std::string& name : listDirectory(path_)) {
+    if (name == kUnfinishedManifest) continue;  // A first start was killed before it had stored anything.
+    throw StoreError(
+        hasManifest()
+            ? path_ + " already holds a run. Go on with `pidmc resume`, or give --store another directory"
+            : path_ + " is not empty. Give --store a new or empty directory");
+  }
+}
+
+std::string StoreDirectory::readManifest() const {
+  if (!hasManifest()) {
+    throw StoreError(fmt::format(
+        "{} is not a pidmc store: {} is missing. Name a directory that a run was given as --store", path_,
+        manifestPath()));
+  }
+  return unsealManifest(readWholeFile(manifestPath()), manifestPath());
+}
+
+void StoreDirectory::writeManifest(std::string_view content) const {
+  replaceFile(manifestPath(), fmt::format("{}/{}", path_, kUnfinishedManifest), sealManifest(content));
+}
+
+void StoreDirectory::removeSharesExcept(uint32_t generation) const {
+  const std::string kept = fmt::format("{}{}-", kSharePrefix, generation);
+  for (const std::string& name : listDirectory(path_)) {
+    const bool isShare = name.starts_with(kSharePrefix) &&
+                         name.find_first_not_of("0123456789-", kSharePrefix.size()) == std::string::npos;
+    if (isShare && !name.starts_with(kept)) removeTree(fmt::format("{}/{}", path_, name));
+  }
+}
+
+std::string sealManifest(std::string_view content) {
+  std::string bytes(kMagic);
+  appendNumber(bytes, kFormatVersion);
+  bytes += content;
+  appendNumber(bytes, checksum(bytes.data(), bytes.size(), 0));
+  return bytes;
+}
+
+std::string unsealManifest(std::string bytes, const std::string& path) {
+  uint32_t version = 0;
+  uint64_t sum = 0;
+  constexpr size_t kHeader = kMagic.size() + sizeof version;
+  if (bytes.size() < kHeader + sizeof sum || !bytes.starts_with(kMagic)) {
+    throw DamagedFile(path, "it does not start as a pidmc manifest does");
+  }
+  std::memcpy(&version, &bytes[kMagic.size()], sizeof version);
+  std::memcpy(&sum, &bytes[bytes.size() - sizeof sum], sizeof sum);
+  if (version > kFormatVersion) {
+    throw StoreError(
+        fmt::format("{} has the newer store format {}; this pidmc reads format {}. Use a newer pidmc", path,
+                    version, kFormatVersion));
+  }
+  bytes.resize(bytes.size() - sizeof sum);
+  if (sum != checksum(bytes.data(), bytes.size(), 0)) throw DamagedFile(path, "its checksum does not match");
+  bytes.erase(0, kHeader);
+  return bytes;
+}
+
+}  // namespace pidmc::storage

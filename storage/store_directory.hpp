@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace pidmc::storage {
+
+constexpr uint32_t kFormatVersion = 1;
+
+/// Keeps other writers out of a directory until it is destroyed or the process ends. It leaves no file.
+class WriterLock {
+ public:
+  /// Throws StoreError if another writer holds it.
+  explicit WriterLock(const std::string& directory);
+  WriterLock(const WriterLock&) = delete;
+  ~WriterLock();
+
+  static bool isHeld(const std::string& directory);
+
+ private:
+  int descriptor_;
+};
+
+/// The names in a store, and its manifest, whose replacement is the one commit point.
+class StoreDirectory {
+ public:
+  explicit StoreDirectory(std::string path) : path_(std::move(path)) {}
+
+  /// A fresh, empty directory on a real disk.
+  static StoreDirectory makeTemporary();
+
+  const std::string& path() const { return path_; }
+  std::string manifestPath() const { return path_ + "/manifest"; }
+  std::string sharePath(uint32_t generation, uint32_t share) const;
+  std::string tracePath(size_t property) const;
+  std::string graphPath() const { return path_ + "/graph"; }
+  /// Holds nothing that outlives a process.
+  std::string scratchPath() const { return path_ + "/scratch"; }
+
+  bool hasManifest() const;
+
+  /// Throws StoreError unless a new run may start here: the path is free or an empty directory.
+  void requireVacant() const;
+
+  /// The manifest's content, after its version and checksum have been checked.
+  std::string readManifest() const;
+  void writeManifest(std::string_view content) const;
+
+  void removeSharesExcept(uint32_t generation) const;
+
+ private:
+  std::string path_;
+};
+
+/// Adds and checks the manifest's magic, version and checksum.
+std::string sealManifest(std::string_view content);
+std::string unsealManifest(std::string bytes, const std::string& path);
+
+}  // namespace pidmc::storage

@@ -1,0 +1,194 @@
+#include "storage/visited_index.hpp"
+
+#include <rocksdb/cache.h>
+#include <rocksdb/convenience.h>
+#include <rocksdb/db.h>
+#include <rocksdb/env.h>
+#include <rocksdb/file_system.h>
+#include <rocksdb/sst_file_writer.h>
+#include <rocksdb/table.h>
+
+#include <array>
+#include <bit>
+#include <cstring>
+
+#include "storage/disk.hpp"
+
+namespace pidmc::storage {
+namespace {
+
+/// With RocksDB's own logger, a full disk aborts the process.
+class SilentLogger : public rocksdb::Logger {
+ public:
+  using rocksdb::Logger::Logv;
+  void Logv(const char* /*format*/, va_list /*arguments*/) override {}
+};
+
+/// A key on disk is its bits as bytes, without the zero bytes at the end.
+rocksdb::Slice keyBytes(const uint64_t* row, size_t width, uint64_t* buffer) {
+  while (width > 1 && row[width - 1] == 0) --width;
+  for (size_t word = 0; word < width; ++word) buffer[word] = __builtin_bswap64(row[word]);
+  return {reinterpret_cast<const char*>(buffer),
+          width * 8 - static_cast<size_t>(std::countr_zero(row[width - 1])) / 8};
+}
+
+rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
+  rocksdb::Options options;
+  options.env = env;
+  options.info_log = std::make_shared<SilentLogger>();
+  options.create_if_missing = true;
+  options.allow_fallocate = false;
+  options.stats_dump_period_sec = 0;
+  options.stats_persist_period_sec = 0;
+  options.max_open_files = 500;
+  options.max_file_opening_threads = 1;
+  options.table_cache_numshardbits = 2;
+  options.max_background_jobs = 2;
+  options.max_bgerror_resume_count = 0;
+  options.writable_file_max_buffer_size = size_t{1} << 17;
+  options.write_buffer_size = size_t{1} << 16;  // Nothing is ever put into a memtable.
+  options.compression = rocksdb::kLZ4Compression;
+
+  // Each ingested batch becomes one level, and levels are merged only when there are many of like size.
+  // No key is ever overwritten, so there is no space to win back by merging more.
+  options.compaction_style = rocksdb::kCompactionStyleUniversal;
+  options.num_levels = 40;
+  options.level0_file_num_compaction_trigger = 20;
+  options.level0_slowdown_writes_trigger = options.level0_stop_writes_trigger = 1 << 20;
+  options.soft_pending_compaction_bytes_limit = options.hard_pending_compaction_bytes_limit = 0;
+  options.compaction_options_universal.size_ratio = 30;
+  options.compaction_options_universal.min_merge_width = 4;
+  options.compaction_options_universal.max_size_amplification_percent = 1'000'000'000;
+  options.target_file_size_base = size_t{1} << 26;
+  options.ttl = options.periodic_compaction_seconds = 0;
+
+  // Partitioned indexes that live in the cache keep memory flat however large the store grows.
+  rocksdb::BlockBasedTableOptions table;
+  table.block_cache = rocksdb::NewLRUCache(cacheBytes, 2, false, 0.8);
+  table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
+  table.cache_index_and_filter_blocks = true;
+  table.pin_top_level_index_and_filter = false;
+  table.block_restart_interval = 32;
+  table.index_block_restart_interval = 8;
+  table.format_version = 5;
+  table.max_auto_readahead_size = size_t{1} << 16;
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+  return options;
+}
+
+}  // namespace
+
+struct VisitedIndex::Impl {
+  void check(const rocksdb::Status& status) const {
+    if (status.ok()) return;
+    const bool damaged = !status.IsIOError() || status.IsPathNotFound();
+    throw StoreError(
+        (damaged ? "the index " + path + " is damaged: " : "cannot use " + path + ": ") + status.ToString() +
+        (damaged ? ". Delete that directory, and `pidmc resume` rebuilds it from the state log" : ""));
+  }
+
+  std::string path, incoming;
+  std::unique_ptr<rocksdb::Env> env = rocksdb::NewCompositeEnv(fileSystem());
+  rocksdb::Options options;
+  std::unique_ptr<rocksdb::DB> database;
+};
+
+struct VisitedIndex::FileWriter::Impl {
+  const VisitedIndex::Impl& index;
+  rocksdb::SstFileWriter writer;
+  std::vector<uint64_t> buffer;
+};
+
+VisitedIndex::FileWriter::FileWriter(const VisitedIndex& index, const std::string& path) {
+  const rocksdb::Options& options = index.impl_->options;
+  impl_.reset(
+      new Impl{*index.impl_, rocksdb::SstFileWriter(rocksdb::EnvOptions(options), options, nullptr, false)});
+  impl_->index.check(impl_->writer.Open(path));
+}
+
+VisitedIndex::FileWriter::~FileWriter() = default;
+
+void VisitedIndex::FileWriter::add(const uint64_t* rows, size_t count, size_t width) {
+  impl_->buffer.resize(width);
+  for (; count > 0; --count, rows += width) {
+    impl_->index.check(impl_->writer.Put(keyBytes(rows, width, impl_->buffer.data()), {}));
+  }
+}
+
+void VisitedIndex::FileWriter::finish() { impl_->index.check(impl_->writer.Finish()); }
+
+VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes, Access access)
+    : impl_(std::make_unique<Impl>()) {
+  impl_->path = pathIn(shareDirectory);
+  impl_->incoming = shareDirectory + "/incoming";
+  impl_->options = makeOptions(impl_->env.get(), cacheBytes);
+  rocksdb::DB* database = nullptr;
+  if (access == Access::ReadOnly) {
+    impl_->options.create_if_missing = false;
+    impl_->check(rocksdb::DB::OpenForReadOnly(impl_->options, impl_->path, &database));
+  } else {
+    removeTree(impl_->incoming);
+    if (!exists(impl_->path + "/CURRENT")) removeTree(impl_->path);  // Its creation was cut short.
+    makeDirectory(impl_->path);
+    impl_->check(rocksdb::DB::Open(impl_->options, impl_->path, &database));
+  }
+  impl_->database.reset(database);
+
+  rocksdb::TablePropertiesCollection tables;
+  impl_->check(database->GetPropertiesOfAllTables(&tables));
+  for (const auto& [file, properties] : tables) size_ += properties->num_entries;
+}
+
+VisitedIndex::~VisitedIndex() { rocksdb::CancelAllBackgroundWork(impl_->database.get(), true); }
+
+std::string VisitedIndex::freshIncomingDirectory() const {
+  removeTree(impl_->incoming);
+  makeDirectory(impl_->incoming);
+  return impl_->incoming;
+}
+
+void VisitedIndex::ingest(const std::vector<std::string>& files, uint64_t count) {
+  rocksdb::IngestExternalFileOptions options;
+  options.move_files = true;
+  options.write_global_seqno = false;
+  impl_->check(impl_->database->IngestExternalFile(files, options));
+  size_ += count;
+  removeTree(impl_->incoming);
+}
+
+void VisitedIndex::strikeKnown(uint64_t* rows, size_t count, size_t width) const {
+  constexpr size_t kBatch = 32;
+  std::vector<uint64_t> buffer(kBatch * width);
+  for (size_t done = 0; done < count; done += kBatch, rows += kBatch * width) {
+    const size_t size = std::min(kBatch, count - done);
+    std::array<rocksdb::Slice, kBatch> keys;
+    std::array<rocksdb::PinnableSlice, kBatch> values;
+    std::array<rocksdb::Status, kBatch> statuses;
+    for (size_t index = 0; index < size; ++index)
+      keys[index] = keyBytes(rows + index * width, width, &buffer[index * width]);
+    impl_->database->MultiGet({}, impl_->database->DefaultColumnFamily(), size, keys.data(), values.data(),
+                              statuses.data(), true);
+    for (size_t index = 0; index < size; ++index) {
+      if (statuses[index].IsNotFound()) continue;
+      impl_->check(statuses[index]);
+      rows[index * width] = 0;
+    }
+  }
+}
+
+void VisitedIndex::forEach(const std::function<void(std::span<const uint64_t>)>& visit) const {
+  rocksdb::ReadOptions options;
+  options.fill_cache = false;
+  const std::unique_ptr<rocksdb::Iterator> iterator(impl_->database->NewIterator(options));
+  std::vector<uint64_t> row;
+  for (iterator->SeekToFirst(); iterator->Valid(); iterator->Next()) {
+    const rocksdb::Slice key = iterator->key();
+    row.assign(key.size() / 8 + 1, 0);
+    std::memcpy(row.data(), key.data(), key.size());
+    for (uint64_t& word : row) word = __builtin_bswap64(word);
+    visit(row);
+  }
+  impl_->check(iterator->status());
+}
+
+}  // namespace pidmc::storage

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace pidmc::storage {
+
+/// The visited set on disk: a RocksDB with one key per state and no values. It only ever takes in the next
+/// stretch of the committed state log, atomically, so its size says how much of the log it holds.
+class VisitedIndex {
+ public:
+  enum class Access : uint8_t { Write, ReadOnly };
+
+  /// Writes ascending keys into a file for ingest(). One per thread.
+  class FileWriter {
+   public:
+    FileWriter(const VisitedIndex& index, const std::string& path);
+    ~FileWriter();
+    void add(const uint64_t* rows, size_t count, size_t width);
+    void finish();
+
+   private:
+    struct Impl;
+    std::unique_ptr<Impl> impl_;
+  };
+
+  /// Opens the database. For writing, one that is missing is created empty.
+  VisitedIndex(const std::string& shareDirectory, size_t cacheBytes, Access access = Access::Write);
+  ~VisitedIndex();
+
+  static std::string pathIn(const std::string& shareDirectory) { return shareDirectory + "/visited"; }
+
+  uint64_t size() const { return size_; }
+
+  /// An empty directory for the files of the next ingest().
+  std::string freshIncomingDirectory() const;
+
+  /// Takes in files that do not overlap one another and hold `count` new keys in all.
+  void ingest(const std::vector<std::string>& files, uint64_t count);
+
+  /// Zeroes the first word of each of the sorted rows that the index holds. Thread-safe.
+  void strikeKnown(uint64_t* rows, size_t count, size_t width) const;
+
+  /// Reads every key, and with it every checksum.
+  void forEach(const std::function<void(std::span<const uint64_t>)>& visit) const;
+
+ private:
+  struct Impl;
+  std::unique_ptr<Impl> impl_;
+  uint64_t size_ = 0;
+};
+
+}  // namespace pidmc::storage

@@ -1,0 +1,110 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "storage/bloom_filter.hpp"
+#include "storage/history_filter.hpp"
+#include "storage/key_table.hpp"
+
+namespace pidmc::storage {
+
+/// One share's visited states, within a fixed amount of memory. Keys are offered through inlets and become
+/// *candidates*; settle() appends the ones that are really new to the log.
+///
+/// While all states fit, a hash table decides at once. After that the table only remembers recent keys, a
+/// Bloom filter clears most new ones, and the remaining candidates are compared with the disk in batches.
+class VisitedSet {
+ public:
+  struct Options {
+    std::string directory;
+    size_t memory = 0;
+    size_t threads = 1;
+    size_t width = 1;  ///< at least that of every page in the log
+    Poll poll;
+  };
+
+  /// One thread's way in. An inlet that finds the set full settles it, while other inlets wait.
+  class Inlet {
+   public:
+    explicit Inlet(VisitedSet& set) : set_(set), counts_(set.shards_.size()) {}
+    void add(const uint64_t* rows, size_t count, size_t width);
+    void flush();
+
+   private:
+    friend class VisitedSet;
+    void deliver(size_t shard);
+    void widen(size_t width);
+
+    VisitedSet& set_;
+    /// Set if its keys come from the log, and are no candidates: the locks to take in place of the shards'
+    /// own.
+    std::mutex* rememberUnder_ = nullptr;
+    size_t width_ = 0, capacity_ = 0;
+    std::vector<uint64_t> rows_;
+    std::vector<uint32_t> counts_;
+  };
+
+  /// Reads the whole log.
+  VisitedSet(StateLog& log, Options options);
+
+  // None of these may be called while an inlet is at work.
+
+  /// The depth at which candidates are logged.
+  void setDepth(uint64_t depth) { depth_ = depth; }
+  size_t width() const { return width_; }
+  size_t candidates() const { return certain_ + doubtful_; }
+  /// Whether an inlet will soon have to settle.
+  bool crowded() const;
+  /// Whether the states have outgrown the memory.
+  bool onDisk() const { return onDisk_; }
+  void settle();
+
+  /// Whether enough states are missing from RocksDB that adding them pays: at any time, or, with
+  /// `atCheckpoint`, given that a checkpoint is being made anyway.
+  bool indexIsDue(bool atCheckpoint) const;
+  /// Adds the log up to `committed` to RocksDB. There must be no candidates.
+  void updateIndex(LogMark committed);
+
+ private:
+  struct alignas(64) Shard {
+    std::mutex mutex;
+    KeyTable table;
+    BloomFilter filter;
+  };
+
+  enum class Outcome : uint8_t { Taken, NeedsRoom, NeedsWidening };
+
+  Outcome offer(Shard& shard, uint64_t* rows, size_t count, size_t width, bool remembering);
+  bool makeRoomInTable(KeyTable& table, size_t count, bool force);
+  void makeRoom(size_t width, uint64_t settlesSeen);
+  void logNewStates();
+  void arrange(bool onDisk);
+  void rememberLog();
+  uint64_t indexed() const { return index_ ? index_->size() : 0; }
+  size_t rowBytes() const { return width_ * sizeof(uint64_t); }
+  size_t batchRows(size_t width) const;
+
+  StateLog& log_;
+  Options options_;
+  Crew crew_;
+  std::optional<VisitedIndex> index_;
+  HistoryFilter history_;
+  std::deque<Shard> shards_;
+
+  // These change only while every shard is locked, or no inlet is at work.
+  size_t width_;
+  uint64_t depth_ = 0, settles_ = 0;
+  bool onDisk_ = false;
+  LogMark forgotten_;  ///< the tables hold every state after this
+  size_t tableBudget_ = 0, filterBytes_ = 0, capacity_ = 0, batchLimit_ = 0;
+  MappedMemory candidates_;  ///< the certainly new from the front, the doubtful from the back
+  MappedMemory scratch_;
+  std::exception_ptr failure_;
+
+  std::atomic<size_t> certain_ = 0, doubtful_ = 0;
+  std::atomic<bool> tableCrowded_ = false;
+  std::mutex growingLarge_;
+};
+
+}  // namespace pidmc::storage
