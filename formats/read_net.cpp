@@ -55,6 +55,9 @@ void checkDefines(const Net& net, const ReadOptions& options) {
 }  // namespace
 
 Net readNet(Source source, const ReadOptions& options) {
+  if (input::leadingSpace(source.text) == source.text.size()) {
+    throw InputError(fmt::format("{}: the file is empty; save or export the model again", source.name));
+  }
   Net net;
   net.name = stemOf(source.name);
   net.init.name = "init";

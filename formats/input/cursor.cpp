@@ -39,6 +39,8 @@ void Cursor::expect(std::string_view symbol) {
 }
 
 void Cursor::expected(std::string_view wanted) const {
+  if (!atEnd() && firstCharacter(rest()).code < ' ')
+    reporter_.fail(offset_, "a control character; remove it");
   const std::string_view found =
       rest().substr(0, std::max(leadingWord(rest()), firstCharacter(rest()).bytes));
   reporter_.fail(offset_, fmt::format("expected {}, but found {}", wanted,

@@ -101,9 +101,10 @@ std::string encodingOf(std::string_view bytes) {
   // Editors often keep a declaration that no longer fits, and other encodings hardly ever pass as UTF-8.
   if (isUtf8(bytes)) return {};
   const std::string declared = declaredEncoding(bytes);
-  const bool western =
-      declared.empty() || declared.starts_with("utf") || isOneOf(declared, "iso-8859-1 latin1 us-ascii");
-  return western ? "WINDOWS-1252" : declared;
+  if (declared.empty() || declared.starts_with("utf") || declared == "us-ascii") return "WINDOWS-1252";
+  // What claims to be Latin-1 is mostly its Windows superset, which leaves five bytes undefined.
+  const bool fitsWindows = bytes.find_first_of("\x81\x8D\x8F\x90\x9D") == std::string_view::npos;
+  return fitsWindows && isOneOf(declared, "iso-8859-1 latin1") ? "WINDOWS-1252" : declared;
 }
 
 void unifyLineEnds(std::string& text) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_set>
 
 #include "formats/input/characters.hpp"
 #include "formats/input/plain_arcs.hpp"
@@ -143,6 +144,7 @@ class Reader {
     transition.priority = labels_.priority(vertex.element);
     Terms terms(transition, declarations_, algebra_, reporter_);
     for (const Graph::Edge* arc : arcs) readArc(*arc, terms);
+    refuseTestsBesideTerms(transition, arcs);
     if (xml::child(labels_.find(vertex.element, "condition"), "structure")) {
       if (const Node guard = labels_.structure(vertex.element, "condition")) terms.addGuard(guard);
     } else if (const auto guard = labels_.text(vertex.element, "condition");
@@ -150,6 +152,22 @@ class Reader {
       reporter_.unsupported(guard.offset, "guards without a <structure>");
     }
     requireSources(transition);
+  }
+
+  /// A test arc may count tokens that are also taken, which only works out for constant weights.
+  void refuseTestsBesideTerms(const Transition& transition,
+                              const std::vector<const Graph::Edge*>& arcs) const {
+    std::unordered_set<uint32_t> taken;
+    for (const Arc& arc : transition.takes) {
+      if (arc.arguments.empty()) taken.insert(arc.place);
+    }
+    for (const Graph::Edge* arc : arcs) {
+      if (!taken.contains(arc->place) || !input::isOneOf(labels_.arcType(arc->element), "read test"))
+        continue;
+      reporter_.fail(xml::offset(arc->element),
+                     "a read arc beside an arc of varying weight is not supported; write it as an arc in and "
+                     "an arc out");
+    }
   }
 
   void requireSources(const Transition& transition) const {

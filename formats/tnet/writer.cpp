@@ -11,6 +11,7 @@ class Writer {
   Writer(const Net& net, std::ostream& out) : net_(net), out_(out), printer_(net) {}
 
   void write() {
+    out_ << "// Converted by pidmc.\n";
     for (uint32_t i = 0; i < net_.enums.size(); ++i) {
       out_ << "type " << printer_.domain(Domain::members(i, 0)) << " = enum { " << printer_.members(i)
            << " };\n";

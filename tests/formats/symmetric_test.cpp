@@ -132,6 +132,9 @@ TEST(SymmetricNets, RefuseWhatTheyCannotMean) {
       {taking("C", huge, kX), "expand to more than"},
       {taking("C", call("d"), kX), "unknown constant"},
       {guarded(term("lt", {variable("n"), number(3)})), "infinite sort"},
+      {symmetric(place("p") + transition("t") + arc("p", "t", "<type value='read'/>") +
+                 arc("p", "t", structure("hlinscription", term("numberof", {kR, kDot})))),
+       "varying weight"},
       {guarded("<stringconstant/>"), "<stringconstant> is not supported"},
       {symmetric(transition("t", label("condition", "x = y"))), "guards without a <structure>"},
       {symmetric(place("p", structure("type", sort("C"))) + transition("t") + arc("p", "t")),

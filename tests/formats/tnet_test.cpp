@@ -69,6 +69,7 @@ TEST(Tnet, GivesTheMeaningOfClauses) {
 TEST(Tnet, RefusesMistakesWithAdvice) {
   expectRefusals({
       {"place ready;\ninit redy;", "model:2:6: error: unknown place 'redy'; did you mean 'ready'?"},
+      {" \n", "the file is empty"},
       {"plcae p;", "did you mean 'place'?"},
       {"place p, p;", "declared twice"},
       {"const a = 1; type T = enum { a };", "already a constant"},

@@ -17,7 +17,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   } catch (const pidmc::InputError&) {
     // A refusal is as good an answer as a net.
   }
-  pidmc::readNet({"written", tnet.str()});
+  if (!tnet.str().empty()) pidmc::readNet({"written", tnet.str()});
   if (!pnml.str().empty()) pidmc::readNet({"written", pnml.str()});
   return 0;
 }
