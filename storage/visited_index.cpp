@@ -128,7 +128,7 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
     impl_->check(rocksdb::DB::OpenForReadOnly(impl_->options, impl_->path, &database));
   } else {
     removeTree(impl_->incoming);
-    if (!exists(impl_->path + "/CURRENT")) removeTree(impl_->path);  // Its creation was cut short.
+    if (!existsIn(shareDirectory)) removeTree(impl_->path);
     makeDirectory(impl_->path);
     impl_->check(rocksdb::DB::Open(impl_->options, impl_->path, &database));
   }
@@ -137,6 +137,10 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
   rocksdb::TablePropertiesCollection tables;
   impl_->check(database->GetPropertiesOfAllTables(&tables));
   for (const auto& [file, properties] : tables) size_ += properties->num_entries;
+}
+
+bool VisitedIndex::existsIn(const std::string& shareDirectory) {
+  return exists(pathIn(shareDirectory) + "/CURRENT");
 }
 
 VisitedIndex::~VisitedIndex() { rocksdb::CancelAllBackgroundWork(impl_->database.get(), true); }

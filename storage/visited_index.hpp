@@ -34,6 +34,9 @@ class VisitedIndex {
 
   static std::string pathIn(const std::string& shareDirectory) { return shareDirectory + "/visited"; }
 
+  /// False also for a database whose creation was cut short.
+  static bool existsIn(const std::string& shareDirectory);
+
   uint64_t size() const { return size_; }
 
   /// An empty directory for the files of the next ingest().

@@ -105,7 +105,7 @@ VisitedSet::VisitedSet(StateLog& log, Options options)
       history_(log.reader(), crew_, options_.poll),
       shards_(std::clamp<size_t>(std::bit_ceil(4 * options_.threads), 16, 256)),
       width_(options_.width) {
-  if (exists(VisitedIndex::pathIn(options_.directory))) {
+  if (VisitedIndex::existsIn(options_.directory)) {
     index_.emplace(options_.directory, percent(options_.memory, kCacheShare));
     if (index_->size() > log_.states())
       throw DamagedFile(log_.reader().path(), "the index beside it holds more states");

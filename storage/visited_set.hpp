@@ -54,6 +54,7 @@ class VisitedSet {
   void setDepth(uint64_t depth) { depth_ = depth; }
   size_t width() const { return width_; }
   size_t candidates() const { return certain_ + doubtful_; }
+  size_t candidateCapacity() const { return capacity_; }
   /// Whether an inlet will soon have to settle.
   bool crowded() const;
   /// Whether the states have outgrown the memory.

@@ -1,0 +1,103 @@
+#include "output/report.hpp"
+
+#include "output/result_json.hpp"
+#include "output/result_text.hpp"
+#include "output/trace_text.hpp"
+#include "output/tree_view.hpp"
+#include "report_assets.hpp"
+#include "search/stored_states.hpp"
+
+namespace pidmc {
+namespace {
+
+constexpr uint64_t kMostBars = 400;
+constexpr uint64_t kMostStepsDrawn = 1000;
+
+void writeLayers(JsonWriter& json, const Store& store) {
+  const uint64_t perBar = store.record.depth() / kMostBars + 1;
+  std::vector<uint64_t> states(store.record.depth() / perBar + 1);
+  StoredStates(store.directory, store.record).byDepth(0, [&](const StoredStates::Piece& piece) {
+    states.at(piece.depth / perBar) += piece.count;
+    return true;
+  });
+  json.field("layers_per_bar", perBar);
+  json.field("layers", states);
+}
+
+/// The pids in a step's binding that it does not create: the threads whose lanes it joins.
+std::vector<std::string> actorsOf(const ConcreteRun& run) {
+  const Firing& firing = run.lastFiring();
+  const Transition& transition = run.net().transitions[firing.transition];
+  const auto firstNew = static_cast<Value>(run.state().pids.size() - transition.spawns.size());
+  std::vector<std::string> actors;
+  for (size_t variable = 0; variable < firing.binding.size(); ++variable) {
+    if (transition.variables[variable].domain.isPid() && firing.binding[variable] < firstNew)
+      actors.push_back(run.state().pidText(firing.binding[variable]));
+  }
+  return actors;
+}
+
+/// Of a very long trace only the end is drawn, which is where it goes wrong.
+void writeDiagram(JsonWriter& json, const Store& store, size_t slot) {
+  const SavedTrace& trace = *savedTrace(store.record, slot);
+  const uint64_t skipped = trace.length - std::min(trace.length, kMostStepsDrawn);
+  const StateText text(store.net());
+  ConcreteRun run(store.net());
+  uint64_t steps = 0;
+  const auto writeFrame = [&] {
+    if (steps < skipped) return;
+    json.object([&] {
+      json.field("tree", drawTree(text, run.state(), false));
+      if (steps == skipped) return text.writeFields(json, run.state());
+      writeStepFields(json, text, run);
+      json.field("text", firingText(text, run.state(), run.lastFiring()));
+      json.field("actors", actorsOf(run));
+    });
+  };
+  json.field("slot", slot);
+  json.field("skipped", skipped);
+  if (trace.loopStart) {
+    json.field("loop_start", *trace.loopStart);
+    json.field("loop_text", loopText(text, *trace.loopStart, trace.length));
+  }
+  json.key("frames").array([&] {
+    writeFrame();
+    replaySavedTrace(store.directory, store.record, slot, run, [&] {
+      ++steps;
+      writeFrame();
+    });
+  });
+}
+
+}  // namespace
+
+void writeReport(std::ostream& out, const Store& store) {
+  out << "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
+         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>pidmc "
+         "report</title>\n<style>\n"
+      << kReportStyle
+      << "</style>\n<main id=\"report\"><noscript>This page needs JavaScript.</noscript></main>\n"
+      << "<script id=\"run\" type=\"application/json\">";
+  JsonWriter json(out);
+  json.object([&] {
+    writeResultFields(json, store, false);
+    json.field("reduction_text", reductionText(store));
+    writeLayers(json, store);
+    json.key("firings").array([&] {
+      for (size_t index = 0; index < store.net().transitions.size(); ++index) {
+        json.object([&] {
+          json.field("name", store.net().transitions[index].name);
+          json.field("count", store.record.counters.firings[index]);
+        });
+      }
+    });
+    json.key("diagrams").array([&] {
+      for (size_t slot = 0; slot <= store.record.properties.size(); ++slot) {
+        if (savedTrace(store.record, slot)) json.object([&] { writeDiagram(json, store, slot); });
+      }
+    });
+  });
+  out << "</script>\n<script>\n" << kReportScript << "</script>\n</html>\n";
+}
+
+}  // namespace pidmc

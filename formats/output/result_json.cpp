@@ -1,0 +1,67 @@
+#include "output/result_json.hpp"
+
+#include "output/trace_file.hpp"
+
+namespace pidmc {
+namespace {
+
+void writeTrace(JsonWriter& json, const Store& store, size_t slot, bool inFull) {
+  const std::optional<SavedTrace>& trace = savedTrace(store.record, slot);
+  if (!trace) return;
+  json.field("trace_length", trace->length);
+  if (inFull) writeTraceFields(json, store, slot);
+}
+
+void writeError(JsonWriter& json, const Store& store, bool traces) {
+  const FoundError& error = *store.record.findings.error;
+  const Source& source = store.net().sources[error.at.source];
+  const LineAndColumn where = locate(source, error.at.offset);
+  json.field("message", error.message);
+  json.field("file", source.name);
+  json.field("line", where.line);
+  json.field("column", where.column);
+  writeTrace(json, store, store.record.properties.size(), traces);
+}
+
+}  // namespace
+
+void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
+  const Summary summary(store);
+  const RunRecord& record = store.record;
+  json.field("status", nameOf(summary.status));
+  json.field("states", summary.states);
+  json.field("edges", summary.edges);
+  json.field("depth", summary.depth);
+  json.field("deadlocks", summary.deadlocks);
+  json.field("max_tokens_in_place", summary.tokens.mostOfOneValue);
+  json.field("max_tokens_in_marking", summary.tokens.total);
+  json.field("reduction", nameOf(record.format.reduction));
+  json.field("relations", record.format.relations.names());
+  summary.clean ? json.field("clean", *summary.clean) : json.key("clean").null();
+  json.field("frontier", summary.frontier);
+  if (summary.sawEveryState) json.field("never_fired", summary.neverFired);
+  if (!summary.growth.empty()) json.field("growing", summary.growth);
+  json.field("seconds", static_cast<double>(record.milliseconds) / 1000);
+  writeModelFields(json, record.job);
+  if (record.shares.size() > 1) {
+    json.key("states_by_rank").array([&] {
+      for (const ShareRecord& share : record.shares) json.value(share.end.states);
+    });
+    json.field("bytes_sent", record.counters.bytesSent);
+  }
+  json.key("properties").array([&] {
+    for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
+      const Summary::Verdict& verdict = summary.verdicts[slot];
+      json.object([&] {
+        json.field("name", store.net().properties[slot].name);
+        json.field("kind", nameOf(store.net().properties[slot].kind));
+        json.field("verdict", nameOf(verdict.truth));
+        if (verdict.bound) json.field(verdict.truth == Truth::True ? "value" : "at_least", *verdict.bound);
+        writeTrace(json, store, slot, traces);
+      });
+    }
+  });
+  if (record.findings.error) json.key("error").object([&] { writeError(json, store, traces); });
+}
+
+}  // namespace pidmc

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "output/json_writer.hpp"
+#include "run/summary.hpp"
+
+namespace pidmc {
+
+/// The fields of a run's result. Without `traces`, a trace shows only as its `trace_length`.
+void writeResultFields(JsonWriter& json, const Store& store, bool traces);
+
+}  // namespace pidmc

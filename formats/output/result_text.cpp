@@ -1,0 +1,135 @@
+#include "output/result_text.hpp"
+
+#include <fmt/format.h>
+
+#include "output/trace_text.hpp"
+#include "output/units.hpp"
+
+namespace pidmc {
+namespace {
+
+constexpr size_t kMostNamed = 20;
+
+std::string statusText(const Summary& summary) {
+  switch (summary.status) {
+    case Summary::Status::Complete: return "complete: every state was seen";
+    case Summary::Status::Decided: return "decided: the search ended once every property was decided";
+    case Summary::Status::Error: return "error: the model has an error";
+    case Summary::Status::Stopped: break;
+  }
+  return summary.frontier == 0 ? "stopped"
+                               : "stopped: " + counted(summary.frontier, "state") + " still to expand";
+}
+
+std::string cleanText(const Summary& summary) {
+  if (!summary.clean) return "not known, since the keys drop `parent`; --reduction stripped tells";
+  if (!*summary.clean) return "no: some state has an orphan";
+  return summary.sawEveryState
+             ? "yes: every state is clean, so stripped trees reduce as far as pid renaming can"
+             : "so far";
+}
+
+std::string traceTitle(const SavedTrace& trace, Truth truth) {
+  return fmt::format("{} of {}", truth == Truth::False ? "counterexample" : "witness",
+                     counted(trace.length, "step"));
+}
+
+void printVerdicts(std::ostream& out, const Store& store, const Summary& summary) {
+  const std::vector<Property>& properties = store.net().properties;
+  size_t width = 0;
+  for (const Property& property : properties) width = std::max(width, property.name.size());
+  out << (properties.empty() ? "" : "\n");
+  for (size_t slot = 0; slot < properties.size(); ++slot) {
+    const auto& [truth, bound] = summary.verdicts[slot];
+    std::string verdict(nameOf(truth));
+    if (bound)
+      verdict = truth == Truth::True ? std::to_string(*bound) : fmt::format("unknown, at least {}", *bound);
+    if (const auto& trace = store.record.properties[slot].trace) {
+      verdict += " (" + traceTitle(*trace, truth) + ")";
+    } else if (store.record.findings.evidence[slot].witness) {
+      verdict += " (resume to get its trace)";
+    }
+    out << fmt::format("{:<{}}  {}\n", properties[slot].name, width, verdict);
+  }
+}
+
+}  // namespace
+
+void printFact(std::ostream& out, std::string_view label, std::string_view value) {
+  out << fmt::format("{:<12} {}\n", label, value);
+}
+
+std::string reductionText(const Store& store) {
+  const KeyFormat& format = store.record.format;
+  std::string name(nameOf(format.reduction));
+  if (!usesPids(store.net())) return name + " (the net has no pids)";
+  if (format.reduction != Reduction::Auto) return name;
+  return format.relations.bits == 0
+             ? "auto, keeping no relation"
+             : fmt::format("auto, keeping {}", fmt::join(format.relations.names(), ", "));
+}
+
+void printResult(std::ostream& out, const Store& store, bool traces) {
+  const Summary summary(store);
+  printFact(out, "status", statusText(summary));
+  printFact(out, "states", grouped(summary.states));
+  printFact(out, "edges", grouped(summary.edges));
+  printFact(out, "depth", grouped(summary.depth));
+  printFact(out, "deadlocks", grouped(summary.deadlocks));
+  printFact(out, "tokens",
+            fmt::format("at most {} of one value in a place, {} in a marking", summary.tokens.mostOfOneValue,
+                        summary.tokens.total));
+  printFact(out, "reduction", reductionText(store));
+  if (usesPids(store.net())) printFact(out, "clean", cleanText(summary));
+  if (const size_t count = summary.neverFired.size(); count != 0) {
+    const std::span named(summary.neverFired.data(), std::min(count, kMostNamed));
+    printFact(
+        out, "never fired",
+        fmt::format(
+            "{}{}", fmt::join(named, ", "),
+            count > kMostNamed ? fmt::format(" and {} more; --json lists all", count - kMostNamed) : ""));
+  }
+  if (!summary.growth.empty()) printFact(out, "growing", summary.growth);
+  printFact(out, "time", duration(static_cast<double>(store.record.milliseconds) / 1000));
+  printVerdicts(out, store, summary);
+
+  const RunRecord& record = store.record;
+  for (size_t slot = 0; traces && slot < record.properties.size(); ++slot) {
+    if (!record.properties[slot].trace) continue;
+    out << '\n'
+        << store.net().properties[slot].name << ": "
+        << traceTitle(*record.properties[slot].trace, summary.verdicts[slot].truth) << '\n';
+    printTrace(out, store, slot);
+  }
+  if (!record.findings.error) return;
+  out << '\n'
+      << store.net().diagnostic(record.findings.error->at, "error", record.findings.error->message) << '\n';
+  if (!record.errorTrace) return;
+  out << "It happens after " << counted(record.errorTrace->length, "step") << (traces ? ":\n" : ".\n");
+  if (traces) printTrace(out, store, record.properties.size());
+}
+
+void printContestLines(std::ostream& out, const Store& store) {
+  constexpr std::string_view kTechniques = " TECHNIQUES EXPLICIT\n";
+  const Summary summary(store);
+  if (!store.record.job.check && !summary.sawEveryState) out << "CANNOT_COMPUTE\n";
+  if (!store.record.job.check && summary.sawEveryState) {
+    out << "STATE_SPACE STATES " << summary.states << kTechniques << "STATE_SPACE TRANSITIONS "
+        << summary.edges << kTechniques << "STATE_SPACE MAX_TOKEN_IN_PLACE " << summary.tokens.mostOfOneValue
+        << kTechniques << "STATE_SPACE MAX_TOKEN_PER_MARKING " << summary.tokens.total << kTechniques;
+  }
+  for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
+    const auto& [truth, bound] = summary.verdicts[slot];
+    std::string name = store.net().properties[slot].name;
+    std::replace_if(
+        name.begin(), name.end(), [](unsigned char byte) { return byte <= ' '; }, '_');
+    out << "FORMULA " << name << ' ';
+    if (truth == Truth::Unknown) {
+      out << "CANNOT_COMPUTE\n";
+    } else {
+      out << (bound ? std::to_string(*bound) : truth == Truth::True ? "TRUE" : "FALSE") << kTechniques;
+    }
+  }
+}
+
+}  // namespace pidmc

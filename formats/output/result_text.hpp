@@ -1,0 +1,21 @@
+#pragma once
+
+#include <ostream>
+
+#include "run/summary.hpp"
+
+namespace pidmc {
+
+/// One line of a table of facts.
+void printFact(std::ostream& out, std::string_view label, std::string_view value);
+
+/// "auto, keeping parent"
+std::string reductionText(const Store& store);
+
+/// The figures and verdicts, and with `traces` every trace in full.
+void printResult(std::ostream& out, const Store& store, bool traces);
+
+/// The Model Checking Contest's STATE_SPACE or FORMULA lines, for what is known.
+void printContestLines(std::ostream& out, const Store& store);
+
+}  // namespace pidmc

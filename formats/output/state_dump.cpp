@@ -1,0 +1,71 @@
+#include "output/state_dump.hpp"
+
+#include "output/tree_view.hpp"
+
+namespace pidmc {
+namespace {
+
+/// A leading apostrophe keeps a spreadsheet from running a name as a formula.
+std::string csvCell(std::string text) {
+  const size_t first = text.find_first_not_of(' ');
+  if (first != std::string::npos && std::string_view("=+-@\t\r\n").find(text[first]) != std::string::npos)
+    text.insert(0, "'");
+  if (text.find_first_of(",;\t\"\r\n") == std::string::npos) return text;
+  std::string quoted = "\"";
+  for (const char byte : text) quoted.append(byte == '"' ? 2 : 1, byte);
+  return quoted + "\"";
+}
+
+std::string csvHeader(const StateText& text) {
+  std::string line = text.showsThreads() ? "depth,threads" : "depth";
+  for (const Place& place : text.net().places) (line += ',') += csvCell(place.name);
+  return line;
+}
+
+std::string csvRow(const StateText& text, const StoredState& stored) {
+  std::string line = std::to_string(stored.depth);
+  if (text.showsThreads()) (line += ',') += StateText::threads(stored.state);
+  for (uint32_t place = 0; place < stored.state.places.size(); ++place) {
+    const Bag& bag = stored.state.places[place];
+    std::string cell = bag.arity() == 0 ? std::to_string(bag.total()) : "";
+    for (size_t row = 0; bag.arity() != 0 && row < bag.size(); ++row) {
+      (cell += row == 0 ? "" : " ") += text.tuple(stored.state, place, bag.row(row));
+      if (bag.count(row) != 1) (cell += '*') += std::to_string(bag.count(row));
+    }
+    (line += ',') += csvCell(std::move(cell));
+  }
+  return line;
+}
+
+}  // namespace
+
+void dumpStates(const Store& store, const StateQuery& query, StateFormat format, std::ostream& out) {
+  const StateText text(store.net());
+  JsonWriter json(out);
+  requireAnswerable(store, query);
+  if (format == StateFormat::Csv) out << csvHeader(text) << '\n';
+  forEachState(store, query, [&](const StoredState& stored) {
+    switch (format) {
+      case StateFormat::Text:
+        out << "depth " << stored.depth << ": " << text.line(stored.state) << '\n';
+        break;
+      case StateFormat::Csv: out << csvRow(text, stored) << '\n'; break;
+      case StateFormat::JsonLines:
+        json.object([&] {
+          json.field("depth", stored.depth);
+          text.writeFields(json, stored.state);
+        });
+        break;
+      case StateFormat::Trees:
+        out << "depth " << stored.depth << '\n';
+        for (const std::string& line :
+             drawTree(text, stored.state, store.record.format.reduction <= Reduction::Expanded))
+          out << line << '\n';
+        out << '\n';
+        break;
+    }
+    return out.good();
+  });
+}
+
+}  // namespace pidmc

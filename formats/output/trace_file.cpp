@@ -1,0 +1,163 @@
+#include "output/trace_file.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "run/summary.hpp"
+
+namespace pidmc {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr int kDeepestJson = 32;
+
+Property::Kind kindNamed(const std::string& name) {
+  using Kind = Property::Kind;
+  for (const Kind kind : {Kind::Invariant, Kind::Reachable, Kind::Ltl, Kind::Ctl}) {
+    if (nameOf(kind) == name) return kind;
+  }
+  throw std::invalid_argument("'" + name + "' is no kind of property");
+}
+
+void readProperty(const Json& property, TraceFile& file) {
+  file.propertyName = property.at("name").get<std::string>();
+  if (property.contains("formula")) {
+    file.job.formulas.push_back({kindNamed(property.at("kind").get<std::string>()),
+                                 file.propertyName,
+                                 {"the trace's formula", property.at("formula").get<std::string>()}});
+  } else if (property.contains("file")) {
+    file.job.propertyFiles.push_back({"the trace's property file", property.at("file").get<std::string>()});
+  } else if (property.value("examination", false)) {
+    file.job.examinations.push_back(file.propertyName);
+  }
+}
+
+void readDocument(const Json& document, TraceFile& file) {
+  file.job.check = true;
+  for (const Json& step : document.is_array() ? document : document.at("trace")) {
+    TraceFile::Entry& entry =
+        file.steps.emplace_back(TraceFile::Entry{step.at("transition").get<std::string>()});
+    for (const auto& [name, value] : step.value("binding", Json::object_t())) {
+      entry.binding[name] = value.is_string() ? value.get<std::string>() : value.dump();
+    }
+  }
+  if (document.is_array()) return;
+  for (const auto& [name, value] : document.value("defines", Json::object_t()))
+    file.job.defines.emplace_back(name, value.get<std::string>());
+  file.job.net = document.value("net", "");
+  file.job.underlyingNet = document.value("underlying_net", false);
+  file.endsInModelError = document.contains("error");
+  if (document.contains("loop_start")) file.loopStart = document.at("loop_start").get<uint64_t>();
+  if (document.contains("property")) readProperty(document.at("property"), file);
+}
+
+/// The pid that a step's variable is about to get, for a spawned one.
+std::string newPidText(const State& state, const Transition& transition, const Firing& firing, size_t spawn) {
+  const Value parent = firing.binding[transition.spawns[spawn].parent];
+  uint64_t number = state.pids[static_cast<size_t>(parent)].spawned;
+  for (size_t earlier = 0; earlier <= spawn; ++earlier)
+    number += firing.binding[transition.spawns[earlier].parent] == parent;
+  return state.pidText(parent) + "." + std::to_string(number);
+}
+
+/// A property that the model does not declare is carried along in the file.
+void writeProperty(JsonWriter& json, const Store& store, size_t slot) {
+  const Job& job = store.record.job;
+  const Property& property = store.net().properties[slot];
+  json.field("name", property.name);
+  json.field("kind", nameOf(property.kind));
+  if (slot < job.formulas.size()) {
+    json.field("formula", job.formulas[slot].text.text);
+  } else if (slot + job.examinations.size() >= store.net().properties.size()) {
+    json.field("examination", true);
+  } else if (property.at.source != 0) {
+    json.field("file", store.net().sources[property.at.source].text);
+  }
+}
+
+}  // namespace
+
+TraceFile::TraceFile(const Source& source) {
+  constexpr std::string_view kAdvice = "; a trace file is what `pidmc check --trace FILE` writes";
+  const auto refuse = [&](size_t offset, const std::string& reason) {
+    return InputError(source, offset, reason + std::string(kAdvice));
+  };
+  try {
+    readDocument(Json::parse(source.text,
+                             [&](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
+                               if (depth > kDeepestJson) throw refuse(0, "the JSON is nested too deeply");
+                               return true;
+                             }),
+                 *this);
+  } catch (const Json::parse_error& error) {
+    throw refuse(error.byte == 0 ? 0 : error.byte - 1, "this is not JSON");
+  } catch (const Json::exception& error) {
+    const std::string what = error.what();
+    throw refuse(0, what.substr(what.find("] ") + 2));
+  } catch (const std::invalid_argument& error) {
+    throw refuse(0, error.what());
+  }
+}
+
+bool fireEntry(ConcreteRun& run, const TraceFile::Entry& entry) {
+  const Net& net = run.net();
+  const auto transition =
+      std::find_if(net.transitions.begin(), net.transitions.end(),
+                   [&](const Transition& candidate) { return candidate.name == entry.transition; });
+  if (transition == net.transitions.end()) return false;
+  const std::vector<std::string> names = bindingNames(*transition);
+  return run.fireFirst(
+      transition - net.transitions.begin(), [&](const Firing& firing, const auto& /*effect*/) {
+        return std::all_of(entry.binding.begin(), entry.binding.end(), [&](const auto& wanted) {
+          const auto variable =
+              static_cast<size_t>(std::find(names.begin(), names.end(), wanted.first) - names.begin());
+          if (variable == names.size() || wanted.first.empty()) return false;
+          const Domain& domain = transition->variables[variable].domain;
+          const Value value = firing.binding[variable];
+          if (!domain.isPid()) return net.show(domain, value) == wanted.second;
+          for (size_t spawn = 0; spawn < transition->spawns.size(); ++spawn) {
+            if (transition->spawns[spawn].child == variable)
+              return newPidText(run.state(), *transition, firing, spawn) == wanted.second;
+          }
+          return run.state().pidText(value) == wanted.second;
+        });
+      });
+}
+
+void writeModelFields(JsonWriter& json, const Job& job) {
+  json.field("model", job.model.name);
+  json.key("defines").object([&] {
+    for (const auto& [name, value] :
+         std::map<std::string, std::string>(job.defines.rbegin(), job.defines.rend()))
+      json.field(name, value);
+  });
+  if (!job.net.empty()) json.field("net", job.net);
+  if (job.underlyingNet) json.field("underlying_net", true);
+}
+
+std::optional<size_t> firstTraceSlot(const Store& store) {
+  const size_t properties = store.record.properties.size();
+  if (store.record.errorTrace) return properties;
+  const Summary summary(store);
+  for (const Truth wanted : {Truth::False, Truth::True}) {
+    for (size_t slot = 0; slot < properties; ++slot) {
+      if (store.record.properties[slot].trace && summary.verdicts[slot].truth == wanted) return slot;
+    }
+  }
+  return std::nullopt;
+}
+
+void writeTraceFile(std::ostream& out, const Store& store, size_t slot) {
+  JsonWriter json(out);
+  json.object([&] {
+    writeModelFields(json, store.record.job);
+    if (slot < store.record.properties.size()) {
+      json.key("property").object([&] { writeProperty(json, store, slot); });
+    } else {
+      json.field("error", store.record.findings.error->message);
+    }
+    writeTraceFields(json, store, slot);
+  });
+}
+
+}  // namespace pidmc

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "logic/atoms.hpp"
+
+namespace pidmc {
+
+/// A generalised Büchi automaton with acceptance on its edges. It starts in state 0, and accepts a run that
+/// takes an edge of every acceptance set infinitely often.
+struct Automaton {
+  struct Edge {
+    uint32_t from, to;
+    std::vector<Atoms::Literal> guard;  ///< all must hold in the state that is left
+    uint64_t sets;                      ///< a bit for each acceptance set that it is in
+
+    auto operator<=>(const Edge&) const = default;
+  };
+
+  uint32_t states = 0;
+  uint32_t sets = 0;
+  std::vector<Edge> edges;      ///< sorted
+  std::vector<bool> recurrent;  ///< by state: whether it lies on an accepting cycle
+};
+
+/// An automaton for the runs that violate `formula`, or nothing if that would be unreasonably large.
+std::optional<Automaton> violationAutomaton(const Expr& formula, const Atoms& atoms);
+
+}  // namespace pidmc

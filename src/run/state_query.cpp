@@ -1,0 +1,56 @@
+#include "run/state_query.hpp"
+
+#include "formats/read.hpp"
+#include "logic/state_formula.hpp"
+
+namespace pidmc {
+namespace {
+
+/// Reading adds the formula's source to the net, so it is read against a copy.
+struct Condition {
+  Condition(const Store& store, const std::string& text)
+      : net(store.net()), property(readFormula(net, {"--where", text}, Property::Kind::Invariant, "where")) {
+    const Relations dropped = relationsIn(property.formula).without(store.record.format.relations);
+    if (dropped.bits == 0) return;
+    throw InputError("this store's keys do not keep the relation '" + dropped.names()[0] +
+                     "', so it cannot answer that. Explore again with --reduction complete");
+  }
+
+  Net net;
+  Property property;
+};
+
+}  // namespace
+
+void requireAnswerable(const Store& store, const StateQuery& query) {
+  if (query.where) const Condition condition(store, *query.where);
+}
+
+void forEachState(const Store& store, const StateQuery& query,
+                  const std::function<bool(const StoredState&)>& visit) {
+  std::optional<Condition> condition;
+  if (query.where) condition.emplace(store, *query.where);
+  const auto expander = store.space().expander();
+  StateEvaluator evaluator(*expander);
+  uint64_t left = query.limit.value_or(~uint64_t{0});
+  try {
+    StoredStates(store.directory, store.record)
+        .byDepth(query.depth.value_or(0), [&](const StoredStates::Piece& piece) {
+          if (query.depth && piece.depth > *query.depth) return false;
+          for (size_t index = 0; index < piece.count && left > 0; ++index) {
+            expander->load(piece.key(index));
+            if (condition &&
+                evaluator.valueOf(condition->property.formula, condition->property.variables) == 0)
+              continue;
+            --left;
+            if (!visit({piece.firstNumber + index, piece.depth, expander->state()})) return false;
+          }
+          return left > 0;
+        });
+  } catch (const ModelError& error) {
+    throw InputError(condition->net.sources[error.at.source], error.at.offset,
+                     std::string(error.what()) + " in a stored state");
+  }
+}
+
+}  // namespace pidmc

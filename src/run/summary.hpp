@@ -1,0 +1,35 @@
+#pragma once
+
+#include "run/store.hpp"
+
+namespace pidmc {
+
+/// What a checkpoint says, in the user's terms.
+struct Summary {
+  enum class Status : uint8_t { Complete, Decided, Stopped, Error };
+
+  struct Verdict {
+    Truth truth = Truth::Unknown;
+    std::optional<Value> bound;  ///< the largest value so far, which is final once the truth is known
+  };
+
+  explicit Summary(const Store& store);
+
+  /// Whether a property is false or the model has an error.
+  bool failed() const;
+
+  Status status = Status::Stopped;
+  bool sawEveryState = false;
+  uint64_t states = 0, edges = 0, depth = 0, deadlocks = 0, frontier = 0;
+  TokenCounts tokens;
+  std::optional<bool> clean;  ///< unknown where keys do not keep `parent`
+  std::vector<Verdict> verdicts;
+  std::vector<std::string> neverFired;  ///< after a full run
+  std::string growth;                   ///< before one
+};
+
+std::string_view nameOf(Summary::Status status);
+std::string_view nameOf(Truth truth);
+std::string_view nameOf(Property::Kind kind);
+
+}  // namespace pidmc

@@ -1,0 +1,224 @@
+#include "search/edge_resolver.hpp"
+
+#include "storage/crew.hpp"
+#include "storage/key_table.hpp"
+
+namespace pidmc {
+namespace {
+
+constexpr size_t kBatchWords = size_t{1} << 16;
+
+/// Expands a stretch of states on one thread.
+class Gatherer final : private SuccessorSink {
+ public:
+  Gatherer(const StateSpace& space, const Interrupt& interrupt, size_t width, const EdgeRequest& request)
+      : SuccessorSink(width),
+        request_(request),
+        expander_(space.expander(interrupt)),
+        firings_(space.net().transitions.size()) {}
+
+  void gather(const StoredStates::Piece& piece, size_t begin, size_t end) {
+    keys.clear();
+    transitions.clear();
+    ends.clear();
+    labels.assign((end - begin) * request_.labelBytes, 0);
+    for (size_t index = begin; index < end; ++index) {
+      expander_->load(piece.key(index));
+      if (request_.labelBytes != 0)
+        request_.label(*expander_, &labels[(index - begin) * request_.labelBytes]);
+      expander_->expand(request_.edges, *this, firings_.data());
+      flush();
+      ends.push_back(transitions.size());
+    }
+  }
+
+  std::vector<uint64_t> keys;
+  std::vector<uint32_t> transitions;
+  std::vector<size_t> ends;  ///< by state, in `transitions`
+  std::vector<uint8_t> labels;
+
+ private:
+  void receive(const uint64_t* rows, const uint32_t* labelled, size_t count) override {
+    if ((keys.size() + count * width()) * sizeof(uint64_t) >
+        request_.memory / 8 / request_.threads + kBatchWords * sizeof(uint64_t)) {
+      throw storage::OutOfMemory("the edges of one state");
+    }
+    keys.insert(keys.end(), rows, rows + count * width());
+    transitions.insert(transitions.end(), labelled, labelled + count);
+  }
+
+  const EdgeRequest& request_;
+  std::unique_ptr<Expander> expander_;
+  std::vector<uint64_t> firings_;
+};
+
+class EdgeResolver {
+ public:
+  EdgeResolver(const StateSpace& space, const StoredStates& states, const Interrupt& interrupt,
+               const EdgeRequest& request)
+      : states_(states),
+        interrupt_(interrupt),
+        request_(request),
+        width_(std::max<size_t>(states.width(), space.format().layout ? space.format().layout->words : 1)),
+        crew_(request.threads),
+        layerEnds_(states.shares()) {
+    for (size_t thread = 0; thread < crew_.size(); ++thread)
+      gatherers_.emplace_back(space, interrupt, width_, request);
+    const uint64_t useful =
+        std::min(2 * states.size() + 64, std::clamp<uint64_t>(states.size() / 4, 1 << 20, 1 << 30));
+    table_ = storage::KeyTable(
+        std::min<uint64_t>(useful, request.memory * 3 / 8 / (width_ + 1) / sizeof(uint64_t)), width_);
+    numbers_ = storage::MappedMemory(table_.slots() * sizeof(uint64_t));
+    const size_t edges =
+        std::min<size_t>(request.memory / 4 / 8, std::max<size_t>(8 * table_.slots(), 1 << 24));
+    slots_.reserve(edges);
+    transitions_.reserve(edges);
+    sources_.reserve(
+        std::min<size_t>(table_.slots(), request.memory / 8 / (sizeof(Pending) + request.labelBytes)) + 1);
+    labels_.reserve(sources_.capacity() * request.labelBytes);
+  }
+
+  void run() {
+    states_.byNumber(request_.firstNumber, [&](const StoredStates::Piece& piece) {
+      const size_t expanded = states_.expandedIn(piece);
+      for (size_t done = 0; done < expanded;) done += take(piece, done, expanded);
+      return true;
+    });
+    resolve();
+  }
+
+ private:
+  struct Pending {
+    uint64_t number;
+    size_t end;
+  };
+
+  size_t take(const StoredStates::Piece& piece, size_t begin, size_t end) {
+    interrupt_.check();
+    const size_t count = std::min(end - begin, stretch_ * crew_.size());
+    const size_t parts = count < 32 ? std::min(count, (count + stretch_ - 1) / stretch_) : crew_.size();
+    const auto cut = [&](size_t part) { return begin + count * part / parts; };
+    crew_.forEach(parts, [&](size_t /*member*/, size_t part) {
+      gatherers_[part].gather(piece, cut(part), cut(part + 1));
+    });
+    for (size_t part = 0; part < parts; ++part)
+      absorb(gatherers_[part], piece.firstNumber + cut(part), piece.depth);
+    stretch_ = std::clamp<size_t>(kBatchWords / width_ / widestFan_, 1, std::min<size_t>(2 * stretch_, 4096));
+    return count;
+  }
+
+  void absorb(const Gatherer& gathered, uint64_t firstNumber, uint64_t depth) {
+    const bool holdsAll = table_.slots() > 2 * states_.size();
+    for (size_t state = 0, edge = 0; state < gathered.ends.size();) {
+      const size_t room = std::min(slots_.capacity() - slots_.size(),
+                                   holdsAll ? ~size_t{0} : table_.slots() * 3 / 4 - table_.size());
+      const size_t first = state;
+      for (; state < gathered.ends.size() && gathered.ends[state] - edge <= room &&
+             sources_.size() < sources_.capacity();
+           ++state) {
+        widestFan_ = std::max(widestFan_, gathered.ends[state] - (state == 0 ? 0 : gathered.ends[state - 1]));
+        sources_.push_back({firstNumber + state, slots_.size() + gathered.ends[state] - edge});
+      }
+      if (state == first) {
+        if (sources_.empty()) throw storage::OutOfMemory("the edges of one state");
+        resolve();
+        continue;
+      }
+      deepest_ = std::max(deepest_, depth);
+      const uint8_t* labels = gathered.labels.data();
+      labels_.insert(labels_.end(), labels + first * request_.labelBytes,
+                     labels + state * request_.labelBytes);
+      for (size_t count = 0; edge < gathered.ends[state - 1]; edge += count) {
+        count = std::min(storage::KeyTable::kBatch, gathered.ends[state - 1] - edge);
+        slots_.resize(slots_.size() + count);
+        table_.place(&gathered.keys[edge * width_], count, &slots_[slots_.size() - count]);
+        transitions_.insert(transitions_.end(), gathered.transitions.data() + edge,
+                            gathered.transitions.data() + edge + count);
+      }
+    }
+  }
+
+  void resolve() {
+    findNumbers();
+    std::vector<uint64_t> targets;
+    size_t begin = 0;
+    for (size_t index = 0; index < sources_.size(); ++index) {
+      const auto [number, end] = sources_[index];
+      targets.clear();
+      for (size_t edge = begin; edge < end; ++edge) {
+        if (edge + 32 < slots_.size()) __builtin_prefetch(numbers_.data() + slots_[edge + 32]);
+        targets.push_back(numbers_.data()[slots_[edge]]);
+      }
+      request_.visit({number,
+                      targets,
+                      {transitions_.data() + begin, end - begin},
+                      {labels_.data() + index * request_.labelBytes, request_.labelBytes}});
+      begin = end;
+    }
+    table_.clear();
+    slots_.clear();
+    transitions_.clear();
+    sources_.clear();
+    labels_.clear();
+    deepest_ = 0;
+  }
+
+  /// Reads the shares backwards from the layer after the deepest source, the one that is deepest first.
+  void findNumbers() {
+    std::vector<std::pair<storage::LogMark, uint64_t>> walks;
+    for (uint32_t share = 0; share < states_.shares(); ++share) {
+      storage::LogMark& mark = layerEnds_[share];
+      if (deepest_ < previousDeepest_) mark = {};
+      while (mark.bytes < states_.end(share).bytes &&
+             states_.log(share).header(mark.bytes).firstDepth <= deepest_ + 1) {
+        states_.log(share).stepForward(mark);
+      }
+      walks.emplace_back(mark, mark.states == 0 ? 0 : ~uint64_t{0});
+    }
+    previousDeepest_ = deepest_;
+    storage::Page page;
+    std::vector<uint64_t> rows;
+    for (size_t missing = table_.size(); missing > 0;) {
+      interrupt_.check();
+      const auto walk = std::max_element(walks.begin(), walks.end(),
+                                         [](const auto& a, const auto& b) { return a.second < b.second; });
+      const auto share = static_cast<uint32_t>(walk - walks.begin());
+      if (walk->second == 0)
+        throw storage::DamagedFile(states_.log(share).path(), "a successor of an expanded state is missing");
+      const storage::PageHeader header = states_.log(share).stepBack(walk->first);
+      walk->second = header.firstOrdinal == 0 ? 0 : header.firstDepth + 1;
+      states_.log(share).read(walk->first.bytes, header, page);
+      rows.resize(header.count * width_);
+      storage::copyRows(rows.data(), width_, page.rows.data(), header.width, header.count);
+      table_.find(rows.data(), header.count, [&](size_t index, size_t slot) {
+        numbers_.data()[slot] = states_.firstNumber(share) + header.firstOrdinal + index;
+        --missing;
+      });
+    }
+  }
+
+  const StoredStates& states_;
+  const Interrupt& interrupt_;
+  const EdgeRequest& request_;
+  size_t width_;
+  std::deque<Gatherer> gatherers_;
+  storage::Crew crew_;
+  size_t stretch_ = 1, widestFan_ = 1;
+
+  storage::KeyTable table_;
+  storage::MappedMemory numbers_;              ///< by slot of the table
+  std::vector<uint32_t> slots_, transitions_;  ///< by edge
+  std::vector<Pending> sources_;
+  std::vector<uint8_t> labels_;
+  uint64_t deepest_ = 0, previousDeepest_ = 0;
+  std::vector<storage::LogMark> layerEnds_;
+};
+
+}  // namespace
+
+void resolveEdges(const StateSpace& space, const StoredStates& states, const Interrupt& interrupt,
+                  const EdgeRequest& request) {
+  EdgeResolver(space, states, interrupt, request).run();
+}
+
+}  // namespace pidmc

@@ -1,0 +1,379 @@
+#include "search/layered_search.hpp"
+
+#include "search/growth.hpp"
+#include "search/serialisation.hpp"
+#include "search/worker.hpp"
+
+namespace pidmc {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto kRoundTime = 25ms;
+constexpr auto kWorthSharing = 20us;
+constexpr size_t kSmallestBatch = 16;
+constexpr size_t kMostBatchWords = size_t{1} << 16;
+constexpr uint64_t kPeakSamples = 4096;
+constexpr uint64_t kDiskMargin = uint64_t{1} << 20;
+
+/// What the ranks tell one another after each round, so that all take the same next step.
+struct Vote {
+  enum Flag : uint32_t {
+    kInterrupted = 1,
+    kStop = 2,
+    kTick = 4,
+    kCheckpoint = 8,
+    kCrowded = 16,
+    kLayerGoesOn = 32,
+    kNews = 64,
+    kDiskLow = 128,
+    kIndexDue = 256,
+  };
+
+  bool has(uint32_t wanted) const { return (flags & wanted) != 0; }
+
+  uint32_t flags = 0;
+  uint32_t batch = 0;
+  uint64_t states = 0, candidates = 0, expanded = 0, edges = 0;
+};
+
+/// A *round* expands a batch of the frontier. Between rounds the candidates may be settled, and then the log,
+/// the cursor and the tally agree: a *snapshot* of them can be committed at once or later.
+class LayeredSearch {
+ public:
+  LayeredSearch(ActiveRun& run, const SearchLimits& limits)
+      : run_(run),
+        record_(run.record),
+        net_(run.space.net()),
+        limits_(limits),
+        share_(record_.shares[run.cluster.rank()]),
+        log_(run.sharePath(), record_.seedOf(run.cluster.rank()), share_.end),
+        crew_(run.resources.threads),
+        votes_(run.cluster.size()),
+        countersBefore_(record_.counters),
+        layer_(record_.layer),
+        end_(record_.searchEnd) {
+    for (size_t thread = 0; thread < crew_.size(); ++thread) {
+      workers_.emplace_back(run.space, run.supervisor.interrupt(), record_.findings);
+    }
+  }
+
+  Pause perform(bool indexAtEnd) {
+    const bool opened = attempt([&] {
+      open();
+      if (record_.states() == 0) storeInitialState();
+    });
+    if (run_.cluster.any(!opened)) return Pause::Requested;
+    Pause pause = Pause::None;
+    if (end_ == SearchEnd::NotYet) {
+      takeSnapshot();
+      pause = explore();
+      commit();
+    }
+    if (indexAtEnd && consistent_ && pause != Pause::DiskNearlyFull && !updateIndex())
+      return Pause::Requested;
+    return pause;
+  }
+
+ private:
+  /// Returns false if `work` was interrupted.
+  template <class Work>
+  static bool attempt(const Work& work) {
+    try {
+      work();
+      return true;
+    } catch (const Interrupted&) {
+      return false;
+    }
+  }
+
+  void open() {
+    run_.supervisor.setPhase("loading");
+    publish({0, 0, record_.states(), 0, record_.expanded()});
+    size_t memory = run_.resources.spareMemory();
+    const size_t exchangeMemory =
+        run_.cluster.size() == 1 ? 0 : std::min<size_t>(memory / 8, size_t{64} << 20);
+    memory -= exchangeMemory;
+    visited_.emplace(log_, storage::VisitedSet::Options{run_.sharePath(), memory, crew_.size(), share_.width,
+                                                        run_.supervisor.poll()});
+    if (exchangeMemory != 0)
+      exchange_.emplace(run_.cluster, *visited_, exchangeMemory, run_.supervisor.poll());
+    for (Worker& worker : workers_) worker.connect(*visited_, exchange_ ? &*exchange_ : nullptr);
+    run_.supervisor.setPhase("exploring");
+  }
+
+  void storeInitialState() {
+    const std::vector<uint64_t> key = run_.space.initialKey();
+    if (storage::ownerOf(storage::hashRow(key.data(), key.size()), run_.cluster.size()) !=
+        run_.cluster.rank())
+      return;
+    storage::VisitedSet::Inlet inlet(*visited_);
+    inlet.add(key.data(), 1, key.size());
+    inlet.flush();
+    visited_->settle();
+    share_.layerEnd = log_.states();
+  }
+
+  Pause explore() {
+    uint64_t statesBeforeNextLayer = agree({.states = share_.layerEnd}).states;
+    if (limits_.maxStates && record_.states() >= *limits_.maxStates) return Pause::StateLimit;
+    if (limits_.maxDepth && layer_ > *limits_.maxDepth) return Pause::DepthLimit;
+    for (uint32_t news = Vote::kNews;;) {
+      if (limits_.maxDepth && layer_ == *limits_.maxDepth) return checkLastLayer();
+      const Vote vote = round(Edges::UpToSymmetry);
+      news |= vote.flags & Vote::kNews;
+      const bool nearStateLimit = limits_.maxStates && vote.states + vote.candidates >= *limits_.maxStates;
+      const bool wantsSettling =
+          !vote.has(Vote::kLayerGoesOn) || nearStateLimit ||
+          vote.has(Vote::kStop | Vote::kCheckpoint | Vote::kCrowded | Vote::kDiskLow | Vote::kIndexDue);
+      if (!wantsSettling && !vote.has(Vote::kInterrupted)) continue;
+      const Vote settled = vote.has(Vote::kInterrupted) ? vote : settle();
+      if (settled.has(Vote::kInterrupted)) {
+        consistent_ = false;
+        return Pause::Requested;
+      }
+
+      if (!vote.has(Vote::kLayerGoesOn)) {
+        if (std::exchange(news, 0) != 0) end_ = poolFindings();
+        if (settled.states > statesBeforeNextLayer) {
+          ++layer_;
+          share_.layerEnd = log_.states();
+          statesBeforeNextLayer = settled.states;
+        } else if (end_ != SearchEnd::Error) {
+          end_ = SearchEnd::Complete;
+        }
+      }
+      const Pause pause = vote.has(Vote::kStop)                                    ? Pause::Requested
+                          : vote.has(Vote::kDiskLow)                               ? Pause::DiskNearlyFull
+                          : nearStateLimit && settled.states >= *limits_.maxStates ? Pause::StateLimit
+                                                                                   : Pause::None;
+      const bool leaving = end_ != SearchEnd::NotYet || pause != Pause::None;
+      ticked_ = ticked_ || vote.has(Vote::kCheckpoint | Vote::kIndexDue);
+      if (leaving || std::exchange(ticked_, false)) takeSnapshot();
+      if (leaving) return end_ == SearchEnd::NotYet ? pause : Pause::None;
+      if (!vote.has(Vote::kCheckpoint | Vote::kIndexDue)) continue;
+      commit();
+      if (run_.cluster.any(visited_->indexIsDue(true)) && !updateIndex()) return Pause::Requested;
+    }
+  }
+
+  /// Under --max-depth the last layer is checked but not expanded, so only its findings are kept.
+  Pause checkLastLayer() {
+    takeSnapshot();
+    const auto deadlocks = [&] { return agree({.states = localCounters().deadlocks}).states; };
+    const uint64_t before = deadlocks();
+    Vote vote;
+    do {
+      vote = round(Edges::None);
+    } while (vote.has(Vote::kLayerGoesOn) && !vote.has(Vote::kInterrupted | Vote::kStop));
+    if (vote.has(Vote::kLayerGoesOn | Vote::kInterrupted)) return Pause::Requested;
+    snapshot_.unexpandedDeadlocks = deadlocks() - before;
+    snapshot_.end = poolFindings();
+    snapshot_.report.findings = workers_[0].findings;
+    return snapshot_.end == SearchEnd::NotYet ? Pause::DepthLimit : Pause::None;
+  }
+
+  Vote round(Edges edges) {
+    const size_t width = visited_->width();
+    const uint64_t left = share_.layerEnd - share_.cursor.ordinal;
+    const size_t count = std::min<uint64_t>({left, batch_, kMostBatchWords / width});
+    rows_.clear();
+    log_.read(share_.cursor, count, width, rows_);
+    visited_->setDepth(layer_ + 1);
+    if (!std::has_single_bit(layer_)) {
+      peakStride_ = 0;
+    } else if (peakStride_ == 0 || layer_ <= 2) {
+      peakStride_ = left / kPeakSamples + 1;
+    }
+
+    bool completed = attempt([&] { expand(count, width, {layer_, edges, peakStride_}); });
+    if (exchange_) completed = exchange_->endRound(!completed) && completed;
+    Vote mine{0, nextBatch(), log_.states(), visited_->candidates(), share_.cursor.ordinal};
+    if (!completed) mine.flags |= Vote::kInterrupted;
+    if (count < left) mine.flags |= Vote::kLayerGoesOn;
+    if (visited_->crowded()) mine.flags |= Vote::kCrowded;
+    for (Worker& worker : workers_)
+      mine.flags |= std::exchange(worker.hasNews, false) ? uint32_t{Vote::kNews} : 0;
+    if (run_.supervisor.takeTick()) keepHouse(mine);
+
+    const Vote vote = agree(mine);
+    batch_ = vote.batch;
+    if (limits_.maxStates) {
+      const uint64_t room = *limits_.maxStates - std::min(*limits_.maxStates, vote.states + vote.candidates);
+      batch_ = std::min<uint64_t>(batch_, std::max<uint64_t>(kSmallestBatch, room / 4));
+    }
+    if (vote.has(Vote::kTick)) {
+      ticked_ = true;
+      publish(vote);
+    }
+    return vote;
+  }
+
+  void expand(size_t count, size_t width, const Worker::Layer& layer) {
+    // Reading the clock would be a large part of the cost of a layer of one state.
+    const bool timed = count > 1;
+    const Clock::time_point start = timed ? Clock::now() : Clock::time_point();
+    const bool shared =
+        crew_.size() > 1 && timed && static_cast<double>(count) * timePerState_ > kWorthSharing;
+    if (shared) {
+      const size_t chunk = std::clamp<size_t>(count / (16 * crew_.size()), 1, 256);
+      std::atomic<size_t> next = 0;
+      crew_.run([&](size_t member) {
+        for (size_t begin = 0; !crew_.failing() && (begin = next.fetch_add(chunk)) < count;) {
+          workers_[member].process(&rows_[begin * width], std::min(chunk, count - begin), width, layer);
+        }
+        workers_[member].finishRound();
+      });
+    } else {
+      workers_[0].process(rows_.data(), count, width, layer);
+      workers_[0].finishRound();
+    }
+    if (timed) timePerState_ = (timePerState_ + (Clock::now() - start) / static_cast<double>(count)) / 2;
+  }
+
+  /// Short enough for a prompt stop, and small enough that the candidates are seldom settled inside a round.
+  uint32_t nextBatch() const {
+    const double wanted =
+        std::min({kRoundTime / timePerState_, 4.0 * static_cast<double>(batch_),
+                  static_cast<double>(visited_->candidateCapacity() / 32), double{kMostBatchWords}});
+    return static_cast<uint32_t>(std::max(static_cast<double>(crew_.size()), wanted));
+  }
+
+  void keepHouse(Vote& vote) {
+    vote.flags |= Vote::kTick;
+    if (run_.supervisor.stopRequested()) vote.flags |= Vote::kStop;
+    if (run_.supervisor.checkpointDue()) vote.flags |= Vote::kCheckpoint;
+    if (visited_->indexIsDue(false)) vote.flags |= Vote::kIndexDue;
+    // Room for the candidates, for what comes before the next look, and for a second manifest.
+    const uint64_t needed = (vote.candidates + 8 * batch_) * visited_->width() * sizeof(uint64_t);
+    if (storage::freeSpace(run_.sharePath()) < kDiskMargin + needed + 2 * record_.job.model.text.size())
+      vote.flags |= Vote::kDiskLow;
+    edgesAtTick_ = localCounters().edges();
+  }
+
+  Vote agree(Vote mine) {
+    mine.edges = edgesAtTick_;
+    if (votes_.size() == 1) return mine;
+    run_.cluster.allGather(&mine, sizeof mine, votes_.data());
+    Vote all{0, mine.batch};
+    for (const Vote& vote : votes_) {
+      all = {all.flags | vote.flags,           std::min(all.batch, vote.batch), all.states + vote.states,
+             all.candidates + vote.candidates, all.expanded + vote.expanded,    all.edges + vote.edges};
+    }
+    return all;
+  }
+
+  Vote settle() {
+    const bool slow = visited_->onDisk() && visited_->candidates() > kPeakSamples;
+    if (slow) run_.supervisor.setPhase("merging");
+    const bool completed = attempt([&] { visited_->settle(); });
+    if (slow) run_.supervisor.setPhase("exploring");
+    return agree({completed ? 0 : uint32_t{Vote::kInterrupted}, 0, log_.states()});
+  }
+
+  void publish(const Vote& vote) {
+    run_.supervisor.update([&](RunProgress& progress) {
+      progress.states = vote.states;
+      progress.edges = countersBefore_.edges() + vote.edges;
+      progress.frontier = vote.states - vote.expanded;
+      progress.depth = layer_;
+    });
+  }
+
+  Counters localCounters() const {
+    Counters sum(net_);
+    for (const Worker& worker : workers_) sum.add(worker.counters);
+    if (exchange_) sum.bytesSent = exchange_->bytesSent();
+    return sum;
+  }
+
+  Findings localFindings() const {
+    Findings all = workers_[0].findings;
+    for (size_t thread = 1; thread < workers_.size(); ++thread) all.merge(workers_[thread].findings);
+    return all;
+  }
+
+  /// Tells every worker of every rank what the others have found, and says whether that ends the search.
+  SearchEnd poolFindings() {
+    Findings all = localFindings();
+    if (run_.cluster.size() > 1) {
+      for (const std::string& bytes : run_.cluster.tellEveryone(toBytes(all)))
+        all.merge(fromBytes<Findings>(bytes));
+    }
+    for (Worker& worker : workers_) worker.findings = all;
+    if (all.error) return SearchEnd::Error;
+    for (size_t index = 0; index < net_.properties.size(); ++index) {
+      if (!decides(all.evidence[index], net_.properties[index].kind)) return SearchEnd::NotYet;
+    }
+    return net_.properties.empty() ? SearchEnd::NotYet : SearchEnd::Decided;
+  }
+
+  void takeSnapshot() {
+    share_.end = log_.seal();
+    share_.width = static_cast<uint32_t>(visited_->width());
+    snapshot_ = {{share_, localCounters(), localFindings()}, layer_, end_};
+  }
+
+  void commit() {
+    log_.sync();
+    record_.counters = countersBefore_;
+    const std::vector<std::string> reports = run_.cluster.tellEveryone(toBytes(snapshot_.report));
+    for (size_t rank = 0; rank < reports.size(); ++rank) {
+      const auto report = fromBytes<RankReport>(reports[rank]);
+      record_.shares[rank] = report.share;
+      record_.counters.add(report.counters);
+      record_.findings.merge(report.findings);
+    }
+    record_.layer = snapshot_.layer;
+    record_.searchEnd = snapshot_.end;
+    record_.unexpandedDeadlocks = snapshot_.unexpandedDeadlocks;
+    run_.commit();
+    run_.supervisor.update(
+        [&](RunProgress& progress) { progress.growth = describeGrowth(net_, record_.findings); });
+  }
+
+  bool updateIndex() {
+    run_.supervisor.setPhase("indexing");
+    const bool completed = attempt([&] { visited_->updateIndex(record_.shares[run_.cluster.rank()].end); });
+    run_.supervisor.setPhase("exploring");
+    consistent_ = !run_.cluster.any(!completed);
+    return consistent_;
+  }
+
+  ActiveRun& run_;
+  RunRecord& record_;
+  const Net& net_;
+  const SearchLimits& limits_;
+  ShareRecord share_;
+  storage::StateLog log_;
+  std::optional<storage::VisitedSet> visited_;
+  std::optional<Exchange> exchange_;
+  std::deque<Worker> workers_;
+  storage::Crew crew_;
+  std::vector<Vote> votes_;
+
+  const Counters countersBefore_;
+  uint64_t layer_;
+  SearchEnd end_;
+  struct {
+    RankReport report;
+    uint64_t layer = 0;
+    SearchEnd end = SearchEnd::NotYet;
+    uint64_t unexpandedDeadlocks = 0;
+  } snapshot_;
+  bool consistent_ = true;  ///< the visited set holds nothing beyond the last commit
+  bool ticked_ = false;
+
+  std::vector<uint64_t> rows_;
+  size_t batch_ = kSmallestBatch;
+  std::chrono::duration<double> timePerState_ = 1us;
+  uint64_t peakStride_ = 0, edgesAtTick_ = 0;
+};
+
+}  // namespace
+
+Pause search(ActiveRun& run, const SearchLimits& limits, bool indexAtEnd) {
+  return LayeredSearch(run, limits).perform(indexAtEnd);
+}
+
+}  // namespace pidmc

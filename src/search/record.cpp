@@ -1,0 +1,24 @@
+#include "search/record.hpp"
+
+namespace pidmc {
+
+uint64_t RunRecord::states() const {
+  uint64_t sum = 0;
+  for (const ShareRecord& share : shares) sum += share.end.states;
+  return sum;
+}
+
+uint64_t RunRecord::expanded() const {
+  uint64_t sum = 0;
+  for (const ShareRecord& share : shares) sum += share.cursor.ordinal;
+  return sum;
+}
+
+uint64_t RunRecord::depth() const {
+  for (const ShareRecord& share : shares) {
+    if (share.end.states > share.layerEnd) return layer + 1;
+  }
+  return layer;
+}
+
+}  // namespace pidmc

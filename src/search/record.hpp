@@ -1,0 +1,98 @@
+#pragma once
+
+#include "firing/state_space.hpp"
+#include "search/tally.hpp"
+#include "storage/paged_array.hpp"
+#include "storage/state_log.hpp"
+
+// The content of a store's manifest. Changing any of it needs a new storage::kFormatVersion and a migration.
+namespace pidmc {
+
+/// What the user asked for: enough to build the net and its properties again.
+struct Job {
+  struct Formula {
+    Property::Kind kind = Property::Kind::Invariant;
+    std::string name;
+    Source text;
+  };
+
+  Source model;
+  std::vector<std::pair<std::string, std::string>> defines;
+  std::string net;
+  bool underlyingNet = false;
+
+  bool check = false;
+  /// If there are any of these three, they are checked in place of the model's own properties.
+  std::vector<Formula> formulas;
+  std::vector<Source> propertyFiles;
+  std::vector<std::string> examinations;
+};
+
+/// The options that a run keeps unless `resume` is given others. Zero means the default of the machine at
+/// hand.
+struct Tuning {
+  uint64_t memory = 0;
+  uint32_t threads = 0;
+  uint64_t checkpointMilliseconds = 0;
+};
+
+/// How far the keys that one rank owns have got.
+struct ShareRecord {
+  storage::LogMark end;
+  storage::LogCursor cursor;  ///< the first state that is not yet expanded
+  uint64_t layerEnd = 0;      ///< the first state beyond the layer that is being expanded
+  uint32_t width = 1;
+};
+
+enum class Truth : uint8_t { Unknown = 0, True = 1, False = 2 };
+
+struct SavedTrace {
+  storage::SavedArray steps;
+  uint64_t length = 0;
+  std::optional<uint64_t> loopStart;
+};
+
+struct PropertyRecord {
+  Truth temporalVerdict = Truth::Unknown;
+  std::optional<SavedTrace> trace;
+};
+
+/// The arrays of the graph that temporal properties share, as far as they are built.
+struct GraphRecord {
+  std::vector<storage::SavedArray> arrays;
+  /// The finished fixed points of the property that is being decided, which a resumed run need not redo.
+  uint64_t memoProperty = 0;
+  storage::SavedArray memo;
+};
+
+enum class SearchEnd : uint8_t { NotYet = 0, Complete = 1, Decided = 2, Error = 3 };
+
+struct RunRecord {
+  uint64_t id = 0;  ///< seeds the checksums, so that files of another run are not mistaken for these
+  Job job;
+  Tuning tuning;
+  KeyFormat format;
+
+  uint32_t generation = 0;  ///< rises when the keys are dealt to another number of shares
+  std::vector<ShareRecord> shares;
+  uint64_t layer = 0;
+  SearchEnd searchEnd = SearchEnd::NotYet;
+  Counters counters;
+  Findings findings;
+  uint64_t unexpandedDeadlocks = 0;  ///< found in the last layer of a run stopped by --max-depth
+
+  std::vector<PropertyRecord> properties;
+  std::optional<SavedTrace> errorTrace;
+  GraphRecord graph;
+  bool finished = false;
+  uint64_t milliseconds = 0;
+
+  uint64_t states() const;
+  uint64_t expanded() const;
+  uint64_t depth() const;
+  uint64_t seedOf(uint32_t share) const {
+    return id + (uint64_t{generation} << 56) + (uint64_t{share} << 44);
+  }
+};
+
+}  // namespace pidmc

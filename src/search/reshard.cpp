@@ -1,0 +1,108 @@
+#include "search/reshard.hpp"
+
+#include "search/stored_states.hpp"
+#include "storage/key_sort.hpp"
+#include "storage/rows.hpp"
+
+namespace pidmc {
+namespace {
+
+/// Copies the states that this rank will own into its new log, in sorted batches.
+class ShareWriter {
+ public:
+  ShareWriter(ActiveRun& run, const RunRecord& next, size_t width)
+      : run_(run),
+        width_(width),
+        capacity_(std::clamp<size_t>(run.resources.spareMemory() / 2 / (width * sizeof(uint64_t)), 1,
+                                     size_t{1} << 22)),
+        rows_(capacity_ * width * sizeof(uint64_t)),
+        scratch_(rows_.bytes()),
+        log_(run.directory.sharePath(next.generation, run.cluster.rank()), next.seedOf(run.cluster.rank()),
+             {}) {}
+
+  void add(const StoredStates::Piece& piece, size_t begin, size_t end) {
+    run_.supervisor.interrupt().check();
+    if (piece.depth != depth_) flush();
+    depth_ = piece.depth;
+    for (size_t index = begin; index < end; ++index) {
+      const uint64_t* row = piece.key(index).data();
+      if (storage::ownerOf(storage::hashRow(row, piece.width), run_.cluster.size()) != run_.cluster.rank())
+        continue;
+      storage::copyRows(rows_.data() + count_ * width_, width_, row, piece.width, 1);
+      if (++count_ == capacity_) flush();
+    }
+  }
+
+  storage::LogMark seal() {
+    flush();
+    return log_.seal();
+  }
+
+  void sync() { log_.sync(); }
+
+ private:
+  void flush() {
+    storage::sortRows(rows_.data(), scratch_.data(), count_, width_, run_.supervisor.poll());
+    log_.append(rows_.data(), std::exchange(count_, 0), width_, depth_);
+  }
+
+  ActiveRun& run_;
+  size_t width_, capacity_, count_ = 0;
+  uint64_t depth_ = 0;
+  storage::MappedMemory rows_, scratch_;
+  storage::StateLog log_;
+};
+
+ShareRecord writeShare(ActiveRun& run, const RunRecord& next) {
+  const StoredStates states(run.directory, run.record);
+  const std::string path = run.directory.sharePath(next.generation, run.cluster.rank());
+  storage::removeTree(path);
+  storage::makeDirectory(path);
+  ShareWriter writer(run, next, states.width());
+  const uint64_t layer = run.record.layer;
+
+  // The expanded states must stay a prefix of the log, so the current layer is copied in two passes.
+  states.byDepth(0, [&](const StoredStates::Piece& piece) {
+    writer.add(piece, 0, states.expandedIn(piece));
+    return piece.depth <= layer;
+  });
+  ShareRecord share;
+  share.end = writer.seal();
+  share.cursor = {share.end.bytes, share.end.states};
+  states.byDepth(layer, [&](const StoredStates::Piece& piece) {
+    if (piece.depth == layer) writer.add(piece, states.expandedIn(piece), piece.count);
+    return piece.depth == layer;
+  });
+  share.layerEnd = writer.seal().states;
+  states.byDepth(layer + 1, [&](const StoredStates::Piece& piece) {
+    writer.add(piece, 0, piece.count);
+    return true;
+  });
+  share.end = writer.seal();
+  share.width = static_cast<uint32_t>(states.width());
+  writer.sync();
+  return share;
+}
+
+}  // namespace
+
+bool reshard(ActiveRun& run) {
+  run.supervisor.setPhase("redistributing");
+  RunRecord next = run.record;
+  ++next.generation;
+  next.graph = {};  // The states get new numbers.
+  next.shares.resize(run.cluster.size());
+  std::optional<ShareRecord> mine;
+  try {
+    mine = writeShare(run, next);
+  } catch (const Interrupted&) {
+    mine.reset();
+  }
+  if (run.cluster.any(!mine)) return false;
+  run.cluster.allGather(&*mine, sizeof(ShareRecord), next.shares.data());
+  run.record = std::move(next);
+  run.commit();
+  return true;
+}
+
+}  // namespace pidmc

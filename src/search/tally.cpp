@@ -1,0 +1,58 @@
+#include "search/tally.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace pidmc {
+namespace {
+
+bool hasParts(Property::Kind kind) {
+  return kind == Property::Kind::EachReachable || kind == Property::Kind::SomeInvariant;
+}
+
+template <class Number>
+void raiseEach(std::vector<Number>& mine, const std::vector<Number>& theirs) {
+  mine.resize(std::max(mine.size(), theirs.size()));
+  for (size_t index = 0; index < theirs.size(); ++index) mine[index] = std::max(mine[index], theirs[index]);
+}
+
+}  // namespace
+
+Findings::Findings(const Net& net) : evidence(net.properties.size()) {
+  for (size_t index = 0; index < evidence.size(); ++index) {
+    const Property& property = net.properties[index];
+    if (hasParts(property.kind)) evidence[index].settled.resize(property.formula.operands.size());
+  }
+}
+
+void Findings::merge(const Findings& other) {
+  tokens = {std::max(tokens.mostOfOneValue, other.tokens.mostOfOneValue),
+            std::max(tokens.total, other.tokens.total)};
+  sawOrphan = sawOrphan || other.sawOrphan;
+  if (other.error && (!error || other.error->state < error->state)) error = other.error;
+  for (size_t index = 0; index < evidence.size(); ++index) {
+    Evidence& mine = evidence[index];
+    const Evidence& theirs = other.evidence[index];
+    if (theirs.witness && (!mine.witness || *theirs.witness < *mine.witness)) mine.witness = theirs.witness;
+    mine.bound = std::max(mine.bound, theirs.bound);
+    raiseEach(mine.settled, theirs.settled);
+  }
+  peaks.resize(std::max(peaks.size(), other.peaks.size()));
+  for (size_t layer = 0; layer < other.peaks.size(); ++layer) raiseEach(peaks[layer], other.peaks[layer]);
+}
+
+void Counters::add(const Counters& other) {
+  for (size_t transition = 0; transition < firings.size(); ++transition)
+    firings[transition] += other.firings[transition];
+  deadlocks += other.deadlocks;
+  bytesSent += other.bytesSent;
+}
+
+uint64_t Counters::edges() const { return std::accumulate(firings.begin(), firings.end(), uint64_t{0}); }
+
+bool decides(const Evidence& evidence, Property::Kind kind) {
+  return hasParts(kind) ? std::count(evidence.settled.begin(), evidence.settled.end(), 0) == 0
+                        : evidence.witness.has_value();
+}
+
+}  // namespace pidmc

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+
+#include "firing/expander.hpp"
+
+namespace pidmc {
+
+/// A state that decides something. Of several, the nearest is kept and then the smallest, so the choice does
+/// not depend on timing.
+struct Witness {
+  uint64_t depth = 0;
+  std::vector<uint64_t> key;
+
+  bool operator<(const Witness& other) const {
+    return depth != other.depth ? depth < other.depth : key < other.key;
+  }
+};
+
+struct FoundError {
+  Witness state;
+  Position at;
+  std::string message;
+};
+
+/// What the states so far say about one property.
+struct Evidence {
+  std::optional<Witness> witness;
+  Value bound = std::numeric_limits<Value>::min();
+  std::vector<uint8_t> settled;  ///< by operand: seen true (EachReachable) or seen false (SomeInvariant)
+};
+
+/// Facts that may be learnt twice without harm.
+struct Findings {
+  Findings() = default;
+  explicit Findings(const Net& net);
+
+  void merge(const Findings& other);
+
+  TokenCounts tokens;
+  bool sawOrphan = false;
+  std::vector<Evidence> evidence;  ///< by property
+  std::optional<FoundError> error;
+  /// For each layer 2^k: the most tokens seen in each place, then the most threads, then the most pids handed
+  /// out.
+  std::vector<std::vector<Value>> peaks;
+};
+
+/// Sums over the expanded states, each of which must count exactly once.
+struct Counters {
+  Counters() = default;
+  explicit Counters(const Net& net) : firings(net.transitions.size()) {}
+
+  void add(const Counters& other);
+  uint64_t edges() const;
+
+  std::vector<uint64_t> firings;  ///< by transition
+  uint64_t deadlocks = 0;
+  uint64_t bytesSent = 0;  ///< between ranks
+};
+
+/// Whether the evidence decides a property before all states are seen.
+bool decides(const Evidence& evidence, Property::Kind kind);
+
+}  // namespace pidmc

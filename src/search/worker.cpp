@@ -1,0 +1,118 @@
+#include "search/worker.hpp"
+
+namespace pidmc {
+namespace {
+
+Witness witnessOf(KeyView key, uint64_t depth) {
+  key = trimmed(key);
+  return {depth, {key.begin(), key.end()}};
+}
+
+void addFallibleAtoms(const Expr& expr, std::vector<const Expr*>& atoms) {
+  if (isTemporal(expr)) {
+    for (const Expr& operand : expr.operands) addFallibleAtoms(operand, atoms);
+  } else if (mayFail(expr)) {
+    atoms.push_back(&expr);
+  }
+}
+
+}  // namespace
+
+Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings known)
+    : SuccessorSink(1),
+      counters(space.net()),
+      findings(std::move(known)),
+      net_(space.net()),
+      interrupt_(interrupt),
+      expander_(space.expander(interrupt)),
+      evaluator_(*expander_) {
+  for (const Property& property : net_.properties) {
+    fallibleAtoms_.emplace_back();
+    if (property.temporal()) addFallibleAtoms(property.formula, fallibleAtoms_.back());
+  }
+  // Room after the counts keeps other threads' data off their cache lines.
+  counters.firings.reserve(counters.firings.size() + 16);
+}
+
+void Worker::connect(storage::VisitedSet& visited, Exchange* exchange) {
+  inlet_.emplace(visited);
+  exchange_ = exchange;
+}
+
+void Worker::process(const uint64_t* rows, size_t count, size_t width, const Layer& layer) {
+  for (; count > 0; --count, rows += width) {
+    interrupt_.check();
+    const KeyView key(rows, width);
+    try {
+      expander_->load(key);
+      const TokenCounts tokens = expander_->tokenCounts();
+      findings.tokens = {std::max(findings.tokens.mostOfOneValue, tokens.mostOfOneValue),
+                         std::max(findings.tokens.total, tokens.total)};
+      if (layer.peakStride != 0 && ++sincePeaks_ >= layer.peakStride) notePeaks(layer.depth);
+      if (!findings.evidence.empty()) checkProperties(key, layer.depth);
+      counters.deadlocks += expander_->expand(layer.edges, *this, counters.firings.data()) == 0;
+    } catch (const ModelError& error) {
+      Witness state = witnessOf(key, layer.depth);
+      if (!findings.error || state < findings.error->state)
+        findings.error = {std::move(state), error.at, error.what()};
+      hasNews = true;
+    }
+  }
+}
+
+void Worker::checkProperties(KeyView key, uint64_t depth) {
+  using Kind = Property::Kind;
+  for (size_t index = 0; index < net_.properties.size(); ++index) {
+    const Property& property = net_.properties[index];
+    Evidence& evidence = findings.evidence[index];
+    const auto valueOf = [&](const Expr& expr) { return evaluator_.valueOf(expr, property.variables); };
+    if (property.kind == Kind::Bound) {
+      evidence.bound = std::max(evidence.bound, valueOf(property.formula));
+    } else if (property.temporal()) {
+      for (const Expr* atom : fallibleAtoms_[index]) valueOf(*atom);
+    } else if (property.kind == Kind::Invariant || property.kind == Kind::Reachable) {
+      // A property is evaluated to the end of the layer that decides it, whichever thread gets there first.
+      if (evidence.witness && evidence.witness->depth < depth) continue;
+      if ((valueOf(property.formula) != 0) != (property.kind == Kind::Reachable)) continue;
+      Witness witness = witnessOf(key, depth);
+      if (!evidence.witness || witness < *evidence.witness) evidence.witness = std::move(witness);
+      hasNews = true;
+    }
+    for (size_t part = 0; part < evidence.settled.size(); ++part) {
+      if (evidence.settled[part] == 0 &&
+          (valueOf(property.formula.operands[part]) != 0) == (property.kind == Kind::EachReachable)) {
+        evidence.settled[part] = 1;
+        hasNews = true;
+      }
+    }
+  }
+}
+
+void Worker::notePeaks(uint64_t depth) {
+  sincePeaks_ = 0;
+  const auto exponent = static_cast<size_t>(std::countr_zero(depth));
+  findings.peaks.resize(std::max(findings.peaks.size(), exponent + 1));
+  std::vector<Value>& peaks = findings.peaks[exponent];
+  const size_t places = net_.places.size();
+  peaks.resize(places + 2);
+  const State& state = expander_->state();
+  for (size_t place = 0; place < places; ++place)
+    peaks[place] = std::max(peaks[place], state.places[place].total());
+  peaks[places] = std::max(peaks[places], state.threads());
+  uint64_t numbers = 0;
+  for (const PidNode& pid : state.pids) numbers += pid.spawned;
+  peaks[places + 1] = std::max(peaks[places + 1], static_cast<Value>(numbers));
+}
+
+void Worker::finishRound() {
+  flush();
+  inlet_->flush();
+  findings.sawOrphan = findings.sawOrphan || expander_->sawOrphan();
+}
+
+void Worker::receive(const uint64_t* keys, const uint32_t* /*transitions*/, size_t count) {
+  if (exchange_ != nullptr) return exchange_->route(keys, count, width(), *inlet_);
+  inlet_->add(keys, count, width());
+}
+
+}  // namespace pidmc

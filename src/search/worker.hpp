@@ -1,0 +1,48 @@
+#pragma once
+
+#include "firing/state_space.hpp"
+#include "logic/state_formula.hpp"
+#include "search/exchange.hpp"
+#include "search/tally.hpp"
+
+namespace pidmc {
+
+/// One thread of the search: checks states, expands them, and keeps its own tally.
+class alignas(64) Worker final : private SuccessorSink {
+ public:
+  struct Layer {
+    uint64_t depth = 0;
+    Edges edges = Edges::UpToSymmetry;
+    uint64_t peakStride = 0;  ///< every so many states count towards Findings::peaks; 0 for none
+  };
+
+  Worker(const StateSpace& space, const Interrupt& interrupt, Findings known);
+
+  void connect(storage::VisitedSet& visited, Exchange* exchange);
+
+  void process(const uint64_t* rows, size_t count, size_t width, const Layer& layer);
+
+  /// Hands over the successors that are still buffered.
+  void finishRound();
+
+  Counters counters;
+  Findings findings;
+  bool hasNews = false;  ///< it has found something that could decide a property
+
+ private:
+  void receive(const uint64_t* keys, const uint32_t* transitions, size_t count) override;
+  void checkProperties(KeyView key, uint64_t depth);
+  void notePeaks(uint64_t depth);
+
+  const Net& net_;
+  const Interrupt& interrupt_;
+  std::unique_ptr<Expander> expander_;
+  StateEvaluator evaluator_;
+  std::optional<storage::VisitedSet::Inlet> inlet_;
+  Exchange* exchange_ = nullptr;
+  uint64_t sincePeaks_ = 0;
+  /// By temporal property. They are tried here so that a model error in one gets a shortest trace.
+  std::vector<std::vector<const Expr*>> fallibleAtoms_;
+};
+
+}  // namespace pidmc

@@ -1,0 +1,185 @@
+#include "temporal/ctl.hpp"
+
+#include <map>
+
+namespace pidmc {
+namespace {
+
+/// Labels the states bottom-up. A universal formula is the negation of an existential one, its *dual*, whose
+/// operands are negated too; a witness of the dual is its counterexample.
+class CtlChecker {
+ public:
+  CtlChecker(const Graph& graph, const Atoms& atoms, Workbench& bench)
+      : graph_(graph), atoms_(atoms), bench_(bench) {}
+
+  /// Boolean operators at the top need only the initial state, and only until they are decided.
+  TemporalVerdict decide(const Expr& expr, uint64_t initial) {
+    if (!isTemporal(expr) || expr.op == Op::AllPaths || expr.op == Op::SomePath) {
+      sets_.clear();
+      TemporalVerdict verdict{statesOf(expr).has(initial), GraphPath(bench_.pool, initial)};
+      if (!explain(expr, *verdict.path)) verdict.path.reset();
+      return verdict;
+    }
+    const bool decisive = expr.op != Op::And;
+    for (size_t index = 0; index < expr.operands.size(); ++index) {
+      TemporalVerdict verdict = decide(expr.operands[index], initial);
+      if (isNegated(expr, index)) verdict.holds = !verdict.holds;
+      if (expr.op == Op::Not || verdict.holds == decisive) return verdict;
+    }
+    return {!decisive};
+  }
+
+ private:
+  static bool isNegated(const Expr& expr, size_t operand) {
+    return operand == 0 && (expr.op == Op::Not || expr.op == Op::Implies);
+  }
+
+  const NodeSet& statesOf(const Expr& expr) {
+    if (const auto known = sets_.find(&expr); known != sets_.end()) return known->second;
+    NodeSet states = !isTemporal(expr)                                    ? atomStates(expr)
+                     : expr.op == Op::AllPaths || expr.op == Op::SomePath ? quantifiedStates(expr)
+                                                                          : combinedStates(expr);
+    return sets_.emplace(&expr, std::move(states)).first->second;
+  }
+
+  NodeSet where(const Expr& expr, bool truth) {
+    NodeSet states = statesOf(expr).copy();
+    if (!truth) states.complement();
+    return states;
+  }
+
+  template <class Test>
+  NodeSet select(const Test& test) {
+    NodeSet states(bench_.pool, graph_.size());
+    for (uint64_t state = 0; state < graph_.size(); ++state, bench_.pace()) {
+      if (test(state)) states.add(state);
+    }
+    return states;
+  }
+
+  NodeSet atomStates(const Expr& expr) {
+    const Atoms::Literal literal = atoms_.find(expr);
+    return select([&](uint64_t state) { return graph_.holds(state, literal.atom) == literal.positive; });
+  }
+
+  NodeSet combinedStates(const Expr& expr) {
+    NodeSet states = where(expr.operands[0], !isNegated(expr, 0));
+    for (size_t index = 1; index < expr.operands.size(); ++index) {
+      const NodeSet& other = statesOf(expr.operands[index]);
+      expr.op == Op::And ? states.intersect(other) : states.unite(other);
+    }
+    return states;
+  }
+
+  /// An existential formula, or the dual of a universal one: a step to `goal`, a path through `way` to
+  /// `goal`, or a maximal path within `stay`. The dual of an `until` offers the last two.
+  struct Existential {
+    bool oneStep = false;
+    std::optional<NodeSet> way, goal, stay;
+  };
+
+  Existential existential(const Expr& expr) {
+    const bool some = expr.op == Op::SomePath;
+    const Expr& path = expr.operands[0];
+    NodeSet last = where(path.operands.back(), some);
+    if (path.op == Op::Next) return {true, {}, std::move(last)};
+    if (path.op != Op::Until && (path.op == Op::Finally) == some) return {false, {}, std::move(last)};
+    if (path.op != Op::Until) return {false, {}, {}, std::move(last)};
+    NodeSet first = where(path.operands[0], some);
+    if (some) return {false, std::move(first), std::move(last)};
+    first.intersect(last);
+    return {false, last.copy(), std::move(first), last.copy()};
+  }
+
+  NodeSet staying(const NodeSet& stay) {
+    return bench_.remembered(graph_.size(), [&] {
+      return withoutDeadEnds(graph_, bench_, stay.copy(),
+                             [&](uint64_t state) { return graph_.isDeadlock(state); });
+    });
+  }
+
+  NodeSet reaching(const Existential& form) {
+    return bench_.remembered(graph_.size(), [&] {
+      if (form.oneStep) {
+        return select([&](uint64_t state) {
+          return graph_.anySuccessor(state, [&](uint64_t next) { return form.goal->has(next); });
+        });
+      }
+      return closure<Direction::Backwards>(graph_, bench_, form.goal->copy(),
+                                           [&](uint64_t state) { return !form.way || form.way->has(state); });
+    });
+  }
+
+  NodeSet quantifiedStates(const Expr& expr) {
+    const Existential form = existential(expr);
+    NodeSet states = form.goal ? reaching(form) : NodeSet(bench_.pool, graph_.size());
+    if (form.stay) states.unite(staying(*form.stay));
+    if (expr.op == Op::AllPaths) states.complement();
+    return states;
+  }
+
+  /// Extends `path` to show why `expr` has the truth that it has at the path's end. Returns whether a path
+  /// can.
+  bool explain(const Expr& expr, GraphPath& path) {
+    if (!isTemporal(expr)) return false;
+    const bool truth = statesOf(expr).has(path.last());
+    if (expr.op == Op::AllPaths || expr.op == Op::SomePath)
+      return truth == (expr.op == Op::SomePath) && witness(expr, path);
+    for (size_t index = 0; index < expr.operands.size(); ++index) {
+      const bool contributes =
+          (statesOf(expr.operands[index]).has(path.last()) != isNegated(expr, index)) == truth;
+      if (contributes && explain(expr.operands[index], path)) return true;
+    }
+    return false;
+  }
+
+  bool witness(const Expr& expr, GraphPath& path) {
+    const Existential form = existential(expr);
+    const auto isGoal = [&](uint64_t state) { return form.goal->has(state); };
+    if (form.oneStep) {
+      stepInto(*form.goal, path);
+    } else if (form.goal && (!form.stay || reaching(form).has(path.last()))) {
+      extend(
+          graph_, bench_, path,
+          [&](uint64_t state) { return !form.way || form.way->has(state) || isGoal(state); }, isGoal);
+    } else {
+      stayWithin(staying(*form.stay), path);
+      return true;
+    }
+    explain(expr.operands[0].operands.back(), path);
+    return true;
+  }
+
+  void stepInto(const NodeSet& set, GraphPath& path) const {
+    graph_.anySuccessor(path.last(), [&](uint64_t next) {
+      if (set.has(next)) path.step(next);
+      return set.has(next);
+    });
+  }
+
+  void stayWithin(const NodeSet& set, GraphPath& path) {
+    const auto inside = [&](uint64_t state) { return set.has(state); };
+    const auto isDeadlock = [&](uint64_t state) { return graph_.isDeadlock(state); };
+    GraphPath trial(bench_.pool, path.last());
+    if (extend(graph_, bench_, trial, inside, isDeadlock)) {
+      extend(graph_, bench_, path, inside, isDeadlock);
+    } else {
+      closeLoop(graph_, bench_, path, path.last(), inside, inside,
+                [&](GraphPath& loop) { stepInto(set, loop); });
+    }
+  }
+
+  const Graph& graph_;
+  const Atoms& atoms_;
+  Workbench& bench_;
+  std::map<const Expr*, NodeSet> sets_;
+};
+
+}  // namespace
+
+TemporalVerdict checkCtl(const Expr& formula, const Graph& graph, uint64_t initial, const Atoms& atoms,
+                         Workbench& bench) {
+  return CtlChecker(graph, atoms, bench).decide(formula, initial);
+}
+
+}  // namespace pidmc

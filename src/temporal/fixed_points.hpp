@@ -1,0 +1,135 @@
+#pragma once
+
+#include "model/function_ref.hpp"
+#include "temporal/node_set.hpp"
+
+// Algorithms on any graph with size(), anySuccessor() and anyPredecessor().
+namespace pidmc {
+
+/// What the algorithms need from the run.
+class Workbench {
+ public:
+  Workbench(storage::PagePool& pool, storage::PagedArray<uint64_t>& memo, FunctionRef<void()> atRest)
+      : pool(pool), memo_(memo), atRest_(atRest) {}
+
+  /// Call once per node: now and then it reports progress, takes a checkpoint or throws Interrupted.
+  void pace() {
+    if (++steps_ % 4096 == 0) atRest_();
+  }
+
+  /// `compute()`, or what it gave before the run was resumed. Calls must come in a fixed order and not nest.
+  template <class Compute>
+  NodeSet remembered(uint64_t nodes, const Compute& compute) {
+    const bool known = recalled_ < memo_.size();
+    NodeSet result = known ? NodeSet(pool, nodes) : compute();
+    for (uint64_t index = 0; index < result.words().size(); ++index, ++recalled_) {
+      if (!known) memo_.append(result.words()[index]);
+      const uint64_t bits = memo_[recalled_];
+      if (known && bits != 0) result.words().modify(index) = bits;
+    }
+    return result;
+  }
+
+  storage::PagePool& pool;
+
+ private:
+  storage::PagedArray<uint64_t>& memo_;
+  FunctionRef<void()> atRest_;
+  uint64_t recalled_ = 0, steps_ = 0;
+};
+
+enum class Direction : uint8_t { Forwards, Backwards };
+
+/// `seeds`, and the nodes that can be reached from them (or can reach them) through nodes that `allowed`
+/// accepts.
+template <Direction Way, class Graph, class Allowed>
+NodeSet closure(const Graph& graph, Workbench& bench, NodeSet seeds, const Allowed& allowed) {
+  Worklist work(bench.pool, seeds.copy(), Way == Direction::Forwards);
+  const auto reach = [&](uint64_t next) {
+    if (!seeds.has(next) && allowed(next)) {
+      seeds.add(next);
+      work.push(next);
+    }
+    return false;
+  };
+  for (uint64_t node = 0; work.pop(node); bench.pace()) {
+    if constexpr (Way == Direction::Forwards) {
+      graph.anySuccessor(node, reach);
+    } else {
+      graph.anyPredecessor(node, reach);
+    }
+  }
+  return seeds;
+}
+
+/// The nodes of `set` from which a path stays in `set` for ever, or until a node that `mayEnd` accepts.
+template <class Graph, class MayEnd>
+NodeSet withoutDeadEnds(const Graph& graph, Workbench& bench, NodeSet set, const MayEnd& mayEnd) {
+  Worklist work(bench.pool, set.copy(), false);
+  for (uint64_t node = 0; work.pop(node); bench.pace()) {
+    if (mayEnd(node) || graph.anySuccessor(node, [&](uint64_t next) { return set.has(next); })) continue;
+    set.remove(node);
+    graph.anyPredecessor(node, [&](uint64_t before) {
+      if (set.has(before)) work.push(before);
+      return false;
+    });
+  }
+  return set;
+}
+
+/// A stack of any depth.
+class PagedStack {
+ public:
+  explicit PagedStack(storage::PagePool& pool) : items_(pool) {}
+
+  uint64_t size() const { return size_; }
+  uint64_t operator[](uint64_t index) const { return items_[index]; }
+  uint64_t top() const { return items_[size_ - 1]; }
+  uint64_t pop() { return items_[--size_]; }
+  void push(uint64_t item) {
+    if (size_ == items_.size()) items_.grow(size_ + 1);
+    items_.modify(size_++) = item;
+  }
+
+ private:
+  storage::PagedArray<uint64_t> items_;
+  uint64_t size_ = 0;
+};
+
+/// For each node of `set`, a number that it shares with just its strongly connected component within `set`.
+/// This is the path-based depth-first algorithm: linear, but in no order that suits a disk.
+template <class Graph>
+storage::PagedArray<uint64_t> components(const Graph& graph, Workbench& bench, const NodeSet& set) {
+  constexpr uint64_t kFinished = uint64_t{1} << 63;
+  storage::PagedArray<uint64_t> numbers(bench.pool, graph.size());
+  PagedStack todo(bench.pool), open(bench.pool), roots(bench.pool);
+  uint64_t visited = 0;
+  set.forEach([&](uint64_t start) {
+    for (todo.push(start); todo.size() != 0; bench.pace()) {
+      const bool leaving = (todo.top() & kFinished) != 0;
+      const uint64_t node = todo.pop() & ~kFinished;
+      const uint64_t number = numbers[node];
+      if (number == 0) {
+        numbers.modify(node) = ++visited;
+        open.push(node);
+        roots.push(visited);
+        todo.push(node | kFinished);
+        graph.anySuccessor(node, [&](uint64_t next) {
+          if (set.has(next)) todo.push(next);
+          return false;
+        });
+      } else if (!leaving) {
+        while (number < kFinished && roots.top() > number) roots.pop();
+      } else if (roots.top() == number) {
+        roots.pop();
+        for (uint64_t member = kFinished; member != node;) {
+          member = open.pop();
+          numbers.modify(member) = number | kFinished;
+        }
+      }
+    }
+  });
+  return numbers;
+}
+
+}  // namespace pidmc

@@ -1,0 +1,77 @@
+#include "temporal/graph.hpp"
+
+namespace pidmc {
+namespace {
+
+/// In the order of GraphRecord::arrays.
+enum Array : size_t { kSuccessorEnds, kSuccessors, kPredecessorEnds, kPredecessors, kLabels, kTransitions };
+constexpr std::array kFileNames = {"successor-ends", "successors", "predecessor-ends",
+                                   "predecessors",   "labels",     "transitions"};
+
+template <class Element>
+storage::PagedArray<Element> open(const storage::StoreDirectory& directory, const RunRecord& record,
+                                  storage::PagePool& pool, size_t array) {
+  const std::vector<storage::SavedArray>& saved = record.graph.arrays;
+  return {pool, directory.graphPath() + "/" + kFileNames.at(array),
+          record.seedOf(0) + (uint64_t{array + 1} << 40),
+          array < saved.size() ? saved[array] : storage::SavedArray{}};
+}
+
+template <class Element>
+void readEveryPage(const storage::PagedArray<Element>& array) {
+  Element ignored{};
+  for (uint64_t index = 0; index < array.size(); index += storage::kArrayPageBytes / sizeof(Element))
+    array.copy(index, 1, &ignored);
+}
+
+std::vector<uint32_t> fairTransitions(const Net& net) {
+  std::vector<uint32_t> fair;
+  const auto isLtl = [](const Property& property) { return property.kind == Property::Kind::Ltl; };
+  if (std::none_of(net.properties.begin(), net.properties.end(), isLtl)) return fair;
+  for (uint32_t transition = 0; transition < net.transitions.size(); ++transition) {
+    if (net.transitions[transition].fair) fair.push_back(transition);
+  }
+  return fair;
+}
+
+}  // namespace
+
+void Adjacency::save(std::vector<storage::SavedArray>& arrays) {
+  arrays.push_back(ends_.save());
+  arrays.push_back(halves_.save());
+}
+
+Graph::Graph(const ActiveRun& run, const StoredStates& states, const Atoms& atoms, storage::PagePool& pool)
+    : labelBytes((atoms.all().size() + 7) / 8),
+      fair(fairTransitions(run.space.net())),
+      successors(open<uint64_t>(run.directory, run.record, pool, kSuccessorEnds),
+                 open<uint32_t>(run.directory, run.record, pool, kSuccessors), states.size() >> 32 != 0),
+      predecessors(open<uint64_t>(run.directory, run.record, pool, kPredecessorEnds),
+                   open<uint32_t>(run.directory, run.record, pool, kPredecessors), states.size() >> 32 != 0),
+      labels(open<uint8_t>(run.directory, run.record, pool, kLabels)),
+      transitions(open<uint32_t>(run.directory, run.record, pool, kTransitions)),
+      size_(states.size()) {}
+
+void Graph::save(GraphRecord& record) {
+  record.arrays.clear();
+  successors.save(record.arrays);
+  predecessors.save(record.arrays);
+  record.arrays.push_back(labels.save());
+  record.arrays.push_back(transitions.save());
+}
+
+storage::PagedArray<uint64_t> openMemo(const storage::StoreDirectory& directory, const RunRecord& record,
+                                       storage::PagePool& pool) {
+  const uint64_t property = record.graph.memoProperty;
+  return {pool, directory.graphPath() + "/memo-" + std::to_string(property),
+          record.seedOf(0) - (property << 40), record.graph.memo};
+}
+
+void verifyGraphFiles(const storage::StoreDirectory& directory, const RunRecord& record) {
+  storage::PagePool pool(0, {});
+  for (size_t array = 0; array < record.graph.arrays.size(); ++array)
+    readEveryPage(open<uint8_t>(directory, record, pool, array));
+  readEveryPage(openMemo(directory, record, pool));
+}
+
+}  // namespace pidmc

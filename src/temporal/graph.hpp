@@ -1,0 +1,91 @@
+#pragma once
+
+#include "logic/atoms.hpp"
+#include "search/active_run.hpp"
+#include "search/stored_states.hpp"
+#include "temporal/node_set.hpp"
+
+namespace pidmc {
+
+/// Lists of state numbers, one list per state, in two stored arrays.
+class Adjacency {
+ public:
+  Adjacency(storage::PagedArray<uint64_t> ends, storage::PagedArray<uint32_t> halves, bool wide)
+      : ends_(std::move(ends)), halves_(std::move(halves)), wide_(wide) {}
+
+  uint64_t lists() const { return ends_.size(); }
+  uint64_t begin(uint64_t state) const { return state == 0 ? 0 : ends_[state - 1]; }
+  uint64_t end(uint64_t state) const { return ends_[state]; }
+
+  uint64_t at(uint64_t edge) const {
+    return wide_ ? halves_[2 * edge] | uint64_t{halves_[2 * edge + 1]} << 32 : halves_[edge];
+  }
+
+  /// Stops, and returns true, when `visit` does.
+  template <class Visit>
+  bool any(uint64_t state, const Visit& visit) const {
+    for (uint64_t edge = begin(state), stop = end(state); edge < stop; ++edge) {
+      if (visit(at(edge))) return true;
+    }
+    return false;
+  }
+
+  template <class Number>
+  void append(std::span<const Number> list) {
+    for (const uint64_t number : list) {
+      halves_.append(static_cast<uint32_t>(number));
+      if (wide_) halves_.append(static_cast<uint32_t>(number >> 32));
+    }
+    ends_.append(halves_.size() / (wide_ ? 2 : 1));
+  }
+
+  void save(std::vector<storage::SavedArray>& arrays);
+
+ private:
+  storage::PagedArray<uint64_t> ends_;
+  storage::PagedArray<uint32_t> halves_;
+  bool wide_;  ///< a number takes two halves
+};
+
+/// The graph of a complete run, shared by all its temporal properties. Its arrays only ever grow, so a
+/// checkpoint can be taken while it is built.
+class Graph {
+ public:
+  Graph(const ActiveRun& run, const StoredStates& states, const Atoms& atoms, storage::PagePool& pool);
+
+  uint64_t size() const { return size_; }
+  bool isDeadlock(uint64_t state) const { return successors.begin(state) == successors.end(state); }
+  bool holds(uint64_t state, uint32_t atom) const {
+    return (labels[state * labelBytes + atom / 8] >> atom % 8 & 1) != 0;
+  }
+
+  template <class Visit>
+  bool anySuccessor(uint64_t state, const Visit& visit) const {
+    return successors.any(state, visit);
+  }
+  template <class Visit>
+  bool anyPredecessor(uint64_t state, const Visit& visit) const {
+    return predecessors.any(state, visit);
+  }
+
+  /// Syncs the arrays and puts them in the record.
+  void save(GraphRecord& record);
+
+  const size_t labelBytes;
+  const std::vector<uint32_t> fair;  ///< the fair transitions, if a property needs them
+  Adjacency successors, predecessors;
+  storage::PagedArray<uint8_t> labels;        ///< a bit per state and atom
+  storage::PagedArray<uint32_t> transitions;  ///< by successor edge, only if there are `fair` ones
+
+ private:
+  uint64_t size_;
+};
+
+/// The finished fixed points of the property that is being decided.
+storage::PagedArray<uint64_t> openMemo(const storage::StoreDirectory& directory, const RunRecord& record,
+                                       storage::PagePool& pool);
+
+/// Checks the checksums of all that the record says is in the graph's directory.
+void verifyGraphFiles(const storage::StoreDirectory& directory, const RunRecord& record);
+
+}  // namespace pidmc

@@ -1,0 +1,25 @@
+find_package(CLI11 REQUIRED)
+
+add_executable(pidmc
+  pidmc/main.cpp pidmc/command_line.cpp pidmc/quantities.cpp pidmc/console.cpp pidmc/progress_line.cpp
+  pidmc/launcher.cpp pidmc/search.cpp pidmc/info.cpp pidmc/dump.cpp pidmc/verify.cpp pidmc/report.cpp pidmc/lint.cpp
+  pidmc/simulate.cpp pidmc/replay.cpp pidmc/convert.cpp)
+set_target_properties(pidmc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(pidmc PRIVATE pidmc_output CLI11::CLI11 fmt::fmt ${CMAKE_DL_LIBS})
+file(RELATIVE_PATH plugin_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/pidmc)
+target_compile_definitions(pidmc PRIVATE PIDMC_VERSION="${PROJECT_VERSION}" PIDMC_PLUGIN_FOLDER="${plugin_folder}")
+# Parsing a command line takes no time, and compiling CLI11 with optimisation takes a lot.
+set_source_files_properties(pidmc/command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+# MPI is a plug-in that is loaded only under mpirun, so a plain start neither needs nor pays for it.
+if(PIDMC_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+if(MPI_C_FOUND)
+  add_library(pidmc_mpi MODULE mpi/mpi_cluster.cpp)
+  set_target_properties(pidmc_mpi PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  target_include_directories(pidmc_mpi PRIVATE ${PROJECT_BINARY_DIR}/include/pidmc_search)
+  target_compile_definitions(pidmc_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(pidmc_mpi PRIVATE MPI::MPI_C)
+  add_dependencies(pidmc pidmc_mpi)
+endif()

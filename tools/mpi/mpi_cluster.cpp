@@ -1,0 +1,77 @@
+#include <mpi.h>
+
+#include <chrono>
+#include <thread>
+
+#include "search/cluster.hpp"
+
+namespace {
+
+/// MPI's default error handler ends the whole job, which is what a failed rank should do.
+class MpiCluster final : public pidmc::Cluster {
+ public:
+  MpiCluster() {
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    if (provided < MPI_THREAD_SERIALIZED) MPI_Abort(MPI_COMM_WORLD, 2);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    MPI_Comm host = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+    MPI_Comm_size(host, &neighbours_);
+    MPI_Comm_free(&host);
+  }
+  MpiCluster(const MpiCluster&) = delete;
+  ~MpiCluster() override { MPI_Finalize(); }
+
+  uint32_t rank() const override { return static_cast<uint32_t>(rank_); }
+  uint32_t size() const override { return static_cast<uint32_t>(size_); }
+  uint32_t ranksOnThisHost() const override { return static_cast<uint32_t>(neighbours_); }
+
+  void allGather(const void* mine, size_t bytes, void* all) override {
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Iallgather(mine, static_cast<int>(bytes), MPI_BYTE, all, static_cast<int>(bytes), MPI_BYTE,
+                   MPI_COMM_WORLD, &request);
+    await(request);
+  }
+
+  std::vector<std::string> allToAll(std::vector<std::string> messages) override {
+    std::vector<int> sizesOut, sizesIn(size());
+    for (const std::string& message : messages) sizesOut.push_back(static_cast<int>(message.size()));
+    std::vector<MPI_Request> requests(1);
+    MPI_Ialltoall(sizesOut.data(), 1, MPI_INT, sizesIn.data(), 1, MPI_INT, MPI_COMM_WORLD, requests.data());
+    await(requests[0]);
+
+    std::vector<std::string> received(size());
+    for (int peer = 0; peer < size_; ++peer) {
+      received[peer].resize(sizesIn[peer]);
+      if (sizesIn[peer] != 0)
+        MPI_Irecv(received[peer].data(), sizesIn[peer], MPI_BYTE, peer, 0, MPI_COMM_WORLD,
+                  &requests.emplace_back());
+      if (sizesOut[peer] != 0)
+        MPI_Isend(messages[peer].data(), sizesOut[peer], MPI_BYTE, peer, 0, MPI_COMM_WORLD,
+                  &requests.emplace_back());
+    }
+    for (MPI_Request& request : requests) await(request);
+    return received;
+  }
+
+  void abort(int exitCode) override { MPI_Abort(MPI_COMM_WORLD, exitCode); }
+
+ private:
+  /// MPI's own waiting spins, which would take a core from the rank that is being waited for.
+  static void await(MPI_Request& request) {
+    using namespace std::chrono_literals;
+    const auto start = std::chrono::steady_clock::now();
+    for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;) {
+      const auto waited = std::chrono::steady_clock::now() - start;
+      waited < 20ms ? std::this_thread::yield() : std::this_thread::sleep_for(waited < 1s ? 200us : 5ms);
+    }
+  }
+
+  int rank_ = 0, size_ = 1, neighbours_ = 1;
+};
+
+}  // namespace
+
+extern "C" pidmc::Cluster* pidmcJoinCluster() { return new MpiCluster(); }

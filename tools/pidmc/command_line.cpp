@@ -1,0 +1,307 @@
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "arguments.hpp"
+#include "console.hpp"
+#include "logic/examinations.hpp"
+#include "quantities.hpp"
+#include "run/summary.hpp"
+
+namespace pidmc::cli {
+namespace {
+
+using Parse = std::optional<uint64_t> (*)(std::string_view);
+
+struct Quantity {
+  const char* placeholder;
+  Parse parse;
+  const char* expected;
+  uint64_t least = 0;
+};
+
+constexpr Quantity kCount{"N", parseCount, "a whole number"};
+constexpr Quantity kThreads{"N", parseCount, "a whole number from 1 up", 1};
+constexpr Quantity kMemory{"SIZE", parseBytes, "a size of at least 64M, such as 512M or 2G",
+                           kSmallestMemoryCap};
+constexpr Quantity kTime{"TIME", parseMilliseconds, "a time such as 500ms, 30s, 10m or 1h"};
+
+/// Adds options to one command.
+class Builder {
+ public:
+  Builder(CLI::App& app, Arguments& arguments, const std::string& name, Arguments::Command command,
+          const std::string& purpose, const std::string& example)
+      : command_(*app.add_subcommand(name, purpose)), arguments_(arguments) {
+    command_.footer("Example:\n  pidmc " + name + " " + example);
+    command_.callback([&arguments, command, name] {
+      arguments.command = command;
+      arguments.collective = command == startRun || command == resumeRun;
+      arguments.job.check = name == "check";
+    });
+  }
+
+  CLI::App* operator->() { return &command_; }
+
+  Builder& model() {
+    Job& job = arguments_.job;
+    command_
+        .add_option("MODEL", arguments_.model,
+                    "A .tnet, PNML, TINA or LoLA file, gzipped or not; - reads standard input")
+        ->required()
+        ->type_name("");
+    repeatable("-D,--define", "NAME=VALUE", "Override a constant", [&job](const std::string& text) {
+      const size_t equals = text.find('=');
+      if (equals == std::string::npos) throw CLI::ValidationError("-D " + text, "write it as NAME=VALUE");
+      job.defines.emplace_back(text.substr(0, equals), text.substr(equals + 1));
+    });
+    command_.add_option("--net", job.net, "Which net to read from a file that holds several")
+        ->type_name("ID");
+    command_.add_flag("--underlying-net", job.underlyingNet,
+                      "Drop what cannot be honoured, such as time intervals, and go on");
+    return *this;
+  }
+
+  Builder& store() {
+    command_.add_option("STORE", arguments_.store, "The directory of a run")->required()->type_name("");
+    return *this;
+  }
+
+  Builder& json() {
+    command_.add_flag("--json", arguments_.json,
+                      "Print one JSON object on standard output, and nothing else there");
+    return *this;
+  }
+
+  Builder& resources() {
+    Tuning& tuning = arguments_.tuning;
+    quantity("--memory", kMemory, "Cap on resident memory (default: half of the machine's or its cgroup's)",
+             [&tuning](uint64_t bytes) { tuning.memory = bytes; });
+    return quantity("--threads", kThreads, "Threads (default: the cores that the process may use)",
+                    [&tuning](uint64_t threads) {
+                      tuning.threads = static_cast<uint32_t>(std::min<uint64_t>(threads, 1024));
+                    });
+  }
+
+  Builder& newRun() {
+    Arguments& arguments = arguments_;
+    command_
+        .add_option("--store", arguments.store,
+                    "A new or empty directory for the run (default: a temporary one, kept if cut short)")
+        ->type_name("DIR");
+    command_
+        .add_option_function<std::string>(
+            "--reduction",
+            [&arguments](const std::string& name) {
+              arguments.reduction = static_cast<Reduction>(
+                  std::find(kReductionNames.begin(), kReductionNames.end(), name) - kReductionNames.begin());
+            },
+            "How far states that differ in pids alone are folded (default: auto)")
+        ->type_name("")
+        ->check(CLI::IsMember(std::vector<std::string>(kReductionNames.begin(), kReductionNames.end())));
+    return *this;
+  }
+
+  Builder& running() {
+    Arguments& arguments = arguments_;
+    resources();
+    quantity("--checkpoint-every", kTime, "Time between checkpoints (default: 30s)",
+             [&arguments](uint64_t time) {
+               arguments.tuning.checkpointMilliseconds = std::max<uint64_t>(1, time);
+             });
+    quantity("--max-states", kCount, "Stop once the store holds this many states",
+             [&arguments](uint64_t count) { arguments.limits.maxStates = count; });
+    quantity("--max-depth", kCount, "Store the states up to this many steps away, then stop",
+             [&arguments](uint64_t depth) { arguments.limits.maxDepth = depth; });
+    quantity("--time-limit", kTime, "Stop after this long",
+             [&arguments](uint64_t time) { arguments.timeLimit = std::chrono::milliseconds(time); });
+    command_
+        .add_option("--trace", arguments.traceFile, "Save the first counterexample or witness, for replay")
+        ->type_name("FILE");
+    json();
+    command_
+        .add_flag("--mcc", arguments.contest,
+                  "Print the Model Checking Contest's STATE_SPACE or FORMULA lines")
+        ->excludes("--json");
+    command_.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
+    return *this;
+  }
+
+  Builder& properties() {
+    using Kind = Property::Kind;
+    formula(Kind::Invariant, "Must hold in every state");
+    formula(Kind::Reachable, "Must hold in some state");
+    formula(Kind::Ltl, "Must hold on every fair run");
+    formula(Kind::Ctl, "Must hold in the initial state");
+    formula(Kind::Bound, "Find the largest value of an integer expression");
+    Arguments& arguments = arguments_;
+    repeatable("--properties", "FILE.xml", "A property file of the Model Checking Contest",
+               [&arguments](const std::string& path) { arguments.propertyFiles.push_back(path); });
+    repeatable("--examination", "", "A question of the Model Checking Contest that needs no file",
+               [&arguments](const std::string& name) { arguments.job.examinations.push_back(name); })
+        ->check(CLI::IsMember(std::vector<std::string>(kExaminations.begin(), kExaminations.end())));
+    return *this;
+  }
+
+  Builder& quantity(const std::string& name, Quantity kind, const std::string& help,
+                    const std::function<void(uint64_t)>& set) {
+    command_
+        .add_option_function<std::string>(
+            name,
+            [=](const std::string& text) {
+              const std::optional<uint64_t> value = kind.parse(text);
+              if (!value || *value < kind.least)
+                throw CLI::ValidationError(name, "'" + text + "' is not " + kind.expected);
+              set(*value);
+            },
+            help)
+        ->type_name(kind.placeholder)
+        ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+    return *this;
+  }
+
+ private:
+  CLI::Option* repeatable(const std::string& name, const std::string& placeholder, const std::string& help,
+                          const std::function<void(const std::string&)>& add) {
+    return command_.add_option_function<std::string>(name, add, help)
+        ->type_name(placeholder)
+        ->trigger_on_parse();
+  }
+
+  /// A formula from the command line is named by its text.
+  void formula(Property::Kind kind, const std::string& help) {
+    Job& job = arguments_.job;
+    const std::string flag = "--" + std::string(nameOf(kind));
+    repeatable(flag, "EXPR", help, [&job, kind, flag](const std::string& text) {
+      job.formulas.push_back({kind, text, {flag, text}});
+    });
+  }
+
+  CLI::App& command_;
+  Arguments& arguments_;
+};
+
+void addStoreCommands(CLI::App& app, Arguments& arguments) {
+  Builder(app, arguments, "info", info,
+          "Show a run's model, options, progress and results, also while it runs", "run1")
+      .store()
+      .json();
+
+  Builder dumping(app, arguments, "dump", dump, "Print a run's states, or its graph",
+                  "run1 --where 'count(slots) == 0' --limit 10 --format trees");
+  dumping.store()
+      ->add_option("--format", arguments.format,
+                   "text (the default), jsonl, csv or trees for states; dot or aut for the graph")
+      ->type_name("")
+      ->check(CLI::IsMember({"text", "jsonl", "csv", "trees", "dot", "aut"}));
+  dumping
+      ->add_option_function<std::string>(
+          "--where", [&](const std::string& text) { arguments.query.where = text; },
+          "Only states in which this holds")
+      ->type_name("EXPR");
+  dumping
+      .quantity("--depth", kCount, "Only the states of this layer",
+                [&](uint64_t depth) { arguments.query.depth = depth; })
+      .quantity("--limit", kCount, "At most this many states, the nearest first",
+                [&](uint64_t limit) { arguments.query.limit = limit; })
+      .resources();
+
+  Builder(app, arguments, "verify", verifyStore, "Read a whole store and say whether it is sound",
+          "run1 --deep")
+      .store()
+      .resources()
+      .json()
+      ->add_flag("--deep", arguments.deep, "Also check that every expanded state's successors are stored");
+
+  Builder(app, arguments, "report", report, "Write a run on one self-contained HTML page", "run1 -o run.html")
+      .store()
+      ->add_option("-o,--output", arguments.outputFile, "Where to write (default: standard output)")
+      ->type_name("FILE");
+}
+
+void addModelCommands(CLI::App& app, Arguments& arguments) {
+  Builder(app, arguments, "lint", lint,
+          "Show a model's errors and warnings, its relations, and whether it is a strict t-net",
+          "server.tnet")
+      .model()
+      .json();
+
+  Builder simulating(app, arguments, "simulate", simulate,
+                     "Take a seeded random run, or choose each step yourself",
+                     "server.tnet --seed 7 --steps 12");
+  simulating.model()
+      .quantity("--seed", kCount, "Seed of the random choices (default: 1)",
+                [&](uint64_t seed) { arguments.seed = seed; })
+      .quantity("--steps", kCount, "Steps of a random run (default: 20)",
+                [&](uint64_t steps) { arguments.steps = steps; })
+      .json();
+  simulating->add_flag("-i,--interactive", arguments.interactive,
+                       "Ask which step to take; reads standard input");
+  simulating->add_option("--trace", arguments.traceFile, "Save the run, for replay")->type_name("FILE");
+
+  Builder(app, arguments, "replay", replay,
+          "Run a saved trace step by step, and check that it shows what it claims", "fifo_lock.tnet bug.json")
+      .model()
+      .json()
+      ->add_option("TRACE", arguments.traceFile, "A file written by --trace")
+      ->required()
+      ->type_name("");
+
+  Builder converting(app, arguments, "convert", convert, "Write a net as .tnet, or unfolded as P/T PNML",
+                     "model.pnml -o model.tnet");
+  converting.model()
+      ->add_option("-o,--output,OUTPUT", arguments.outputFile, "Where to write (default: standard output)")
+      ->type_name("FILE");
+  converting
+      ->add_option("--to,--format", arguments.format,
+                   "The format (default: by the output's extension, else tnet)")
+      ->type_name("")
+      ->check(CLI::IsMember({"tnet", "pnml"}));
+}
+
+}  // namespace
+
+std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments& arguments) {
+  CLI::App app("A disk-backed model checker for Petri nets whose threads start other threads.", "pidmc");
+  app.set_version_flag("--version", "pidmc " PIDMC_VERSION);
+  app.footer(
+      "Example:\n  pidmc check server.tnet -D CONNECTIONS=5 --store run1\n\n`pidmc COMMAND --help` lists a "
+      "command's options.");
+  app.require_subcommand(0, 1);
+  Builder(app, arguments, "explore", startRun, "Visit every state and print the figures",
+          "server.tnet -D CONNECTIONS=5 --store run1 --memory 2G")
+      .model()
+      .newRun()
+      .running();
+  Builder(app, arguments, "check", startRun,
+          "Decide the model's properties or those given here; with none, deadlock freedom",
+          "server.tnet --invariant 'threads <= 8' --trace bug.json")
+      .model()
+      .properties()
+      .newRun()
+      .running();
+  Builder(app, arguments, "resume", resumeRun, "Go on with a run from its last checkpoint",
+          "run1 --memory 4G --time-limit 8h")
+      .store()
+      .running();
+  addStoreCommands(app, arguments);
+  addModelCommands(app, arguments);
+
+  arguments.program = argc > 0 ? argv[0] : "pidmc";
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return print ? app.exit(request) : kSuccess;
+  } catch (const CLI::ParseError& error) {
+    if (!print) return kSuccess;
+    const std::string command =
+        app.get_subcommands().empty() ? "" : app.get_subcommands()[0]->get_name() + " ";
+    printFailure("error: " + std::string(error.what()) + "\nSee `pidmc " + command + "--help`.",
+                 std::find(argv, argv + argc, std::string_view("--json")) != argv + argc);
+    return kBadInput;
+  }
+  if (arguments.command != nullptr) return std::nullopt;
+  if (print) std::cerr << app.help();
+  return kBadInput;
+}
+
+}  // namespace pidmc::cli

@@ -1,0 +1,91 @@
+#include "console.hpp"
+
+#include <unistd.h>
+
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+
+#include "formats/read.hpp"
+#include "output/json_writer.hpp"
+
+namespace pidmc::cli {
+namespace {
+
+InputError cannotWrite(const std::string& path, std::string_view cause) {
+  return InputError("cannot write " + path + ": " + std::string(cause) + ". Name another file");
+}
+
+}  // namespace
+
+void printFailure(const std::string& message, bool json) {
+  std::cerr << message << '\n';
+  if (!json) return;
+  JsonWriter writer(std::cout);
+  writer.object([&] {
+    writer.field("status", "error");
+    writer.key("error").object([&] { writer.field("message", message); });
+  });
+}
+
+ExitCode explainFailure(std::string& message) {
+  const auto explain = [&](std::string text, ExitCode code) {
+    message = std::move(text);
+    return code;
+  };
+  try {
+    throw;
+  } catch (const InputError& error) {
+    return explain(error.what(), kBadInput);
+  } catch (const storage::OutOfMemory& error) {
+    return explain(std::string("error: ") + error.what(), kBadInput);
+  } catch (const storage::StoreError& error) {
+    return explain(std::string("error: ") + error.what(), kStoreUnusable);
+  } catch (const KeyError& error) {
+    return explain(
+        std::string("error: a stored state cannot be used: ") + error.what() + ". `pidmc verify` tells more",
+        kStoreUnusable);
+  } catch (const std::bad_alloc&) {
+    return explain("error: the system is out of memory. Give a --memory that it can provide", kStoreUnusable);
+  } catch (const std::system_error& error) {
+    return explain(
+        std::string("error: the system refused a resource: ") + error.what() + ". Try fewer --threads",
+        kStoreUnusable);
+  } catch (const std::exception& error) {
+    return explain(std::string("internal error: ") + error.what() +
+                       ". This is a fault in pidmc; please report it with the model",
+                   kInternalError);
+  }
+}
+
+Job loadJob(const Arguments& arguments) {
+  Job job = arguments.job;
+  job.model = loadSource(arguments.model);
+  for (const std::string& path : arguments.propertyFiles) job.propertyFiles.push_back(loadSource(path));
+  return job;
+}
+
+void printWarnings(const Net& net) {
+  for (const std::string& warning : net.warnings) std::cerr << warning << '\n';
+}
+
+void writeOutput(const std::string& path, const std::function<void(std::ostream&)>& write) {
+  if (path.empty() || path == "-") return write(std::cout);
+  std::ofstream file(path, std::ios::binary);
+  if (file) write(file);
+  if (file) file.close();
+  if (!file) throw cannotWrite(path, std::strerror(errno));
+}
+
+void requireWritable(const std::string& path, const std::string& input) {
+  namespace fs = std::filesystem;
+  if (path.empty() || path == "-") return;
+  std::error_code ignored;
+  if (fs::equivalent(path, input, ignored)) throw cannotWrite(path, "it is the input");
+  if (fs::is_directory(path, ignored)) throw cannotWrite(path, "it is a directory");
+  const fs::path target =
+      fs::exists(path, ignored) ? fs::path(path) : fs::absolute(path, ignored).parent_path();
+  if (access(target.c_str(), W_OK) != 0) throw cannotWrite(path, std::strerror(errno));
+}
+
+}  // namespace pidmc::cli

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <functional>
+#include <iostream>
+
+#include "arguments.hpp"
+
+namespace pidmc::cli {
+
+/// Prints on standard error and, with `json`, as the one object on standard output.
+void printFailure(const std::string& message, bool json);
+
+/// Explains the exception that is being handled, and returns its exit code.
+ExitCode explainFailure(std::string& message);
+
+/// The job of the command line, with its files read.
+Job loadJob(const Arguments& arguments);
+
+void printWarnings(const Net& net);
+
+/// Gives `write` the file, or standard output if `path` is empty or "-". Throws InputError if it cannot be
+/// written.
+void writeOutput(const std::string& path, const std::function<void(std::ostream&)>& write);
+
+/// Refuses an output file that could not be written, or that would overwrite `input`, before the work is
+/// done.
+void requireWritable(const std::string& path, const std::string& input);
+
+}  // namespace pidmc::cli

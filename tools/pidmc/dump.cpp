@@ -1,0 +1,38 @@
+#include "console.hpp"
+#include "output/graph_dump.hpp"
+#include "output/state_dump.hpp"
+
+namespace pidmc::cli {
+
+ExitCode dump(const Arguments& arguments, Cluster& /*cluster*/) {
+  const Store store(storage::StoreDirectory{arguments.store});
+  const std::string& format = arguments.format;
+  if (store.record.searchEnd != SearchEnd::Complete)
+    std::cerr << "note: the run has not seen every state; this is its last checkpoint\n";
+  if (format != "dot" && format != "aut") {
+    const StateFormat style = format == "jsonl"   ? StateFormat::JsonLines
+                              : format == "csv"   ? StateFormat::Csv
+                              : format == "trees" ? StateFormat::Trees
+                                                  : StateFormat::Text;
+    dumpStates(store, arguments.query, style, std::cout);
+    return kSuccess;
+  }
+
+  Tuning tuning = arguments.tuning;
+  if (tuning.memory == 0) tuning.memory = store.record.tuning.memory;
+  if (format == "dot") {
+    dumpDot(store, arguments.query, Resources(tuning), std::cout);
+    return kSuccess;
+  }
+  if (!arguments.query.selectsAll())
+    throw InputError("an AUT file holds the whole graph; use --format dot with --where, --depth or --limit");
+  if (isQuotient(store)) {
+    std::cerr << "note: this graph is the quotient under the reduction "
+              << nameOf(store.record.format.reduction)
+              << ": a node stands for every state that differs in pids alone\n";
+  }
+  dumpAut(store, Resources(tuning), std::cout);
+  return kSuccess;
+}
+
+}  // namespace pidmc::cli

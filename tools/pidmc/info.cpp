@@ -1,0 +1,50 @@
+#include <fmt/core.h>
+
+#include "console.hpp"
+#include "output/result_json.hpp"
+#include "output/result_text.hpp"
+#include "output/units.hpp"
+
+namespace pidmc::cli {
+
+ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
+  const Store store(storage::StoreDirectory{arguments.store});
+  const RunRecord& record = store.record;
+  const Tuning& tuning = record.tuning;
+  const bool running = storage::WriterLock::isHeld(arguments.store);
+  const uint64_t bytes = storage::treeSize(arguments.store);
+  const char* const command = record.job.check ? "check" : "explore";
+  if (arguments.json) {
+    JsonWriter json(std::cout);
+    json.object([&] {
+      writeResultFields(json, store, true);
+      json.field("command", command);
+      json.field("running", running);
+      json.field("store_format", storage::kFormatVersion);
+      json.field("store_bytes", bytes);
+      json.field("ranks", record.shares.size());
+      if (tuning.memory != 0) json.field("memory", tuning.memory);
+      if (tuning.threads != 0) json.field("threads", tuning.threads);
+      if (tuning.checkpointMilliseconds != 0)
+        json.field("checkpoint_every_ms", tuning.checkpointMilliseconds);
+    });
+    return kSuccess;
+  }
+
+  std::string options = command;
+  for (const auto& [name, value] : record.job.defines) options += fmt::format(" -D {}={}", name, value);
+  if (tuning.memory != 0) options += fmt::format(" --memory {}M", tuning.memory >> 20);
+  if (tuning.threads != 0) options += fmt::format(" --threads {}", tuning.threads);
+  if (tuning.checkpointMilliseconds != 0)
+    options += fmt::format(" --checkpoint-every {}ms", tuning.checkpointMilliseconds);
+  printFact(std::cout, "model", record.job.model.name);
+  printFact(std::cout, "options", options);
+  printFact(std::cout, "store",
+            fmt::format("{} in {}, format {}", byteSize(bytes), counted(record.shares.size(), "share"),
+                        storage::kFormatVersion));
+  printFact(std::cout, "running", running ? "yes; what follows is its last checkpoint" : "no");
+  printResult(std::cout, store, false);
+  return kSuccess;
+}
+
+}  // namespace pidmc::cli

@@ -1,0 +1,55 @@
+#include <malloc.h>
+
+#include <csignal>
+#include <cstring>
+
+#include "console.hpp"
+#include "launcher.hpp"
+
+namespace pidmc::cli {
+namespace {
+
+void prepareProcess() {
+  std::ios::sync_with_stdio(false);
+  // A closed pipe or a file size limit should fail a write, not kill the run.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  // Left alone, malloc keeps more and more freed memory resident, which the cap could not account for.
+  mallopt(M_MMAP_THRESHOLD, 1 << 20);
+  mallopt(M_TRIM_THRESHOLD, 1 << 20);
+}
+
+/// A reader that has gone away is no fault; any other lost output is.
+int checkOutput(int code) {
+  if (std::cout.good()) errno = 0;
+  if (std::cout.flush() || errno == EPIPE || errno == 0) return code;
+  std::cerr << "error: cannot write the output: " << std::strerror(errno) << ". Send it somewhere else\n";
+  return kStoreUnusable;
+}
+
+int run(int argc, char** argv) {
+  prepareProcess();
+  Arguments arguments;
+  std::unique_ptr<Cluster> ranks;
+  try {
+    ranks = joinCluster();
+    Cluster& cluster = ranks ? *ranks : Cluster::solo();
+    if (const std::optional<int> code = parseCommandLine(argc, argv, cluster.isLeader(), arguments))
+      return *code;
+    if (!arguments.collective && !cluster.isLeader()) return kSuccess;
+    return checkOutput(arguments.command(arguments, arguments.collective ? cluster : Cluster::solo()));
+  } catch (...) {
+    std::string message;
+    const ExitCode code = explainFailure(message);
+    printFailure(message, arguments.json);
+    std::cout.flush();
+    // The other ranks are waiting for this one, and would for ever.
+    if (ranks && arguments.collective) ranks->abort(code);
+    return code;
+  }
+}
+
+}  // namespace
+}  // namespace pidmc::cli
+
+int main(int argc, char** argv) { return pidmc::cli::run(argc, argv); }

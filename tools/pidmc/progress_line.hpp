@@ -1,0 +1,23 @@
+#pragma once
+
+#include "search/supervisor.hpp"
+
+namespace pidmc::cli {
+
+/// Shows progress on standard error: one live line on a terminal, and a plain line now and then elsewhere.
+class ProgressLine {
+ public:
+  ProgressLine();
+  ProgressLine(const ProgressLine&) = delete;
+  ~ProgressLine() { clear(); }
+
+  void show(const RunProgress& progress, const std::string& store);
+  void clear();
+
+ private:
+  bool terminal_, visible_ = false;
+  double lastSeconds_ = 0, rate_ = 0, diskSeconds_ = -1, growthSeconds_ = 5;
+  uint64_t lastStates_ = 0, diskBytes_ = 0;
+};
+
+}  // namespace pidmc::cli

@@ -1,0 +1,101 @@
+#include <fmt/core.h>
+
+#include "console.hpp"
+#include "formats/read.hpp"
+#include "output/trace_file.hpp"
+#include "output/units.hpp"
+#include "run/trace_judge.hpp"
+
+namespace pidmc::cli {
+namespace {
+
+/// The trace's own options, unless the command line gives others.
+Job jobFor(const TraceFile& trace, const Arguments& arguments) {
+  Job job = trace.job;
+  job.model = loadSource(arguments.model);
+  for (const auto& define : arguments.job.defines) {
+    std::erase_if(job.defines, [&](const auto& stored) { return stored.first == define.first; });
+    job.defines.push_back(define);
+  }
+  if (!arguments.job.net.empty()) job.net = arguments.job.net;
+  job.underlyingNet = job.underlyingNet || arguments.job.underlyingNet;
+  return job;
+}
+
+std::string conclusion(const Property* property) {
+  if (property == nullptr || property->kind == Property::Kind::Ctl) return "every step is enabled";
+  const std::string name = "'" + property->name + "'";
+  if (property->kind == Property::Kind::Ltl)
+    return "every step is enabled, the loop is fair, and the run violates " + name;
+  return fmt::format("every step is enabled, and the last state {} {}",
+                     property->kind == Property::Kind::Invariant ? "violates" : "satisfies", name);
+}
+
+/// The first model error in the run's last state.
+std::string errorAtEnd(ConcreteRun& run) {
+  try {
+    run.fireFirst({}, [](const Firing& /*firing*/, const auto& effect) { return effect(), false; });
+  } catch (const ModelError& error) {
+    return run.net().diagnostic(error.at, "error", error.what());
+  }
+  return {};
+}
+
+}  // namespace
+
+ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
+  const TraceFile trace(loadSource(arguments.traceFile));
+  const JobNet model(jobFor(trace, arguments));
+  const Net& net = model.net;
+  const auto refuse = [&](const std::string& reason) {
+    std::cout.flush();
+    return InputError(
+        fmt::format("{} does not fit {}: {}. Replay it with the model and constants that it was made from",
+                    arguments.traceFile, arguments.model, reason));
+  };
+  const Property* property = nullptr;
+  for (const Property& candidate : net.properties)
+    property = candidate.name == trace.propertyName ? &candidate : property;
+  if (property == nullptr && !trace.propertyName.empty())
+    throw refuse("there is no property '" + trace.propertyName + "'");
+
+  const StateText text(net);
+  ConcreteRun run(net);
+  std::vector<Firing> taken;
+  if (!arguments.json) std::cout << "  start: " << text.line(run.state()) << '\n';
+  try {
+    TraceJudge judge(run, property, trace.loopStart, model.used);
+    for (const TraceFile::Entry& entry : trace.steps) {
+      if (!fireEntry(run, entry))
+        throw refuse(fmt::format("step {}, '{}', is not enabled with that binding", taken.size() + 1,
+                                 entry.transition));
+      taken.push_back(run.lastFiring());
+      judge.noteStep();
+      if (!arguments.json) printStep(std::cout, text, run, taken.size());
+    }
+    if (const std::string fault = judge.fault(); !fault.empty()) throw refuse(fault);
+  } catch (const ModelError& error) {
+    throw refuse(fmt::format("it meets a model error after {}\n{}\n", counted(taken.size(), "step"),
+                             net.diagnostic(error.at, "error", error.what())));
+  }
+
+  const std::string error = trace.endsInModelError ? errorAtEnd(run) : "";
+  if (arguments.json) {
+    JsonWriter json(std::cout);
+    json.object([&] {
+      json.field("valid", true);
+      json.field("conclusion", conclusion(property));
+      if (!error.empty()) json.field("error", error);
+      writeSteps(json.key("trace"), net, taken);
+      if (trace.loopStart) json.field("loop_start", *trace.loopStart);
+    });
+    return kSuccess;
+  }
+  std::cout << "  end:   " << text.line(run.state()) << '\n';
+  if (trace.loopStart) std::cout << "  " << loopText(text, *trace.loopStart, taken.size()) << '\n';
+  std::cout << "valid: " << conclusion(property) << '\n';
+  if (!error.empty()) std::cout << "The next step fails:\n" << error << '\n';
+  return kSuccess;
+}
+
+}  // namespace pidmc::cli

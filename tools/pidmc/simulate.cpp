@@ -1,0 +1,120 @@
+#include <random>
+
+#include "console.hpp"
+#include "output/trace_file.hpp"
+#include "quantities.hpp"
+
+namespace pidmc::cli {
+namespace {
+
+class Simulation {
+ public:
+  Simulation(const Arguments& arguments, const Net& net)
+      : arguments_(arguments),
+        text_(net),
+        random_(arguments.seed),
+        out_(arguments.json ? std::cerr : std::cout),
+        run_(std::in_place, net) {}
+
+  /// Returns how it ended: "stopped" or "deadlock". Throws ModelError.
+  std::string_view perform() {
+    if (narrates()) out_ << "  start: " << text_.line(run_->state()) << '\n';
+    while (out_.good() && (arguments_.interactive || taken.size() < arguments_.steps)) {
+      uint64_t enabled = 0;
+      run_->forEachEnabled([&](const Firing& /*firing*/) { return ++enabled != 0; });
+      if (enabled == 0 && !arguments_.interactive) return finish("deadlock");
+      const std::optional<uint64_t> choice = arguments_.interactive ? ask(enabled) : random_() % enabled;
+      if (!choice) return finish(enabled == 0 ? "deadlock" : "stopped");
+      if (*choice < enabled) take(*choice);
+    }
+    return finish("stopped");
+  }
+
+  std::vector<Firing> taken;
+
+ private:
+  bool narrates() const { return !arguments_.json || arguments_.interactive; }
+
+  std::string_view finish(std::string_view how) {
+    if (narrates())
+      out_ << "  end:   " << text_.line(run_->state())
+           << (how == "deadlock" ? "\n  This is a deadlock.\n" : "\n");
+    return how;
+  }
+
+  void take(uint64_t choice) {
+    run_->fireFirst({}, [&](const Firing& /*firing*/, const auto& /*effect*/) { return choice-- == 0; });
+    taken.push_back(run_->lastFiring());
+    if (narrates()) printStep(out_, text_, *run_, taken.size());
+  }
+
+  /// The index of the chosen binding, `enabled` to ask again, or nothing to quit.
+  std::optional<uint64_t> ask(uint64_t enabled) {
+    out_ << "\n  state: " << text_.line(run_->state()) << '\n';
+    uint64_t number = 0;
+    run_->forEachEnabled([&](const Firing& firing) {
+      State after = run_->state();
+      for (const Spawn& spawn : text_.net().transitions[firing.transition].spawns) {
+        const auto parent = static_cast<uint32_t>(firing.binding[spawn.parent]);
+        after.addPid(parent, after.pids[parent].spawned + 1, true);
+      }
+      out_ << "  [" << ++number << "] " << firingText(text_, after, firing) << '\n';
+      return true;
+    });
+    out_ << (enabled == 0 ? "deadlock; (u)ndo or (q)uit> " : "a number, (r)andom, (u)ndo or (q)uit> ")
+         << std::flush;
+    std::string answer;
+    if (!(std::cin >> answer) || answer[0] == 'q') return std::nullopt;
+    if (answer[0] == 'r' && enabled != 0) return random_() % enabled;
+    if (const uint64_t chosen = parseCount(answer).value_or(0); chosen >= 1 && chosen <= enabled)
+      return chosen - 1;
+    if (answer[0] == 'u' && !taken.empty()) {
+      taken.pop_back();
+      run_.emplace(text_.net());
+      for (const Firing& firing : taken) run_->fire(firing);
+    } else {
+      out_ << "  '" << answer << "' is none of the choices\n";
+    }
+    return enabled;
+  }
+
+  const Arguments& arguments_;
+  StateText text_;
+  std::mt19937_64 random_;
+  std::ostream& out_;
+  std::optional<ConcreteRun> run_;
+};
+
+}  // namespace
+
+ExitCode simulate(const Arguments& arguments, Cluster& /*cluster*/) {
+  requireWritable(arguments.traceFile, arguments.model);
+  const Job job = loadJob(arguments);
+  const Net net = readModel(job);
+  printWarnings(net);
+  Simulation simulation(arguments, net);
+  std::string_view status = "error";
+  std::string failure;
+  try {
+    status = simulation.perform();
+  } catch (const ModelError& error) {
+    failure = error.what();
+    std::cout.flush();
+    std::cerr << net.diagnostic(error.at, "error", failure) << '\n';
+  }
+  const auto write = [&](std::ostream& out) {
+    JsonWriter json(out);
+    json.object([&] {
+      json.field("status", status);
+      json.field("seed", arguments.seed);
+      writeModelFields(json, job);
+      if (!failure.empty()) json.field("error", failure);
+      writeSteps(json.key("trace"), net, simulation.taken);
+    });
+  };
+  if (arguments.json) write(std::cout);
+  if (!arguments.traceFile.empty()) writeOutput(arguments.traceFile, write);
+  return failure.empty() ? kSuccess : kPropertyFalse;
+}
+
+}  // namespace pidmc::cli

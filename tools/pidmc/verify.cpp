@@ -1,0 +1,34 @@
+#include "run/verify.hpp"
+
+#include "console.hpp"
+#include "output/json_writer.hpp"
+#include "output/units.hpp"
+
+namespace pidmc::cli {
+
+ExitCode verifyStore(const Arguments& arguments, Cluster& /*cluster*/) {
+  const storage::StoreDirectory directory(arguments.store);
+  // RocksDB cannot be read beside its writer.
+  std::optional<storage::WriterLock> lock;
+  if (directory.hasManifest()) lock.emplace(arguments.store);
+  const Verified verified = verify(Store(directory), arguments.deep, Resources(arguments.tuning));
+  if (arguments.json) {
+    JsonWriter json(std::cout);
+    json.object([&] {
+      json.field("sound", true);
+      json.field("states", verified.states);
+      json.field("indexed", verified.indexed);
+      if (arguments.deep) json.field("edges", verified.edges);
+    });
+    return kSuccess;
+  }
+  std::cout << "sound: the checksums hold, the counts agree, and " << counted(verified.states, "key")
+            << " decode and are canonical\n";
+  if (verified.indexed != verified.states)
+    std::cout << "RocksDB holds " << grouped(verified.indexed)
+              << " of them, and gets the rest when the run goes on\n";
+  if (arguments.deep) std::cout << "all " << counted(verified.edges, "edge") << " lead to stored states\n";
+  return kSuccess;
+}
+
+}  // namespace pidmc::cli
