@@ -3,22 +3,29 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+# Compiling each folder as one unit takes a third of the time. -DCMAKE_UNITY_BUILD=OFF suits editing better.
+set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile each folder as one unit")
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
+add_compile_options(-fvisibility-inlines-hidden)
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers)
 if(PIDMC_WERROR)
   add_compile_options(-Werror)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  # GCC 12 reports overlapping copies inside std::string that cannot happen.
-  add_compile_options(-Wno-restrict)
+  # GCC 12 reports overlapping copies inside std::string that cannot happen, and in a unity build takes
+  # source files for headers.
+  add_compile_options(-Wno-restrict -Wno-subobject-linkage)
 endif()
 if(PIDMC_SANITIZE)
   add_compile_options(-fsanitize=${PIDMC_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${PIDMC_SANITIZE})
+  add_compile_options(-O1)
   add_compile_definitions(PIDMC_SANITIZED)
 endif()
 

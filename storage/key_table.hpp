@@ -33,7 +33,7 @@ class KeyTable {
   void clear();
 
  private:
-  static constexpr size_t kLookAhead = 24;
+  static constexpr size_t kLookAhead = 32;
 
   template <class Width>
   uint64_t* slotFor(const uint64_t* row, uint64_t hash, Width width) const {

@@ -12,6 +12,8 @@ constexpr size_t kMostCandidatesInMemory = size_t{1} << 22;
 constexpr size_t kMostCandidates = size_t{1} << 26;
 constexpr size_t kFirstTableWords = 256;
 constexpr size_t kInletBytes = size_t{1} << 17;
+constexpr size_t kRecentBytes = size_t{1} << 18;
+constexpr size_t kRowsPerPass = 256;
 constexpr size_t kSpareScratchWords = 64;
 
 /// Shares of the memory, in percent.
@@ -29,8 +31,35 @@ size_t percent(size_t whole, size_t share) { return whole / 100 * share + whole 
 
 }  // namespace
 
+/// The frontier is sorted, so most repeats of a key follow it closely. A cache that fits the processor's own
+/// catches them before they cost a miss in the large table.
 void VisitedSet::Inlet::add(const uint64_t* rows, size_t count, size_t width) {
   if (width > width_) widen(width);
+  while (count > 0) {
+    const size_t taken = std::min(count, kRowsPerPass);
+    unseen_.resize(std::max(unseen_.size(), taken * width));
+    size_t kept = 0;
+    withWidth(width, [&](auto fixed) {
+      uint64_t* const recent = recent_.data();
+      uint64_t* const unseen = unseen_.data();
+      const size_t stride = width_, slots = recent_.size() / stride;
+      for (const uint64_t* row = rows; row != rows + taken * fixed; row += fixed) {
+        uint64_t* slot = recent + scaled(hashRow(row, fixed), slots) * stride;
+        uint64_t difference = 0;
+        for (size_t word = 0; word < fixed; ++word)
+          difference |= std::exchange(slot[word], row[word]) ^ row[word];
+        for (size_t word = fixed; word < stride; ++word) difference |= std::exchange(slot[word], 0);
+        copyRow(unseen + kept * fixed, row, fixed);
+        kept += difference != 0;
+      }
+    });
+    distribute(unseen_.data(), kept, width);
+    rows += taken * width;
+    count -= taken;
+  }
+}
+
+void VisitedSet::Inlet::distribute(const uint64_t* rows, size_t count, size_t width) {
   const size_t shardMask = counts_.size() - 1;
   while (count > 0) {
     size_t shard = 0;
@@ -71,8 +100,12 @@ void VisitedSet::Inlet::widen(size_t width) {
   const size_t oldWidth = std::exchange(width_, width);
   const size_t oldCapacity = std::exchange(capacity_, set_.batchRows(width));
   rows_.assign(counts_.size() * capacity_ * width, 0);
+  recent_.assign(
+      std::max<size_t>(1, std::min(kRecentBytes, set_.options_.memory / 16) / sizeof(uint64_t) / width) *
+          width,
+      0);
   for (size_t shard = 0; shard < counts_.size(); ++shard) {
-    if (oldCounts[shard] != 0) add(&old[shard * oldCapacity * oldWidth], oldCounts[shard], oldWidth);
+    if (oldCounts[shard] != 0) distribute(&old[shard * oldCapacity * oldWidth], oldCounts[shard], oldWidth);
   }
 }
 

@@ -33,6 +33,7 @@ class VisitedSet {
 
    private:
     friend class VisitedSet;
+    void distribute(const uint64_t* rows, size_t count, size_t width);
     void deliver(size_t shard);
     void widen(size_t width);
 
@@ -41,7 +42,8 @@ class VisitedSet {
     /// own.
     std::mutex* rememberUnder_ = nullptr;
     size_t width_ = 0, capacity_ = 0;
-    std::vector<uint64_t> rows_;
+    std::vector<uint64_t> recent_, unseen_;
+    std::vector<uint64_t> rows_;  ///< a buffer for each shard
     std::vector<uint32_t> counts_;
   };
 

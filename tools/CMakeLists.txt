@@ -8,8 +8,7 @@ set_target_properties(pidmc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY
 target_link_libraries(pidmc PRIVATE pidmc_output CLI11::CLI11 fmt::fmt ${CMAKE_DL_LIBS})
 file(RELATIVE_PATH plugin_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/pidmc)
 target_compile_definitions(pidmc PRIVATE PIDMC_VERSION="${PROJECT_VERSION}" PIDMC_PLUGIN_FOLDER="${plugin_folder}")
-# Parsing a command line takes no time, and compiling CLI11 with optimisation takes a lot.
-set_source_files_properties(pidmc/command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(pidmc/command_line.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O1)
 
 # MPI is a plug-in that is loaded only under mpirun, so a plain start neither needs nor pays for it.
 if(PIDMC_MPI)
@@ -23,3 +22,7 @@ if(MPI_C_FOUND)
   target_link_libraries(pidmc_mpi PRIVATE MPI::MPI_C)
   add_dependencies(pidmc pidmc_mpi)
 endif()
+
+add_executable(pidmc_successors EXCLUDE_FROM_ALL benchmark/successors.cpp)
+set_target_properties(pidmc_successors PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(pidmc_successors PRIVATE pidmc_run)

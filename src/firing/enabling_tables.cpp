@@ -5,8 +5,6 @@
 namespace pidmc {
 namespace {
 
-using Kind = Layout::Field::Kind;
-
 constexpr Value kLargestThreshold = 255;
 /// Sums of counts below this cannot overflow.
 constexpr uint32_t kSummableBits = 40;
@@ -19,7 +17,7 @@ struct Demand {
 };
 
 bool satisfies(const Layout::Field& field, uint64_t value, const Demand& demand) {
-  const uint64_t holder = demand.index + (field.kind == Kind::OneOrNone ? 1 : 0);
+  const uint64_t holder = demand.index + (field.kind == FieldKind::OneOrNone ? 1 : 0);
   const Value count = field.isChoice() ? Value{value == holder} : static_cast<Value>(value);
   return count >= demand.least && (demand.below < 0 || count < demand.below);
 }
@@ -64,8 +62,8 @@ EnablingTables::EnablingTables(const FlatNet& net, const Layout& layout)
     for (const auto& [slot, count] : transition.effect) {
       const auto [fieldIndex, position] = seat[slot];
       const Layout::Field& field = layout.fields[fieldIndex];
-      if (field.kind == Kind::Implied) continue;
-      const uint64_t unit = !field.isChoice() ? 1 : position + (field.kind == Kind::OneOrNone ? 1 : 0);
+      if (field.kind == FieldKind::Implied) continue;
+      const uint64_t unit = !field.isChoice() ? 1 : position + (field.kind == FieldKind::OneOrNone ? 1 : 0);
       deltas[index * layout.words + field.word] += static_cast<uint64_t>(count) * unit << field.shift;
       largestRise[fieldIndex] = std::max(largestRise[fieldIndex], count);
     }
@@ -92,8 +90,8 @@ EnablingTables::EnablingTables(const FlatNet& net, const Layout& layout)
                   static_cast<uint32_t>(columnWords.size()),
                   0,
                   index,
-                  field.kind == Kind::OneOf};
-    if (field.kind == Kind::Guessed) {
+                  field.kind == FieldKind::OneOf};
+    if (field.kind == FieldKind::Guessed) {
       lookup.roomyUpTo = field.mask() - std::min(field.mask(), static_cast<uint64_t>(largestRise[index]));
       hasHugeCounts = hasHugeCounts || static_cast<uint64_t>(largestRise[index]) > field.mask();
     }
@@ -115,7 +113,7 @@ EnablingTables::EnablingTables(const FlatNet& net, const Layout& layout)
         clearBit(&rows[lookup.rows + value * lookup.columns + column], demand.transition % 64);
       }
     }
-    (field.isChoice() ? choices : field.kind == Kind::Implied ? implied : counters).push_back(lookup);
+    (field.isChoice() ? choices : field.kind == FieldKind::Implied ? implied : counters).push_back(lookup);
   }
 }
 

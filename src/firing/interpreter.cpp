@@ -8,9 +8,6 @@
 
 namespace pidmc {
 
-using Kind = Plan::Action::Kind;
-using Role = Plan::Column::Role;
-
 /// Puts the pids that a binding creates into the state while relations may be asked about them.
 class Interpreter::NewPids {
  public:
@@ -81,23 +78,23 @@ bool Interpreter::perform(size_t index) {
   for (const size_t end = plan_->actions.size(); index < end; ++index) {
     const Plan::Action& action = plan_->actions[index];
     switch (action.kind) {
-      case Kind::Match: return match(index);
-      case Kind::Guard:
+      case Plan::Action::Kind::Match: return match(index);
+      case Plan::Action::Kind::Guard:
         if (value(*action.guard) == 0) return true;
         break;
-      case Kind::CheckThread:
+      case Plan::Action::Kind::CheckThread:
         if (!isFreeThread(action.variable, index)) return true;
         break;
-      case Kind::Require: {
+      case Plan::Action::Kind::Require: {
         const Arc& arc = *action.arc;
         for (size_t column = 0; column < arc.arguments.size(); ++column)
           token_[column] = value(arc.arguments[column]);
         if (state_->places[arc.place].countOf(token_.data()) < arc.weight.value) return true;
         break;
       }
-      case Kind::Choose:
-      case Kind::PickThread: {
-        const Domain domain = action.kind == Kind::Choose
+      case Plan::Action::Kind::Choose:
+      case Plan::Action::Kind::PickThread: {
+        const Domain domain = action.kind == Plan::Action::Kind::Choose
                                   ? plan_->transition->variables[action.variable].domain
                                   : Domain::range(1, static_cast<Value>(state_->pids.size()) - 1);
         for (Value choice = domain.low; choice <= domain.high; ++choice) {
@@ -129,11 +126,11 @@ bool Interpreter::match(size_t index) {
     bool fits = true;
     for (size_t column = 0; fits && column < bag.arity(); ++column) {
       const auto [role, argument] = action.columns[column];
-      if (role == Role::Bind) {
+      if (role == Plan::Column::Role::Bind) {
         const Variable& variable = declared[argument->index()];
         variables_[argument->index()] = values[column];
         fits = !variable.chosen || variable.domain.holds(values[column]);
-      } else if (role != Role::Ignored) {
+      } else if (role != Plan::Column::Role::Ignored) {
         fits = value(*argument) == values[column];
         if (!fits && column < action.knownPrefix) return true;
       }
@@ -155,7 +152,7 @@ bool Interpreter::repeatsEarlierRow(const Plan::Action& action, const Bag& bag, 
     size_t column = 0;
     bool passedIgnored = false;
     for (; column < bag.arity(); ++column) {
-      if (action.columns[column].role == Role::Ignored) {
+      if (action.columns[column].role == Plan::Column::Role::Ignored) {
         passedIgnored = true;
       } else if (bag.row(earlier)[column] != bag.row(row)[column]) {
         break;
@@ -172,7 +169,7 @@ bool Interpreter::isFreeThread(uint32_t variable, size_t index) const {
   if (!state_->pids[static_cast<size_t>(pid)].live) return false;
   if (plan_->transition->threads.size() == 1) return true;
   return std::none_of(plan_->actions.data(), plan_->actions.data() + index, [&](const Plan::Action& earlier) {
-    return earlier.kind == Kind::CheckThread && variables_[earlier.variable] == pid;
+    return earlier.kind == Plan::Action::Kind::CheckThread && variables_[earlier.variable] == pid;
   });
 }
 

@@ -10,9 +10,6 @@
 namespace pidmc {
 namespace {
 
-using Field = Layout::Field;
-using Kind = Field::Kind;
-
 constexpr uint32_t kUnassigned = ~0U;
 constexpr uint32_t kWidestField = 63;
 constexpr uint32_t kWidestPaddedGuess = 20;
@@ -38,7 +35,7 @@ class LayoutChooser {
   }
 
  private:
-  void add(Field field) {
+  void add(Layout::Field field) {
     for (const uint32_t slot : field.slots) fieldOf_[slot] = static_cast<uint32_t>(layout_.fields.size());
     layout_.fields.push_back(std::move(field));
   }
@@ -56,7 +53,7 @@ class LayoutChooser {
       for (const uint32_t slot : transition.resets) changes[slot] = true;
     }
     for (uint32_t slot = 0; slot < changes.size(); ++slot) {
-      if (!changes[slot]) add({Kind::Implied, {slot}, 0, 0, 0, net_.initial[slot]});
+      if (!changes[slot]) add({FieldKind::Implied, {slot}, 0, 0, 0, net_.initial[slot]});
     }
   }
 
@@ -78,7 +75,8 @@ class LayoutChooser {
         continue;
       }
       const bool always = invariant.exact && invariant.bound == 1 && size == invariant.slots.size();
-      add({always ? Kind::OneOf : Kind::OneOrNone, std::move(slots), bitsFor(size + (always ? 0 : 1))});
+      add({always ? FieldKind::OneOf : FieldKind::OneOrNone, std::move(slots),
+           bitsFor(size + (always ? 0 : 1))});
     }
   }
 
@@ -100,10 +98,10 @@ class LayoutChooser {
 
     const auto addCounter = [&](uint32_t slot) {
       if (fieldOf_[slot] != kUnassigned) return;
-      if (bounds[slot] >= 0) return add({Kind::Bounded, {slot}, widthOf(bounds[slot])});
+      if (bounds[slot] >= 0) return add({FieldKind::Bounded, {slot}, widthOf(bounds[slot])});
       const Value seen = sample_.most[slot];
       const Value guess = seen <= 1 ? 1 : std::max(saturatingAdd(seen, seen / 2), largestInitial);
-      add({Kind::Guessed, {slot}, widthOf(saturatingAdd(guess, largestRise[slot]))});
+      add({FieldKind::Guessed, {slot}, widthOf(saturatingAdd(guess, largestRise[slot]))});
     };
     for (const Invariant& invariant : invariants_) {
       std::vector<uint32_t> slots = unassigned(invariant);
@@ -116,7 +114,7 @@ class LayoutChooser {
           invariant.bound == std::numeric_limits<Value>::max()) {
         continue;
       }
-      Field implied{Kind::Implied, {slots.front()}, 0, 0, 0, invariant.bound};
+      Layout::Field implied{FieldKind::Implied, {slots.front()}, 0, 0, 0, invariant.bound};
       for (const uint32_t slot : invariant.slots) {
         if (slot == slots.front()) continue;
         addCounter(slot);
@@ -131,7 +129,7 @@ class LayoutChooser {
   void place() {
     constexpr size_t kWordsTried = 8;
     std::vector<uint32_t> spare{kWidestField};  // The first bit says that the key has this form.
-    for (Field& field : layout_.fields) {
+    for (Layout::Field& field : layout_.fields) {
       if (field.bits == 0) continue;
       size_t word = spare.size() - std::min(spare.size(), kWordsTried);
       while (word < spare.size() && spare[word] < field.bits) ++word;
@@ -141,9 +139,9 @@ class LayoutChooser {
     }
     for (bool grew = true; grew;) {
       grew = false;
-      for (Field& field : layout_.fields) {
+      for (Layout::Field& field : layout_.fields) {
         const uint32_t widest = sample_.most[field.slots[0]] > 1 ? kWidestPaddedGuess : 4;
-        if (field.kind != Kind::Guessed || field.bits >= widest || spare[field.word] == 0) continue;
+        if (field.kind != FieldKind::Guessed || field.bits >= widest || spare[field.word] == 0) continue;
         ++field.bits;
         --spare[field.word];
         grew = true;
@@ -151,7 +149,7 @@ class LayoutChooser {
     }
     std::vector<uint32_t> top(spare.size(), 64);
     top[0] = kWidestField;
-    for (Field& field : layout_.fields) {
+    for (Layout::Field& field : layout_.fields) {
       if (field.bits != 0) field.shift = top[field.word] -= field.bits;
     }
     layout_.words = static_cast<uint32_t>(spare.size());

@@ -34,6 +34,8 @@ struct Layout {
   uint32_t words = 1;
 };
 
+using FieldKind = Layout::Field::Kind;
+
 Layout chooseLayout(const FlatNet& net);
 
 }  // namespace pidmc

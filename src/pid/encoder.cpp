@@ -204,12 +204,19 @@ void KeyEncoder::writeLabel(uint32_t index, const std::vector<Token>& tokens) {
 }
 
 /// Works out a node's code, and the runs that pass it by, from those of its children.
-void KeyEncoder::summarise(uint32_t index) {
+[[gnu::flatten]] void KeyEncoder::summarise(uint32_t index) {
   Node& node = tree_.nodes[index];
   node.kept = index == 0 || node.active();
+  if (node.firstChild == 0 && index != 0) {
+    CodeWriter writer(tree_.arena);
+    writer.code(node.label);
+    writer.field(0, scheme_.siblings && node.live ? 2 : 1);
+    node.code = writer.finish();
+    return;
+  }
   node.hung.begin = static_cast<uint32_t>(tree_.runs.size());
   node.floating.begin = static_cast<uint32_t>(tree_.floats.size());
-  if (node.firstChild != 0) formRuns(index);
+  formRuns(index);
   node.hung.end = static_cast<uint32_t>(tree_.runs.size());
   node.floating.end = static_cast<uint32_t>(tree_.floats.size());
   if (!node.kept) return;
@@ -296,11 +303,11 @@ Code KeyEncoder::writeSubtree(uint32_t index) {
   }
   const bool tied = run != end && end[-1].kind == Run::Tied;
   if (tied) --end;
+  const bool marksKinds = scheme_.parent && scheme_.ancestor && index != 0;
   while (run != end) {
     const Run* same = run + 1;
     while (same != end && tree_.compare(*run, *same) == 0) ++same;
-    writer.bit(true);
-    if (scheme_.parent && scheme_.ancestor && index != 0) writer.bit(run->kind == Run::Direct);
+    marksKinds ? writer.field(run->kind == Run::Direct ? 3 : 2, 2) : writer.bit(true);
     writer.gamma(static_cast<uint64_t>(same - run));
     writer.code(run->code);
     run = same;

@@ -30,12 +30,18 @@ KeyScheme::KeyScheme(const Net& net, Reduction reduction, Relations kept)
   for (const Place& place : net.places) {
     PlaceCode code;
     for (uint32_t column = 0; column < place.columns.size(); ++column) {
-      (place.columns[column].isPid() ? code.pidColumns : code.dataColumns).push_back(column);
+      const Domain& domain = place.columns[column];
+      if (domain.isPid()) {
+        code.pidColumns.push_back(column);
+      } else {
+        code.dataColumns.push_back({column, fieldWidth(domain), domain});
+      }
     }
     const size_t holder = std::min<size_t>(code.pidColumns.size(), 2);
     code.holder = static_cast<Holder>(holder);
     code.index = static_cast<uint32_t>(held_[holder].size());
     held_[holder].push_back(static_cast<uint32_t>(places_.size()));
+    indexBits_[holder] = bitsFor(held_[holder].size());
     places_.push_back(std::move(code));
   }
 }
@@ -43,11 +49,10 @@ KeyScheme::KeyScheme(const Net& net, Reduction reduction, Relations kept)
 Code KeyScheme::symbol(CodeArena& arena, uint32_t place, const Value* values) const {
   const PlaceCode& code = places_[place];
   CodeWriter writer(arena);
-  writer.field(code.index, bitsFor(held_[static_cast<size_t>(code.holder)].size()));
-  for (const uint32_t column : code.dataColumns) {
-    const Domain& domain = net_.places[place].columns[column];
+  writer.field(code.index, indexBits_[static_cast<size_t>(code.holder)]);
+  for (const auto& [column, width, domain] : code.dataColumns) {
     const Value value = values[column];
-    if (const unsigned width = fieldWidth(domain); width <= kWidestFixedField) {
+    if (width <= kWidestFixedField) {
       writer.field(offsetIn(domain, value), width);
     } else {
       const uint64_t zigzag = static_cast<uint64_t>(value) << 1 ^ static_cast<uint64_t>(value >> 63);
@@ -60,12 +65,11 @@ Code KeyScheme::symbol(CodeArena& arena, uint32_t place, const Value* values) co
 
 uint32_t KeyScheme::readSymbol(BitReader& reader, Holder holder, Value* values) const {
   const std::vector<uint32_t>& candidates = held_[static_cast<size_t>(holder)];
-  const uint64_t index = reader.field(bitsFor(candidates.size()));
+  const uint64_t index = reader.field(indexBits_[static_cast<size_t>(holder)]);
   if (index >= candidates.size()) throw KeyError("the key names a place that does not exist");
   const uint32_t place = candidates[index];
-  for (const uint32_t column : places_[place].dataColumns) {
-    const Domain& domain = net_.places[place].columns[column];
-    if (const unsigned width = fieldWidth(domain); width <= kWidestFixedField) {
+  for (const auto& [column, width, domain] : places_[place].dataColumns) {
+    if (width <= kWidestFixedField) {
       values[column] = static_cast<Value>(static_cast<uint64_t>(domain.low) + reader.field(width));
     } else {
       const auto length = static_cast<unsigned>(reader.field(kLengthBits));

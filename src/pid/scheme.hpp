@@ -34,11 +34,17 @@ enum class Holder : uint8_t {
 /// How the states of one net become keys under one reduction. docs/store.md gives the grammar.
 class KeyScheme {
  public:
+  struct DataColumn {
+    uint32_t column;
+    unsigned width;  ///< of a fixed field; above 32, the code has a variable length
+    Domain domain;
+  };
+
   struct PlaceCode {
     Holder holder = Holder::Root;
     uint32_t index = 0;  ///< among the places with the same holder
     std::vector<uint32_t> pidColumns;
-    std::vector<uint32_t> dataColumns;
+    std::vector<DataColumn> dataColumns;
   };
 
   KeyScheme(const Net& net, Reduction reduction, Relations kept);
@@ -65,6 +71,7 @@ class KeyScheme {
   const Net& net_;
   std::vector<PlaceCode> places_;
   std::array<std::vector<uint32_t>, 3> held_;
+  std::array<unsigned, 3> indexBits_{};
 };
 
 }  // namespace pidmc
