@@ -24,7 +24,12 @@ add_subdirectory(formats)
 add_subdirectory(src/temporal)
 add_subdirectory(src/run)
 add_subdirectory(formats/output)
+add_subdirectory(src/api)
 add_subdirectory(tools)
+
+if(NOT PIDMC_SANITIZE)
+  include(cmake/Install.cmake)
+endif()
 
 if(PIDMC_TESTS)
   enable_testing()

@@ -5,6 +5,7 @@
 #include <rocksdb/db.h>
 #include <rocksdb/env.h>
 #include <rocksdb/file_system.h>
+#include <rocksdb/sst_file_reader.h>
 #include <rocksdb/sst_file_writer.h>
 #include <rocksdb/table.h>
 
@@ -37,6 +38,7 @@ rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
   options.env = env;
   options.info_log = std::make_shared<SilentLogger>();
   options.create_if_missing = true;
+  options.db_host_id.clear();
   options.allow_fallocate = false;
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
@@ -83,8 +85,22 @@ struct VisitedIndex::Impl {
     if (status.ok()) return;
     const bool damaged = !status.IsIOError() || status.IsPathNotFound();
     throw StoreError(
-        (damaged ? "the index " + path + " is damaged: " : "cannot use " + path + ": ") + status.ToString() +
+        (damaged ? "the index " + path + " is damaged: " : "cannot use " + path + ": ") +
+        (damaged ? blame(status) : status.ToString()) +
         (damaged ? ". Delete that directory, and `pidmc resume` rebuilds it from the state log" : ""));
+  }
+
+  /// RocksDB blames its MANIFEST for a table that it cannot open, and names a missing one by an older
+  /// extension.
+  std::string blame(const rocksdb::Status& status) const {
+    for (const std::string& name : listDirectory(path)) {
+      if (!name.ends_with(".sst")) continue;
+      const rocksdb::Status opened = rocksdb::SstFileReader(options).Open(path + "/" + name);
+      if (!opened.ok()) return name + ": " + opened.ToString();
+    }
+    std::string text = status.ToString();
+    const size_t extension = text.find(".ldb");
+    return extension == std::string::npos ? text : text.replace(extension, 4, ".sst");
   }
 
   std::string path, incoming;

@@ -20,7 +20,7 @@ std::string describeGrowth(const Net& net, const Findings& findings) {
   for (size_t index = 0; index < places + 2 && named < 3; ++index) {
     const Value early = last[0][index], middle = last[1][index], late = last[2][index];
     // A pool of initial tokens that drains into another place is no growth.
-    const bool growing = early < middle && late - middle >= middle - early && late - largestAtStart > 2;
+    const bool growing = early < middle && late - middle > middle - early && late - largestAtStart > 2;
     if (!growing || (index == places + 1 && named != 0)) continue;
     const std::string subject = index < places
                                     ? fmt::format("the tokens in place '{}'", net.places[index].name)

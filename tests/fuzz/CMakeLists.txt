@@ -20,3 +20,5 @@ endfunction()
 
 pidmc_fuzzer(net net_fuzzer.cpp formats)
 pidmc_fuzzer(property property_fuzzer.cpp formats)
+pidmc_fuzzer(key key_fuzzer.cpp formats firing)
+pidmc_fuzzer(store store_fuzzer.cpp output)

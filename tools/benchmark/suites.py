@@ -178,12 +178,13 @@ class Suites:
         row("% added by a checkpoint every 100 ms", (often.seconds / wide.seconds - 1) * 100)
 
     def ltl(self) -> None:
-        """A response property of Kanban N=6 that holds, against Spin, and again in 128M with a kill."""
+        """That Kanban N=6 works infinitely often, which holds: against Spin, and again in 128M with a kill."""
         model = example("kanban", N=6)
-        formula = ["--ltl", "G (count(out4) == 6 -> F (count(out4) < 6 || count(free1) < 6))"]
+        working = [f"work{cell}" for cell in range(1, 5)]
+        formula = ["--ltl", "G F (" + " + ".join(f"count({place})" for place in working) + " > 0)"]
         net = peers.read_net(model, self.folder)
-        out4, free1 = net.names.index("out4"), net.names.index("free1")
-        spin = peers.spin(net, self.folder, f"[] ((p{out4} == 6) -> <> (p{out4} < 6 || p{free1} < 6))").measured
+        total = " + ".join(f"p{net.names.index(place)}" for place in working)
+        spin = peers.spin(net, self.folder, f"[] <> ({total} > 0)").measured
         ours = self.start(*model, *formula, command="check")
         capped = self.killed_and_resumed(*model, *formula, "--memory", "128M", command="check", after=ours.seconds)
         require(capped.peak_mib <= 128, f"the check took {capped.peak_mib} MiB")

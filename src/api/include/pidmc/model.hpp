@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace pidmc {
+
+/// What every function of the library throws. what() is the message that the command line would print.
+class Error : public std::runtime_error {
+ public:
+  enum class Cause : uint8_t { Input, Store };
+
+  Error(Cause why, const std::string& message) : std::runtime_error(message), cause(why) {}
+  Cause cause;
+};
+
+/// A net that has been read and type-checked. Copies are cheap, and may be used from any thread.
+class Model {
+ public:
+  /// Values for the model's constants, as after `-D`.
+  using Constants = std::map<std::string, std::string>;
+
+  /// Both take every format that the command line does.
+  static Model fromFile(const std::string& path, const Constants& constants = {});
+  static Model fromText(const std::string& text, const Constants& constants = {});
+
+  std::vector<std::string> places() const;
+  std::vector<std::string> transitions() const;
+  std::vector<std::string> warnings() const;
+
+  struct Impl;
+  std::shared_ptr<const Impl> impl;
+};
+
+/// Builds a net piece by piece. Names may be any text.
+class ModelBuilder {
+ public:
+  /// Plain tokens by place.
+  using Arcs = std::map<std::string, int64_t>;
+
+  ModelBuilder& place(const std::string& name, int64_t tokens = 0);
+  ModelBuilder& transition(const std::string& name, const Arcs& takes, const Arcs& gives);
+
+  /// Adds declarations in the model language, for colours, pids and properties.
+  ModelBuilder& declare(const std::string& text);
+
+  Model build() const { return Model::fromText(text_); }
+
+ private:
+  std::string text_;
+};
+
+/// A concrete state.
+struct Marking {
+  /// A string is a pid, such as "1.2.1", or the name of an enum member.
+  using Field = std::variant<int64_t, bool, std::string>;
+
+  struct Token {
+    std::string place;
+    std::vector<Field> fields;
+    int64_t count = 1;
+  };
+
+  std::map<std::string, uint64_t> threads;  ///< each live thread, and the number of children that it has had
+  std::vector<Token> tokens;
+};
+
+}  // namespace pidmc

@@ -1,0 +1,87 @@
+#include "bridge.hpp"
+#include "formats/read.hpp"
+#include "formats/write_net.hpp"
+
+namespace pidmc {
+namespace {
+
+Model modelOf(Source source, const Model::Constants& constants) {
+  Job job{std::move(source), {constants.begin(), constants.end()}};
+  Net net = readModel(job);
+  return {std::make_shared<Model::Impl>(Model::Impl{std::move(job), std::move(net)})};
+}
+
+template <class Named>
+std::vector<std::string> namesOf(const std::vector<Named>& items) {
+  std::vector<std::string> names(items.size());
+  std::transform(items.begin(), items.end(), names.begin(), [](const Named& item) { return item.name; });
+  return names;
+}
+
+}  // namespace
+
+Model Model::fromFile(const std::string& path, const Constants& constants) {
+  return withPublicErrors([&] { return modelOf(loadSource(path), constants); });
+}
+
+Model Model::fromText(const std::string& text, const Constants& constants) {
+  return withPublicErrors([&] { return modelOf({"<text>", text}, constants); });
+}
+
+std::vector<std::string> Model::places() const { return namesOf(impl->net.places); }
+std::vector<std::string> Model::transitions() const { return namesOf(impl->net.transitions); }
+std::vector<std::string> Model::warnings() const { return impl->net.warnings; }
+
+ModelBuilder& ModelBuilder::place(const std::string& name, int64_t tokens) {
+  return declare("place " + tnetName(name) + "; init " + tnetName(name) + " * (" + std::to_string(tokens) +
+                 ");");
+}
+
+ModelBuilder& ModelBuilder::transition(const std::string& name, const Arcs& takes, const Arcs& gives) {
+  std::string text = "transition " + tnetName(name) + " {";
+  for (const auto& [place, count] : takes)
+    text += " take " + tnetName(place) + " * (" + std::to_string(count) + ");";
+  for (const auto& [place, count] : gives)
+    text += " give " + tnetName(place) + " * (" + std::to_string(count) + ");";
+  return declare(text + " }");
+}
+
+ModelBuilder& ModelBuilder::declare(const std::string& text) {
+  (text_ += text) += '\n';
+  return *this;
+}
+
+Reduction reductionNamed(const std::string& name) {
+  const auto* found = std::find(kReductionNames.begin(), kReductionNames.end(), name);
+  if (found == kReductionNames.end())
+    throw InputError("'" + name + "' is no reduction; use none, expanded, stripped, complete or auto");
+  return static_cast<Reduction>(found - kReductionNames.begin());
+}
+
+Marking::Field publicField(const Net& net, const State& state, const Domain& domain, Value value) {
+  if (domain.kind == Domain::Kind::Int) return value;
+  if (domain.kind == Domain::Kind::Bool) return value != 0;
+  return domain.isPid() ? state.pidText(value) : net.show(domain, value);
+}
+
+Marking publicMarking(const Net& net, const State& state) {
+  Marking marking;
+  for (size_t pid = 1; pid < state.pids.size(); ++pid) {
+    if (state.pids[pid].live)
+      marking.threads[state.pidText(static_cast<Value>(pid))] = state.pids[pid].spawned;
+  }
+  for (size_t place = 0; place < net.places.size(); ++place) {
+    const Bag& bag = state.places[place];
+    for (size_t row = 0; row < bag.size(); ++row) {
+      Marking::Token& token =
+          marking.tokens.emplace_back(Marking::Token{net.places[place].name, {}, bag.count(row)});
+      for (size_t column = 0; column < bag.arity(); ++column) {
+        token.fields.push_back(
+            publicField(net, state, net.places[place].columns[column], bag.row(row)[column]));
+      }
+    }
+  }
+  return marking;
+}
+
+}  // namespace pidmc

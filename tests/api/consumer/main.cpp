@@ -1,0 +1,81 @@
+// Usage: consumer EXAMPLES SCRATCH. Uses every public header, and exits with 1 if a result is wrong.
+#include <atomic>
+#include <iostream>
+#include <pidmc/keys.hpp>
+#include <pidmc/run.hpp>
+
+namespace {
+
+using Status = pidmc::Result::Status;
+
+void expect(bool condition, const char* what) {
+  if (!condition) throw std::logic_error(what);
+}
+
+void checkAndIterate(const std::string& examples, const std::string& scratch) {
+  pidmc::Options options;
+  options.store = scratch + "/lock";
+  const pidmc::Result result =
+      pidmc::check(pidmc::Model::fromFile(examples + "/fifo_lock.tnet", {{"CLIENTS", "6"}}), options);
+  expect(result.status == Status::Complete && result.states == 23, "the lock has 23 states");
+  expect(result.properties[1].holds == false && result.properties[1].trace->size() == 4,
+         "in_order fails in 4 steps");
+  uint64_t states = 0;
+  pidmc::forEachStoredState(options.store, [&](const pidmc::Marking& marking, uint64_t /*depth*/) {
+    states += marking.threads.empty() ? 0 : 1;
+    return true;
+  });
+  expect(states == 23 && pidmc::readResult(options.store).edges == 69, "the store holds the run");
+}
+
+void cancelAndResume(const std::string& scratch) {
+  const pidmc::Model endless =
+      pidmc::ModelBuilder().place("a heap").transition("add", {}, {{"a heap", 1}}).build();
+  std::atomic<bool> sawProgress = false;
+  pidmc::Options options;
+  options.store = scratch + "/endless";
+  options.onProgress = [&](const pidmc::Progress& progress) { sawProgress = progress.states > 0; };
+  options.cancelled = [&] { return sawProgress.load(); };
+  const pidmc::Result stopped = pidmc::explore(endless, options);
+  pidmc::Options further;
+  further.maxDepth = stopped.depth + 10;
+  expect(stopped.status == Status::Stopped &&
+             pidmc::resume(stopped.store, further).states == stopped.states + 10,
+         "a cancelled run resumes");
+}
+
+void keysAlone() {
+  pidmc::Canonicaliser keys(pidmc::Model::fromText("place a(pid), b(pid);"));
+  const auto orphans = [](const char* first, const char* second) {
+    return pidmc::Marking{{{"1", 2}, {"1.1.1", 0}, {"1.2.1", 0}}, {{"a", {first}}, {"b", {second}}}};
+  };
+  const std::string key = keys.key(orphans("1.1.1", "1.2.1"));
+  expect(key == keys.key(orphans("1.2.1", "1.1.1")) && key != keys.key(orphans("1.1.1", "1.1.1")),
+         "orphans may swap");
+  expect(keys.key(keys.marking(key)) == key, "a key decodes");
+}
+
+bool refusesBadInput() {
+  try {
+    pidmc::Model::fromText("place p; init q;");
+    return false;
+  } catch (const pidmc::Error& error) {
+    return error.cause == pidmc::Error::Cause::Input;
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    expect(argc == 3, "two arguments");
+    checkAndIterate(argv[1], argv[2]);
+    cancelAndResume(argv[2]);
+    keysAlone();
+    expect(refusesBadInput(), "bad input is refused");
+    return 0;
+  } catch (const std::exception& error) {
+    std::cerr << "failed: " << error.what() << '\n';
+    return 1;
+  }
+}

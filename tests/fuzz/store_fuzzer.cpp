@@ -1,0 +1,30 @@
+// The decoders of log pages, manifests and trace files, behind their checksums.
+#include <cstring>
+
+#include "output/trace_file.hpp"
+#include "search/serialisation.hpp"
+#include "storage/key_codec.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  using namespace pidmc;
+  if (size < 4) return 0;
+  storage::Page page{{.payloadBytes = static_cast<uint32_t>(size - 3),
+                      .count = data[0],
+                      .width = data[1],
+                      .layers = data[2]}};
+  page.payload.assign(data + 3, data + size);
+  page.payload.resize(page.payload.size() + storage::kCodecSlack);
+  if (storage::decodePage(page) && page.rows.size() != size_t{page.header.count} * page.header.width)
+    __builtin_trap();
+
+  const std::string bytes(data, data + size);
+  try {
+    if (data[0] == '{' || data[0] == '[') const TraceFile trace({"", bytes});
+    fromBytes<RunRecord>(storage::unsealManifest(data[0] == 'p' ? bytes : storage::sealManifest(bytes), ""));
+  } catch (const storage::StoreError&) {
+    return 0;
+  } catch (const InputError&) {
+    return 0;
+  }
+  return 0;
+}

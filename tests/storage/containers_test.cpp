@@ -1,0 +1,101 @@
+#include <gtest/gtest.h>
+
+#include <random>
+#include <set>
+
+#include "storage/key_codec.hpp"
+#include "storage/key_sort.hpp"
+#include "storage/paged_array.hpp"
+#include "storage/visited_set.hpp"
+#include "support/runs.hpp"
+
+namespace pidmc::storage {
+namespace {
+
+TEST(Threads, RowsSortLikeVectorsAndSurviveTheCodec) {
+  std::mt19937_64 random(1);
+  Crew crew(3);
+  for (const size_t width : {1, 2, 3, 7}) {
+    std::vector<std::vector<uint64_t>> expected(12'000, std::vector<uint64_t>(width));
+    std::vector<uint64_t> rows;
+    for (auto& row : expected) {
+      for (uint64_t& word : row) {
+        word = random();
+        rows.push_back(word >>= word % 3 == 0 ? 63 : word % 64);
+      }
+    }
+    std::vector<uint64_t> other(rows.size());
+    sortRows(
+        rows.data(), other.data(), expected.size(), width, [] {}, crew);
+    std::sort(expected.begin(), expected.end());
+    for (size_t index = 0; index < expected.size(); ++index)
+      ASSERT_TRUE(std::equal(&rows[index * width], &rows[index * width] + width, expected[index].begin()));
+    std::vector<uint8_t> bytes(maxEncodedSize(expected.size(), width));
+    const size_t size = encodeRows(rows.data(), expected.size(), width, bytes.data());
+    ASSERT_TRUE(decodeRows(bytes.data(), size, expected.size(), width, other.data()));
+    EXPECT_EQ(other, rows);
+    EXPECT_FALSE(decodeRows(bytes.data(), size - 1, expected.size(), width, other.data()));
+  }
+}
+
+// Enough updates of the index that RocksDB compacts, and keys that grow longer on the way.
+TEST(Threads, TheVisitedSetLogsEachKeyOnce) {
+  test::Scratch scratch;
+  const std::string directory = scratch.fresh();
+  makeDirectory(directory);
+  std::set<std::vector<uint64_t>> expected;
+  {
+    StateLog log(directory, 5, {});
+    VisitedSet visited(log, {directory, size_t{128} << 10, 2, 1, [] {}});
+    VisitedSet::Inlet inlet(visited);
+    std::mt19937_64 random(2);
+    for (uint64_t batch = 0; batch < 60; ++batch) {
+      for (int count = 0; count < (batch % 2 == 0 ? 3000 : 40); ++count) {
+        std::vector<uint64_t> key{1 + random() % 150'000};
+        if (batch > 20 && random() % 2 == 0) key.resize(batch / 10, 3);
+        expected.insert(key);
+        inlet.add(key.data(), 1, key.size());
+      }
+      inlet.flush();
+      visited.settle();
+      ASSERT_EQ(log.states(), expected.size());
+      if (batch % 2 == 0) visited.updateIndex(log.seal());
+    }
+    EXPECT_TRUE(visited.onDisk());
+    visited.updateIndex(log.seal());
+  }
+  auto next = expected.begin();
+  const VisitedIndex index(directory, size_t{1} << 20, VisitedIndex::Access::ReadOnly);
+  ASSERT_EQ(index.size(), expected.size());
+  index.forEach([&](KeyView key) {
+    key = trimmed(key);
+    ASSERT_EQ(std::vector(key.begin(), key.end()), *next++);
+  });
+}
+
+TEST(PagedArrays, OutgrowTheirPoolAndReopenAtTheirLastSave) {
+  test::Scratch scratch;
+  const std::string path = scratch.fresh();
+  PagePool pool(0, scratch.fresh());
+  SavedArray saved;
+  constexpr uint64_t kSize = 200'001;
+  {
+    PagedArray<uint64_t> stored(pool, path, 1, {}), reversed(pool, kSize);
+    for (uint64_t index = 0; index < kSize; ++index) {
+      stored.append(index * 3);
+      reversed.modify(kSize - 1 - index) = index;
+    }
+    saved = stored.save();
+    for (uint64_t index = 0; index < kSize; ++index) {
+      ASSERT_EQ(reversed[index], kSize - 1 - index);
+      stored.append(7);
+    }
+  }
+  const PagedArray<uint64_t> reopened(pool, path, 1, saved), foreign(pool, path, 99, saved);
+  ASSERT_EQ(reopened.size(), kSize);
+  for (uint64_t index = 0; index < kSize; ++index) ASSERT_EQ(reopened[index], index * 3);
+  EXPECT_THROW(foreign[0], DamagedFile);
+}
+
+}  // namespace
+}  // namespace pidmc::storage

@@ -1,0 +1,180 @@
+#include <gmock/gmock.h>
+
+#include <filesystem>
+
+#include "run/verify.hpp"
+#include "support/faulty_disk.hpp"
+#include "support/runs.hpp"
+
+namespace pidmc::test {
+namespace {
+
+using testing::HasSubstr;
+
+/// A run that outgrows its memory, stops twice, and ends with a trace and a temporal verdict.
+class Durability : public testing::Test {
+ protected:
+  Durability() { std::filesystem::create_directory(root_); }
+
+  Outcome goOn(std::optional<uint64_t> maxStates = {}) const {
+    const RunSettings settings{{0, 1}, {maxStates}};
+    return storage::StoreDirectory(store_).hasManifest() ? resumeRun(store_, settings)
+                                                         : startRun(job_, Reduction::Auto, store_, settings);
+  }
+
+  Outcome runInStages() const {
+    goOn(1500);
+    goOn(3500);
+    return goOn();
+  }
+
+  Verified verifyStore(bool deep = false) const {
+    return verify(Store(storage::StoreDirectory(store_)), deep, Resources({0, 1}));
+  }
+
+  std::set<DiskImage> crashesDuring(const std::function<void()>& work) const {
+    FaultyDisk disk(root_);
+    disk.recordCrashes();
+    work();
+    return disk.crashes();
+  }
+
+  const TinyMemory tiny_;
+  Scratch scratch_;
+  const std::string root_ = scratch_.fresh();
+  const std::string store_ = root_ + "/store";
+  const Job job_ =
+      withFormula(withFormula(exampleJob("kanban"), Property::Kind::Reachable, "count(out4) == 2"),
+                  Property::Kind::Ctl, "AX !deadlock");
+  const Outcome unbroken_ = startRun(job_);
+};
+
+TEST_F(Durability, ACrashAtAnyWriteSyncOrRenameLosesNothing) {
+  const std::set<DiskImage> crashes = crashesDuring([&] { EXPECT_EQ(runInStages(), unbroken_); });
+  EXPECT_GT(crashes.size(), 100);
+  size_t number = 0, nested = 0;
+  for (const DiskImage& crash : crashes) {
+    writeImage(crash, root_);
+    std::set<DiskImage> again{crash};
+    if (number++ % 60 == 30) again = crashesDuring([&] { goOn(); });
+    for (const DiskImage& image : again) {
+      writeImage(image, root_);
+      const FaultyDisk unsynced(root_);
+      ASSERT_EQ(goOn(), unbroken_);
+      ASSERT_EQ(verifyStore().indexed, unbroken_.states);
+    }
+    nested += again.size() - 1;
+  }
+  std::cout << crashes.size() << " crashes, and " << nested << " more during recovery\n";
+}
+
+TEST_F(Durability, AFailedWriteIsReportedAndTheStoreResumes) {
+  size_t reported = 0;
+  for (size_t operation = 0;; ++operation) {
+    writeImage({}, root_);
+    {
+      FaultyDisk disk(root_);
+      disk.failAt(operation, operation % 2 == 0);
+      try {
+        ASSERT_EQ(runInStages(), unbroken_);
+        if (disk.operations() <= operation) break;
+      } catch (const storage::StoreError& error) {
+        ASSERT_THAT(error.what(), HasSubstr("No space left")) << operation;
+        ++reported;
+      }
+    }
+    const FaultyDisk roomy(root_);
+    ASSERT_EQ(goOn(), unbroken_) << operation;
+  }
+  EXPECT_GT(reported, 100);
+  std::cout << reported << " failures reported\n";
+}
+
+TEST_F(Durability, ARunStopsAtACheckpointBeforeTheDiskIsFull) {
+  const Job job = exampleJob("counter", "N=300000");
+  FaultyDisk disk(root_);
+  disk.setFreeSpace(100'000);
+  {
+    Runner runner(Cluster::solo(), {});
+    runner.create(job, Reduction::Auto, store_);
+    EXPECT_EQ(runner.proceed(), Pause::DiskNearlyFull);
+  }
+  disk.setFreeSpace(1'000'000'000);
+  EXPECT_EQ(resumeRun(store_, {{}, {{}, 20'000'000}}).states, 300'001);
+}
+
+TEST_F(Durability, DamageIsNamedOrHarmless) {
+  goOn(1500);
+  goOn(3500);
+  const DiskImage sound = readImage(root_);
+  size_t named = 0, harmless = 0;
+  for (const auto& [name, content] : sound) {
+    if (name.ends_with('/')) continue;
+    std::vector<DiskImage> damaged(3, sound);
+    damaged[0].erase(name);
+    damaged[1][name].resize(content.size() / 2);
+    damaged[2][name].resize(content.size() - std::min<size_t>(1, content.size()));
+    for (size_t at = 0; at < content.size(); at += content.size() / 23 + 1)
+      damaged.emplace_back(sound)[name][at] ^= 0x11;
+    const std::string file = name.substr(name.rfind('/') + 1);
+    for (const DiskImage& image : damaged) {
+      writeImage(image, root_);
+      const FaultyDisk unsynced(root_);
+      try {
+        ASSERT_EQ(resumeRun(store_), unbroken_) << name;
+        ASSERT_EQ(verifyStore().indexed, unbroken_.states) << name;
+        ++harmless;
+      } catch (const storage::StoreError& error) {
+        EXPECT_THAT(error.what(), HasSubstr(file));
+        ++named;
+      }
+    }
+  }
+  EXPECT_GT(named, 50);
+  std::cout << named << " faults named, " << harmless << " harmless\n";
+}
+
+TEST_F(Durability, ADeletedIndexIsRebuilt) {
+  goOn();
+  std::filesystem::remove_all(store_ + "/share-0-0/visited");
+  EXPECT_THROW(verifyStore(), storage::StoreError);
+  EXPECT_EQ(goOn(), unbroken_);
+  EXPECT_EQ(verifyStore(true).indexed, unbroken_.states);
+}
+
+TEST_F(Durability, VerifyFindsFiguresThatDoNotFitTheStates) {
+  goOn();
+  Store store(storage::StoreDirectory{store_});
+  ++store.record.counters.firings[0];
+  EXPECT_THROW(verify(store, true, Resources({})), storage::DamagedFile);
+}
+
+TEST_F(Durability, ANewerFormatIsRefusedByName) {
+  goOn(100);
+  DiskImage image = readImage(root_);
+  image["store/manifest"][12] = 9;
+  writeImage(image, root_);
+  EXPECT_THAT([&] { goOn(); },
+              testing::ThrowsMessage<storage::StoreError>(HasSubstr("newer store format 9")));
+  EXPECT_EQ(readImage(root_), image);
+}
+
+TEST(StoreFormat, EveryReleasedStoreResumes) {
+  Scratch scratch;
+  const auto table = readTable("stores/expected.csv");
+  ASSERT_GE(table.size(), 5);
+  for (const auto& row : table) {
+    const std::string store = scratch.fresh();
+    writeImage(readImage(PIDMC_SOURCE_DIR "/tests/data/stores/" + row[0]), store);
+    EXPECT_LT(verify(Store(storage::StoreDirectory(store)), true, Resources({})).states, std::stoull(row[1]))
+        << row[0];
+    const Outcome found = resumeRun(store);
+    EXPECT_EQ(std::pair(found.states, found.edges), std::pair(std::stoul(row[1]), std::stoul(row[2])))
+        << row[0];
+    EXPECT_EQ(verify(Store(storage::StoreDirectory(store)), true, Resources({})).indexed, found.states)
+        << row[0];
+  }
+}
+
+}  // namespace
+}  // namespace pidmc::test

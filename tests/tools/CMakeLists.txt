@@ -1,0 +1,16 @@
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+function(pidmc_script_test name)
+  add_test(NAME ${name} COMMAND Python3::Interpreter -B ${ARGN} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES LABELS tools TIMEOUT 900 SKIP_RETURN_CODE 77
+                       ENVIRONMENT "PIDMC=$<TARGET_FILE:pidmc>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tools")
+endfunction()
+
+foreach(topic commands interruption docs report install)
+  pidmc_script_test(${topic} -m unittest test_${topic})
+endforeach()
+if(TARGET pidmc_mpi)
+  pidmc_script_test(ranks -m unittest test_ranks)
+endif()
+pidmc_script_test(soak ${PROJECT_SOURCE_DIR}/tools/soak.py --kills 40)
+pidmc_script_test(contest ${PROJECT_SOURCE_DIR}/tools/check_contest.py ${PIDMC_PUBLIC_NETS}/mcc --max-states 20000)

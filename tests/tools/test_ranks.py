@@ -1,0 +1,54 @@
+import os
+import signal
+from pathlib import Path
+
+from case import Case, outcome, plain
+from harness import example, mpirun, pidmc
+
+SERVER = ["check", *example("server", CONNECTIONS=7), "--threads", 1]
+
+
+class Ranks(Case):
+    def test_any_number_of_ranks_gives_one_process_s_outcome(self):
+        for job in (["check", *example("philosophers", N=8), "--invariant", "!deadlock", "--bound", "count(fork)"],
+                    ["check", *example("supervisor"), "--reduction", "complete", "--threads", 2],
+                    ["check", *example("follow_request")]):
+            alone = pidmc(*job)
+            for ranks in (1, 2, 3, 4):
+                done = pidmc(*job, launcher=mpirun(ranks))
+                self.assertEqual((outcome(done), done.code), (outcome(alone), alone.code), done.err)
+
+    def test_a_run_moves_between_numbers_of_ranks_and_reads_as_one_store(self):
+        expected = outcome(pidmc(*SERVER, "--store", self.folder / "alone"))
+        self.assertEqual(pidmc(*SERVER, "--store", self.store, "--max-states", 20000, launcher=mpirun(3)).code, 3)
+        self.assertEqual(pidmc("resume", self.store, "--max-states", 50000).code, 3)
+        self.assertEqual(outcome(pidmc("resume", self.store, launcher=mpirun(2))), expected)
+        self.assertEqual(pidmc("verify", self.store, "--deep").result["edges"], expected[0][2])
+        self.assertEqual(sorted(plain("dump", self.store).out.splitlines()),
+                         sorted(plain("dump", self.folder / "alone").out.splitlines()))
+
+    def test_killing_any_rank_or_signalling_the_job_ends_it_resumably(self):
+        job = ["explore", *example("server", CONNECTIONS=9), "--threads", 1, "--checkpoint-every", "20ms"]
+        expected = outcome(pidmc(*job, "--threads", 2))
+        command = [*job, "--store", self.store]
+        states = 0
+        for victim in (0, 1, 2, None):
+            child = self.start(*command, launcher=mpirun(3))
+            states = self.await_states(states + 1)["states"]
+            ranks = Path(f"/proc/{child.pid}/task/{child.pid}/children").read_text().split()
+            if victim is None:
+                child.terminate()
+            else:
+                os.kill(int(ranks[victim]), signal.SIGKILL)
+            child.communicate(timeout=60)
+            self.assertNotEqual(child.returncode, 0)
+            states = pidmc("info", self.store).result["states"]
+            command = ["resume", self.store]
+        self.assertEqual(outcome(pidmc(*command, launcher=mpirun(3))), expected)
+
+    def test_a_write_that_fails_on_one_rank_ends_the_job(self):
+        limited = ["bash", "-c", '[ "$OMPI_COMM_WORLD_RANK" = 1 ] && ulimit -f 100; exec "$@"', "bash"]
+        over_tcp = ["--mca", "btl", "tcp,self", "--mca", "btl_tcp_if_include", "lo"]
+        done = pidmc(*SERVER, "--store", self.store, launcher=[*mpirun(2), *over_tcp, *limited], kill_after=120)
+        self.assertEqual(done.code, 4, done.err)
+        self.assertEqual(outcome(pidmc("resume", self.store, launcher=mpirun(2))), outcome(pidmc(*SERVER)))

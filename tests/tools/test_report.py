@@ -1,0 +1,40 @@
+import json
+import os
+import re
+import shutil
+import unittest
+
+from case import Case, plain
+from harness import example, pidmc, run
+
+CHROMIUM = shutil.which("chromium")
+
+
+@unittest.skipUnless(CHROMIUM, "Chromium is not installed")
+class Report(Case):
+    def render(self, script=""):
+        """The page's elements after its own script and then `script` have run."""
+        page = self.write(plain("report", self.store).out + f"<script>{script}</script>", "run.html")
+        self.assertNotRegex(page.read_text(), r"(src|href)=[\"']?(https?:)?//")
+        flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
+                 "--disable-background-networking", "--disable-component-update",
+                 f"--user-data-dir={self.folder}/profile", *(["--no-sandbox"] if os.geteuid() == 0 else [])]
+        dom = run([CHROMIUM, *flags, "--dump-dom", page.as_uri()], kill_after=120).out
+        return dom[dom.index("<main"):dom.index("</main>")]
+
+    def test_a_counterexample_has_a_lane_per_thread_and_can_be_stepped(self):
+        pidmc("check", *example("fifo_lock"), "--store", self.store)
+        dom = self.render("for (const _ of [1, 2]) document.querySelector('.back').click()")
+        self.assertEqual((dom.count('class="lane"'), dom.count('class="column"')), (4, 5))
+        self.assertIn("step 2 of 4", dom)
+        tree = re.search(r'<pre class="tree">(.*?)</pre>', dom, re.DOTALL).group(1)
+        self.assertEqual(re.findall(r"queued\((.*?)\)", tree), ["1.1", "1.2"])
+
+    def test_names_stay_text(self):
+        name = json.dumps("</script><img src=x><!--")
+        model = self.write(f"place {name}; init {name}; transition {name} {{ take {name}; }} "
+                           f"invariant {name}: !deadlock;")
+        pidmc("check", model, "--store", self.store)
+        dom = self.render()
+        self.assertIn("&lt;/script&gt;&lt;img src=x&gt;", dom)
+        self.assertNotIn("<img", dom)
