@@ -13,11 +13,9 @@ namespace {
 
 using Row = std::vector<uint64_t>;
 
-/// A file's index is held in memory while it is written.
-constexpr size_t kWordsPerFile = size_t{1} << 24;
 constexpr size_t kRowsPerRange = size_t{1} << 20;
 constexpr size_t kRowsWorthAThread = size_t{1} << 15;
-constexpr size_t kRowsBetweenPolls = size_t{1} << 16;
+constexpr size_t kWordsBetweenPolls = size_t{1} << 16;
 
 /// Sorts a stretch of the log without a temporary file. Pages cover narrow ranges of keys, so the keys are
 /// cut into ranges that fit in memory, and each range is gathered from just the pages that reach into it.
@@ -45,6 +43,7 @@ class RunBuilder {
     findBounds();
     chooseSplitters(parts * (count / parts / std::min(capacity_ / 2, kRowsPerRange) + 1));
 
+    rowsPerFile_ = index_.prepareFor(width_);
     directory_ = index_.freshIncomingDirectory();
     std::vector<Output> outputs(parts);
     const size_t ranges = (splitters_.size() - 1) / parts;
@@ -150,9 +149,9 @@ class RunBuilder {
   }
 
   void write(const uint64_t* rows, size_t count, size_t part, Output& output) const {
-    for (size_t done = 0; done < count; done += kRowsBetweenPolls) {
+    for (size_t done = 0, size = 0; done < count; done += size) {
       poll_();
-      if (output.rowsInFile * width_ >= kWordsPerFile) {
+      if (output.rowsInFile == rowsPerFile_) {
         output.writer->finish();
         output.writer.reset();
         output.rowsInFile = 0;
@@ -161,7 +160,7 @@ class RunBuilder {
         output.files.push_back(fmt::format("{}/{}-{}.sst", directory_, part, output.files.size()));
         output.writer.emplace(index_, output.files.back());
       }
-      const size_t size = std::min(kRowsBetweenPolls, count - done);
+      size = std::min({kWordsBetweenPolls / width_, count - done, rowsPerFile_ - output.rowsInFile});
       output.writer->add(rows + done * width_, size, width_);
       output.rowsInFile += size;
       output.rows += size;
@@ -174,7 +173,7 @@ class RunBuilder {
   size_t width_;
   Crew& crew_;
   const Poll& poll_;
-  size_t capacity_ = 0;
+  size_t capacity_ = 0, rowsPerFile_ = 0;
   std::vector<uint64_t> offsets_;
   uint64_t* bounds_ = nullptr;
   std::vector<const uint64_t*> splitters_;

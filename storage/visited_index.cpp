@@ -9,6 +9,7 @@
 #include <rocksdb/sst_file_writer.h>
 #include <rocksdb/table.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstring>
@@ -31,6 +32,33 @@ rocksdb::Slice keyBytes(const uint64_t* row, size_t width, uint64_t* buffer) {
   for (size_t word = 0; word < width; ++word) buffer[word] = __builtin_bswap64(row[word]);
   return {reinterpret_cast<const char*>(buffer),
           width * 8 - static_cast<size_t>(std::countr_zero(row[width - 1])) / 8};
+}
+
+constexpr size_t kSmallestBlockBytes = size_t{1} << 12;
+constexpr size_t kLargestBlockBytes = size_t{1} << 18;
+constexpr size_t kLargestFileBytes = size_t{1} << 27;
+constexpr size_t kIndexBytesPerFile = size_t{1} << 19;
+
+/// A table's index has a key for each block, and stays in memory while the table is written. So long keys get
+/// larger blocks and, past that, smaller files.
+size_t blockBytesFor(size_t width) {
+  return std::clamp(std::bit_floor(width * 1024), kSmallestBlockBytes, kLargestBlockBytes);
+}
+
+/// Partitioned indexes that live in the cache keep memory flat however large the store grows.
+std::shared_ptr<rocksdb::TableFactory> tableFactory(std::shared_ptr<rocksdb::Cache> cache,
+                                                    size_t blockBytes) {
+  rocksdb::BlockBasedTableOptions table;
+  table.block_cache = std::move(cache);
+  table.block_size = blockBytes;
+  table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
+  table.cache_index_and_filter_blocks = true;
+  table.pin_top_level_index_and_filter = false;
+  table.block_restart_interval = 32;
+  table.index_block_restart_interval = 8;
+  table.format_version = 5;
+  table.max_auto_readahead_size = size_t{1} << 16;
+  return std::shared_ptr<rocksdb::TableFactory>(rocksdb::NewBlockBasedTableFactory(table));
 }
 
 rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
@@ -64,17 +92,7 @@ rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
   options.target_file_size_base = size_t{1} << 26;
   options.ttl = options.periodic_compaction_seconds = 0;
 
-  // Partitioned indexes that live in the cache keep memory flat however large the store grows.
-  rocksdb::BlockBasedTableOptions table;
-  table.block_cache = rocksdb::NewLRUCache(cacheBytes, 2, false, 0.8);
-  table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
-  table.cache_index_and_filter_blocks = true;
-  table.pin_top_level_index_and_filter = false;
-  table.block_restart_interval = 32;
-  table.index_block_restart_interval = 8;
-  table.format_version = 5;
-  table.max_auto_readahead_size = size_t{1} << 16;
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+  options.table_factory = tableFactory(rocksdb::NewLRUCache(cacheBytes, 2, false, 0.8), kSmallestBlockBytes);
   return options;
 }
 
@@ -160,6 +178,21 @@ bool VisitedIndex::existsIn(const std::string& shareDirectory) {
 }
 
 VisitedIndex::~VisitedIndex() { rocksdb::CancelAllBackgroundWork(impl_->database.get(), true); }
+
+size_t VisitedIndex::prepareFor(size_t width) {
+  const size_t rowBytes = width * sizeof(uint64_t);
+  const size_t blockBytes = blockBytesFor(width);
+  const size_t fileBytes = std::min(kLargestFileBytes, kIndexBytesPerFile / rowBytes * blockBytes);
+  const auto& table = *impl_->options.table_factory->GetOptions<rocksdb::BlockBasedTableOptions>();
+  if (table.block_size != blockBytes) {
+    impl_->options.table_factory = tableFactory(table.block_cache, blockBytes);
+    // Compaction counts compressed bytes.
+    impl_->check(impl_->database->SetOptions(
+        {{"block_based_table_factory", "{block_size=" + std::to_string(blockBytes) + ";}"},
+         {"target_file_size_base", std::to_string(fileBytes / 8)}}));
+  }
+  return fileBytes / rowBytes;
+}
 
 std::string VisitedIndex::freshIncomingDirectory() const {
   removeTree(impl_->incoming);

@@ -39,6 +39,9 @@ class VisitedIndex {
 
   uint64_t size() const { return size_; }
 
+  /// Suits the tables to keys of this width, and returns the most of them that one file should hold.
+  size_t prepareFor(size_t width);
+
   /// An empty directory for the files of the next ingest().
   std::string freshIncomingDirectory() const;
 

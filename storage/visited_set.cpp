@@ -13,7 +13,7 @@ constexpr size_t kMostCandidates = size_t{1} << 26;
 constexpr size_t kFirstTableWords = 256;
 constexpr size_t kInletBytes = size_t{1} << 17;
 constexpr size_t kRecentBytes = size_t{1} << 18;
-constexpr size_t kRowsPerPass = 256;
+constexpr size_t kWordsPerPass = 1024;
 constexpr size_t kSpareScratchWords = 64;
 
 /// Shares of the memory, in percent.
@@ -36,7 +36,7 @@ size_t percent(size_t whole, size_t share) { return whole / 100 * share + whole 
 void VisitedSet::Inlet::add(const uint64_t* rows, size_t count, size_t width) {
   if (width > width_) widen(width);
   while (count > 0) {
-    const size_t taken = std::min(count, kRowsPerPass);
+    const size_t taken = std::min(count, kWordsPerPass / width + 1);
     unseen_.resize(std::max(unseen_.size(), taken * width));
     size_t kept = 0;
     withWidth(width, [&](auto fixed) {
@@ -156,11 +156,15 @@ void VisitedSet::arrange(bool onDisk) {
   for (Shard& shard : shards_) shard.table = {};
   candidates_ = {};
   scratch_ = {};
-  const size_t memory = options_.memory;
   const size_t shards = shards_.size();
+  // However long the keys, each thread holds one for every shard, and a few while it makes them.
+  const size_t held = options_.threads * (shards + 16) * rowBytes();
+  if (held > options_.memory / 3) throw OutOfMemory("states of " + std::to_string(rowBytes()) + " bytes");
+  const size_t memory = options_.memory - held;
   const auto divide = [&](size_t bufferShare, size_t mostCandidates) {
     capacity_ = std::min(percent(memory, bufferShare) / rowBytes(), mostCandidates);
-    tableBudget_ = memory - percent(memory, kCacheShare) - filterBytes_ - 2 * capacity_ * rowBytes();
+    tableBudget_ =
+        memory - std::min(memory, percent(memory, kCacheShare) + filterBytes_ + 2 * capacity_ * rowBytes());
   };
   divide(kBufferShareInMemory, kMostCandidatesInMemory);
   size_t slots = log_.states() / shards * 100 / (kGrowAt - 8) + kFirstTableWords / width_ + 1;
@@ -168,7 +172,7 @@ void VisitedSet::arrange(bool onDisk) {
 
   const bool refill = !onDisk || !onDisk_;
   if (onDisk) {
-    filterBytes_ = percent(memory, kFilterShare);
+    if (refill) filterBytes_ = percent(memory, kFilterShare);
     divide(kBufferShareOnDisk, kMostCandidates);
     slots = std::min(tableBudget_ / rowBytes(), 3 * capacity_) / shards;
     forgotten_ = log_.seal();
@@ -275,6 +279,7 @@ bool VisitedSet::crowded() const { return tableCrowded_ || candidates() > capaci
 
 void VisitedSet::makeRoom(size_t width, uint64_t settlesSeen) {
   std::vector<std::unique_lock<std::mutex>> locks;
+  locks.reserve(shards_.size());
   for (Shard& shard : shards_) locks.emplace_back(shard.mutex);
   if (failure_) std::rethrow_exception(failure_);
   if (settles_ != settlesSeen) return;

@@ -34,7 +34,7 @@ def outcome(done: Run, store: Path) -> object:
 def broken_run(job: Command, store: Path, seconds: float, dice: random.Random) -> tuple[Run, int]:
     kills = 0
     while True:
-        command = ["resume", store] if (store / "manifest").exists() else [*job, "--store", store]
+        command: Command = ["resume", store] if (store / "manifest").exists() else [*job, "--store", store]
         done = pidmc(*command, "--threads", dice.randint(1, 4), "--memory", dice.choice(["64M", "80M", "1G"]),
                      "--checkpoint-every", dice.choice(["1ms", "20ms", "50ms"]),
                      kill_after=dice.uniform(0.002, 0.08 + seconds / 6 * (1 + kills / 20)))

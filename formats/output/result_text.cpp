@@ -10,15 +10,16 @@ namespace {
 
 constexpr size_t kMostNamed = 20;
 
-std::string statusText(const Summary& summary) {
+std::string statusText(const Summary& summary, bool running) {
   switch (summary.status) {
     case Summary::Status::Complete: return "complete: every state was seen";
     case Summary::Status::Decided: return "decided: the search ended once every property was decided";
     case Summary::Status::Error: return "error: the model has an error";
     case Summary::Status::Stopped: break;
   }
-  return summary.frontier == 0 ? "stopped"
-                               : "stopped: " + counted(summary.frontier, "state") + " still to expand";
+  const std::string left = summary.sawEveryState ? "every state was seen, and the work after that is not done"
+                                                 : counted(summary.frontier, "state") + " still to expand";
+  return (running ? "running: " : "stopped: ") + left;
 }
 
 std::string cleanText(const Summary& summary) {
@@ -69,9 +70,9 @@ std::string reductionText(const Store& store) {
              : fmt::format("auto, keeping {}", fmt::join(format.relations.names(), ", "));
 }
 
-void printResult(std::ostream& out, const Store& store, bool traces) {
+void printResult(std::ostream& out, const Store& store, bool traces, bool running) {
   const Summary summary(store);
-  printFact(out, "status", statusText(summary));
+  printFact(out, "status", statusText(summary, running));
   printFact(out, "states", grouped(summary.states));
   printFact(out, "edges", grouped(summary.edges));
   printFact(out, "depth", grouped(summary.depth));

@@ -18,7 +18,9 @@ std::string csvCell(std::string text) {
 
 std::string csvHeader(const StateText& text) {
   std::string line = text.showsThreads() ? "depth,threads" : "depth";
-  for (const Place& place : text.net().places) (line += ',') += csvCell(place.name);
+  for (const Place& place : text.net().places)
+    (line += ',') +=
+        csvCell(place.name == "depth" || place.name == "threads" ? "place " + place.name : place.name);
   return line;
 }
 

@@ -13,7 +13,7 @@ constexpr int kDeepestJson = 32;
 
 Property::Kind kindNamed(const std::string& name) {
   using Kind = Property::Kind;
-  for (const Kind kind : {Kind::Invariant, Kind::Reachable, Kind::Ltl, Kind::Ctl}) {
+  for (const Kind kind : {Kind::Invariant, Kind::Reachable, Kind::Bound, Kind::Ltl, Kind::Ctl}) {
     if (nameOf(kind) == name) return kind;
   }
   throw std::invalid_argument("'" + name + "' is no kind of property");
@@ -58,6 +58,18 @@ std::string newPidText(const State& state, const Transition& transition, const F
   for (size_t earlier = 0; earlier <= spawn; ++earlier)
     number += firing.binding[transition.spawns[earlier].parent] == parent;
   return state.pidText(parent) + "." + std::to_string(number);
+}
+
+/// The property that the model error is in, or the number of properties if it is in a transition.
+size_t failingProperty(const Store& store) {
+  const Position at = store.record.findings.error->at;
+  const auto failsHere = [&](const Expr& part) {
+    return part.at.source == at.source && part.at.offset == at.offset;
+  };
+  size_t slot = 0;
+  while (slot < store.net().properties.size() && !contains(store.net().properties[slot].formula, failsHere))
+    ++slot;
+  return slot;
 }
 
 /// A property that the model does not declare is carried along in the file.
@@ -137,12 +149,13 @@ void writeModelFields(JsonWriter& json, const Job& job) {
 
 std::optional<size_t> firstTraceSlot(const Store& store) {
   const size_t properties = store.record.properties.size();
-  if (store.record.errorTrace) return properties;
+
   const Summary summary(store);
   for (const Truth wanted : {Truth::False, Truth::True}) {
     for (size_t slot = 0; slot < properties; ++slot) {
       if (store.record.properties[slot].trace && summary.verdicts[slot].truth == wanted) return slot;
     }
+    if (store.record.errorTrace) return properties;
   }
   return std::nullopt;
 }
@@ -151,11 +164,10 @@ void writeTraceFile(std::ostream& out, const Store& store, size_t slot) {
   JsonWriter json(out);
   json.object([&] {
     writeModelFields(json, store.record.job);
-    if (slot < store.record.properties.size()) {
-      json.key("property").object([&] { writeProperty(json, store, slot); });
-    } else {
-      json.field("error", store.record.findings.error->message);
-    }
+    const std::vector<Property>& properties = store.net().properties;
+    const size_t shown = slot < properties.size() ? slot : failingProperty(store);
+    if (shown < properties.size()) json.key("property").object([&] { writeProperty(json, store, shown); });
+    if (slot == properties.size()) json.field("error", store.record.findings.error->message);
     writeTraceFields(json, store, slot);
   });
 }

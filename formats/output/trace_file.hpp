@@ -29,7 +29,7 @@ bool fireEntry(ConcreteRun& run, const TraceFile::Entry& entry);
 /// The fields that say how the model was read.
 void writeModelFields(JsonWriter& json, const Job& job);
 
-/// The slot of the first counterexample, or else of the first witness.
+/// The slot of the first counterexample, or else of the model error's trace, or else of the first witness.
 std::optional<size_t> firstTraceSlot(const Store& store);
 
 void writeTraceFile(std::ostream& out, const Store& store, size_t slot);

@@ -10,6 +10,7 @@ namespace pidmc {
 
 std::vector<std::string> bindingNames(const Transition& transition) {
   std::vector<std::string> names;
+  names.reserve(transition.variables.size());
   for (const Variable& variable : transition.variables) names.push_back(variable.loop ? "" : variable.name);
   size_t number = 0;
   for (std::string& name : names) {

@@ -10,9 +10,7 @@ namespace pidmc {
 /// Collects successors' keys in rows of equal width, and hands them on in batches.
 class SuccessorSink {
  public:
-  static constexpr size_t kBatch = 256;
-
-  explicit SuccessorSink(size_t width) : width_(width), keys_(kBatch * width) {}
+  explicit SuccessorSink(size_t width) : width_(width) {}
   virtual ~SuccessorSink() = default;
 
   size_t width() const { return width_; }
@@ -25,9 +23,12 @@ class SuccessorSink {
     transitions_[size_++] = transition;
   }
 
-  /// For writing rows in place: makes room for `count` of them, at most kBatch.
+  /// For writing rows in place: makes room for `count` of them, at most 64.
   void reserve(size_t count) {
-    if (size_ + count > kBatch) flush();
+    if (size_ + count <= capacity_) return;
+    flush();
+    capacity_ = std::max(count, std::min(kBatch, kBatchWords / width_));
+    keys_.resize(capacity_ * width_);
   }
   uint64_t* nextKey() { return keys_.data() + size_ * width_; }
   uint32_t* nextTransition() { return transitions_ + size_; }
@@ -40,15 +41,17 @@ class SuccessorSink {
   void widen(size_t width) {
     flush();
     width_ = width;
-    keys_.resize(kBatch * width);
+    capacity_ = 0;
   }
 
  protected:
   virtual void receive(const uint64_t* keys, const uint32_t* transitions, size_t count) = 0;
 
  private:
+  static constexpr size_t kBatch = 256, kBatchWords = size_t{1} << 13;
+
   size_t width_;
-  size_t size_ = 0;
+  size_t size_ = 0, capacity_ = 0;
   std::vector<uint64_t> keys_;
   uint32_t transitions_[kBatch] = {};
 };

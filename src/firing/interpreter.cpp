@@ -229,7 +229,8 @@ bool Interpreter::inputsPresent() const {
         for (const Step::TokenChange& other : *others) {
           if (other.place != token.place || !std::equal(values, values + bag.arity(), step_.values(other)))
             continue;
-          if ((left += other.count) < 0) return false;
+          left += other.count;
+          if (left < 0) return false;
         }
       }
     }

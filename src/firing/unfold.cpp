@@ -162,7 +162,8 @@ class Unfolder {
         if (std::all_of(wanted.begin(), wanted.end(), matches))
           limit.slots.push_back(firstSlot_[arc.place] + row);
       }
-      if ((interpreter_.attempts += bag.size() + 1) > limits_.attempts) throw TooLarge();
+      interpreter_.attempts += bag.size() + 1;
+      if (interpreter_.attempts > limits_.attempts) throw TooLarge();
       if (bag.arity() != 0) countArcs(limit.slots.size());
       if (weight == 1) {
         for (const uint32_t slot : limit.slots) flat.limits.push_back({{slot}, 1});
@@ -174,7 +175,8 @@ class Unfolder {
   }
 
   void countArcs(size_t count) {
-    if ((arcCount_ += count) / 8 > limits_.bindings + net_.transitions.size()) throw TooLarge();
+    arcCount_ += count;
+    if (arcCount_ / 8 > limits_.bindings + net_.transitions.size()) throw TooLarge();
   }
 
   const Net& net_;

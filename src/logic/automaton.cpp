@@ -124,7 +124,8 @@ class Tableau {
   }
 
   void add(Options& options, Option option) {
-    if ((work_ += options.size() + 1) > kMostWork || options.size() > kMostOptions) throw TooLarge();
+    work_ += options.size() + 1;
+    if (work_ > kMostWork || options.size() > kMostOptions) throw TooLarge();
     if (std::any_of(options.begin(), options.end(),
                     [&](const Option& other) { return other.asksNoMoreThan(option); }))
       return;

@@ -35,8 +35,6 @@ Property examination(const Net& net, std::string_view name) {
   } else if (name == "Liveness") {
     property.kind = Kind::Ctl;
     parts.assign(2, Expr::constant(1));
-    // A deadlock follows from the rest, but is the cheapest way to fail.
-    if (!net.transitions.empty()) parts[1] = always(deadlockFreedom().formula);
     for (size_t transition = 0; transition < net.transitions.size(); ++transition) {
       parts.push_back(
           always(Expr::unary(Op::SomePath, Expr::unary(Op::Finally, term(Op::Enabled, transition)))));

@@ -12,7 +12,7 @@ Value StateEvaluator::valueOf(const Expr& expr, size_t variables) {
 Value StateEvaluator::observe(const Expr& expr, Value* variables) {
   const auto operand = [&](size_t index) { return evaluate(expr.operands[index], variables, *this); };
   switch (expr.op) {
-    case Op::Count: return expr.operands.empty() ? expander_.count(expr.index()) : count(expr, variables);
+    case Op::Count: return count(expr, variables);
     case Op::Forall:
     case Op::Exists: return quantify(expr, variables);
     case Op::Threads: return expander_.state().threads();
@@ -36,10 +36,15 @@ bool StateEvaluator::matches(const Expr& expr, size_t columns, const Value* toke
 }
 
 Value StateEvaluator::count(const Expr& expr, Value* variables) {
+  if (expr.operands.empty()) {
+    // The quick sum saturates; the one below tells an overflow.
+    const Value all = expander_.count(expr.index());
+    if (all != std::numeric_limits<Value>::max()) return all;
+  }
   const Bag& bag = expander_.state().places[expr.index()];
   Value sum = 0;
   for (size_t row = 0; row < bag.size(); ++row) {
-    if (matches(expr, bag.arity(), bag.row(row), variables))
+    if (matches(expr, expr.operands.size(), bag.row(row), variables))
       sum = arithmetic::add(sum, bag.count(row), expr.at);
   }
   return sum;

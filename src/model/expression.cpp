@@ -22,6 +22,16 @@ bool isTemporal(const Expr& expr) {
   return contains(expr, [](const Expr& part) { return part.op >= Op::Next; });
 }
 
+std::vector<const Expr*> stateParts(const Expr& expr) {
+  if (!isTemporal(expr)) return {&expr};
+  std::vector<const Expr*> parts;
+  for (const Expr& operand : expr.operands) {
+    const std::vector<const Expr*> inner = stateParts(operand);
+    parts.insert(parts.end(), inner.begin(), inner.end());
+  }
+  return parts;
+}
+
 bool mayFail(const Expr& expr) {
   return contains(expr, [](const Expr& part) {
     switch (part.op) {

@@ -99,6 +99,9 @@ bool contains(const Expr& expr, const Test& test) {
 
 bool isTemporal(const Expr& expr);
 
+/// The largest parts without a temporal operator.
+std::vector<const Expr*> stateParts(const Expr& expr);
+
 /// Whether evaluation could raise a ModelError for some values.
 bool mayFail(const Expr& expr);
 

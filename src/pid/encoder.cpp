@@ -120,7 +120,8 @@ void KeyEncoder::addToken(std::vector<Token>& tokens, const Token& token) const 
     const int order = tree_.arena.compare(after[-1].symbol, token.symbol);
     if (order < 0) break;
     if (order > 0) continue;
-    if ((after[-1].count += token.count) == 0) tokens.erase(after - 1);
+    after[-1].count += token.count;
+    if (after[-1].count == 0) tokens.erase(after - 1);
     return;
   }
   if (after == tokens.end()) return tokens.push_back(token);
@@ -135,7 +136,10 @@ void KeyEncoder::changeLink(const Link& change) {
   if (same == links_.end()) {
     links_.push_back(change);
     countLink(change, 1);
-  } else if ((same->count += change.count) == 0) {
+    return;
+  }
+  same->count += change.count;
+  if (same->count == 0) {
     links_.erase(same);
     countLink(change, -1);
   }

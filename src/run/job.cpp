@@ -13,6 +13,7 @@ JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
   if (!job.check) return;
 
   std::vector<Property> asked;
+  asked.reserve(job.formulas.size());
   for (const Job::Formula& formula : job.formulas)
     asked.push_back(readFormula(net, formula.text, formula.kind, formula.name));
   for (const Source& file : job.propertyFiles) {

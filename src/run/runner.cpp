@@ -39,11 +39,9 @@ bool lacksIndex(const Store& store, Cluster& cluster) {
 }  // namespace
 
 Runner::~Runner() {
-  if (!temporary_ || !store_ || !store_->record.finished) return;
+  if (!temporary_ || !ownsDirectory_ || !store_ || !store_->record.finished) return;
   try {
-    storage::removeTree(cluster_.isLeader()
-                            ? store_->directory.path()
-                            : store_->directory.sharePath(store_->record.generation, cluster_.rank()));
+    storage::removeTree(store_->directory.path());
   } catch (const storage::StoreError&) {
     return;  // The result stands; at worst a temporary directory is left behind.
   }
@@ -98,6 +96,7 @@ Pause Runner::proceed() {
   Supervisor supervisor(settings_.supervision);
   ActiveRun run{store_->directory, record,     store_->space(),
                 cluster_,          supervisor, Resources(record.tuning, cluster_.ranksOnThisHost())};
+  if (std::exchange(record.finished, false)) run.commit();
   const Pause pause = runPhases(run);
   timedOut_ = supervisor.timedOut();
   return pause;
@@ -106,7 +105,7 @@ Pause Runner::proceed() {
 Pause Runner::runPhases(ActiveRun& run) {
   RunRecord& record = run.record;
   if (record.shares.size() != cluster_.size() && !reshard(run)) return Pause::Requested;
-  if (cluster_.isLeader()) run.directory.removeSharesExcept(record.generation);
+
   if (record.shares[cluster_.rank()].end.bytes == 0) storage::makeDirectory(run.sharePath());
   if (!storage::exists(run.sharePath())) {
     throw storage::StoreError(run.sharePath() +
@@ -114,8 +113,8 @@ Pause Runner::runPhases(ActiveRun& run) {
   }
   shareLock_.emplace(run.sharePath());
   cluster_.barrier();
-  if (!cluster_.isLeader() && !run.directory.hasManifest())
-    run.directory.removeSharesExcept(record.generation);
+  ownsDirectory_ = cluster_.isLeader() || !run.directory.hasManifest();
+  if (ownsDirectory_) run.directory.removeSharesExcept(record.generation);
 
   // A temporary store is about to be removed, or else resumed, which indexes it.
   Pause pause = search(run, settings_.limits, !temporary_);

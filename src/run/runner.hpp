@@ -39,6 +39,7 @@ class Runner {
   std::unique_ptr<Store> store_;
   std::optional<storage::WriterLock> storeLock_, shareLock_;
   bool temporary_ = false, timedOut_ = false;
+  bool ownsDirectory_ = false;  ///< it is the leader, or on a disk that the leader does not see
 };
 
 }  // namespace pidmc

@@ -15,16 +15,10 @@ TraceJudge::TraceJudge(const ConcreteRun& run, const Property* property, std::op
       scheme_(run.net(), Reduction::Auto, relations),
       observer_(scheme_, Interrupt::never()),
       treatedFairly_(run.net().transitions.size()) {
-  if (property != nullptr && property->kind == Kind::Ltl) addAtoms(property->formula);
-  noteState();
-}
-
-void TraceJudge::addAtoms(const Expr& expr) {
-  if (!isTemporal(expr)) {
-    truths_.try_emplace(&expr);
-    return;
+  if (property != nullptr && property->kind == Kind::Ltl) {
+    for (const Expr* atom : stateParts(property->formula)) truths_.try_emplace(atom);
   }
-  for (const Expr& operand : expr.operands) addAtoms(operand);
+  noteState();
 }
 
 bool TraceJudge::holds(const Expr& expr) {

@@ -27,7 +27,6 @@ class TraceJudge {
   void noteState();
   bool holds(const Expr& expr);
   std::string loopFault();
-  void addAtoms(const Expr& expr);
 
   const ConcreteRun& run_;
   const Property* property_;

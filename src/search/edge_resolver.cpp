@@ -6,7 +6,7 @@
 namespace pidmc {
 namespace {
 
-constexpr size_t kBatchWords = size_t{1} << 16;
+constexpr size_t kStretchWords = size_t{1} << 16;
 
 /// Expands a stretch of states on one thread.
 class Gatherer final : private SuccessorSink {
@@ -40,7 +40,7 @@ class Gatherer final : private SuccessorSink {
  private:
   void receive(const uint64_t* rows, const uint32_t* labelled, size_t count) override {
     if ((keys.size() + count * width()) * sizeof(uint64_t) >
-        request_.memory / 8 / request_.threads + kBatchWords * sizeof(uint64_t)) {
+        request_.memory / 8 / request_.threads + kStretchWords * sizeof(uint64_t)) {
       throw storage::OutOfMemory("the edges of one state");
     }
     keys.insert(keys.end(), rows, rows + count * width());
@@ -96,14 +96,21 @@ class EdgeResolver {
   size_t take(const StoredStates::Piece& piece, size_t begin, size_t end) {
     interrupt_.check();
     const size_t count = std::min(end - begin, stretch_ * crew_.size());
-    const size_t parts = count < 32 ? std::min(count, (count + stretch_ - 1) / stretch_) : crew_.size();
+    const size_t parts = std::min(count, count < 32 ? (count + stretch_ - 1) / stretch_ : crew_.size());
     const auto cut = [&](size_t part) { return begin + count * part / parts; };
-    crew_.forEach(parts, [&](size_t /*member*/, size_t part) {
-      gatherers_[part].gather(piece, cut(part), cut(part + 1));
-    });
+    try {
+      crew_.forEach(parts, [&](size_t /*member*/, size_t part) {
+        gatherers_[part].gather(piece, cut(part), cut(part + 1));
+      });
+    } catch (const storage::OutOfMemory&) {
+      if (count == parts) throw;
+      stretch_ = 1;  // These states have far more edges than those before.
+      return 0;
+    }
     for (size_t part = 0; part < parts; ++part)
       absorb(gatherers_[part], piece.firstNumber + cut(part), piece.depth);
-    stretch_ = std::clamp<size_t>(kBatchWords / width_ / widestFan_, 1, std::min<size_t>(2 * stretch_, 4096));
+    stretch_ =
+        std::clamp<size_t>(kStretchWords / width_ / widestFan_, 1, std::min<size_t>(2 * stretch_, 4096));
     return count;
   }
 
@@ -171,6 +178,7 @@ class EdgeResolver {
       if (deepest_ < previousDeepest_) mark = {};
       while (mark.bytes < states_.end(share).bytes &&
              states_.log(share).header(mark.bytes).firstDepth <= deepest_ + 1) {
+        interrupt_.check();
         states_.log(share).stepForward(mark);
       }
       walks.emplace_back(mark, mark.states == 0 ? 0 : ~uint64_t{0});

@@ -235,7 +235,7 @@ class LayeredSearch {
   uint32_t nextBatch() const {
     const double wanted =
         std::min({kRoundTime / timePerState_, 4.0 * static_cast<double>(batch_),
-                  static_cast<double>(visited_->candidateCapacity() / 32), double{kMostBatchWords}});
+                  static_cast<double>(visited_->candidateCapacity()) / 32, double{kMostBatchWords}});
     return static_cast<uint32_t>(std::max(static_cast<double>(crew_.size()), wanted));
   }
 
@@ -316,6 +316,8 @@ class LayeredSearch {
 
   void commit() {
     log_.sync();
+    const std::optional<FoundError> errorBefore = record_.findings.error;
+    const uint64_t expandedBefore = record_.expanded();
     record_.counters = countersBefore_;
     const std::vector<std::string> reports = run_.cluster.tellEveryone(toBytes(snapshot_.report));
     for (size_t rank = 0; rank < reports.size(); ++rank) {
@@ -326,7 +328,10 @@ class LayeredSearch {
     }
     record_.layer = snapshot_.layer;
     record_.searchEnd = snapshot_.end;
-    record_.unexpandedDeadlocks = snapshot_.unexpandedDeadlocks;
+    if (snapshot_.unexpandedDeadlocks != 0 || record_.expanded() != expandedBefore)
+      record_.unexpandedDeadlocks = snapshot_.unexpandedDeadlocks;
+    // The rest of a layer may hold a smaller error than the one that an earlier invocation traced.
+    if (errorBefore && record_.findings.error->state < errorBefore->state) record_.errorTrace.reset();
     run_.commit();
     run_.supervisor.update(
         [&](RunProgress& progress) { progress.growth = describeGrowth(net_, record_.findings); });

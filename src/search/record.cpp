@@ -2,6 +2,12 @@
 
 namespace pidmc {
 
+uint64_t GraphRecord::bytes() const {
+  uint64_t sum = 0;
+  for (const storage::SavedArray& array : arrays) sum += array.bytes;
+  return sum;
+}
+
 uint64_t RunRecord::states() const {
   uint64_t sum = 0;
   for (const ShareRecord& share : shares) sum += share.end.states;

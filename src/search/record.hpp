@@ -59,6 +59,7 @@ struct PropertyRecord {
 
 /// The arrays of the graph that temporal properties share, as far as they are built.
 struct GraphRecord {
+  uint64_t bytes() const;
   std::vector<storage::SavedArray> arrays;
   /// The finished fixed points of the property that is being decided, which a resumed run need not redo.
   uint64_t memoProperty = 0;

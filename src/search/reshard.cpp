@@ -54,7 +54,7 @@ class ShareWriter {
 };
 
 ShareRecord writeShare(ActiveRun& run, const RunRecord& next) {
-  const StoredStates states(run.directory, run.record);
+  const StoredStates states(run.directory, run.record, run.supervisor.interrupt());
   const std::string path = run.directory.sharePath(next.generation, run.cluster.rank());
   storage::removeTree(path);
   storage::makeDirectory(path);

@@ -14,6 +14,7 @@ class StoredStates::Walker {
   template <class Before>
   void skipWhile(const Before& before) {
     for (storage::LogMark ahead = mark_; ahead.bytes < states_.end(share_).bytes;) {
+      states_.interrupt_.check();
       const storage::LogMark start = ahead;
       if (!before(states_.log(share_).stepForward(ahead))) return;
       mark_ = start;
@@ -45,7 +46,9 @@ class StoredStates::Walker {
   size_t layer_ = 0, row_ = 0;
 };
 
-StoredStates::StoredStates(const storage::StoreDirectory& directory, const RunRecord& record) {
+StoredStates::StoredStates(const storage::StoreDirectory& directory, const RunRecord& record,
+                           const Interrupt& interrupt)
+    : interrupt_(interrupt) {
   if (record.states() == 0) return;
   shares_ = record.shares;
   for (uint32_t share = 0; share < shares_.size(); ++share) {
@@ -124,8 +127,8 @@ KeyView KeyFinder::keyOf(uint64_t number) {
   const storage::LogReader& log = states_.log(share);
   auto& [after, page] = places_[share];
   if (ordinal >= after.states || ordinal < page.header.firstOrdinal) {
-    while (after.states > ordinal) log.stepBack(after);
-    while (after.states <= ordinal) log.stepForward(after);
+    for (; after.states > ordinal; states_.interrupt_.check()) log.stepBack(after);
+    for (; after.states <= ordinal; states_.interrupt_.check()) log.stepForward(after);
     log.read(after.bytes - after.lastPageBytes, page);
   }
   return page.key(ordinal - page.header.firstOrdinal);

@@ -26,7 +26,8 @@ class StoredStates {
   using Visit = std::function<bool(const Piece&)>;
 
   /// Throws storage::StoreError if a share is not there.
-  StoredStates(const storage::StoreDirectory& directory, const RunRecord& record);
+  StoredStates(const storage::StoreDirectory& directory, const RunRecord& record,
+               const Interrupt& interrupt = Interrupt::never());
 
   uint32_t shares() const { return static_cast<uint32_t>(shares_.size()); }
   const storage::LogReader& log(uint32_t share) const { return logs_[share]; }
@@ -47,6 +48,9 @@ class StoredStates {
 
  private:
   class Walker;
+  friend class KeyFinder;
+
+  const Interrupt& interrupt_;
 
   std::vector<ShareRecord> shares_;
   std::deque<storage::LogReader> logs_;

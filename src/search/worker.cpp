@@ -8,14 +8,6 @@ Witness witnessOf(KeyView key, uint64_t depth) {
   return {depth, {key.begin(), key.end()}};
 }
 
-void addFallibleAtoms(const Expr& expr, std::vector<const Expr*>& atoms) {
-  if (isTemporal(expr)) {
-    for (const Expr& operand : expr.operands) addFallibleAtoms(operand, atoms);
-  } else if (mayFail(expr)) {
-    atoms.push_back(&expr);
-  }
-}
-
 }  // namespace
 
 Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings known)
@@ -27,8 +19,8 @@ Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings kno
       expander_(space.expander(interrupt)),
       evaluator_(*expander_) {
   for (const Property& property : net_.properties) {
-    fallibleAtoms_.emplace_back();
-    if (property.temporal()) addFallibleAtoms(property.formula, fallibleAtoms_.back());
+    std::erase_if(fallibleAtoms_.emplace_back(stateParts(property.formula)),
+                  [](const Expr* atom) { return !mayFail(*atom); });
   }
   // Room after the counts keeps other threads' data off their cache lines.
   counters.firings.reserve(counters.firings.size() + 16);

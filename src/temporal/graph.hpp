@@ -13,6 +13,7 @@ class Adjacency {
   Adjacency(storage::PagedArray<uint64_t> ends, storage::PagedArray<uint32_t> halves, bool wide)
       : ends_(std::move(ends)), halves_(std::move(halves)), wide_(wide) {}
 
+  uint64_t bytes() const { return ends_.size() * sizeof(uint64_t) + halves_.size() * sizeof(uint32_t); }
   uint64_t lists() const { return ends_.size(); }
   uint64_t begin(uint64_t state) const { return state == 0 ? 0 : ends_[state - 1]; }
   uint64_t end(uint64_t state) const { return ends_[state]; }
@@ -54,6 +55,9 @@ class Graph {
   Graph(const ActiveRun& run, const StoredStates& states, const Atoms& atoms, storage::PagePool& pool);
 
   uint64_t size() const { return size_; }
+  uint64_t bytes() const {
+    return successors.bytes() + predecessors.bytes() + labels.size() + transitions.size() * sizeof(uint32_t);
+  }
   bool isDeadlock(uint64_t state) const { return successors.begin(state) == successors.end(state); }
   bool holds(uint64_t state, uint32_t atom) const {
     return (labels[state * labelBytes + atom / 8] >> atom % 8 & 1) != 0;

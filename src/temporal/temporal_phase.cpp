@@ -8,6 +8,9 @@
 namespace pidmc {
 namespace {
 
+/// A stop has to wait until these are on disk.
+constexpr uint64_t kMostUnsavedBytes = uint64_t{256} << 20;
+
 Automaton automatonFor(const Net& net, const Property& property, const Atoms& atoms) {
   std::optional<Automaton> automaton = violationAutomaton(property.formula, atoms);
   if (!automaton) {
@@ -24,13 +27,12 @@ class TemporalPhase {
       : run_(run),
         record_(run.record),
         net_(run.space.net()),
-        states_(run.directory, run.record),
+        states_(run.directory, run.record, run.supervisor.interrupt()),
         atoms_(net_.properties) {}
 
   bool perform() {
     storage::makeDirectory(run_.directory.graphPath());
     try {
-      buildGraph();
       for (size_t index = 0; index < net_.properties.size(); ++index) {
         if (net_.properties[index].temporal() && record_.properties[index].temporalVerdict == Truth::Unknown)
           decide(index);
@@ -70,8 +72,21 @@ class TemporalPhase {
     graph_.emplace(run_, states_, atoms_, *pool_);
   }
 
+  /// The one temporal examination is Liveness, which a deadlock or a dead transition refutes without any
+  /// graph.
+  bool searchRefutes(size_t index) const {
+    const std::vector<uint64_t>& firings = record_.counters.firings;
+    return index + record_.job.examinations.size() >= net_.properties.size() && !firings.empty() &&
+           (record_.counters.deadlocks != 0 || std::find(firings.begin(), firings.end(), 0) != firings.end());
+  }
+
   void decide(size_t index) {
     const Property& property = net_.properties[index];
+    if (searchRefutes(index)) {
+      record_.properties[index].temporalVerdict = Truth::False;
+      return;
+    }
+    if (!graph_) buildGraph();
     run_.supervisor.setPhase("deciding " + property.name);
     if (record_.graph.memoProperty != index) record_.graph.memo = {};
     record_.graph.memoProperty = index;
@@ -105,7 +120,9 @@ class TemporalPhase {
 
   void atRest() {
     if (run_.supervisor.stopRequested()) throw Interrupted();
-    if (run_.supervisor.takeTick() && run_.supervisor.checkpointDue()) checkpoint();
+    if (!run_.supervisor.takeTick()) return;
+    if (run_.supervisor.checkpointDue() || graph_->bytes() > record_.graph.bytes() + kMostUnsavedBytes)
+      checkpoint();
   }
 
   void checkpoint() {

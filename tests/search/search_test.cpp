@@ -110,6 +110,7 @@ TEST(Search, ModelErrorsHaveShortestTraces) {
            {"place n(int), p; init n(1); transition t { take n(x); give n(x - 1), p * x; }", 2},
            {"place p; init p; transition t { give p * 4611686018427387904; }", 1},
            {"place p, q(pid); init p; transition t { give p * 4611686018427387904; }", 1},
+           {"place p(0..1); init p(i) * 9223372036854775807 for i in 0..1; bound b: count(p);", 0},
            {"place p; init p * 2; transition t { take p; } invariant i: 4 / count(p) > 0;", 2},
            {"place p; init p * 2; transition t { take p; } ltl l: G (4 / count(p) > 0);", 2}}) {
     const Outcome found = startRun(textJob(model, true));
@@ -136,6 +137,13 @@ TEST(Search, ALimitLeavesVerdictsUnknownAndResumesToTheSameOutcome) {
   EXPECT_EQ(later.verdicts, (std::vector<std::string>{"unknown", "false"}));
   EXPECT_EQ(later.deadlocks, 2);
   EXPECT_EQ(resumeRun(store), startRun(job));
+}
+
+TEST(Search, ResumingWithoutProgressKeepsTheDeadlocksOfTheLastLayer) {
+  Scratch scratch;
+  const std::string store = scratch.fresh();
+  EXPECT_EQ(startRun(exampleJob("philosophers"), Reduction::Auto, store, {{}, {{}, 5}}).deadlocks, 2);
+  EXPECT_EQ(resumeRun(store, {{}, {2}}).deadlocks, 2);
 }
 
 TEST(Search, AViolationInTheInitialStateHasATraceOfNoSteps) {

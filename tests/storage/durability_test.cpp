@@ -91,6 +91,7 @@ TEST_F(Durability, AFailedWriteIsReportedAndTheStoreResumes) {
 }
 
 TEST_F(Durability, ARunStopsAtACheckpointBeforeTheDiskIsFull) {
+  const TinyMemory ample(size_t{1} << 30);
   const Job job = exampleJob("counter", "N=300000");
   FaultyDisk disk(root_);
   disk.setFreeSpace(100'000);
@@ -100,7 +101,7 @@ TEST_F(Durability, ARunStopsAtACheckpointBeforeTheDiskIsFull) {
     EXPECT_EQ(runner.proceed(), Pause::DiskNearlyFull);
   }
   disk.setFreeSpace(1'000'000'000);
-  EXPECT_EQ(resumeRun(store_, {{}, {{}, 20'000'000}}).states, 300'001);
+  EXPECT_EQ(resumeRun(store_).states, 300'001);
 }
 
 TEST_F(Durability, DamageIsNamedOrHarmless) {

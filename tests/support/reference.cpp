@@ -182,6 +182,7 @@ State stateOf(const Net& net, const Marking& marking) {
   for (const auto& [pid, children] : marking.live) state.pids[indexes.at(pid)].spawned = children;
   for (const auto& [token, count] : marking.tokens) {
     std::vector<Value> values;
+    values.reserve(token.second.size());
     for (const Item& item : token.second)
       values.push_back(net.places[token.first].columns[values.size()].isPid() ? indexes.at(item) : item[0]);
     state.places[token.first].add(values.data(), count);

@@ -62,6 +62,16 @@ TEST(Temporal, LongChainsOfComponentsAreDecided) {
   EXPECT_EQ(found.verdicts, (std::vector<std::string>{"true", "false", "true"}));
 }
 
+TEST(Temporal, TheFanOutMayJumpWithinALayer) {
+  const TinyMemory tiny(size_t{2} << 20);
+  const Outcome found = startRun(textJob(R"(place go, n(int); init go;
+      transition spread { take go; choose x in 0..2999; give n(x); }
+      transition fan { read n(x); when x >= 2600; choose y in 0..499; }
+      ctl busy: EF EG !deadlock;)",
+                                         true));
+  EXPECT_EQ(found.verdicts[0], "true");
+}
+
 TEST(Temporal, AWorklistGivesBackWhatWasPushed) {
   Dice dice(4);
   storage::PagePool pool(size_t{1} << 20, {});

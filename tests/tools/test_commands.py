@@ -132,3 +132,18 @@ class Commands(Case):
         result = pidmc("check", model, "--max-states", 1000, "--store", self.store).result
         self.assertEqual((result["status"], result["properties"][0]["verdict"]), ("stopped", "unknown"))
         self.assertIn("'heap'", result["growing"])
+
+    def test_a_model_error_is_replayed_with_the_trace_that_belongs_to_it(self):
+        trace = self.folder / "trace.json"
+        model = self.write("place go, n(int); init go; transition t { take go; choose x in 0..299; give n(x); }"
+                           "transition u { take n(x); give n(1000 + x); when x < 1000; }"
+                           "transition v { read n(x); when 1 / ((x - 1100) * (x - 1200)) == 7; }")
+        pidmc("explore", model, "--store", self.store, "--max-states", 400)
+        for limit in (500, 600, 100000):
+            pidmc("resume", self.store, "--max-states", limit, "--trace", trace)
+        self.assertIn("division by zero", pidmc("replay", model, trace).result["error"])
+        pidmc("check", *example("kanban"), "--invariant", "2 / count(free1) > 0", "--trace", trace)
+        self.assertIn("division by zero", pidmc("replay", *example("kanban"), trace).result["error"])
+
+    def test_a_result_that_cannot_be_written_is_an_error(self):
+        self.assertEqual(run(["bash", "-c", '"$@" >/dev/full', "bash", PIDMC, "check", *example("server")]).code, 4)

@@ -41,3 +41,11 @@ class Interruption(Case):
         self.assertEqual(outcome(done)[0][:3], ["complete", 2546432, 24460016])
         self.assertEqual([entry["verdict"] for entry in done.result["properties"]], ["true", "true"])
         self.assertLessEqual(done.peak_mib, 64)
+
+    def test_the_cap_holds_with_long_keys(self):
+        for tokens, states in [(1200, 8000), (15000, 300)]:
+            model = self.write(f"place ballast(int), go, z(int); init go, ballast(i * 999) for i in 1..{tokens};"
+                               f"transition t {{ take go; choose x in 1..{states}; give z(x); }} place unused(pid);")
+            done = pidmc("explore", model, "--memory", "64M", "--store", self.folder / str(tokens))
+            self.assertEqual(done.result["states"], states + 1)
+            self.assertLessEqual(done.peak_mib, 64)

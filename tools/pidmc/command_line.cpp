@@ -279,7 +279,8 @@ std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments
       .properties()
       .newRun()
       .running();
-  Builder(app, arguments, "resume", resumeRun, "Go on with a run from its last checkpoint",
+  Builder(app, arguments, "resume", resumeRun,
+          "Go on with a run from its last checkpoint; its stored options replace the defaults",
           "run1 --memory 4G --time-limit 8h")
       .store()
       .running();

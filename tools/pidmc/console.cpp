@@ -59,6 +59,10 @@ ExitCode explainFailure(std::string& message) {
 }
 
 Job loadJob(const Arguments& arguments) {
+  std::error_code ignored;
+  if (std::filesystem::exists(storage::StoreDirectory(arguments.model).manifestPath(), ignored)) {
+    throw InputError(arguments.model + " is a store, not a model. Use `pidmc resume` or `pidmc info` on it");
+  }
   Job job = arguments.job;
   job.model = loadSource(arguments.model);
   for (const std::string& path : arguments.propertyFiles) job.propertyFiles.push_back(loadSource(path));

@@ -43,7 +43,7 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
             fmt::format("{} in {}, format {}", byteSize(bytes), counted(record.shares.size(), "share"),
                         storage::kFormatVersion));
   printFact(std::cout, "running", running ? "yes; what follows is its last checkpoint" : "no");
-  printResult(std::cout, store, false);
+  printResult(std::cout, store, false, running);
   return kSuccess;
 }
 

@@ -1,7 +1,8 @@
 #include <malloc.h>
+#include <poll.h>
+#include <unistd.h>
 
 #include <csignal>
-#include <cstring>
 
 #include "console.hpp"
 #include "launcher.hpp"
@@ -21,9 +22,9 @@ void prepareProcess() {
 
 /// A reader that has gone away is no fault; any other lost output is.
 int checkOutput(int code) {
-  if (std::cout.good()) errno = 0;
-  if (std::cout.flush() || errno == EPIPE || errno == 0) return code;
-  std::cerr << "error: cannot write the output: " << std::strerror(errno) << ". Send it somewhere else\n";
+  pollfd output{STDOUT_FILENO, 0, 0};
+  if (std::cout.flush() || poll(&output, 1, 0) == 1) return code;
+  std::cerr << "error: cannot write the output; its disk may be full. Send it somewhere else\n";
   return kStoreUnusable;
 }
 

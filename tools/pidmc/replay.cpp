@@ -2,6 +2,7 @@
 
 #include "console.hpp"
 #include "formats/read.hpp"
+#include "logic/state_formula.hpp"
 #include "output/trace_file.hpp"
 #include "output/units.hpp"
 #include "run/trace_judge.hpp"
@@ -32,8 +33,15 @@ std::string conclusion(const Property* property) {
 }
 
 /// The first model error in the run's last state.
-std::string errorAtEnd(ConcreteRun& run) {
+std::string errorAtEnd(ConcreteRun& run, const Property* property) {
+  const KeyScheme scheme(run.net(), Reduction::None, {Relations::kAll});
+  TreeExpander observer(scheme, Interrupt::never());
+  observer.load(run.state());
   try {
+    if (property != nullptr) {
+      for (const Expr* part : stateParts(property->formula))
+        StateEvaluator(observer).valueOf(*part, property->variables);
+    }
     run.fireFirst({}, [](const Firing& /*firing*/, const auto& effect) { return effect(), false; });
   } catch (const ModelError& error) {
     return run.net().diagnostic(error.at, "error", error.what());
@@ -59,12 +67,13 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
   if (property == nullptr && !trace.propertyName.empty())
     throw refuse("there is no property '" + trace.propertyName + "'");
 
+  const Property* const claim = trace.endsInModelError ? nullptr : property;
   const StateText text(net);
   ConcreteRun run(net);
   std::vector<Firing> taken;
   if (!arguments.json) std::cout << "  start: " << text.line(run.state()) << '\n';
   try {
-    TraceJudge judge(run, property, trace.loopStart, model.used);
+    TraceJudge judge(run, claim, trace.loopStart, model.used);
     for (const TraceFile::Entry& entry : trace.steps) {
       if (!fireEntry(run, entry))
         throw refuse(fmt::format("step {}, '{}', is not enabled with that binding", taken.size() + 1,
@@ -79,12 +88,13 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
                              net.diagnostic(error.at, "error", error.what())));
   }
 
-  const std::string error = trace.endsInModelError ? errorAtEnd(run) : "";
+  const std::string error = trace.endsInModelError ? errorAtEnd(run, property) : "";
+  if (trace.endsInModelError && error.empty()) throw refuse("its last state has no model error");
   if (arguments.json) {
     JsonWriter json(std::cout);
     json.object([&] {
       json.field("valid", true);
-      json.field("conclusion", conclusion(property));
+      json.field("conclusion", conclusion(claim));
       if (!error.empty()) json.field("error", error);
       writeSteps(json.key("trace"), net, taken);
       if (trace.loopStart) json.field("loop_start", *trace.loopStart);
@@ -93,8 +103,8 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
   }
   std::cout << "  end:   " << text.line(run.state()) << '\n';
   if (trace.loopStart) std::cout << "  " << loopText(text, *trace.loopStart, taken.size()) << '\n';
-  std::cout << "valid: " << conclusion(property) << '\n';
-  if (!error.empty()) std::cout << "The next step fails:\n" << error << '\n';
+  std::cout << "valid: " << conclusion(claim) << '\n';
+  if (!error.empty()) std::cout << "The last state has a model error:\n" << error << '\n';
   return kSuccess;
 }
 

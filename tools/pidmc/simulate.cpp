@@ -89,6 +89,8 @@ class Simulation {
 
 ExitCode simulate(const Arguments& arguments, Cluster& /*cluster*/) {
   requireWritable(arguments.traceFile, arguments.model);
+  if (arguments.interactive && arguments.model == "-")
+    throw InputError("--interactive reads your choices from standard input, so give the model as a file");
   const Job job = loadJob(arguments);
   const Net net = readModel(job);
   printWarnings(net);
