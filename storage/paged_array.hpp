@@ -56,18 +56,18 @@ class PagedBytes {
   uint64_t bytes() const { return bytes_; }
 
   /// Grows by zeros.
-  void grow(uint64_t bytes) {
+  [[gnu::always_inline]] void grow(uint64_t bytes) {
     bytes_ = bytes;
     if (bytes > pages_.size() * kArrayPageBytes)
       pages_.resize((bytes + kArrayPageBytes - 1) / kArrayPageBytes);
   }
 
   /// The pointers last until the pool's next page fault.
-  const char* read(uint64_t offset) {
+  [[gnu::always_inline]] const char* read(uint64_t offset) {
     const char* frame = pages_[offset / kArrayPageBytes].frame;
     return (frame != nullptr ? frame : fault(offset / kArrayPageBytes)) + offset % kArrayPageBytes;
   }
-  char* write(uint64_t offset) {
+  [[gnu::always_inline]] char* write(uint64_t offset) {
     const char* at = read(offset);
     pages_[offset / kArrayPageBytes].dirty = true;
     return const_cast<char*>(at);
@@ -109,17 +109,17 @@ class PagedArray {
       : bytes_(std::make_unique<PagedBytes>(pool, std::move(path), seed, std::move(saved))) {}
 
   uint64_t size() const { return bytes_->bytes() / sizeof(Element); }
-  void grow(uint64_t size) { bytes_->grow(size * sizeof(Element)); }
+  [[gnu::always_inline]] void grow(uint64_t size) { bytes_->grow(size * sizeof(Element)); }
 
-  Element operator[](uint64_t index) const {
+  [[gnu::always_inline]] Element operator[](uint64_t index) const {
     return *reinterpret_cast<const Element*>(bytes_->read(index * sizeof(Element)));
   }
   /// Use the reference before touching any other paged array.
-  Element& modify(uint64_t index) {
+  [[gnu::always_inline]] Element& modify(uint64_t index) {
     return *reinterpret_cast<Element*>(bytes_->write(index * sizeof(Element)));
   }
 
-  void append(Element element) {
+  [[gnu::always_inline]] void append(Element element) {
     grow(size() + 1);
     modify(size() - 1) = element;
   }

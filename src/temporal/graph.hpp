@@ -15,10 +15,10 @@ class Adjacency {
 
   uint64_t bytes() const { return ends_.size() * sizeof(uint64_t) + halves_.size() * sizeof(uint32_t); }
   uint64_t lists() const { return ends_.size(); }
-  uint64_t begin(uint64_t state) const { return state == 0 ? 0 : ends_[state - 1]; }
-  uint64_t end(uint64_t state) const { return ends_[state]; }
+  [[gnu::always_inline]] uint64_t begin(uint64_t state) const { return state == 0 ? 0 : ends_[state - 1]; }
+  [[gnu::always_inline]] uint64_t end(uint64_t state) const { return ends_[state]; }
 
-  uint64_t at(uint64_t edge) const {
+  [[gnu::always_inline]] uint64_t at(uint64_t edge) const {
     return wide_ ? halves_[2 * edge] | uint64_t{halves_[2 * edge + 1]} << 32 : halves_[edge];
   }
 
@@ -59,7 +59,7 @@ class Graph {
     return successors.bytes() + predecessors.bytes() + labels.size() + transitions.size() * sizeof(uint32_t);
   }
   bool isDeadlock(uint64_t state) const { return successors.begin(state) == successors.end(state); }
-  bool holds(uint64_t state, uint32_t atom) const {
+  [[gnu::always_inline]] bool holds(uint64_t state, uint32_t atom) const {
     return (labels[state * labelBytes + atom / 8] >> atom % 8 & 1) != 0;
   }
 

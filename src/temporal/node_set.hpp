@@ -16,9 +16,11 @@ class NodeSet {
   uint64_t nodes() const { return nodes_; }
   storage::PagedArray<uint64_t>& words() { return words_; }
 
-  bool has(uint64_t node) const { return (words_[node / 64] >> node % 64 & 1) != 0; }
-  void add(uint64_t node) { words_.modify(node / 64) |= uint64_t{1} << node % 64; }
-  void remove(uint64_t node) { words_.modify(node / 64) &= ~(uint64_t{1} << node % 64); }
+  [[gnu::always_inline]] bool has(uint64_t node) const { return (words_[node / 64] >> node % 64 & 1) != 0; }
+  [[gnu::always_inline]] void add(uint64_t node) { words_.modify(node / 64) |= uint64_t{1} << node % 64; }
+  [[gnu::always_inline]] void remove(uint64_t node) {
+    words_.modify(node / 64) &= ~(uint64_t{1} << node % 64);
+  }
 
   uint64_t count() const;
   void complement();
