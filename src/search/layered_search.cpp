@@ -2,6 +2,7 @@
 
 #include "search/growth.hpp"
 #include "search/serialisation.hpp"
+#include "search/vote.hpp"
 #include "search/worker.hpp"
 
 namespace pidmc {
@@ -15,27 +16,6 @@ constexpr size_t kSmallestBatch = 16;
 constexpr size_t kMostBatchWords = size_t{1} << 16;
 constexpr uint64_t kPeakSamples = 4096;
 constexpr uint64_t kDiskMargin = uint64_t{1} << 20;
-
-/// What the ranks tell one another after each round, so that all take the same next step.
-struct Vote {
-  enum Flag : uint32_t {
-    kInterrupted = 1,
-    kStop = 2,
-    kTick = 4,
-    kCheckpoint = 8,
-    kCrowded = 16,
-    kLayerGoesOn = 32,
-    kNews = 64,
-    kDiskLow = 128,
-    kIndexDue = 256,
-  };
-
-  bool has(uint32_t wanted) const { return (flags & wanted) != 0; }
-
-  uint32_t flags = 0;
-  uint32_t batch = 0;
-  uint64_t states = 0, candidates = 0, expanded = 0, edges = 0;
-};
 
 /// A *round* expands a batch of the frontier. Between rounds the candidates may be settled, and then the log,
 /// the cursor and the tally agree: a *snapshot* of them can be committed at once or later.
@@ -256,10 +236,7 @@ class LayeredSearch {
     if (votes_.size() == 1) return mine;
     run_.cluster.allGather(&mine, sizeof mine, votes_.data());
     Vote all{0, mine.batch};
-    for (const Vote& vote : votes_) {
-      all = {all.flags | vote.flags,           std::min(all.batch, vote.batch), all.states + vote.states,
-             all.candidates + vote.candidates, all.expanded + vote.expanded,    all.edges + vote.edges};
-    }
+    for (const Vote& vote : votes_) all.add(vote);
     return all;
   }
 
