@@ -64,7 +64,9 @@ std::shared_ptr<rocksdb::TableFactory> tableFactory(std::shared_ptr<rocksdb::Cac
 rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
   rocksdb::Options options;
   options.env = env;
-  options.info_log = std::make_shared<SilentLogger>();
+  // Never destroyed, as RocksDB's background threads outlive any database.
+  static const auto* const logger = new std::shared_ptr<rocksdb::Logger>(std::make_shared<SilentLogger>());
+  options.info_log = *logger;
   options.create_if_missing = true;
   options.db_host_id.clear();
   options.allow_fallocate = false;
