@@ -20,6 +20,14 @@ void epilogue(PortableBinaryInputArchive& /*archive*/, const SizeTag<size_type&>
   if (length.size > inputBytes) throw Exception("a length is larger than the file");
 }
 
+/// Cereal would copy any byte into a bool.
+void load(PortableBinaryInputArchive& archive, bool& truth) {
+  uint8_t byte = 0;
+  archive(byte);
+  if (byte > 1) throw Exception("a truth value is neither true nor false");
+  truth = byte != 0;
+}
+
 }  // namespace cereal
 
 // The order of the fields below is the store format.
