@@ -35,7 +35,7 @@ rocksdb::Slice keyBytes(const uint64_t* row, size_t width, uint64_t* buffer) {
 }
 
 constexpr size_t kSmallestBlockBytes = size_t{1} << 12;
-constexpr size_t kLargestBlockBytes = size_t{1} << 18;
+constexpr size_t kLargestBlockBytes = size_t{1} << 20;
 constexpr size_t kLargestFileBytes = size_t{1} << 27;
 constexpr size_t kIndexBytesPerFile = size_t{1} << 19;
 

@@ -157,9 +157,9 @@ void VisitedSet::arrange(bool onDisk) {
   candidates_ = {};
   scratch_ = {};
   const size_t shards = shards_.size();
-  // However long the keys, each thread holds one for every shard, and a few while it makes them.
-  const size_t held = options_.threads * (shards + 16) * rowBytes();
-  if (held > options_.memory / 3) throw OutOfMemory("states of " + std::to_string(rowBytes()) + " bytes");
+  // However long the keys, each thread holds one for every shard, and a few dozen to make and index them.
+  const size_t held = options_.threads * (shards + 64) * rowBytes();
+  if (held > options_.memory / 2) throw OutOfMemory("states of " + std::to_string(rowBytes()) + " bytes");
   const size_t memory = options_.memory - held;
   const auto divide = [&](size_t bufferShare, size_t mostCandidates) {
     capacity_ = std::min(percent(memory, bufferShare) / rowBytes(), mostCandidates);

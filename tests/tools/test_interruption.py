@@ -42,10 +42,11 @@ class Interruption(Case):
         self.assertEqual([entry["verdict"] for entry in done.result["properties"]], ["true", "true"])
         self.assertLessEqual(done.peak_mib, 64)
 
-    def test_the_cap_holds_with_long_keys(self):
-        for tokens, states in [(1200, 8000), (15000, 300)]:
+    def test_long_keys_stay_within_the_cap_or_are_refused(self):
+        for tokens, states, fits in [(1200, 8000, True), (4000, 3000, True), (15000, 300, False)]:
             model = self.write(f"place ballast(int), go, z(int); init go, ballast(i * 999) for i in 1..{tokens};"
                                f"transition t {{ take go; choose x in 1..{states}; give z(x); }} place unused(pid);")
-            done = pidmc("explore", model, "--memory", "64M", "--store", self.folder / str(tokens))
-            self.assertEqual(done.result["states"], states + 1)
+            done = pidmc("explore", model, "--memory", "64M", "--threads", 2, "--store", self.folder / str(tokens))
+            self.assertEqual(done.result.get("states"), states + 1 if fits else None)
+            self.assertEqual("larger --memory" in done.err, not fits)
             self.assertLessEqual(done.peak_mib, 64)
