@@ -11,8 +11,10 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <bit>
 #include <cstring>
+#include <thread>
 
 #include "storage/disk.hpp"
 
@@ -24,6 +26,23 @@ class SilentLogger : public rocksdb::Logger {
  public:
   using rocksdb::Logger::Logv;
   void Logv(const char* /*format*/, va_list /*arguments*/) override {}
+};
+
+/// After a failed ingestion RocksDB deletes the new tables, although its MANIFEST may already name them, and
+/// then cannot be opened. Kept, they are either used or swept away by the next opening.
+class TableKeeper : public rocksdb::FileSystemWrapper {
+ public:
+  TableKeeper() : FileSystemWrapper(fileSystem()) {}
+  const char* Name() const override { return "TableKeeper"; }
+
+  rocksdb::IOStatus DeleteFile(const std::string& path, const rocksdb::IOOptions& options,
+                               rocksdb::IODebugContext* debug) override {
+    const bool keep = std::this_thread::get_id() == ingester && path.ends_with(".sst");
+    return keep ? rocksdb::IOStatus::OK() : target()->DeleteFile(path, options, debug);
+  }
+
+  /// The thread whose ingestion is under way, or has failed.
+  std::atomic<std::thread::id> ingester;
 };
 
 /// A key on disk is its bits as bytes, without the zero bytes at the end.
@@ -124,7 +143,8 @@ struct VisitedIndex::Impl {
   }
 
   std::string path, incoming;
-  std::unique_ptr<rocksdb::Env> env = rocksdb::NewCompositeEnv(fileSystem());
+  std::shared_ptr<TableKeeper> keeper = std::make_shared<TableKeeper>();
+  std::unique_ptr<rocksdb::Env> env = rocksdb::NewCompositeEnv(keeper);
   rocksdb::Options options;
   std::unique_ptr<rocksdb::DB> database;
 };
@@ -206,7 +226,9 @@ void VisitedIndex::ingest(const std::vector<std::string>& files, uint64_t count)
   rocksdb::IngestExternalFileOptions options;
   options.move_files = true;
   options.write_global_seqno = false;
+  impl_->keeper->ingester = std::this_thread::get_id();
   impl_->check(impl_->database->IngestExternalFile(files, options));
+  impl_->keeper->ingester = std::thread::id();
   size_ += count;
   removeTree(impl_->incoming);
 }

@@ -70,11 +70,12 @@ TEST_F(Durability, ACrashAtAnyWriteSyncOrRenameLosesNothing) {
 
 TEST_F(Durability, AFailedWriteIsReportedAndTheStoreResumes) {
   size_t reported = 0;
-  for (size_t operation = 0;; ++operation) {
+  for (size_t attempt = 0;; ++attempt) {
+    const size_t operation = attempt / 2;
     writeImage({}, root_);
     {
       FaultyDisk disk(root_);
-      disk.failAt(operation, operation % 2 == 0);
+      disk.failAt(operation, attempt % 2 == 0);
       try {
         ASSERT_EQ(runInStages(), unbroken_);
         if (disk.operations() <= operation) break;
