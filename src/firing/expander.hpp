@@ -59,6 +59,14 @@ class SuccessorSink {
 struct TokenCounts {
   Value mostOfOneValue = 0;
   Value total = 0;
+
+  /// Counts `copies` sets of tokens like `others`, all of different values.
+  void add(TokenCounts others, Value copies = 1) {
+    mostOfOneValue = std::max(mostOfOneValue, others.mostOfOneValue);
+    if (__builtin_mul_overflow(others.total, copies, &others.total))
+      others.total = std::numeric_limits<Value>::max();
+    total = saturatingAdd(total, others.total);
+  }
 };
 
 /// Which edges of a state get a successor's key.
@@ -74,11 +82,11 @@ class Expander {
  public:
   virtual ~Expander() = default;
 
-  /// `key` must stay as it is until the next load.
+  /// `key` must stay as it is until the next load. If it is no key, this call or a later one throws KeyError.
   virtual void load(KeyView key) = 0;
 
-  /// Gives successors to `sink`, always in the same order, and adds every enabled binding to `firings`, by
-  /// transition. Returns the number of edges.
+  /// Gives successors to `sink`, and adds every enabled binding to `firings`, by transition. Returns the
+  /// number of edges. For Edges::Every, their order is always the same.
   virtual uint64_t expand(Edges edges, SuccessorSink& sink, uint64_t* firings) = 0;
 
   virtual const State& state() = 0;

@@ -34,6 +34,8 @@ class Interpreter {
     return !forEachBinding(transition, [] { return false; });
   }
 
+  const std::vector<Plan>& plans() const { return plans_; }
+
   // During a visit:
   std::span<const Value> binding() const { return step_.binding; }
   const Plan& plan() const { return *plan_; }

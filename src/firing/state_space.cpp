@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "firing/packed_expander.hpp"
-#include "firing/tree_expander.hpp"
+#include "firing/rewriting_expander.hpp"
 
 namespace pidmc {
 
@@ -39,6 +39,7 @@ StateSpace::~StateSpace() = default;
 
 std::unique_ptr<Expander> StateSpace::expander(const Interrupt& interrupt) const {
   if (tables_) return std::make_unique<PackedExpander>(net(), flat_, *tables_);
+  if (RewritingExpander::suits(scheme_)) return std::make_unique<RewritingExpander>(scheme_, interrupt);
   return std::make_unique<TreeExpander>(scheme_, interrupt);
 }
 

@@ -13,30 +13,43 @@ void TreeExpander::load(KeyView key) {
   decoder_.decode(key, state_);
   interpreter_.setState(state_);
   decoded_ = true;
+  hasTree_ = false;
 }
 
 void TreeExpander::load(const State& state) {
   state_ = state;
   interpreter_.setState(state_);
-  decoded_ = false;
+  decoded_ = hasTree_ = false;
 }
 
 uint64_t TreeExpander::expand(Edges edges, SuccessorSink& sink, uint64_t* firings) {
-  const bool skipMirrorImages = edges != Edges::Every && decoded_ && decoder_.hasTwins();
-  if (edges != Edges::None) encoder_.load(state_);
   uint64_t total = 0;
-  for (uint32_t transition = 0; transition < transitions_; ++transition) {
-    interpreter_.forEachBinding(transition, [&] {
-      if (!skipMirrorImages || !bindingIsMirrorImage()) {
-        const Step& step = interpreter_.fire();
-        if (edges != Edges::None) sink.add(encoder_.keyAfter(step), transition);
-      }
-      ++firings[transition];
-      ++total;
-      return true;
-    });
-  }
+  for (uint32_t transition = 0; transition < transitions_; ++transition)
+    total += expand(transition, edges, sink, firings);
   return total;
+}
+
+uint64_t TreeExpander::expand(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings) {
+  const bool skipMirrorImages = edges != Edges::Every && decoded_ && decoder_.hasTwins();
+  uint64_t total = 0;
+  interpreter_.forEachBinding(transition, [&] {
+    if (!skipMirrorImages || !bindingIsMirrorImage()) {
+      const Step& step = interpreter_.fire();
+      if (edges != Edges::None) {
+        if (!std::exchange(hasTree_, true)) encoder_.load(state_);
+        sink.add(encoder_.keyAfter(step), transition);
+      }
+    }
+    ++firings[transition];
+    ++total;
+    return true;
+  });
+  return total;
+}
+
+KeyView TreeExpander::encode(const State& state) {
+  hasTree_ = false;
+  return encoder_.keyOf(state);
 }
 
 bool TreeExpander::bindingIsMirrorImage() {
@@ -56,10 +69,7 @@ bool TreeExpander::deadlocked() {
 TokenCounts TreeExpander::tokenCounts() {
   TokenCounts counts;
   for (const Bag& bag : state_.places) {
-    for (size_t row = 0; row < bag.size(); ++row) {
-      counts.mostOfOneValue = std::max(counts.mostOfOneValue, bag.count(row));
-      counts.total = saturatingAdd(counts.total, bag.count(row));
-    }
+    for (size_t row = 0; row < bag.size(); ++row) counts.add({bag.count(row), bag.count(row)});
   }
   return counts;
 }

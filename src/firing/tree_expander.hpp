@@ -17,12 +17,14 @@ class TreeExpander final : public Expander {
   void load(const State& state);
 
   uint64_t expand(Edges edges, SuccessorSink& sink, uint64_t* firings) override;
+  /// The same for one transition.
+  uint64_t expand(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings);
   const State& state() override { return state_; }
   Value count(uint32_t place) override { return state_.places[place].total(); }
   bool enabled(uint32_t transition) override { return interpreter_.enabled(transition); }
   bool deadlocked() override;
   TokenCounts tokenCounts() override;
-  KeyView encode(const State& state) override { return encoder_.keyOf(state); }
+  KeyView encode(const State& state) override;
   bool sawOrphan() const override { return encoder_.sawOrphan(); }
 
  private:
@@ -33,7 +35,7 @@ class TreeExpander final : public Expander {
   Interpreter interpreter_;
   KeyDecoder decoder_;
   KeyEncoder encoder_;
-  bool decoded_ = false;
+  bool decoded_ = false, hasTree_ = false;
   std::vector<Value> pids_;
 };
 

@@ -1,2 +1,2 @@
 pidmc_component(pid SOURCES state.cpp scheme.cpp labelling.cpp link_writer.cpp encoder.cpp decoder.cpp
-                USES model)
+                rewriter.cpp USES model)

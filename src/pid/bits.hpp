@@ -86,10 +86,12 @@ class CodeWriter {
     aligned(value << (64 - width), width);
   }
 
-  [[gnu::always_inline]] void code(const Code& code) {
+  [[gnu::always_inline]] void code(const Code& code) { this->code(code, arena_); }
+
+  [[gnu::always_inline]] void code(const Code& code, const CodeArena& source) {
     aligned(code.head, std::min(64U, code.bits));
     for (uint32_t done = 64; done < code.bits; done += 64) {
-      aligned(arena_.words_[code.start + done / 64], std::min(64U, code.bits - done));
+      aligned(source.words_[code.start + done / 64], std::min(64U, code.bits - done));
     }
   }
 
@@ -127,26 +129,38 @@ class BitReader {
 
   uint64_t field(unsigned width) {
     if (width == 0) return 0;
-    const uint64_t value = peek() >> (64 - width);
+    const uint64_t value = wordAt(position) >> (64 - width);
     position += width;
     return value;
   }
 
   uint64_t gamma() {
-    const uint64_t ahead = peek();
+    const uint64_t ahead = wordAt(position);
     if (ahead == 0) throw KeyError("a number in the key has no end");
     const auto zeros = static_cast<unsigned>(std::countl_zero(ahead));
     position += zeros;
     return field(zeros + 1);
   }
 
+  /// The bits read since `start`, of which there must be some.
+  Code since(size_t start, CodeArena& arena) const {
+    const size_t bits = position - start;
+    if (bits <= 64) return {wordAt(start) & ~uint64_t{0} << (64 - bits), static_cast<uint32_t>(bits), 0};
+    CodeWriter writer(arena);
+    for (; start < position; start += 64) {
+      const auto width = static_cast<unsigned>(std::min<size_t>(64, position - start));
+      writer.field(wordAt(start) >> (64 - width), width);
+    }
+    return writer.finish();
+  }
+
   size_t position = 0;
 
  private:
   uint64_t word(size_t index) const { return index < key_.size() ? key_[index] : 0; }
-  uint64_t peek() const {
-    const unsigned used = position % 64;
-    return word(position / 64) << used | (word(position / 64 + 1) >> 1) >> (63 - used);
+  uint64_t wordAt(size_t start) const {
+    const unsigned used = start % 64;
+    return word(start / 64) << used | (word(start / 64 + 1) >> 1) >> (63 - used);
   }
 
   KeyView key_;

@@ -47,7 +47,7 @@ void KeyDecoder::decode(KeyView key, State& state) {
 }
 
 uint32_t KeyDecoder::addPid(uint32_t parent, uint64_t number, uint32_t twin) {
-  if (state_->pids.size() > kMaxPids) throw KeyError("a state has more than 2^20 pids");
+  if (state_->pids.size() > kMaxPids) throw TooManyPids();
   twinOf_.push_back(twin);
   return state_->addPid(parent, number, false);
 }

@@ -5,9 +5,6 @@
 
 namespace pidmc {
 
-/// The most pids that a stored state may have.
-constexpr size_t kMaxPids = size_t{1} << 20;
-
 /// Turns a key into one concrete state of its class, always the same one.
 class KeyDecoder {
  public:

@@ -23,6 +23,9 @@ class KeyEncoder {
     return keyAfter(Step{});
   }
 
+  /// The tree of the last key, or else of the loaded state.
+  const PidTree& tree() const { return tree_; }
+
   /// Whether a state so far was not clean: an active pid other than `1` had an inactive parent.
   bool sawOrphan() const { return sawOrphan_; }
 

@@ -35,6 +35,8 @@ KeyScheme::KeyScheme(const Net& net, Reduction reduction, Relations kept)
         code.pidColumns.push_back(column);
       } else {
         code.dataColumns.push_back({column, fieldWidth(domain), domain});
+        if (fieldWidth(domain) > kWidestFixedField) code.dataBits.reset();
+        if (code.dataBits) *code.dataBits += fieldWidth(domain);
       }
     }
     const size_t holder = std::min<size_t>(code.pidColumns.size(), 2);
@@ -64,10 +66,7 @@ Code KeyScheme::symbol(CodeArena& arena, uint32_t place, const Value* values) co
 }
 
 uint32_t KeyScheme::readSymbol(BitReader& reader, Holder holder, Value* values) const {
-  const std::vector<uint32_t>& candidates = held_[static_cast<size_t>(holder)];
-  const uint64_t index = reader.field(indexBits_[static_cast<size_t>(holder)]);
-  if (index >= candidates.size()) throw KeyError("the key names a place that does not exist");
-  const uint32_t place = candidates[index];
+  const uint32_t place = readPlace(reader, holder);
   for (const auto& [column, width, domain] : places_[place].dataColumns) {
     if (width <= kWidestFixedField) {
       values[column] = static_cast<Value>(static_cast<uint64_t>(domain.low) + reader.field(width));
@@ -80,6 +79,13 @@ uint32_t KeyScheme::readSymbol(BitReader& reader, Holder holder, Value* values) 
     if (!domain.holds(values[column])) throw KeyError("a value in the key is outside its domain");
   }
   return place;
+}
+
+void KeyScheme::skipData(BitReader& reader, const PlaceCode& code) {
+  for (const DataColumn& data : code.dataColumns) {
+    const uint64_t width = data.width <= kWidestFixedField ? data.width : reader.field(kLengthBits);
+    reader.position += width;
+  }
 }
 
 }  // namespace pidmc

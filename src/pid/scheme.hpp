@@ -24,6 +24,13 @@ inline Relations keptRelations(Reduction reduction, Relations used) {
   return reduction == Reduction::Auto ? used : Relations{Relations::kAll};
 }
 
+/// The most pids that a stored state may have.
+constexpr size_t kMaxPids = size_t{1} << 20;
+
+struct TooManyPids : KeyError {
+  TooManyPids() : KeyError("a state has more than 2^20 pids") {}
+};
+
 /// Where a token stands in a pid-tree, by the number of pids in it.
 enum class Holder : uint8_t {
   Root,   ///< none
@@ -45,6 +52,7 @@ class KeyScheme {
     uint32_t index = 0;  ///< among the places with the same holder
     std::vector<uint32_t> pidColumns;
     std::vector<DataColumn> dataColumns;
+    std::optional<size_t> dataBits = 0;  ///< if the same for all tokens
   };
 
   KeyScheme(const Net& net, Reduction reduction, Relations kept);
@@ -59,6 +67,12 @@ class KeyScheme {
   /// Reads a symbol into the data columns of `values`, and returns the place.
   uint32_t readSymbol(BitReader& reader, Holder holder, Value* values) const;
 
+  void skipSymbol(BitReader& reader, Holder holder) const {
+    const PlaceCode& code = places_[readPlace(reader, holder)];
+    if (!code.dataBits) return skipData(reader, code);
+    reader.position += *code.dataBits;
+  }
+
   bool pids;            ///< the net uses pids at all
   bool exactNumbers;    ///< `none`: a pid's numbers are written down
   bool keepsAncestors;  ///< `none`, `expanded`: inactive ancestors have nodes
@@ -68,6 +82,14 @@ class KeyScheme {
   bool gapBits;   ///< runs reach across gaps, and say where these are
 
  private:
+  uint32_t readPlace(BitReader& reader, Holder holder) const {
+    const std::vector<uint32_t>& candidates = held_[static_cast<size_t>(holder)];
+    const uint64_t index = reader.field(indexBits_[static_cast<size_t>(holder)]);
+    if (index >= candidates.size()) throw KeyError("the key names a place that does not exist");
+    return candidates[index];
+  }
+  static void skipData(BitReader& reader, const PlaceCode& code);
+
   const Net& net_;
   std::vector<PlaceCode> places_;
   std::array<std::vector<uint32_t>, 3> held_;

@@ -66,7 +66,7 @@ class FaultyDisk::Impl : public rocksdb::FileSystemWrapper {
 
   const char* Name() const override { return "FaultyDisk"; }
 
-  IOStatus change(const std::function<IOStatus()>& perform) {
+  IOStatus change(const std::function<IOStatus()>& perform, bool needsRoom = true) {
     const std::lock_guard lock(mutex);
     if (recording) {
       crashes.insert(readImage(root));
@@ -75,7 +75,7 @@ class FaultyDisk::Impl : public rocksdb::FileSystemWrapper {
       crashes.insert(durable);
     }
     const size_t number = operations++;
-    return number == failAt || (forGood && number > failAt)
+    return number == failAt || (forGood && needsRoom && number > failAt)
                ? IOStatus::NoSpace("injected", "No space left on device")
                : perform();
   }
@@ -202,10 +202,12 @@ class FaultyDisk::Impl : public rocksdb::FileSystemWrapper {
     });
   }
   IOStatus DeleteFile(Path path, Io io, Debug debug) override {
-    return change([&] {
-      files.erase(path);
-      return target()->DeleteFile(path, io, debug);
-    });
+    return change(
+        [&] {
+          files.erase(path);
+          return target()->DeleteFile(path, io, debug);
+        },
+        false);
   }
   IOStatus DeleteDir(Path path, Io io, Debug debug) override {
     return change([&] { return target()->DeleteDir(path, io, debug); });

@@ -26,7 +26,7 @@ class FaultyDisk {
   void recordCrashes();
   std::set<DiskImage> crashes() const;
 
-  /// Makes the change or sync with this number fail, and with `forGood` all later ones.
+  /// Makes the change or sync with this number fail, and with `forGood` all later ones but deletions.
   void failAt(size_t operation, bool forGood);
   size_t operations() const;
 

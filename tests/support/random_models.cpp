@@ -48,6 +48,58 @@ std::string randomThreadModel(Dice& dice, Relations relations) {
   return text;
 }
 
+std::string randomFamilyModel(Dice& dice, Relations relations) {
+  std::string text =
+      "place a(pid), b(0..2, pid), wide(pid, int, int), quota, turn(0..2), far(int, int);\n"
+      "init a(root), quota * 5, turn(0);\n"
+      "transition grow { take quota; read a(x); spawn c from x; choose n in 0..1; give a(c) if n == 0, b(n, "
+      "c); }\n";
+  const Words inputs{"take a({0});",
+                     "take b(_, {0});",
+                     "read a({0});",
+                     "thread {0};",
+                     "take wide({0}, _, _);",
+                     "take b(1, {0}) * 2;",
+                     "take b({0}{0}, {0}); give b({0}{0} + 1, {0});"};
+  const Words effects{"exit {0}; give quota;",
+                      "exit {0}; give quota;",
+                      "give a({0});",
+                      "give b(1, {0});",
+                      "give wide({0}, 1 - 9000000000, 70000000000);",
+                      "absent b(_, {0});",
+                      "take quota; spawn {0}1 from {0}; give a({0}1);",
+                      "take quota; spawn {0}1 from {0}; spawn {0}2 from {0}; give b(1, {0}1), b(1, {0}2);",
+                      "spawn {0}1 from {0}; exit {0};",
+                      ""};
+  const Words extras{"",
+                     "",
+                     "",
+                     "",
+                     "",
+                     "take turn(t); give turn((t + 1) % 3);",
+                     "absent b(2, _);",
+                     "reset b;",
+                     "absent far(_, _); give far(9000000000, 9000000000);",
+                     "reset far;"};
+  const Words names = relations.names();
+  for (int index = 0; index < 5; ++index) {
+    const Words pids{"x", "y", "z"};
+    const size_t count = dice.pick(std::vector<size_t>{0, 1, 1, 1, 2, 2, 3});
+    std::string clauses = dice.pick(extras);
+    for (size_t level = 0; level < count; ++level) {
+      clauses += fmt::format(fmt::runtime(dice.pick(inputs)), pids[level]);
+      clauses += fmt::format(fmt::runtime(dice.pick(effects)), pids[level]);
+      if (level > 0 && !names.empty() && !dice.oneIn(8))
+        clauses += fmt::format("when {}({}, {});", dice.oneIn(4) ? names.back() : names[0], pids[level - 1],
+                               pids[level]);
+    }
+    text += fmt::format("transition t{} {{ {} }}\n", index, clauses);
+  }
+  for (const std::string& name : names)
+    text += fmt::format("invariant uses_{0}: forall a(p): !{0}(p, p);\n", name);
+  return text;
+}
+
 std::string randomDataModel(Dice& dice) {
   std::string text = fmt::format(
       "place a, b(0..2), link(0..2, 0..2), c;\ninit a * {}, b(0), link(1, 2), c;\n", 1 + dice.below(3));

@@ -27,6 +27,10 @@ class Dice {
 /// `a`, `b` and `link` and the transitions `t0` to `t4`.
 std::string randomThreadModel(Dice& dice, Relations relations);
 
+/// A model with no token of several pids and no sibling relation, which may be unbounded or have model
+/// errors. Most of its transitions concern one thread, or a line of parents and children.
+std::string randomFamilyModel(Dice& dice, Relations relations);
+
 /// A model without pids, with colours, inhibitors and resets, which may be unbounded. It has the places `a`,
 /// `b` and `link` and the transitions `t0` to `t4`.
 std::string randomDataModel(Dice& dice);

@@ -1,0 +1,89 @@
+#pragma once
+
+#include "pid/scheme.hpp"
+
+namespace pidmc {
+
+/// Makes successors' keys from the bits of a key, without a state in between. Identical subtrees stand once,
+/// with a count. A returned key is valid until the next call.
+class KeyRewriter {
+ public:
+  static constexpr uint32_t kLongestLine = 4;
+
+  struct Subtree {
+    Code code;
+    uint32_t mark = 0;  ///< the bits that announce its run, which also order it among its siblings
+  };
+
+  struct Node {
+    Subtree subtree;
+    Code label;               ///< whether it is live, and its tokens
+    uint32_t copies = 1;      ///< under one parent
+    uint32_t weight = 1;      ///< copies in the whole state
+    uint32_t population = 0;  ///< children, with their copies
+    uint32_t parent = 0;
+    uint32_t end = 0;       ///< nodes are in preorder, and this one follows the subtree
+    uint32_t position = 0;  ///< in the key
+  };
+
+  /// One change to a node, or to the root.
+  struct Edit {
+    enum class Kind : uint8_t { Spawn, Relabel, Remove };
+
+    Code label;  ///< the node's new one, or that of its new child
+    Kind kind;
+  };
+
+  /// The edits of a node, then of its parent and so on for `levels` nodes, and last those of the root. Those
+  /// of each end with its one Relabel or Remove.
+  struct Rewrite {
+    const Edit* edits;
+    uint32_t levels;
+  };
+
+  /// Whether keys are trees of single nodes, sorted by their bits, with no links.
+  static bool suits(const KeyScheme& scheme) {
+    return scheme.pids && !scheme.ordered && !scheme.siblings && !scheme.hasLinks();
+  }
+
+  /// The labels of edits will stand in `editArena`.
+  KeyRewriter(const KeyScheme& scheme, const CodeArena& editArena);
+
+  /// Throws KeyError for bits that are no tree.
+  void load(KeyView key);
+
+  /// Node 0 is the root.
+  const std::vector<Node>& nodes() const { return nodes_; }
+
+  /// The key of the state that has only the root's tokens and a line of parents and children, which ends at
+  /// `node` and has at most `length` nodes, up to kLongestLine.
+  KeyView keyOfLine(uint32_t node, uint32_t length);
+
+  /// Whether the rewrite removes a node with children that it does not mention.
+  bool leavesOrphans(uint32_t node, Rewrite rewrite) const;
+
+  /// No node with children may be removed.
+  KeyView keyAfter(uint32_t node, Rewrite rewrite);
+
+ private:
+  uint32_t openNode(BitReader& reader, uint32_t parent, uint32_t mark, uint64_t copies);
+  void skipTokens(BitReader& reader, Holder holder) const;
+
+  KeyView finishKey(CodeWriter& writer);
+  const Edit* addSpawned(const Edit* edit, uint32_t mark);
+  int compare(const Subtree& left, const Subtree& right) const;
+  void writeChildren(CodeWriter& writer, uint32_t parent, uint32_t replaced) const;
+  const Code& onlyChildOfRoot(uint32_t replaced) const;
+
+  const KeyScheme& scheme_;
+  const CodeArena& editArena_;
+  const uint32_t childMark_;
+  std::vector<Node> nodes_;
+  std::vector<Subtree> added_;  ///< to the node at hand, sorted
+  CodeArena arena_;
+  size_t loadedWords_ = 0;
+  uint64_t pids_ = 0;
+  Code key_;
+};
+
+}  // namespace pidmc
