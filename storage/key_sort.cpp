@@ -111,7 +111,7 @@ void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, con
               [](Slice left, Slice right) { return left.begin < right.begin; });
     inOrder.push_back({count, 0});
     crew.forEach(parts.size() + 1, [&](size_t /*member*/, size_t index) {
-      if (index < parts.size()) return sorter.sort(parts[index]);
+      if (index != 0) return sorter.sort(parts[index - 1]);
       size_t done = 0;
       for (const Slice part : inOrder) {
         sorter.insertionSort({done, part.begin - done});

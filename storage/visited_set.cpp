@@ -15,6 +15,7 @@ constexpr size_t kInletBytes = size_t{1} << 17;
 constexpr size_t kRecentBytes = size_t{1} << 18;
 constexpr size_t kWordsPerPass = 1024;
 constexpr size_t kSpareScratchWords = 64;
+constexpr size_t kSpinsBeforeSleep = 2000;
 
 /// Shares of the memory, in percent.
 constexpr size_t kCacheShare = 3;
@@ -112,7 +113,8 @@ void VisitedSet::Inlet::widen(size_t width) {
 void VisitedSet::Inlet::deliver(size_t index) {
   Shard& shard = set_.shards_[index];
   for (;;) {
-    std::unique_lock lock(rememberUnder_ != nullptr ? rememberUnder_[index] : shard.mutex);
+    std::unique_lock lock =
+        rememberUnder_ != nullptr ? std::unique_lock(rememberUnder_[index]) : set_.lockShard(index);
     const Outcome outcome = set_.offer(shard, &rows_[index * capacity_ * width_], counts_[index], width_,
                                        rememberUnder_ != nullptr);
     const size_t setWidth = set_.width_;
@@ -232,7 +234,7 @@ VisitedSet::Outcome VisitedSet::offer(Shard& shard, uint64_t* rows, size_t count
   }
   // Every thread may be about to add a batch.
   if (!remembering && candidates() + options_.threads * batchLimit_ > capacity_) return Outcome::NeedsRoom;
-  if (!makeRoomInTable(shard.table, count, remembering)) return Outcome::NeedsRoom;
+  if (!makeRoomInTable(shard, count, remembering)) return Outcome::NeedsRoom;
   const size_t added = shard.table.insert(rows, count, hashes);
   if (remembering || added == 0) return Outcome::Taken;
 
@@ -257,22 +259,41 @@ VisitedSet::Outcome VisitedSet::offer(Shard& shard, uint64_t* rows, size_t count
   return Outcome::Taken;
 }
 
-bool VisitedSet::makeRoomInTable(KeyTable& table, size_t count, bool force) {
-  const size_t wanted = table.size() + count;
-  if (wanted * 100 <= table.slots() * kGrowAt) return true;
+/// Shards fill at the same pace, so a thread that would wait for one to grow grows the next ones instead.
+std::unique_lock<std::mutex> VisitedSet::lockShard(size_t index) {
+  Shard& wanted = shards_[index];
+  for (size_t spin = 0, next = 1; spin < kSpinsBeforeSleep; ++spin) {
+    if (wanted.mutex.try_lock()) return {wanted.mutex, std::adopt_lock};
+    if (!wanted.growing.load(std::memory_order_relaxed) || next == shards_.size()) continue;
+    Shard& other = shards_[(index + next++) % shards_.size()];
+    const std::unique_lock lock(other.mutex, std::try_to_lock);
+    if (lock && !failure_) growIfDue(other, other.table.size() + other.table.size() / 4, false);
+  }
+  return std::unique_lock(wanted.mutex);
+}
+
+void VisitedSet::growIfDue(Shard& shard, size_t keys, bool force) {
+  KeyTable& table = shard.table;
+  if (onDisk_ || keys * 100 <= table.slots() * kGrowAt) return;
   // Two shards' worth is held back, since old and new tables exist side by side while they grow.
   const size_t largest = tableBudget_ / (shards_.size() + 2) / rowBytes();
-  if (!onDisk_ && (table.slots() < largest || force)) {
-    const size_t factor = table.bytes() < (size_t{1} << 20) ? 4 : 2;
-    const size_t doubled = std::max(factor * table.slots(), 2 * wanted);
-    const size_t slots =
-        doubled > largest / 3 * 2 ? std::max(largest, force ? wanted * 100 / kGrowAt + 1 : 0) : doubled;
-    std::unique_lock oneAtATime(growingLarge_, std::defer_lock);
-    if (slots > largest / 2) oneAtATime.lock();
-    table.grow(slots);
-  }
-  if (wanted * 100 > table.slots() * kCrowdedAt) tableCrowded_ = true;
-  return force || wanted * 100 <= table.slots() * kFullAt;
+  if (table.slots() >= largest && !force) return;
+  const size_t factor = table.bytes() < (size_t{1} << 20) ? 4 : 2;
+  const size_t doubled = std::max(factor * table.slots(), 2 * keys);
+  const size_t slots =
+      doubled > largest / 3 * 2 ? std::max(largest, force ? keys * 100 / kGrowAt + 1 : 0) : doubled;
+  std::unique_lock oneAtATime(growingLarge_, std::defer_lock);
+  if (slots > largest / 2) oneAtATime.lock();
+  shard.growing.store(true, std::memory_order_relaxed);
+  table.grow(slots);
+  shard.growing.store(false, std::memory_order_relaxed);
+}
+
+bool VisitedSet::makeRoomInTable(Shard& shard, size_t count, bool force) {
+  const size_t wanted = shard.table.size() + count;
+  growIfDue(shard, wanted, force);
+  if (wanted * 100 > shard.table.slots() * kCrowdedAt) tableCrowded_ = true;
+  return force || wanted * 100 <= shard.table.slots() * kFullAt;
 }
 
 bool VisitedSet::crowded() const { return tableCrowded_ || candidates() > capacity_ / 8 * 7; }

@@ -72,6 +72,7 @@ class VisitedSet {
  private:
   struct alignas(64) Shard {
     std::mutex mutex;
+    std::atomic<bool> growing = false;
     KeyTable table;
     BloomFilter filter;
   };
@@ -79,7 +80,9 @@ class VisitedSet {
   enum class Outcome : uint8_t { Taken, NeedsRoom, NeedsWidening };
 
   Outcome offer(Shard& shard, uint64_t* rows, size_t count, size_t width, bool remembering);
-  bool makeRoomInTable(KeyTable& table, size_t count, bool force);
+  std::unique_lock<std::mutex> lockShard(size_t index);
+  void growIfDue(Shard& shard, size_t keys, bool force);
+  bool makeRoomInTable(Shard& shard, size_t count, bool force);
   void makeRoom(size_t width, uint64_t settlesSeen);
   void logNewStates();
   void arrange(bool onDisk);
