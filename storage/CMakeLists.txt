@@ -3,6 +3,6 @@ find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
 
 pidmc_component(storage
   SOURCES disk.cpp checksum.cpp store_directory.cpp mapped_memory.cpp crew.cpp key_sort.cpp key_codec.cpp state_log.cpp
-          visited_index.cpp index_builder.cpp key_table.cpp history_filter.cpp visited_set.cpp paged_array.cpp
+          visited_index.cpp index_builder.cpp key_table.cpp candidate_join.cpp history_filter.cpp visited_set.cpp paged_array.cpp
   PRIVATE RocksDB::rocksdb-shared Threads::Threads)
 target_include_directories(pidmc_storage SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "storage/index_builder.hpp"
+#include "storage/candidate_join.hpp"
 
 namespace pidmc::storage {
 
@@ -22,9 +22,7 @@ class HistoryFilter {
   uint64_t avoidableScans = 0;
 
  private:
-  class Join;
-
-  size_t scan(const Join& join, LogMark& unscanned, uint64_t downTo);
+  size_t scan(const CandidateJoin& join, LogMark& unscanned, uint64_t downTo);
   void probe(const VisitedIndex& index, Workspace batch);
 
   const LogReader& log_;
