@@ -102,7 +102,8 @@ uint64_t RewritingExpander::expand(Edges edges, SuccessorSink& sink, uint64_t* f
   return total;
 }
 
-uint64_t RewritingExpander::fire(FoundMove found, Edges edges, SuccessorSink& sink, uint64_t* firings) {
+[[gnu::always_inline]] inline uint64_t RewritingExpander::fire(FoundMove found, Edges edges,
+                                                               SuccessorSink& sink, uint64_t* firings) {
   interrupt_.check();
   const MoveTable::Move& move = table_.move(found.move);
   if (edges != Edges::None) sink.add(rewriter_.keyAfter(found.node, table_.rewriteOf(move)), move.transition);

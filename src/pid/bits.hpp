@@ -95,6 +95,14 @@ class CodeWriter {
     }
   }
 
+  /// A field of 1 to 63 bits and a code, in one step if they fit a word.
+  [[gnu::always_inline]] void fieldAndCode(uint64_t value, unsigned width, const Code& code) {
+    if (width + code.bits <= 64)
+      return aligned(value << (64 - width) | code.head >> width, width + code.bits);
+    field(value, width);
+    this->code(code);
+  }
+
   [[gnu::always_inline]] Code finish() {
     if (bits_ < 64) return {pending_, bits_, 0};
     if (bits_ % 64 != 0) arena_.push(pending_);

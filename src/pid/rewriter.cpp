@@ -3,19 +3,15 @@
 namespace pidmc {
 namespace {
 
-/// A run starts with a 1 and, where children are told from orphans, a second bit.
-constexpr uint32_t kPlainMark = 1, kOrphanMark = 2, kChildMark = 3;
-
 constexpr unsigned markBits(uint32_t mark) { return 1 + mark / 2; }
 
 [[gnu::always_inline]] inline void writeRun(CodeWriter& writer, uint32_t mark, uint64_t copies,
                                             const Code& code) {
   // Finding a number's highest bit is slow on some processors, and most counts are small.
-  constexpr uint8_t kGammaBits[] = {0, 1, 3, 3, 5, 5, 5, 5, 7, 7, 7, 7, 7, 7, 7, 7};
+  static constexpr uint8_t kGammaBits[] = {0, 1, 3, 3, 5, 5, 5, 5, 7, 7, 7, 7, 7, 7, 7, 7};
   const unsigned countBits =
       copies < std::size(kGammaBits) ? kGammaBits[copies] : 2 * std::bit_width(copies) - 1;
-  writer.field(uint64_t{mark} << countBits | copies, markBits(mark) + countBits);
-  writer.code(code);
+  writer.fieldAndCode(uint64_t{mark} << countBits | copies, markBits(mark) + countBits, code);
 }
 
 }  // namespace
@@ -23,7 +19,8 @@ constexpr unsigned markBits(uint32_t mark) { return 1 + mark / 2; }
 KeyRewriter::KeyRewriter(const KeyScheme& scheme, const CodeArena& editArena)
     : scheme_(scheme),
       editArena_(editArena),
-      childMark_(scheme.parent && scheme.ancestor ? kChildMark : kPlainMark) {}
+      childMark_(scheme.parent && scheme.ancestor ? kChildMark : kPlainMark),
+      onesBeforeOnlyChild_(markBits(childMark_) + 1) {}
 
 [[gnu::flatten]] void KeyRewriter::load(KeyView key) {
   arena_.truncate(0);
@@ -85,17 +82,14 @@ inline KeyView KeyRewriter::finishKey(CodeWriter& writer) {
   return trimmed(arena_.view(key_));
 }
 
-[[gnu::flatten]] KeyView KeyRewriter::keyOfLine(uint32_t node, uint32_t length) {
+KeyView KeyRewriter::keyOfLongLine(uint32_t node, uint32_t length) {
   uint32_t line[kLongestLine];
   uint32_t size = 0;
-  for (; node != 0 && size < length;
-       node = nodes_[node].subtree.mark == kOrphanMark ? 0 : nodes_[node].parent)
-    line[size++] = node;
+  for (; node != 0 && size < length; node = lineParent(node)) line[size++] = node;
   arena_.truncate(loadedWords_);
   CodeWriter writer(arena_);
   writer.code(nodes_[0].label);
-  // A 1 announces the top node; the mark and the count of a single child are all ones too.
-  for (unsigned ones = 1; size > 0; ones = markBits(childMark_) + 1) {
+  for (unsigned ones = 1; size > 0; ones = onesBeforeOnlyChild_) {
     writer.field((1U << ones) - 1, ones);
     writer.code(nodes_[line[--size]].label);
   }

@@ -57,7 +57,24 @@ class KeyRewriter {
 
   /// The key of the state that has only the root's tokens and a line of parents and children, which ends at
   /// `node` and has at most `length` nodes, up to kLongestLine.
-  KeyView keyOfLine(uint32_t node, uint32_t length);
+  KeyView keyOfLine(uint32_t node, uint32_t length) {
+    // A line nearly always fits a word, which is filled from its end.
+    uint64_t word = 0;
+    uint32_t bits = 0;
+    const auto prepend = [&](const Code& label, unsigned ones) {
+      word = label.head | (~(~uint64_t{0} >> ones) | word >> ones) >> label.bits % 64;
+      bits += label.bits + ones;
+    };
+    unsigned ones = 0;
+    for (uint32_t at = node, size = 0; at != 0 && size < length; at = lineParent(at), ++size) {
+      prepend(nodes_[at].label, ones);
+      ones = onesBeforeOnlyChild_;
+    }
+    prepend(nodes_[0].label, ones != 0);
+    if (bits > 64) return keyOfLongLine(node, length);
+    key_.head = word;
+    return {&key_.head, 1};
+  }
 
   /// Whether the rewrite removes a node with children that it does not mention.
   bool leavesOrphans(uint32_t node, Rewrite rewrite) const;
@@ -66,9 +83,16 @@ class KeyRewriter {
   KeyView keyAfter(uint32_t node, Rewrite rewrite);
 
  private:
+  /// A run starts with a 1 and, where children are told from orphans, a second bit.
+  static constexpr uint32_t kPlainMark = 1, kOrphanMark = 2, kChildMark = 3;
+
   uint32_t openNode(BitReader& reader, uint32_t parent, uint32_t mark, uint64_t copies);
   void skipTokens(BitReader& reader, Holder holder) const;
 
+  uint32_t lineParent(uint32_t node) const {
+    return nodes_[node].subtree.mark == kOrphanMark ? 0 : nodes_[node].parent;
+  }
+  KeyView keyOfLongLine(uint32_t node, uint32_t length);
   KeyView finishKey(CodeWriter& writer);
   const Edit* addSpawned(const Edit* edit, uint32_t mark);
   int compare(const Subtree& left, const Subtree& right) const;
@@ -78,6 +102,7 @@ class KeyRewriter {
   const KeyScheme& scheme_;
   const CodeArena& editArena_;
   const uint32_t childMark_;
+  const unsigned onesBeforeOnlyChild_;  ///< its mark and its count; a single 1 announces the top node
   std::vector<Node> nodes_;
   std::vector<Subtree> added_;  ///< to the node at hand, sorted
   CodeArena arena_;
