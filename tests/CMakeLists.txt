@@ -24,7 +24,8 @@ add_subdirectory(fuzz)
 pidmc_test(core
   SOURCES support/reference.cpp support/reference_logic.cpp support/random_models.cpp support/runs.cpp
           support/faulty_disk.cpp pid/keys_test.cpp firing/rewriting_test.cpp logic/automaton_test.cpp
-          search/search_test.cpp storage/containers_test.cpp storage/durability_test.cpp temporal/temporal_test.cpp
+          logic/compiled_formula_test.cpp search/search_test.cpp storage/containers_test.cpp
+          storage/durability_test.cpp temporal/temporal_test.cpp
   USES run)
 find_package(RocksDB 7.8 REQUIRED)
 target_link_libraries(core_test PRIVATE RocksDB::rocksdb-shared)

@@ -95,6 +95,12 @@ class Expander {
   virtual bool deadlocked() = 0;
   virtual TokenCounts tokenCounts() = 0;
 
+  /// enabled() of every transition, as bits, or null if the expander has no such table.
+  virtual const uint64_t* enabledSet() { return nullptr; }
+  /// count() of every place, or null if the expander has no such table or some count reaches kSmallCount.
+  virtual const Value* smallCounts() { return nullptr; }
+  static constexpr Value kSmallCount = Value{1} << 30;
+
   /// The key of a state of this net. Invalidates the loaded state; valid until the next call.
   virtual KeyView encode(const State& state) = 0;
 

@@ -22,6 +22,9 @@ PackedExpander::PackedExpander(const Net& net, const FlatNet& flat, const Enabli
   for (const uint32_t source : tables.sources) ++firstBinding_[source + 1];
   std::partial_sum(firstSlot_.begin(), firstSlot_.end(), firstSlot_.begin());
   std::partial_sum(firstBinding_.begin(), firstBinding_.end(), firstBinding_.begin());
+  for (size_t place = 0; place < firstSlot_.size(); ++place) slotsArePlaces_ &= firstSlot_[place] == place;
+  for (size_t source = 0; source < firstBinding_.size(); ++source)
+    bindingsAreTransitions_ &= firstBinding_[source] == source;
 }
 
 void PackedExpander::load(KeyView key) {
@@ -31,7 +34,7 @@ void PackedExpander::load(KeyView key) {
     key = padded_;
   }
   key_ = key;
-  hasMarking_ = hasState_ = false;
+  hasMarking_ = hasState_ = hasSources_ = hasPlaceCounts_ = false;
   if (Packing::isRegular(key) && !tables_.hasHugeCounts) {
     deltasFit_ = tables_.evaluate(key.data(), enabled_.data(), values_.data(), counts_) && !tables_.hasResets;
     for (const uint32_t flat : tables_.checkedLater) {
@@ -147,6 +150,30 @@ bool PackedExpander::enabled(uint32_t transition) {
     if (isEnabled(flat)) return true;
   }
   return false;
+}
+
+const uint64_t* PackedExpander::enabledSet() {
+  if (bindingsAreTransitions_) return enabled_.data();
+  if (std::exchange(hasSources_, true)) return enabledSources_.data();
+  enabledSources_.assign(net_.transitions.size() / 64 + 1, 0);
+  for (size_t setWord = 0; setWord < enabled_.size(); ++setWord) {
+    for (uint64_t bits = enabled_[setWord]; bits != 0; bits &= bits - 1) {
+      const uint32_t source = tables_.sources[setWord * 64 + static_cast<size_t>(std::countr_zero(bits))];
+      enabledSources_[source / 64] |= uint64_t{1} << source % 64;
+    }
+  }
+  return enabledSources_.data();
+}
+
+const Value* PackedExpander::smallCounts() {
+  if (counts_.total >= kSmallCount) return nullptr;
+  if (slotsArePlaces_) return marking().data();
+  if (!hasPlaceCounts_) {
+    placeCounts_.resize(net_.places.size());
+    for (uint32_t place = 0; place < placeCounts_.size(); ++place) placeCounts_[place] = count(place);
+  }
+  hasPlaceCounts_ = true;
+  return placeCounts_.data();
 }
 
 bool PackedExpander::deadlocked() {

@@ -18,6 +18,8 @@ class PackedExpander final : public Expander {
   bool enabled(uint32_t transition) override;
   bool deadlocked() override;
   TokenCounts tokenCounts() override { return counts_; }
+  const uint64_t* enabledSet() override;
+  const Value* smallCounts() override;
   KeyView encode(const State& state) override;
 
  private:
@@ -37,11 +39,14 @@ class PackedExpander final : public Expander {
   bool prioritised_;
   std::vector<uint32_t> firstSlot_, firstBinding_;  ///< by place and by transition, and one past the last
 
+  bool slotsArePlaces_ = true, bindingsAreTransitions_ = true;
+
   KeyView key_;
-  std::vector<uint64_t> padded_, enabled_, values_;
+  std::vector<uint64_t> padded_, enabled_, values_, enabledSources_;
   TokenCounts counts_;
-  bool deltasFit_ = false, hasMarking_ = false, hasState_ = false;
-  std::vector<Value> marking_, successor_;
+  bool deltasFit_ = false, hasMarking_ = false, hasState_ = false, hasSources_ = false,
+       hasPlaceCounts_ = false;
+  std::vector<Value> marking_, successor_, placeCounts_;
   std::vector<uint8_t> enabledAlone_, allowed_;
   State state_;
 };

@@ -9,6 +9,8 @@ class StateEvaluator {
  public:
   explicit StateEvaluator(Expander& expander) : expander_(expander) {}
 
+  Expander& expander() const { return expander_; }
+
   /// `variables` is the number that the enclosing property binds. Throws ModelError.
   Value valueOf(const Expr& expr, size_t variables);
 

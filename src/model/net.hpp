@@ -118,6 +118,8 @@ struct Property {
   Position at;
 
   bool temporal() const { return kind == Kind::Ltl || kind == Kind::Ctl; }
+  bool hasParts() const { return hasParts(kind); }
+  static bool hasParts(Kind kind) { return kind == Kind::EachReachable || kind == Kind::SomeInvariant; }
 };
 
 /// The one thing that every reader produces. Names are unique within places, transitions and properties.

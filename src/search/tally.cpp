@@ -6,10 +6,6 @@
 namespace pidmc {
 namespace {
 
-bool hasParts(Property::Kind kind) {
-  return kind == Property::Kind::EachReachable || kind == Property::Kind::SomeInvariant;
-}
-
 template <class Number>
 void raiseEach(std::vector<Number>& mine, const std::vector<Number>& theirs) {
   mine.resize(std::max(mine.size(), theirs.size()));
@@ -21,7 +17,7 @@ void raiseEach(std::vector<Number>& mine, const std::vector<Number>& theirs) {
 Findings::Findings(const Net& net) : evidence(net.properties.size()) {
   for (size_t index = 0; index < evidence.size(); ++index) {
     const Property& property = net.properties[index];
-    if (hasParts(property.kind)) evidence[index].settled.resize(property.formula.operands.size());
+    if (property.hasParts()) evidence[index].settled.resize(property.formula.operands.size());
   }
 }
 
@@ -51,8 +47,8 @@ void Counters::add(const Counters& other) {
 uint64_t Counters::edges() const { return std::accumulate(firings.begin(), firings.end(), uint64_t{0}); }
 
 bool decides(const Evidence& evidence, Property::Kind kind) {
-  return hasParts(kind) ? std::count(evidence.settled.begin(), evidence.settled.end(), 0) == 0
-                        : evidence.witness.has_value();
+  return Property::hasParts(kind) ? std::count(evidence.settled.begin(), evidence.settled.end(), 0) == 0
+                                  : evidence.witness.has_value();
 }
 
 }  // namespace pidmc

@@ -1,14 +1,6 @@
 #include "search/worker.hpp"
 
 namespace pidmc {
-namespace {
-
-Witness witnessOf(KeyView key, uint64_t depth) {
-  key = trimmed(key);
-  return {depth, {key.begin(), key.end()}};
-}
-
-}  // namespace
 
 Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings known)
     : SuccessorSink(1),
@@ -17,11 +9,7 @@ Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings kno
       net_(space.net()),
       interrupt_(interrupt),
       expander_(space.expander(interrupt)),
-      evaluator_(*expander_) {
-  for (const Property& property : net_.properties) {
-    std::erase_if(fallibleAtoms_.emplace_back(stateParts(property.formula)),
-                  [](const Expr* atom) { return !mayFail(*atom); });
-  }
+      checker_(net_, *expander_) {
   // Room after the counts keeps other threads' data off their cache lines.
   counters.firings.reserve(counters.firings.size() + 16);
 }
@@ -41,41 +29,13 @@ void Worker::process(const uint64_t* rows, size_t count, size_t width, const Lay
       findings.tokens = {std::max(findings.tokens.mostOfOneValue, tokens.mostOfOneValue),
                          std::max(findings.tokens.total, tokens.total)};
       if (layer.peakStride != 0 && ++sincePeaks_ >= layer.peakStride) notePeaks(layer.depth);
-      if (!findings.evidence.empty()) checkProperties(key, layer.depth);
+      if (!findings.evidence.empty()) checker_.check(key, layer.depth, findings.evidence, hasNews);
       counters.deadlocks += expander_->expand(layer.edges, *this, counters.firings.data()) == 0;
     } catch (const ModelError& error) {
       Witness state = witnessOf(key, layer.depth);
       if (!findings.error || state < findings.error->state)
         findings.error = {std::move(state), error.at, error.what()};
       hasNews = true;
-    }
-  }
-}
-
-void Worker::checkProperties(KeyView key, uint64_t depth) {
-  using Kind = Property::Kind;
-  for (size_t index = 0; index < net_.properties.size(); ++index) {
-    const Property& property = net_.properties[index];
-    Evidence& evidence = findings.evidence[index];
-    const auto valueOf = [&](const Expr& expr) { return evaluator_.valueOf(expr, property.variables); };
-    if (property.kind == Kind::Bound) {
-      evidence.bound = std::max(evidence.bound, valueOf(property.formula));
-    } else if (property.temporal()) {
-      for (const Expr* atom : fallibleAtoms_[index]) valueOf(*atom);
-    } else if (property.kind == Kind::Invariant || property.kind == Kind::Reachable) {
-      // A property is evaluated to the end of the layer that decides it, whichever thread gets there first.
-      if (evidence.witness && evidence.witness->depth < depth) continue;
-      if ((valueOf(property.formula) != 0) != (property.kind == Kind::Reachable)) continue;
-      Witness witness = witnessOf(key, depth);
-      if (!evidence.witness || witness < *evidence.witness) evidence.witness = std::move(witness);
-      hasNews = true;
-    }
-    for (size_t part = 0; part < evidence.settled.size(); ++part) {
-      if (evidence.settled[part] == 0 &&
-          (valueOf(property.formula.operands[part]) != 0) == (property.kind == Kind::EachReachable)) {
-        evidence.settled[part] = 1;
-        hasNews = true;
-      }
     }
   }
 }
@@ -99,6 +59,7 @@ void Worker::notePeaks(uint64_t depth) {
 void Worker::finishRound() {
   flush();
   inlet_->flush();
+  checker_.refresh(findings.evidence);
   findings.sawOrphan = findings.sawOrphan || expander_->sawOrphan();
 }
 

@@ -1,9 +1,8 @@
 #pragma once
 
 #include "firing/state_space.hpp"
-#include "logic/state_formula.hpp"
 #include "search/exchange.hpp"
-#include "search/tally.hpp"
+#include "search/property_checker.hpp"
 
 namespace pidmc {
 
@@ -31,18 +30,15 @@ class alignas(64) Worker final : private SuccessorSink {
 
  private:
   void receive(const uint64_t* keys, const uint32_t* transitions, size_t count) override;
-  void checkProperties(KeyView key, uint64_t depth);
   void notePeaks(uint64_t depth);
 
   const Net& net_;
   const Interrupt& interrupt_;
   std::unique_ptr<Expander> expander_;
-  StateEvaluator evaluator_;
+  PropertyChecker checker_;
   std::optional<storage::VisitedSet::Inlet> inlet_;
   Exchange* exchange_ = nullptr;
   uint64_t sincePeaks_ = 0;
-  /// By temporal property. They are tried here so that a model error in one gets a shortest trace.
-  std::vector<std::vector<const Expr*>> fallibleAtoms_;
 };
 
 }  // namespace pidmc

@@ -1,6 +1,6 @@
 #include "temporal/graph_builder.hpp"
 
-#include "logic/state_formula.hpp"
+#include "logic/compiled_formula.hpp"
 #include "search/edge_resolver.hpp"
 
 namespace pidmc {
@@ -16,12 +16,14 @@ void addSuccessors(Graph& graph, ActiveRun& run, const StoredStates& states, con
                    size_t memory, FunctionRef<void()> atRest) {
   EdgeRequest request{Edges::UpToSymmetry, graph.successors.lists(), memory, run.resources.threads,
                       graph.labelBytes};
+  std::vector<CompiledFormula> formulas;
+  formulas.reserve(atoms.all().size());
+  for (const Atoms::Atom& atom : atoms.all())
+    formulas.emplace_back(run.space.net(), atom.expr, atom.variables);
   request.label = [&](Expander& expander, uint8_t* bits) {
     StateEvaluator evaluator(expander);
-    for (size_t atom = 0; atom < atoms.all().size(); ++atom) {
-      bits[atom / 8] |= (evaluator.valueOf(atoms.all()[atom].expr, atoms.all()[atom].variables) != 0)
-                        << atom % 8;
-    }
+    for (size_t atom = 0; atom < formulas.size(); ++atom)
+      bits[atom / 8] |= (formulas[atom].valueIn(evaluator) != 0) << atom % 8;
   };
   request.visit = [&](const StateEdges& edges) {
     graph.successors.append(edges.targets);

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+
+#include "logic/state_formula.hpp"
+
+namespace pidmc {
+
+/// A state formula, made ready to be asked of very many states. If it only combines `enabled`, `deadlock` and
+/// comparisons of sums of whole places, it is answered from an expander's tables; otherwise, and where the
+/// expander has none, it is interpreted. Threads may share it.
+class CompiledFormula {
+ public:
+  /// `expr` must outlive it. `variables` is the number that the enclosing property binds.
+  CompiledFormula(const Net& net, const Expr& expr, size_t variables);
+
+  /// Holds wherever one of `parts` has the value `wanted`, and in every state if that cannot be told quickly.
+  static CompiledFormula hintOfAny(const Net& net, const std::vector<const Expr*>& parts, bool wanted);
+
+  CompiledFormula(CompiledFormula&&) noexcept;
+  CompiledFormula& operator=(CompiledFormula&&) noexcept;
+  ~CompiledFormula();
+
+  /// In the state that the evaluator's expander has loaded. Throws ModelError.
+  Value valueIn(StateEvaluator& evaluator) const;
+
+  /// Throws what valueIn() would.
+  void raiseErrorsIn(StateEvaluator& evaluator) const {
+    if (!isCompiled() || evaluator.expander().smallCounts() == nullptr) valueIn(evaluator);
+  }
+
+  bool isCompiled() const { return program_ != nullptr; }
+
+ private:
+  struct Program;
+
+  const Expr* expr_;
+  size_t variables_;
+  std::unique_ptr<Program> program_;
+};
+
+}  // namespace pidmc

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "logic/compiled_formula.hpp"
+#include "search/tally.hpp"
+
+namespace pidmc {
+
+Witness witnessOf(KeyView key, uint64_t depth);
+
+/// Asks all of a net's properties of the states that one expander loads.
+class PropertyChecker {
+ public:
+  PropertyChecker(const Net& net, Expander& expander);
+
+  /// Adds what the loaded state shows to `evidence`, and sets `hasNews` if that could decide a property.
+  /// Throws ModelError.
+  void check(KeyView key, uint64_t depth, std::vector<Evidence>& evidence, bool& hasNews);
+
+  /// Stops looking for the parts of properties that `evidence` has settled.
+  void refresh(const std::vector<Evidence>& evidence);
+
+ private:
+  struct Question {
+    /// For a temporal property, the atoms that may fail: tried here, a model error in one gets a shortest
+    /// trace. For one with parts, a hint that an open part settles. For any other, its formula.
+    std::vector<CompiledFormula> formulas;
+    bool hintIsStale = false;
+  };
+
+  void settleParts(const Property& property, Evidence& evidence, bool& hasNews);
+
+  const Net& net_;
+  StateEvaluator evaluator_;
+  std::vector<Question> questions_;
+};
+
+}  // namespace pidmc
