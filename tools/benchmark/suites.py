@@ -6,6 +6,7 @@ import shutil
 import statistics
 import threading
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from benchmark import peers
@@ -46,6 +47,11 @@ class Suites:
     def best_of(self, repeats: int, attempt: Callable[[], Run]) -> Run:
         return min((attempt() for _ in range(repeats)), key=lambda done: done.seconds)
 
+    def in_turns(self, *attempts: Callable[[], Run]) -> list[Run]:
+        """The median of three runs of each. They take turns, so that a slow spell of the machine hits all."""
+        rounds = [[attempt() for attempt in attempts] for _ in range(3)]
+        return [sorted(runs, key=lambda done: done.seconds)[1] for runs in zip(*rounds)]
+
     def killed_and_resumed(self, *arguments: str | int | Path, after: float, command: str = "explore") -> Run:
         first = self.start(*arguments, command=command, kill_after=after)
         second = pidmc("resume", self.store)
@@ -58,23 +64,24 @@ class Suites:
         """Nets that fit in memory, against Spin and Rumur."""
         header("net", "states", "pidmc s", "Spin s", "Rumur s", "speed-up", "2 cores / 1", "pidmc MiB",
                "Spin MiB", "Rumur MiB", "disk B/state")
-        ratios = []
+        ratios, scalings = [], []
         for name in ["Kanban-PT-00005", "FMS-PT-00005", "Peterson-PT-3", "LamportFastMutEx-PT-4",
                      "SharedMemory-PT-000010", "SwimmingPool-PT-02", "DiscoveryGPU-PT-06a", "Dekker-PT-015"]:
             model = self.instance(name)
             net = peers.read_net(model, self.folder)
             spin, rumur = peers.spin(net, self.folder), peers.rumur(net, self.folder)
-            pinned = self.start(*model, launcher=ONE_CORE)
-            ours = self.start(*model)
+            pinned, ours = self.in_turns(partial(self.start, *model, launcher=ONE_CORE),
+                                         partial(self.start, *model))
+            scalings.append(pinned.seconds / ours.seconds)
             for other in (spin, rumur):
                 require(other.states == ours.result["states"] and other.edges == ours.result["edges"],
                         f"{name}: a peer counts {other.states} states and {other.edges} edges")
             ratios.append(min(spin.measured.seconds, rumur.measured.seconds) / ours.seconds)
             row(name, f"{net.states:,}", ours.seconds, spin.measured.seconds, rumur.measured.seconds, ratios[-1],
-                pinned.seconds / ours.seconds, *(round(done.peak_mib) for done in
-                                                 (ours, spin.measured, rumur.measured)),
+                scalings[-1], *(round(done.peak_mib) for done in (ours, spin.measured, rumur.measured)),
                 tree_bytes(self.store) / net.states)
         print(f"\nGeometric mean of the speed-up over the faster peer: {statistics.geometric_mean(ratios):.2f}")
+        print(f"Geometric mean of two cores over one: {statistics.geometric_mean(scalings):.2f}")
 
     def symmetry(self) -> None:
         """The server under `auto`, against Rumur's symmetry reductions."""
@@ -195,8 +202,8 @@ class Suites:
     def mpi(self) -> None:
         """Two single-threaded ranks against one process on one core."""
         model = [*example("server", LISTENERS=3, CONNECTIONS=9), "--threads", "1"]
-        one = self.start(*model, launcher=ONE_CORE)
-        two = self.start(*model, launcher=mpirun(2))
+        one, two = self.in_turns(partial(self.start, *model, launcher=ONE_CORE),
+                                 partial(self.start, *model, launcher=mpirun(2)))
         result = two.result
         require(all(result[key] == one.result[key] for key in ("states", "edges")), "the counts differ")
         header("states", "one s", "two s", "speed-up", "bytes sent a state", "largest share / mean")
