@@ -54,6 +54,7 @@ void VisitedSet::Inlet::add(const uint64_t* rows, size_t count, size_t width) {
         kept += difference != 0;
       }
     });
+    if (divert_) kept = divert_(unseen_.data(), kept, width);
     distribute(unseen_.data(), kept, width);
     rows += taken * width;
     count -= taken;

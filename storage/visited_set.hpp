@@ -27,7 +27,11 @@ class VisitedSet {
   /// One thread's way in. An inlet that finds the set full settles it, while other inlets wait.
   class Inlet {
    public:
-    explicit Inlet(VisitedSet& set) : set_(set), counts_(set.shards_.size()) {}
+    /// Takes away rows that belong elsewhere, moves the rest to the front and returns their number.
+    using Diversion = std::function<size_t(uint64_t* rows, size_t count, size_t width)>;
+
+    explicit Inlet(VisitedSet& set, Diversion divert = {})
+        : set_(set), divert_(std::move(divert)), counts_(set.shards_.size()) {}
     void add(const uint64_t* rows, size_t count, size_t width);
     void flush();
 
@@ -38,6 +42,7 @@ class VisitedSet {
     void widen(size_t width);
 
     VisitedSet& set_;
+    Diversion divert_;
     /// Set if its keys come from the log, and are no candidates: the locks to take in place of the shards'
     /// own.
     std::mutex* rememberUnder_ = nullptr;

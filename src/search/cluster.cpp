@@ -11,7 +11,9 @@ class Solo final : public Cluster {
   uint32_t size() const override { return 1; }
   uint32_t ranksOnThisHost() const override { return 1; }
   void allGather(const void* mine, size_t bytes, void* all) override { std::memcpy(all, mine, bytes); }
-  std::vector<std::string> allToAll(std::vector<std::string> messages) override { return messages; }
+  void allToAll(const std::vector<std::string>& messages, std::vector<std::string>& received) override {
+    received = messages;
+  }
   void abort(int /*exitCode*/) override {}
 };
 
@@ -28,16 +30,18 @@ std::string Cluster::broadcastFromLeader(const std::string& message) {
   // One rank at a time, so that the leader never holds a copy of a large model for each of them.
   std::string received = message;
   for (uint32_t target = 1; target < size(); ++target) {
-    std::vector<std::string> messages(size());
+    std::vector<std::string> messages(size()), answers;
     if (isLeader()) messages[target] = message;
-    messages = allToAll(std::move(messages));
-    if (rank() == target) received = std::move(messages[0]);
+    allToAll(messages, answers);
+    if (rank() == target) received = std::move(answers[0]);
   }
   return received;
 }
 
 std::vector<std::string> Cluster::tellEveryone(const std::string& message) {
-  return allToAll(std::vector<std::string>(size(), message));
+  std::vector<std::string> received;
+  allToAll(std::vector<std::string>(size(), message), received);
+  return received;
 }
 
 Cluster& Cluster::solo() {

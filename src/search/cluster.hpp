@@ -18,8 +18,8 @@ class Cluster {
   /// Puts every rank's `bytes` bytes into `all`, by rank.
   virtual void allGather(const void* mine, size_t bytes, void* all) = 0;
 
-  /// Sends the i-th message to rank i, and returns the messages received, by sender.
-  virtual std::vector<std::string> allToAll(std::vector<std::string> messages) = 0;
+  /// Sends the i-th message to rank i, and puts those that come into `received`, by sender.
+  virtual void allToAll(const std::vector<std::string>& messages, std::vector<std::string>& received) = 0;
 
   /// Ends every rank. Not collective.
   virtual void abort(int exitCode) = 0;

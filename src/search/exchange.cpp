@@ -13,8 +13,9 @@ struct MessageHeader {
   uint32_t count, width, more;
 };
 
-/// Outboxes, coded messages, MPI's copies of them and the received ones exist side by side.
-constexpr size_t kCopiesInFlight = 6;
+/// Outboxes, coded messages, MPI's copies of them, the received ones and the recent keys exist side by side.
+constexpr size_t kCopiesInFlight = 7;
+constexpr size_t kMostRecentBytes = size_t{4} << 20;
 
 }  // namespace
 
@@ -23,26 +24,62 @@ Exchange::Exchange(Cluster& cluster, storage::VisitedSet& visited, size_t memory
       inlet_(visited),
       poll_(std::move(poll)),
       outboxWords_(memory / kCopiesInFlight / cluster.size() / sizeof(uint64_t)),
-      outboxes_(cluster.size()) {}
+      outboxes_(cluster.size()),
+      recent_(std::min(memory / kCopiesInFlight, kMostRecentBytes) / sizeof(uint64_t)),
+      sent_(cluster.size()) {}
 
-void Exchange::route(const uint64_t* rows, size_t count, size_t width, storage::VisitedSet::Inlet& local) {
+size_t Exchange::divert(uint64_t* rows, size_t count, size_t width) {
   const uint32_t ranks = cluster_.size();
   const uint32_t self = cluster_.rank();
-  thread_local std::vector<uint64_t> mine;
-  mine.clear();
-  {
-    const std::lock_guard lock(mutex_);
-    if (width > width_) widen(width);
-    for (const uint64_t* row = rows; row != rows + count * width; row += width) {
-      const uint32_t owner = storage::ownerOf(storage::hashRow(row, width), ranks);
-      std::vector<uint64_t>& box = owner == self ? mine : outboxes_[owner];
-      for (size_t word = 0; word < width; ++word) box.push_back(row[word]);
-      if (owner == self) continue;
-      for (size_t word = width; word < width_; ++word) box.push_back(0);
+  thread_local std::vector<uint64_t> theirs, hashes;
+  theirs.resize(std::max(theirs.size(), count * width));
+  hashes.resize(std::max(hashes.size(), count));
+  size_t leaving = 0;
+  storage::withWidth(width, [&](auto fixed) {
+    // The owner is a coin toss, so each row is written to both sides rather than branched on.
+    for (size_t index = 0; index < count; ++index) {
+      const uint64_t* const row = rows + index * fixed;
+      const uint64_t hash = hashes[leaving] = storage::hashRow(row, fixed);
+      storage::copyRow(&theirs[leaving * fixed], row, fixed);
+      storage::copyRow(rows + (index - leaving) * fixed, row, fixed);
+      leaving += storage::ownerOf(hash, ranks) != self;
+    }
+  });
+  const std::lock_guard lock(mutex_);
+  if (width > width_) widen(width);
+  post(theirs.data(), hashes.data(), dropRepeats(theirs.data(), hashes.data(), leaving, width), width);
+  return count - leaving;
+}
+
+size_t Exchange::dropRepeats(uint64_t* rows, uint64_t* hashes, size_t count, size_t width) {
+  const size_t slots = recent_.size() / width;
+  if (width != width_ || slots == 0) return count;
+  size_t kept = 0;
+  storage::withWidth(width, [&](auto fixed) {
+    const auto slotOf = [&](size_t index) { return &recent_[storage::scaled(hashes[index], slots) * fixed]; };
+    for (size_t index = 0; index < count; ++index) __builtin_prefetch(slotOf(index));
+    for (size_t index = 0; index < count; ++index) {
+      uint64_t* const slot = slotOf(index);
+      const bool repeated = storage::equalRows(slot, rows + index * fixed, fixed);
+      storage::copyRow(slot, rows + index * fixed, fixed);
+      storage::copyRow(rows + kept * fixed, slot, fixed);
+      hashes[kept] = hashes[index];
+      kept += !repeated;
+    }
+  });
+  return kept;
+}
+
+void Exchange::post(const uint64_t* rows, const uint64_t* hashes, size_t count, size_t width) {
+  const uint32_t ranks = cluster_.size();
+  storage::withWidth(width, [&](auto fixed) {
+    for (size_t index = 0; index < count; ++index, rows += fixed) {
+      std::vector<uint64_t>& box = outboxes_[storage::ownerOf(hashes[index], ranks)];
+      for (size_t word = 0; word < fixed; ++word) box.push_back(rows[word]);
+      for (size_t word = fixed; word < width_; ++word) box.push_back(0);
       if (box.size() >= outboxWords_) exchange(true, false);
     }
-  }
-  local.add(mine.data(), mine.size() / width, width);
+  });
 }
 
 void Exchange::widen(size_t width) {
@@ -51,6 +88,7 @@ void Exchange::widen(size_t width) {
     storage::copyRows(scratch_.data(), width, box.data(), width_, box.size() / width_);
     box = scratch_;
   }
+  std::ranges::fill(recent_, 0);
   width_ = width;
 }
 
@@ -61,12 +99,13 @@ bool Exchange::endRound(bool interrupted) {
 }
 
 bool Exchange::exchange(bool more, bool dropReceived) {
-  std::vector<std::string> messages;
-  for (std::vector<uint64_t>& box : outboxes_) {
-    bytesSent_ += messages.emplace_back(pack(box, more)).size();
+  for (size_t rank = 0; rank < outboxes_.size(); ++rank) {
+    pack(outboxes_[rank], more, sent_[rank]);
+    bytesSent_ += sent_[rank].size();
   }
+  cluster_.allToAll(sent_, received_);
   bool anyHasMore = false;
-  for (const std::string& message : cluster_.allToAll(std::move(messages))) {
+  for (const std::string& message : received_) {
     MessageHeader header{};
     std::memcpy(&header, message.data(), sizeof header);
     anyHasMore = anyHasMore || header.more != 0;
@@ -79,24 +118,17 @@ bool Exchange::exchange(bool more, bool dropReceived) {
   return anyHasMore;
 }
 
-std::string Exchange::pack(std::vector<uint64_t>& rows, bool more) {
+void Exchange::pack(std::vector<uint64_t>& rows, bool more, std::string& message) {
   const size_t count = rows.size() / width_;
   scratch_.resize(std::max(scratch_.size(), rows.size()));
   storage::sortRows(rows.data(), scratch_.data(), count, width_, [] {});
-  size_t distinct = 0;
-  for (size_t index = 0; index < count; ++index) {
-    if (distinct != 0 && storage::equalRows(&rows[index * width_], &rows[(distinct - 1) * width_], width_))
-      continue;
-    storage::copyRow(&rows[distinct++ * width_], &rows[index * width_], width_);
-  }
-  const MessageHeader header{static_cast<uint32_t>(distinct), static_cast<uint32_t>(width_), more};
-  std::string message(sizeof header + storage::maxEncodedSize(distinct, width_), '\0');
+  const MessageHeader header{static_cast<uint32_t>(count), static_cast<uint32_t>(width_), more};
+  message.resize(sizeof header + storage::maxEncodedSize(count, width_));
   std::memcpy(message.data(), &header, sizeof header);
   const size_t bytes =
-      storage::encodeRows(rows.data(), distinct, width_, reinterpret_cast<uint8_t*>(&message[sizeof header]));
+      storage::encodeRows(rows.data(), count, width_, reinterpret_cast<uint8_t*>(&message[sizeof header]));
   message.resize(sizeof header + bytes + storage::kCodecSlack);
   rows.clear();
-  return message;
 }
 
 void Exchange::unpack(const std::string& message) {

@@ -13,6 +13,7 @@ using namespace std::chrono_literals;
 constexpr auto kRoundTime = 25ms;
 constexpr auto kWorthSharing = 20us;
 constexpr size_t kSmallestBatch = 16;
+constexpr size_t kPiecesPerRound = 32;
 constexpr size_t kMostBatchWords = size_t{1} << 16;
 constexpr uint64_t kPeakSamples = 4096;
 constexpr uint64_t kDiskMargin = uint64_t{1} << 20;
@@ -154,11 +155,7 @@ class LayeredSearch {
   }
 
   Vote round(Edges edges) {
-    const size_t width = visited_->width();
     const uint64_t left = share_.layerEnd - share_.cursor.ordinal;
-    const size_t count = std::min<uint64_t>({left, batch_, kMostBatchWords / width});
-    rows_.clear();
-    log_.read(share_.cursor, count, width, rows_);
     visited_->setDepth(layer_ + 1);
     if (!std::has_single_bit(layer_)) {
       peakStride_ = 0;
@@ -166,11 +163,13 @@ class LayeredSearch {
       peakStride_ = left / kPeakSamples + 1;
     }
 
-    bool completed = attempt([&] { expand(count, width, {layer_, edges, peakStride_}); });
+    const Worker::Layer layer{layer_, edges, peakStride_};
+    const uint64_t count = std::min<uint64_t>(left, batch_);
+    bool completed = attempt([&] { exchange_ ? expandUntilDue(count, layer) : expand(count, layer); });
     if (exchange_) completed = exchange_->endRound(!completed) && completed;
     Vote mine{0, nextBatch(), log_.states(), visited_->candidates(), share_.cursor.ordinal};
     if (!completed) mine.flags |= Vote::kInterrupted;
-    if (count < left) mine.flags |= Vote::kLayerGoesOn;
+    if (share_.cursor.ordinal < share_.layerEnd) mine.flags |= Vote::kLayerGoesOn;
     if (visited_->crowded()) mine.flags |= Vote::kCrowded;
     for (Worker& worker : workers_)
       mine.flags |= std::exchange(worker.hasNews, false) ? uint32_t{Vote::kNews} : 0;
@@ -189,7 +188,22 @@ class LayeredSearch {
     return vote;
   }
 
-  void expand(size_t count, size_t width, const Worker::Layer& layer) {
+  /// Ranks meet after the same time rather than the same number of states, so that a fast one does not wait.
+  void expandUntilDue(uint64_t most, const Worker::Layer& layer) {
+    const Clock::time_point due = Clock::now() + 2 * kRoundTime;
+    const uint64_t end = share_.cursor.ordinal + most;
+    const uint64_t piece = std::max<uint64_t>(crew_.size(), batch_ / kPiecesPerRound);
+    do {
+      expand(std::min(piece, end - share_.cursor.ordinal), layer);
+    } while (share_.cursor.ordinal < end && Clock::now() < due);
+  }
+
+  /// The next states of the frontier, but no more than `most`.
+  void expand(uint64_t most, const Worker::Layer& layer) {
+    const size_t width = visited_->width();
+    const size_t count = std::min<uint64_t>(most, kMostBatchWords / width);
+    rows_.clear();
+    log_.read(share_.cursor, count, width, rows_);
     // Reading the clock would be a large part of the cost of a layer of one state.
     const bool timed = count > 1;
     const Clock::time_point start = timed ? Clock::now() : Clock::time_point();
@@ -214,7 +228,7 @@ class LayeredSearch {
   /// Short enough for a prompt stop, and small enough that the candidates are seldom settled inside a round.
   uint32_t nextBatch() const {
     const double wanted =
-        std::min({kRoundTime / timePerState_, 4.0 * static_cast<double>(batch_),
+        std::min({(exchange_ ? 4 : 1) * kRoundTime / timePerState_, 4.0 * static_cast<double>(batch_),
                   static_cast<double>(visited_->candidateCapacity()) / 32, double{kMostBatchWords}});
     return static_cast<uint32_t>(std::max(static_cast<double>(crew_.size()), wanted));
   }

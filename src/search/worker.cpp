@@ -15,8 +15,8 @@ Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings kno
 }
 
 void Worker::connect(storage::VisitedSet& visited, Exchange* exchange) {
-  inlet_.emplace(visited);
-  exchange_ = exchange;
+  inlet_.emplace(visited, exchange == nullptr ? storage::VisitedSet::Inlet::Diversion()
+                                              : std::bind_front(&Exchange::divert, exchange));
 }
 
 void Worker::process(const uint64_t* rows, size_t count, size_t width, const Layer& layer) {
@@ -64,7 +64,6 @@ void Worker::finishRound() {
 }
 
 void Worker::receive(const uint64_t* keys, const uint32_t* /*transitions*/, size_t count) {
-  if (exchange_ != nullptr) return exchange_->route(keys, count, width(), *inlet_);
   inlet_->add(keys, count, width());
 }
 

@@ -37,7 +37,6 @@ class alignas(64) Worker final : private SuccessorSink {
   std::unique_ptr<Expander> expander_;
   PropertyChecker checker_;
   std::optional<storage::VisitedSet::Inlet> inlet_;
-  Exchange* exchange_ = nullptr;
   uint64_t sincePeaks_ = 0;
 };
 

@@ -35,14 +35,14 @@ class MpiCluster final : public pidmc::Cluster {
     await(request);
   }
 
-  std::vector<std::string> allToAll(std::vector<std::string> messages) override {
+  void allToAll(const std::vector<std::string>& messages, std::vector<std::string>& received) override {
     std::vector<int> sizesOut, sizesIn(size());
     for (const std::string& message : messages) sizesOut.push_back(static_cast<int>(message.size()));
     std::vector<MPI_Request> requests(1);
     MPI_Ialltoall(sizesOut.data(), 1, MPI_INT, sizesIn.data(), 1, MPI_INT, MPI_COMM_WORLD, requests.data());
     await(requests[0]);
 
-    std::vector<std::string> received(size());
+    received.resize(size());
     for (int peer = 0; peer < size_; ++peer) {
       received[peer].resize(sizesIn[peer]);
       if (sizesIn[peer] != 0)
@@ -53,7 +53,6 @@ class MpiCluster final : public pidmc::Cluster {
                   &requests.emplace_back());
     }
     for (MPI_Request& request : requests) await(request);
-    return received;
   }
 
   void abort(int exitCode) override { MPI_Abort(MPI_COMM_WORLD, exitCode); }
