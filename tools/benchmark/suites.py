@@ -50,7 +50,8 @@ class Suites:
     def in_turns(self, *attempts: Callable[[], Run]) -> list[Run]:
         """The median of three runs of each. They take turns, so that a slow spell of the machine hits all."""
         rounds = [[attempt() for attempt in attempts] for _ in range(3)]
-        return [sorted(runs, key=lambda done: done.seconds)[1] for runs in zip(*rounds)]
+        return [sorted((runs[index] for runs in rounds), key=lambda done: done.seconds)[1]
+                for index in range(len(attempts))]
 
     def killed_and_resumed(self, *arguments: str | int | Path, after: float, command: str = "explore") -> Run:
         first = self.start(*arguments, command=command, kill_after=after)
