@@ -14,6 +14,8 @@ from harness import PIDMC, ROOT, Command, Run, example, mpirun, pidmc, require, 
 
 ONE_CORE = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
 SERVER_3_10 = example("server", LISTENERS=3, CONNECTIONS=10)
+IN_MEMORY = ["Kanban-PT-00005", "FMS-PT-00005", "Peterson-PT-3", "LamportFastMutEx-PT-4",
+             "SharedMemory-PT-000010", "SwimmingPool-PT-02", "DiscoveryGPU-PT-06a", "Dekker-PT-015"]
 
 
 def row(*cells: object) -> None:
@@ -47,10 +49,10 @@ class Suites:
     def best_of(self, repeats: int, attempt: Callable[[], Run]) -> Run:
         return min((attempt() for _ in range(repeats)), key=lambda done: done.seconds)
 
-    def in_turns(self, *attempts: Callable[[], Run]) -> list[Run]:
-        """The median of three runs of each. They take turns, so that a slow spell of the machine hits all."""
-        rounds = [[attempt() for attempt in attempts] for _ in range(3)]
-        return [sorted((runs[index] for runs in rounds), key=lambda done: done.seconds)[1]
+    def in_turns(self, *attempts: Callable[[], Run], turns: int = 3) -> list[Run]:
+        """The median run of each. They take turns, so that a slow spell of the machine hits all."""
+        rounds = [[attempt() for attempt in attempts] for _ in range(turns)]
+        return [sorted((runs[index] for runs in rounds), key=lambda done: done.seconds)[turns // 2]
                 for index in range(len(attempts))]
 
     def killed_and_resumed(self, *arguments: str | int | Path, after: float, command: str = "explore") -> Run:
@@ -63,26 +65,35 @@ class Suites:
 
     def peers(self) -> None:
         """Nets that fit in memory, against Spin and Rumur."""
-        header("net", "states", "pidmc s", "Spin s", "Rumur s", "speed-up", "2 cores / 1", "pidmc MiB",
+        header("net", "states", "pidmc s", "Spin s", "Rumur s", "speed-up", "pidmc MiB",
                "Spin MiB", "Rumur MiB", "disk B/state")
-        ratios, scalings = [], []
-        for name in ["Kanban-PT-00005", "FMS-PT-00005", "Peterson-PT-3", "LamportFastMutEx-PT-4",
-                     "SharedMemory-PT-000010", "SwimmingPool-PT-02", "DiscoveryGPU-PT-06a", "Dekker-PT-015"]:
+        ratios = []
+        for name in IN_MEMORY:
             model = self.instance(name)
             net = peers.read_net(model, self.folder)
             spin, rumur = peers.spin(net, self.folder), peers.rumur(net, self.folder)
-            pinned, ours = self.in_turns(partial(self.start, *model, launcher=ONE_CORE),
-                                         partial(self.start, *model))
-            scalings.append(pinned.seconds / ours.seconds)
+            ours, = self.in_turns(partial(self.start, *model))
             for other in (spin, rumur):
                 require(other.states == ours.result["states"] and other.edges == ours.result["edges"],
                         f"{name}: a peer counts {other.states} states and {other.edges} edges")
             ratios.append(min(spin.measured.seconds, rumur.measured.seconds) / ours.seconds)
             row(name, f"{net.states:,}", ours.seconds, spin.measured.seconds, rumur.measured.seconds, ratios[-1],
-                scalings[-1], *(round(done.peak_mib) for done in (ours, spin.measured, rumur.measured)),
+                *(round(done.peak_mib) for done in (ours, spin.measured, rumur.measured)),
                 tree_bytes(self.store) / net.states)
         print(f"\nGeometric mean of the speed-up over the faster peer: {statistics.geometric_mean(ratios):.2f}")
-        print(f"Geometric mean of two cores over one: {statistics.geometric_mean(scalings):.2f}")
+
+    def cores(self) -> None:
+        """All cores against a run pinned to one: the nets of `peers`, and two longer runs."""
+        header("net", "one core s", "all cores s", "speed-up")
+        longer = [("Kanban N=7", example("kanban", N=7)), ("Raft-PT-03", self.instance("Raft-PT-03"))]
+        ratios = {}
+        for name, model in [(name, self.instance(name)) for name in IN_MEMORY] + longer:
+            pinned, free = self.in_turns(partial(self.start, *model, launcher=ONE_CORE),
+                                         partial(self.start, *model), turns=7 if name in IN_MEMORY else 3)
+            ratios[name] = pinned.seconds / free.seconds
+            row(name, pinned.seconds, free.seconds, ratios[name])
+        mean = statistics.geometric_mean(ratios[name] for name in IN_MEMORY)
+        print(f"\nGeometric mean over the nets of `peers`: {mean:.2f}")
 
     def symmetry(self) -> None:
         """The server under `auto`, against Rumur's symmetry reductions."""
