@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <thread>
 
 #include "storage/key_sort.hpp"
 #include "storage/rows.hpp"
@@ -191,7 +192,10 @@ void catchUp(VisitedIndex& index, const LogReader& log, LogMark end, Workspace s
   }
   if (from.states != index.size())
     throw DamagedFile(log.path(), "it does not agree with the index beside it");
-  while (from.bytes < end.bytes) RunBuilder(index, log, space, crew, poll).build(from, end);
+  while (from.bytes < end.bytes) {
+    for (; index.isBehind(); poll()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    RunBuilder(index, log, space, crew, poll).build(from, end);
+  }
 }
 
 }  // namespace pidmc::storage

@@ -222,6 +222,16 @@ std::string VisitedIndex::freshIncomingDirectory() const {
   return impl_->incoming;
 }
 
+bool VisitedIndex::isBehind() const {
+  constexpr int kMostWaitingFiles = 4;
+  uint64_t merges = 0;
+  std::string waiting;
+  return impl_->database->GetIntProperty(rocksdb::DB::Properties::kNumRunningCompactions, &merges) &&
+         merges != 0 &&
+         impl_->database->GetProperty(rocksdb::DB::Properties::kNumFilesAtLevelPrefix + "0", &waiting) &&
+         std::stoi(waiting) > kMostWaitingFiles;
+}
+
 void VisitedIndex::ingest(const std::vector<std::string>& files, uint64_t count) {
   rocksdb::IngestExternalFileOptions options;
   options.move_files = true;

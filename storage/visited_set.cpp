@@ -163,7 +163,9 @@ void VisitedSet::arrange(bool onDisk) {
   // However long the keys, each thread holds one for every shard, and a few dozen to make and index them.
   const size_t held = options_.threads * (shards + 64) * rowBytes();
   if (held > options_.memory / 2) throw OutOfMemory("states of " + std::to_string(rowBytes()) + " bytes");
-  const size_t memory = options_.memory - held;
+  // RocksDB keeps copies of each file's first and last key, and long keys make for large blocks.
+  const size_t heldByIndex = std::min(percent(options_.memory, 30), 1024 * rowBytes());
+  const size_t memory = options_.memory - held - heldByIndex;
   const auto divide = [&](size_t bufferShare, size_t mostCandidates) {
     capacity_ = std::min(percent(memory, bufferShare) / rowBytes(), mostCandidates);
     tableBudget_ =

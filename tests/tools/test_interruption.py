@@ -43,10 +43,12 @@ class Interruption(Case):
         self.assertLessEqual(done.peak_mib, 64)
 
     def test_long_keys_stay_within_the_cap_or_are_refused(self):
-        for tokens, states, fits in [(1200, 8000, True), (4000, 3000, True), (15000, 300, False)]:
+        for tokens, states, cap, fits in [(1200, 8000, 64, True), (4000, 3000, 64, True), (15000, 300, 64, False),
+                                          (15000, 2000, 128, True)]:
             model = self.write(f"place ballast(int), go, z(int); init go, ballast(i * 999) for i in 1..{tokens};"
                                f"transition t {{ take go; choose x in 1..{states}; give z(x); }} place unused(pid);")
-            done = pidmc("explore", model, "--memory", "64M", "--threads", 2, "--store", self.folder / str(tokens))
+            done = pidmc("explore", model, "--memory", f"{cap}M", "--threads", 2,
+                         "--store", self.folder / f"{tokens}-{cap}")
             self.assertEqual(done.result.get("states"), states + 1 if fits else None)
             self.assertEqual("larger --memory" in done.err, not fits)
-            self.assertLessEqual(done.peak_mib, 64)
+            self.assertLessEqual(done.peak_mib, cap)
