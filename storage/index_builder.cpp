@@ -193,7 +193,7 @@ void catchUp(VisitedIndex& index, const LogReader& log, LogMark end, Workspace s
   if (from.states != index.size())
     throw DamagedFile(log.path(), "it does not agree with the index beside it");
   while (from.bytes < end.bytes) {
-    for (; index.isBehind(); poll()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    for (; index.isBehind(space.width); poll()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
     RunBuilder(index, log, space, crew, poll).build(from, end);
   }
 }

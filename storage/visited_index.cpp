@@ -222,14 +222,15 @@ std::string VisitedIndex::freshIncomingDirectory() const {
   return impl_->incoming;
 }
 
-bool VisitedIndex::isBehind() const {
-  constexpr int kMostWaitingFiles = 4;
+bool VisitedIndex::isBehind(size_t width) const {
+  // Files of short keys cost little, and waiting for them would stall the search for a whole merge.
+  const size_t mostWaitingFiles = std::clamp<size_t>(2048 / width, 4, 256);
   uint64_t merges = 0;
   std::string waiting;
   return impl_->database->GetIntProperty(rocksdb::DB::Properties::kNumRunningCompactions, &merges) &&
          merges != 0 &&
          impl_->database->GetProperty(rocksdb::DB::Properties::kNumFilesAtLevelPrefix + "0", &waiting) &&
-         std::stoi(waiting) > kMostWaitingFiles;
+         std::stoul(waiting) > mostWaitingFiles;
 }
 
 void VisitedIndex::ingest(const std::vector<std::string>& files, uint64_t count) {

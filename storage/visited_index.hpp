@@ -46,7 +46,7 @@ class VisitedIndex {
   std::string freshIncomingDirectory() const;
 
   /// Whether runs have come faster than the merge that is under way can take them. Each costs memory.
-  bool isBehind() const;
+  bool isBehind(size_t width) const;
 
   /// Takes in files that do not overlap one another and hold `count` new keys in all.
   void ingest(const std::vector<std::string>& files, uint64_t count);
