@@ -11,6 +11,8 @@ include(GNUInstallDirs)
 include(cmake/Compiler.cmake)
 include(cmake/Component.cmake)
 
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+find_package(RocksDB 7.8 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 

@@ -4,11 +4,13 @@
 
 #include <cstring>
 
+#include "storage/guarded_file_system.hpp"
+
 namespace pidmc::storage {
 namespace {
 
 std::shared_ptr<rocksdb::FileSystem>& current() {
-  static std::shared_ptr<rocksdb::FileSystem> instance = rocksdb::FileSystem::Default();
+  static std::shared_ptr<rocksdb::FileSystem> instance = guarded(rocksdb::FileSystem::Default());
   return instance;
 }
 
@@ -37,7 +39,9 @@ std::string parentOf(const std::string& path) {
 
 const std::shared_ptr<rocksdb::FileSystem>& fileSystem() { return current(); }
 
-void setFileSystem(std::shared_ptr<rocksdb::FileSystem> replacement) { current() = std::move(replacement); }
+void setFileSystem(const std::shared_ptr<rocksdb::FileSystem>& replacement) {
+  current() = guarded(replacement);
+}
 
 bool exists(const std::string& path) {
   const rocksdb::IOStatus status = current()->FileExists(path, {}, nullptr);

@@ -21,7 +21,7 @@ namespace pidmc::storage {
 const std::shared_ptr<rocksdb::FileSystem>& fileSystem();
 
 /// For tests that inject faults. No store may be open.
-void setFileSystem(std::shared_ptr<rocksdb::FileSystem> replacement);
+void setFileSystem(const std::shared_ptr<rocksdb::FileSystem>& replacement);
 
 bool exists(const std::string& path);
 bool isDirectory(const std::string& path);

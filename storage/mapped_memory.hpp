@@ -6,8 +6,10 @@
 
 namespace pidmc::storage {
 
-/// Zeroed memory straight from the kernel: resident only once touched, never beyond its size, and given back
-/// at once. The memory cap rests on all large buffers being of this kind.
+size_t pageBytes();
+
+/// Zeroed memory straight from the kernel: resident only once touched, never beyond its last page, and given
+/// back at once. The memory cap rests on all large buffers being of this kind.
 class MappedMemory {
  public:
   MappedMemory() = default;

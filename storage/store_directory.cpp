@@ -1,18 +1,17 @@
 #include "storage/store_directory.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <linux/magic.h>
-#include <sys/file.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <cstring>
-#include <thread>
 
 #include "storage/checksum.hpp"
 #include "storage/disk.hpp"
+#include "storage/writer_claim.hpp"
 
 namespace pidmc::storage {
 namespace {
@@ -20,8 +19,6 @@ namespace {
 constexpr std::string_view kMagic = "pidmc store\n";
 constexpr std::string_view kUnfinishedManifest = "pidmc-manifest.new";
 constexpr std::string_view kSharePrefix = "share-";
-
-int openDirectory(const std::string& path) { return open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC); }
 
 bool isInMemory(const char* path) {
   struct statfs facts {};
@@ -34,33 +31,6 @@ void appendNumber(std::string& bytes, Number number) {
 }
 
 }  // namespace
-
-WriterLock::WriterLock(const std::string& directory) : descriptor_(openDirectory(directory)) {
-  if (descriptor_ < 0) throw StoreError(fmt::format("cannot open {}: {}", directory, std::strerror(errno)));
-  // A reader that asks isHeld(), or a writer that is just ending, holds the lock for a moment.
-  for (int attempt = 0; flock(descriptor_, LOCK_EX | LOCK_NB) != 0; ++attempt) {
-    const int cause = errno;
-    if (cause != EWOULDBLOCK || attempt == 50) {
-      close(descriptor_);
-      throw StoreError(
-          cause == EWOULDBLOCK
-              ? directory +
-                    " is locked by a running pidmc. Stop that run first, or watch it with `pidmc info`"
-              : fmt::format("cannot lock {}: {}", directory, std::strerror(cause)));
-    }
-    std::this_thread::sleep_for(std::chrono::milliseconds(10));
-  }
-}
-
-WriterLock::~WriterLock() { close(descriptor_); }
-
-bool WriterLock::isHeld(const std::string& directory) {
-  const int descriptor = openDirectory(directory);
-  if (descriptor < 0) return false;
-  const bool held = flock(descriptor, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-  close(descriptor);
-  return held;
-}
 
 StoreDirectory StoreDirectory::makeTemporary() {
   int cause = ENOENT;
@@ -91,7 +61,11 @@ void StoreDirectory::requireVacant() const {
   if (!isDirectory(path_))
     throw StoreError(path_ + " is not a directory. Give --store a new or empty directory");
   for (const std::string& name : listDirectory(path_)) {
-    if (name == kUnfinishedManifest) continue;  // A first start was killed before it had stored anything.
+    // A first start leaves these if it is killed before it has stored anything.
+    if (name == kUnfinishedManifest || (name == WriterClaim::kFolder && WriterClaim::holdsOnlyRecords(path_)))
+      continue;
+    if (const auto owner = hasManifest() ? WriterClaim::ownerOf(path_) : std::nullopt)
+      refuseSecondWriter(path_, *owner);
     throw StoreError(
         hasManifest()
             ? path_ + " already holds a run. Go on with `pidmc resume`, or give --store another directory"
@@ -112,6 +86,12 @@ void StoreDirectory::writeManifest(std::string_view content) const {
   replaceFile(manifestPath(), fmt::format("{}/{}", path_, kUnfinishedManifest), sealManifest(content));
 }
 
+size_t StoreDirectory::sharesHere(uint32_t generation) const {
+  const std::string prefix = fmt::format("{}{}-", kSharePrefix, generation);
+  return std::ranges::count_if(listDirectory(path_),
+                               [&](const std::string& name) { return name.starts_with(prefix); });
+}
+
 void StoreDirectory::removeSharesExcept(uint32_t generation) const {
   const std::string kept = fmt::format("{}{}-", kSharePrefix, generation);
   for (const std::string& name : listDirectory(path_)) {
@@ -123,6 +103,7 @@ void StoreDirectory::removeSharesExcept(uint32_t generation) const {
 
 std::string sealManifest(std::string_view content) {
   std::string bytes(kMagic);
+  bytes.reserve(bytes.size() + sizeof kFormatVersion + content.size() + sizeof(uint64_t));
   appendNumber(bytes, kFormatVersion);
   bytes += content;
   appendNumber(bytes, checksum(bytes.data(), bytes.size(), 0));

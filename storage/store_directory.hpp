@@ -8,20 +8,6 @@ namespace pidmc::storage {
 
 constexpr uint32_t kFormatVersion = 1;
 
-/// Keeps other writers out of a directory until it is destroyed or the process ends. It leaves no file.
-class WriterLock {
- public:
-  /// Throws StoreError if another writer holds it.
-  explicit WriterLock(const std::string& directory);
-  WriterLock(const WriterLock&) = delete;
-  ~WriterLock();
-
-  static bool isHeld(const std::string& directory);
-
- private:
-  int descriptor_;
-};
-
 /// The names in a store, and its manifest, whose replacement is the one commit point.
 class StoreDirectory {
  public:
@@ -47,6 +33,8 @@ class StoreDirectory {
   std::string readManifest() const;
   void writeManifest(std::string_view content) const;
 
+  /// Fewer than the run has, if its hosts have disks of their own.
+  size_t sharesHere(uint32_t generation) const;
   void removeSharesExcept(uint32_t generation) const;
 
  private:

@@ -8,6 +8,7 @@
 #include <rocksdb/sst_file_reader.h>
 #include <rocksdb/sst_file_writer.h>
 #include <rocksdb/table.h>
+#include <rocksdb/version.h>
 
 #include <algorithm>
 #include <array>
@@ -15,8 +16,10 @@
 #include <bit>
 #include <cstring>
 #include <thread>
+#include <utility>
 
 #include "storage/disk.hpp"
+#include "storage/merge_policy.hpp"
 
 namespace pidmc::storage {
 namespace {
@@ -28,21 +31,42 @@ class SilentLogger : public rocksdb::Logger {
   void Logv(const char* /*format*/, va_list /*arguments*/) override {}
 };
 
-/// After a failed ingestion RocksDB deletes the new tables, although its MANIFEST may already name them, and
-/// then cannot be opened. Kept, they are either used or swept away by the next opening.
-class TableKeeper : public rocksdb::FileSystemWrapper {
+/// The store's file system, with three of RocksDB's habits changed.
+class IndexFileSystem : public rocksdb::FileSystemWrapper {
  public:
-  TableKeeper() : FileSystemWrapper(fileSystem()) {}
-  const char* Name() const override { return "TableKeeper"; }
+  using Io = const rocksdb::IOOptions&;
+  using Debug = rocksdb::IODebugContext*;
 
-  rocksdb::IOStatus DeleteFile(const std::string& path, const rocksdb::IOOptions& options,
-                               rocksdb::IODebugContext* debug) override {
+  IndexFileSystem() : FileSystemWrapper(fileSystem()) {}
+  const char* Name() const override { return "IndexFileSystem"; }
+
+  /// After a failed ingestion RocksDB deletes the new tables, although its MANIFEST may already name them,
+  /// and then cannot be opened. Kept, they are either used or swept away by the next opening.
+  rocksdb::IOStatus DeleteFile(const std::string& path, Io io, Debug debug) override {
     const bool keep = std::this_thread::get_id() == ingester && path.ends_with(".sst");
-    return keep ? rocksdb::IOStatus::OK() : target()->DeleteFile(path, options, debug);
+    return keep ? rocksdb::IOStatus::OK() : target()->DeleteFile(path, io, debug);
+  }
+
+  /// Ingesting links each file and then deletes its old name, but not every file system has hard links.
+  rocksdb::IOStatus LinkFile(const std::string& from, const std::string& to, Io io, Debug debug) override {
+    return target()->RenameFile(from, to, io, debug);
+  }
+
+  /// The WriterClaim decides who writes. This lock only shows the first release that someone does, so RocksDB
+  /// must not give up where it cannot be had.
+  rocksdb::IOStatus LockFile(const std::string& path, Io io, rocksdb::FileLock** lock, Debug debug) override {
+    if (!target()->LockFile(path, io, lock, debug).ok()) *lock = &noLock_;
+    return rocksdb::IOStatus::OK();
+  }
+  rocksdb::IOStatus UnlockFile(rocksdb::FileLock* lock, Io io, Debug debug) override {
+    return lock == &noLock_ ? rocksdb::IOStatus::OK() : target()->UnlockFile(lock, io, debug);
   }
 
   /// The thread whose ingestion is under way, or has failed.
   std::atomic<std::thread::id> ingester;
+
+ private:
+  rocksdb::FileLock noLock_;
 };
 
 /// A key on disk is its bits as bytes, without the zero bytes at the end.
@@ -75,7 +99,9 @@ std::shared_ptr<rocksdb::TableFactory> tableFactory(std::shared_ptr<rocksdb::Cac
   table.pin_top_level_index_and_filter = false;
   table.block_restart_interval = 32;
   table.index_block_restart_interval = 8;
+  // Newer defaults would make tables that RocksDB 7.8 cannot read.
   table.format_version = 5;
+  table.checksum = rocksdb::kXXH3;
   table.max_auto_readahead_size = size_t{1} << 16;
   return std::shared_ptr<rocksdb::TableFactory>(rocksdb::NewBlockBasedTableFactory(table));
 }
@@ -100,15 +126,13 @@ rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
   options.write_buffer_size = size_t{1} << 16;  // Nothing is ever put into a memtable.
   options.compression = rocksdb::kLZ4Compression;
 
-  // Each ingested batch becomes one level, and levels are merged only when there are many of like size.
-  // No key is ever overwritten, so there is no space to win back by merging more.
   options.compaction_style = rocksdb::kCompactionStyleUniversal;
   options.num_levels = 40;
-  options.level0_file_num_compaction_trigger = 20;
+  options.level0_file_num_compaction_trigger = kRunsBeforeMerging;
   options.level0_slowdown_writes_trigger = options.level0_stop_writes_trigger = 1 << 20;
   options.soft_pending_compaction_bytes_limit = options.hard_pending_compaction_bytes_limit = 0;
-  options.compaction_options_universal.size_ratio = 30;
-  options.compaction_options_universal.min_merge_width = 4;
+  options.compaction_options_universal.size_ratio = kLikeSizePercent;
+  options.compaction_options_universal.min_merge_width = kFewestRunsMerged;
   options.compaction_options_universal.max_size_amplification_percent = 1'000'000'000;
   options.target_file_size_base = size_t{1} << 26;
   options.ttl = options.periodic_compaction_seconds = 0;
@@ -143,8 +167,8 @@ struct VisitedIndex::Impl {
   }
 
   std::string path, incoming;
-  std::shared_ptr<TableKeeper> keeper = std::make_shared<TableKeeper>();
-  std::unique_ptr<rocksdb::Env> env = rocksdb::NewCompositeEnv(keeper);
+  std::shared_ptr<IndexFileSystem> files = std::make_shared<IndexFileSystem>();
+  std::unique_ptr<rocksdb::Env> env = rocksdb::NewCompositeEnv(files);
   rocksdb::Options options;
   std::unique_ptr<rocksdb::DB> database;
 };
@@ -178,7 +202,11 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
   impl_->path = pathIn(shareDirectory);
   impl_->incoming = shareDirectory + "/incoming";
   impl_->options = makeOptions(impl_->env.get(), cacheBytes);
+#if ROCKSDB_MAJOR >= 10
+  std::unique_ptr<rocksdb::DB> database;
+#else
   rocksdb::DB* database = nullptr;
+#endif
   if (access == Access::ReadOnly) {
     impl_->options.create_if_missing = false;
     impl_->check(rocksdb::DB::OpenForReadOnly(impl_->options, impl_->path, &database));
@@ -188,10 +216,10 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
     makeDirectory(impl_->path);
     impl_->check(rocksdb::DB::Open(impl_->options, impl_->path, &database));
   }
-  impl_->database.reset(database);
+  impl_->database = std::unique_ptr<rocksdb::DB>(std::exchange(database, nullptr));
 
   rocksdb::TablePropertiesCollection tables;
-  impl_->check(database->GetPropertiesOfAllTables(&tables));
+  impl_->check(impl_->database->GetPropertiesOfAllTables(&tables));
   for (const auto& [file, properties] : tables) size_ += properties->num_entries;
 }
 
@@ -222,6 +250,13 @@ std::string VisitedIndex::freshIncomingDirectory() const {
   return impl_->incoming;
 }
 
+bool VisitedIndex::isMerging() const {
+  uint64_t running = 0, due = 0;
+  impl_->database->GetIntProperty(rocksdb::DB::Properties::kCompactionPending, &due);
+  impl_->database->GetIntProperty(rocksdb::DB::Properties::kNumRunningCompactions, &running);
+  return due + running != 0;
+}
+
 bool VisitedIndex::isBehind(size_t width) const {
   // Files of short keys cost little, and waiting for them would stall the search for a whole merge.
   const size_t mostWaitingFiles = std::clamp<size_t>(2048 / width, 4, 256);
@@ -233,13 +268,36 @@ bool VisitedIndex::isBehind(size_t width) const {
          std::stoul(waiting) > mostWaitingFiles;
 }
 
+uint64_t VisitedIndex::bytes() const {
+  uint64_t bytes = 0;
+  impl_->database->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes);
+  return bytes;
+}
+
+uint64_t VisitedIndex::roomToMerge(uint64_t incomingBytes) const {
+  rocksdb::ColumnFamilyMetaData tree;
+  impl_->database->GetColumnFamilyMetaData(&tree);
+  std::vector<uint64_t> runs;
+  if (incomingBytes != 0) runs.push_back(incomingBytes);
+  for (const rocksdb::LevelMetaData& level : tree.levels) {
+    if (level.level != 0 && level.size != 0) runs.push_back(level.size);
+    for (size_t file = 0; level.level == 0 && file < level.files.size(); ++file)
+      runs.push_back(level.files[file].size);
+  }
+  const uint64_t output = largestMerge(runs);
+  if (output == 0) return 0;
+  // What a merge under way has written is on the disk already.
+  const uint64_t onDisk = treeSize(impl_->path);
+  return output - std::min(output, onDisk - std::min(onDisk, tree.size));
+}
+
 void VisitedIndex::ingest(const std::vector<std::string>& files, uint64_t count) {
   rocksdb::IngestExternalFileOptions options;
   options.move_files = true;
   options.write_global_seqno = false;
-  impl_->keeper->ingester = std::this_thread::get_id();
+  impl_->files->ingester = std::this_thread::get_id();
   impl_->check(impl_->database->IngestExternalFile(files, options));
-  impl_->keeper->ingester = std::thread::id();
+  impl_->files->ingester = std::thread::id();
   size_ += count;
   removeTree(impl_->incoming);
 }

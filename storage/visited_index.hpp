@@ -39,11 +39,19 @@ class VisitedIndex {
 
   uint64_t size() const { return size_; }
 
+  uint64_t bytes() const;
+
+  /// The free space that merging may yet take, once a run of `incomingBytes`, if not 0, has been added.
+  uint64_t roomToMerge(uint64_t incomingBytes) const;
+
   /// Suits the tables to keys of this width, and returns the most of them that one file should hold.
   size_t prepareFor(size_t width);
 
   /// An empty directory for the files of the next ingest().
   std::string freshIncomingDirectory() const;
+
+  /// Whether a merge is due or under way.
+  bool isMerging() const;
 
   /// Whether runs have come faster than the merge that is under way can take them. Each costs memory.
   bool isBehind(size_t width) const;

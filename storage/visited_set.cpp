@@ -355,6 +355,19 @@ bool VisitedSet::indexIsDue(bool atCheckpoint) const {
          history_.avoidableScans > kSmallRun + missing * (missing >= indexed() / 2 ? 16 : 128);
 }
 
+uint64_t VisitedSet::roomToIndex(LogMark committed) const {
+  if (committed.states <= indexed()) return 0;
+  const uint64_t missing = committed.states - indexed();
+  // Until the index has enough keys to show what one costs, it is taken to cost half as much again as in the
+  // log; from a quarter to 1.3 times as much has been measured.
+  const double bytesPerKey =
+      indexed() >= missing / 8 + 1
+          ? static_cast<double>(index_->bytes()) / static_cast<double>(indexed())
+          : 1.5 * static_cast<double>(committed.bytes) / static_cast<double>(committed.states);
+  const auto incoming = static_cast<uint64_t>(bytesPerKey * static_cast<double>(missing));
+  return incoming + (index_ ? index_->roomToMerge(incoming) : 0);
+}
+
 void VisitedSet::updateIndex(LogMark committed) {
   if (!index_) index_.emplace(options_.directory, percent(options_.memory, kCacheShare));
   catchUp(*index_, log_.reader(), committed, {candidates_.data(), scratch_.data(), capacity_, width_}, crew_,

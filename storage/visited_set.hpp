@@ -71,6 +71,10 @@ class VisitedSet {
   /// Whether enough states are missing from RocksDB that adding them pays: at any time, or, with
   /// `atCheckpoint`, given that a checkpoint is being made anyway.
   bool indexIsDue(bool atCheckpoint) const;
+  /// The free space that updateIndex() and the merge after it may take.
+  uint64_t roomToIndex(LogMark committed) const;
+  /// The free space that a merge which is due or under way may yet take.
+  uint64_t roomToMerge() const { return index_ ? index_->roomToMerge(0) : 0; }
   /// Adds the log up to `committed` to RocksDB. There must be no candidates.
   void updateIndex(LogMark committed);
 

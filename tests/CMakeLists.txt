@@ -21,13 +21,21 @@ endfunction()
 add_subdirectory(formats)
 add_subdirectory(fuzz)
 
+# Apart from the tests, which then need no new compiling for another RocksDB.
+add_library(faulty_disk STATIC support/faulty_disk.cpp)
+target_include_directories(faulty_disk PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+target_link_libraries(faulty_disk PRIVATE pidmc_storage RocksDB::rocksdb)
+
+add_library(pidmc_pretend MODULE support/pretend.cpp)
+set_target_properties(pidmc_pretend PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(pidmc_pretend PRIVATE ${CMAKE_DL_LIBS})
+
 pidmc_test(core
   SOURCES support/reference.cpp support/reference_logic.cpp support/random_models.cpp support/runs.cpp
-          support/faulty_disk.cpp pid/keys_test.cpp firing/rewriting_test.cpp logic/automaton_test.cpp
-          logic/compiled_formula_test.cpp search/search_test.cpp storage/containers_test.cpp
-          storage/durability_test.cpp temporal/temporal_test.cpp
+          pid/keys_test.cpp firing/rewriting_test.cpp logic/automaton_test.cpp logic/compiled_formula_test.cpp
+          search/search_test.cpp search/machine_test.cpp storage/containers_test.cpp storage/claim_test.cpp
+          storage/durability_test.cpp storage/free_space_test.cpp temporal/temporal_test.cpp
   USES run)
-find_package(RocksDB 7.8 REQUIRED)
-target_link_libraries(core_test PRIVATE RocksDB::rocksdb-shared)
+target_link_libraries(core_test PRIVATE faulty_disk)
 
 add_subdirectory(tools)

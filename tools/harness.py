@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -63,6 +64,17 @@ def example(name: str, **constants: int) -> list[str | Path]:
 def mpirun(ranks: int) -> list[str]:
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
     return ["mpirun", *as_root, "--oversubscribe", "--bind-to", "none", "-np", str(ranks)]
+
+
+def pretending(**pretence: str | int) -> list[str]:
+    """A launcher under which the system behaves as tests/support/pretend.cpp describes."""
+    return ["env", f"LD_PRELOAD={PIDMC.parent}/libpidmc_pretend.so",
+            *(f"PRETEND_{name.upper()}={value}" for name, value in pretence.items())]
+
+
+def slurm_script() -> str:
+    """The batch script of the manual."""
+    return str(re.findall(r"^#!/bin/bash\n[^`]*", (ROOT / "docs/clusters.md").read_text(), re.MULTILINE)[0])
 
 
 @contextmanager

@@ -34,7 +34,8 @@ function verdicts() {
   const rows = run.properties.map((property, slot) => html('tr', {},
     html('td', {}, property.name),
     html('td', {class: 'faint'}, property.kind),
-    html('td', {class: property.verdict}, String(property.value ?? property.verdict)),
+    html('td', {class: property.verdict}, String(property.value ?? property.verdict) +
+      (property.reason ? ` (${property.reason})` : '')),
     html('td', {}, 'trace_length' in property ? html('a', {href: `#trace-${slot}`}, traceTitle(property)) : [])));
   return [html('h2', {}, 'Verdicts'), html('table', {}, rows)];
 }

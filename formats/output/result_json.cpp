@@ -29,6 +29,7 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   const Summary summary(store);
   const RunRecord& record = store.record;
   json.field("status", nameOf(summary.status));
+  json.field("finished", record.finished);
   json.field("states", summary.states);
   json.field("edges", summary.edges);
   json.field("depth", summary.depth);
@@ -56,6 +57,8 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
         json.field("name", store.net().properties[slot].name);
         json.field("kind", nameOf(store.net().properties[slot].kind));
         json.field("verdict", nameOf(verdict.truth));
+        if (const std::string& reason = store.net().properties[slot].undecidable; !reason.empty())
+          json.field("reason", reason);
         if (verdict.bound) json.field(verdict.truth == Truth::True ? "value" : "at_least", *verdict.bound);
         writeTrace(json, store, slot, traces);
       });

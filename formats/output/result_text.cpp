@@ -13,7 +13,9 @@ constexpr size_t kMostNamed = 20;
 std::string statusText(const Summary& summary, bool running) {
   switch (summary.status) {
     case Summary::Status::Complete: return "complete: every state was seen";
-    case Summary::Status::Decided: return "decided: the search ended once every property was decided";
+    case Summary::Status::Decided:
+      return summary.hasUnknown() ? "decided: the search ended once nothing more could be decided"
+                                  : "decided: the search ended once every property was decided";
     case Summary::Status::Error: return "error: the model has an error";
     case Summary::Status::Stopped: break;
   }
@@ -47,6 +49,8 @@ void printVerdicts(std::ostream& out, const Store& store, const Summary& summary
       verdict = truth == Truth::True ? std::to_string(*bound) : fmt::format("unknown, at least {}", *bound);
     if (const auto& trace = store.record.properties[slot].trace) {
       verdict += " (" + traceTitle(*trace, truth) + ")";
+    } else if (!properties[slot].undecidable.empty()) {
+      verdict += " (" + properties[slot].undecidable + ")";
     } else if (store.record.findings.evidence[slot].witness) {
       verdict += " (resume to get its trace)";
     }
@@ -108,29 +112,6 @@ void printResult(std::ostream& out, const Store& store, bool traces, bool runnin
   if (!record.errorTrace) return;
   out << "It happens after " << counted(record.errorTrace->length, "step") << (traces ? ":\n" : ".\n");
   if (traces) printTrace(out, store, record.properties.size());
-}
-
-void printContestLines(std::ostream& out, const Store& store) {
-  constexpr std::string_view kTechniques = " TECHNIQUES EXPLICIT\n";
-  const Summary summary(store);
-  if (!store.record.job.check && !summary.sawEveryState) out << "CANNOT_COMPUTE\n";
-  if (!store.record.job.check && summary.sawEveryState) {
-    out << "STATE_SPACE STATES " << summary.states << kTechniques << "STATE_SPACE TRANSITIONS "
-        << summary.edges << kTechniques << "STATE_SPACE MAX_TOKEN_IN_PLACE " << summary.tokens.mostOfOneValue
-        << kTechniques << "STATE_SPACE MAX_TOKEN_PER_MARKING " << summary.tokens.total << kTechniques;
-  }
-  for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
-    const auto& [truth, bound] = summary.verdicts[slot];
-    std::string name = store.net().properties[slot].name;
-    std::replace_if(
-        name.begin(), name.end(), [](unsigned char byte) { return byte <= ' '; }, '_');
-    out << "FORMULA " << name << ' ';
-    if (truth == Truth::Unknown) {
-      out << "CANNOT_COMPUTE\n";
-    } else {
-      out << (bound ? std::to_string(*bound) : truth == Truth::True ? "TRUE" : "FALSE") << kTechniques;
-    }
-  }
 }
 
 }  // namespace pidmc

@@ -15,7 +15,4 @@ std::string reductionText(const Store& store);
 /// The figures and verdicts, and with `traces` every trace in full.
 void printResult(std::ostream& out, const Store& store, bool traces, bool running = false);
 
-/// The Model Checking Contest's STATE_SPACE or FORMULA lines, for what is known.
-void printContestLines(std::ostream& out, const Store& store);
-
 }  // namespace pidmc

@@ -116,6 +116,7 @@ struct Property {
   Expr formula;
   uint32_t variables = 0;  ///< how many variables its quantifiers bind
   Position at;
+  std::string undecidable;  ///< why no run can decide it, if that is so
 
   bool temporal() const { return kind == Kind::Ltl || kind == Kind::Ctl; }
   bool hasParts() const { return hasParts(kind); }

@@ -2,6 +2,7 @@
 
 #include "formats/read.hpp"
 #include "logic/examinations.hpp"
+#include "temporal/temporal_phase.hpp"
 
 namespace pidmc {
 
@@ -23,6 +24,7 @@ JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
   if (!asked.empty()) net.properties = std::move(asked);
   if (net.properties.empty()) net.properties.push_back(deadlockFreedom());
   used.bits |= relationsIn(net).bits;
+  markUndecidable(net);
 }
 
 }  // namespace pidmc

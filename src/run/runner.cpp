@@ -1,30 +1,19 @@
 #include "run/runner.hpp"
 
+#include <fmt/core.h>
+
 #include "run/trace_judge.hpp"
 #include "search/reshard.hpp"
 #include "search/serialisation.hpp"
 #include "search/trace_builder.hpp"
 #include "storage/visited_index.hpp"
+#include "temporal/graph.hpp"
 #include "temporal/temporal_phase.hpp"
 
 namespace pidmc {
 namespace {
 
 constexpr uint64_t kDefaultCheckpointMilliseconds = 30'000;
-
-void requireUsable(const Tuning& tuning, const Cluster& cluster) {
-  if (tuning.memory != 0 && tuning.memory < kSmallestMemoryCap)
-    throw InputError("--memory must be at least 64M");
-  Resources(tuning, cluster.ranksOnThisHost()).spareMemory();
-}
-
-bool awaitsTemporalVerdicts(const Net& net, const RunRecord& record) {
-  for (size_t index = 0; index < net.properties.size(); ++index) {
-    if (net.properties[index].temporal() && record.properties[index].temporalVerdict == Truth::Unknown)
-      return true;
-  }
-  return false;
-}
 
 /// Deleting the index is the cure for damage to it, also after the run has finished.
 bool lacksIndex(const Store& store, Cluster& cluster) {
@@ -38,6 +27,12 @@ bool lacksIndex(const Store& store, Cluster& cluster) {
 
 }  // namespace
 
+Runner::Runner(Cluster& cluster, RunSettings settings)
+    : cluster_(cluster),
+      settings_(std::move(settings)),
+      allowance_(allowanceIn(cluster)),
+      claiming_{.rank = cluster.rank(), .note = [this](const std::string& text) { tell("note: " + text); }} {}
+
 Runner::~Runner() {
   if (!temporary_ || !ownsDirectory_ || !store_ || !store_->record.finished) return;
   try {
@@ -49,42 +44,135 @@ Runner::~Runner() {
 
 void Runner::create(Job job, Reduction reduction, const std::string& directory) {
   temporary_ = directory.empty();
-  std::unique_ptr<Store> store;
   if (cluster_.isLeader()) {
-    store = std::make_unique<Store>(std::move(job), reduction, cluster_.size());
-    store->record.tuning = settings_.tuning;
-    requireUsable(settings_.tuning, cluster_);
-    store->directory =
-        temporary_ ? storage::StoreDirectory::makeTemporary() : storage::StoreDirectory(directory);
-    if (!storage::isDirectory(store->directory.path())) store->directory.requireVacant();
-    storage::makeDirectory(store->directory.path());
-    storeLock_.emplace(store->directory.path());
-    store->directory.requireVacant();
+    adopt(storage::StoreDirectory(directory),
+          {storage::WriterClaim::newJobNumber(), std::move(job), {}, {reduction}}, false);
+    load();
+    const std::lock_guard lock(shelving_);
+    claimVacant();
   }
-  const storage::StoreDirectory location(cluster_.broadcastFromLeader(store ? store->directory.path() : ""));
-  if (!store) location.requireVacant();
-  const std::string manifest = cluster_.broadcastFromLeader(store ? toBytes(store->record) : "");
-  cluster_.barrier();
-  if (store) location.writeManifest(manifest);
-  store_ = store ? std::move(store) : std::make_unique<Store>(location, manifest);
+  bringInOtherRanks(true);
+  if (cluster_.isLeader()) {
+    const std::lock_guard lock(shelving_);
+    store_->directory.writeManifest(toBytes(store_->record));
+    onDisk_ = true;
+  }
   cluster_.barrier();
 }
 
 void Runner::reopen(const std::string& directory) {
-  const storage::StoreDirectory location(directory);
-  std::string manifest;
   if (cluster_.isLeader()) {
-    if (location.hasManifest()) storeLock_.emplace(directory);
-    manifest = location.readManifest();
+    const storage::StoreDirectory location(directory);
+    if (location.hasManifest()) claim(directory);
+    adopt(location, readRecord(location), true);
+    load();
   }
-  auto store = std::make_unique<Store>(location, cluster_.broadcastFromLeader(manifest));
-  Tuning& tuning = store->record.tuning;
+  bringInOtherRanks(false);
+}
+
+std::optional<std::string> Runner::shelve() {
+  shelving_.lock();  // For good, so that the thread that is loading gets no further.
+  if (!store_) return std::nullopt;
+  if (!onDisk_) {
+    const RunRecord& record = store_->record;
+    claimVacant();
+    store_->directory.writeManifest(toBytes(RunRecord{record.id, record.job, record.tuning, {reduction_}}));
+  }
+  claim_.reset();
+  return store_->directory.path();
+}
+
+void Runner::adopt(const storage::StoreDirectory& location, RunRecord record, bool onDisk) {
+  Tuning& tuning = record.tuning;
   const Tuning& wanted = settings_.tuning;
   if (wanted.memory != 0) tuning.memory = wanted.memory;
   if (wanted.threads != 0) tuning.threads = wanted.threads;
   if (wanted.checkpointMilliseconds != 0) tuning.checkpointMilliseconds = wanted.checkpointMilliseconds;
-  requireUsable(tuning, cluster_);
-  store_ = std::move(store);
+  if (tuning.memory != 0 && tuning.memory < kSmallestMemoryCap)
+    throw InputError("--memory must be at least 64M");
+  const std::lock_guard lock(shelving_);
+  reduction_ = record.format.reduction;
+  store_ = std::make_unique<Store>(location, std::move(record));
+  onDisk_ = onDisk;
+}
+
+void Runner::load() {
+  const auto work = [&] { store_->load(cluster_.size()); };
+  settings_.ownsProcess ? withinMemory(resources().memory, work) : work();
+  resources().spareMemory();
+}
+
+void Runner::claim(const std::string& directory) {
+  auto taken = std::make_unique<storage::WriterClaim>(directory, claiming_);
+  const std::lock_guard lock(shelving_);
+  claim_ = std::move(taken);
+}
+
+/// Nothing is written into a directory that holds anything, and another run may get there between the looks.
+void Runner::claimVacant() {
+  if (claim_) return;
+  storage::StoreDirectory& directory = store_->directory;
+  if (directory.path().empty()) directory = storage::StoreDirectory::makeTemporary();
+  directory.requireVacant();
+  storage::makeDirectory(directory.path());
+  claim_ = std::make_unique<storage::WriterClaim>(directory.path(), claiming_);
+  directory.requireVacant();
+}
+
+/// Each rank claims the store as it sees it, which on a disk of its own is another directory than the
+/// leader's.
+void Runner::bringInOtherRanks(bool fresh) {
+  if (cluster_.size() > 1) {
+    const bool leads = cluster_.isLeader();
+    claiming_.job = std::stoull(cluster_.broadcastFromLeader(std::to_string(claiming_.job)));
+    const storage::StoreDirectory location(
+        cluster_.broadcastFromLeader(leads ? store_->directory.path() : ""));
+    std::string manifest = cluster_.broadcastFromLeader(leads ? toBytes(store_->record) : "");
+    if (!leads) {
+      adopt(location, fromBytes<RunRecord>(std::exchange(manifest, {})), true);
+      load();
+      if (!fresh) storage::makeDirectory(location.path());
+      fresh ? claimVacant() : claim(location.path());
+    }
+  }
+  std::vector<uint64_t> memories(cluster_.size());
+  cluster_.allGather(&allowance_.memory, sizeof(uint64_t), memories.data());
+  const uint64_t least = std::ranges::min(memories);
+  if (store_->record.tuning.memory > least && !store_->record.finished) {
+    tell(fmt::format(
+        "warning: --memory is {} MiB, but the machine and its cgroup have only {} MiB for {}. The system "
+        "may kill the run when it grows past that; resume it then with a smaller --memory",
+        store_->record.tuning.memory >> 20, least >> 20, cluster_.size() > 1 ? "one of the ranks" : "it"));
+  }
+}
+
+Resources Runner::resources() const {
+  Resources resources(store_->record.tuning, allowance_);
+  resources.reserved = 2 * store_->record.job.textBytes();  // A manifest is made, and then sealed.
+  return resources;
+}
+
+void Runner::tell(const std::string& line) const {
+  if (cluster_.isLeader() && settings_.tell) settings_.tell(line);
+}
+
+void Runner::noteVerdicts() {
+  if (!cluster_.isLeader()) return;
+  if (settings_.onVerdicts) settings_.onVerdicts(*store_);
+  const RunRecord& record = store_->record;
+  if (warnedOfGraph_ || record.searchEnd != SearchEnd::NotYet ||
+      !awaitsTemporalVerdicts(store_->net(), record))
+    return;
+  // The search goes on all the same, since it may yet decide other properties.
+  const uint64_t needed = mostGraphBytes(store_->net(), record),
+                 free = storage::freeSpace(store_->directory.path());
+  warnedOfGraph_ = needed > free;
+  if (warnedOfGraph_) {
+    tell(fmt::format(
+        "warning: after the search, the temporal properties need a graph on disk. For the states so far it "
+        "takes up to {} MiB, and {} MiB are free",
+        needed >> 20, free >> 20));
+  }
 }
 
 Pause Runner::proceed() {
@@ -94,24 +182,32 @@ Pause Runner::proceed() {
   settings_.supervision.checkpointEvery =
       std::chrono::milliseconds(interval != 0 ? interval : kDefaultCheckpointMilliseconds);
   Supervisor supervisor(settings_.supervision);
-  ActiveRun run{store_->directory, record,     store_->space(),
-                cluster_,          supervisor, Resources(record.tuning, cluster_.ranksOnThisHost())};
+  DiskWatch disk(store_->directory, record);
+  ActiveRun run{store_->directory, record, store_->space(), cluster_,
+                supervisor,        disk,   resources(),     [this] { noteVerdicts(); }};
   if (std::exchange(record.finished, false)) run.commit();
   const Pause pause = runPhases(run);
   timedOut_ = supervisor.timedOut();
+  shortage_ = disk.shortage();
+  if (record.finished) {
+    claim_.reset();  // Every rank's record must be gone before a temporary store can be removed.
+    cluster_.barrier();
+  }
   return pause;
 }
 
 Pause Runner::runPhases(ActiveRun& run) {
   RunRecord& record = run.record;
-  if (record.shares.size() != cluster_.size() && !reshard(run)) return Pause::Requested;
+  if (record.shares.size() != cluster_.size()) {
+    if (const Pause pause = reshard(run); pause != Pause::None) return pause;
+  }
 
   if (record.shares[cluster_.rank()].end.bytes == 0) storage::makeDirectory(run.sharePath());
   if (!storage::exists(run.sharePath())) {
     throw storage::StoreError(run.sharePath() +
                               " is missing. Restore it, or start each rank on the host that holds its share");
   }
-  shareLock_.emplace(run.sharePath());
+  shareLock_.emplace(run.sharePath()).lock();
   cluster_.barrier();
   ownsDirectory_ = cluster_.isLeader() || !run.directory.hasManifest();
   if (ownsDirectory_) run.directory.removeSharesExcept(record.generation);
@@ -120,7 +216,8 @@ Pause Runner::runPhases(ActiveRun& run) {
   Pause pause = search(run, settings_.limits, !temporary_);
   if (pause != Pause::DiskNearlyFull && !buildTraces(run) && pause == Pause::None) pause = Pause::Requested;
   if (cluster_.isLeader()) {
-    ActiveRun alone{run.directory,         record, run.space, Cluster::solo(), run.supervisor, run.resources,
+    ActiveRun alone{run.directory,         record,   run.space,     Cluster::solo(),
+                    run.supervisor,        run.disk, run.resources, run.announceVerdicts,
                     run.millisecondsBefore};
     if (pause == Pause::None) pause = concludeAlone(alone);
   }
@@ -130,9 +227,8 @@ Pause Runner::runPhases(ActiveRun& run) {
 
 Pause Runner::concludeAlone(ActiveRun& run) {
   RunRecord& record = run.record;
-  if (record.searchEnd == SearchEnd::Complete && awaitsTemporalVerdicts(store_->net(), record) &&
-      !decideTemporalProperties(run)) {
-    return Pause::Requested;
+  if (record.searchEnd == SearchEnd::Complete && awaitsTemporalVerdicts(store_->net(), record)) {
+    if (const Pause pause = decideTemporalProperties(run); pause != Pause::None) return pause;
   }
   try {
     confirmSavedTraces(*store_, run.supervisor.interrupt());

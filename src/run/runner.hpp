@@ -2,6 +2,7 @@
 
 #include "run/store.hpp"
 #include "search/layered_search.hpp"
+#include "storage/writer_claim.hpp"
 
 namespace pidmc {
 
@@ -9,13 +10,19 @@ struct RunSettings {
   Tuning tuning;  ///< on resuming, a zero keeps the stored value
   SearchLimits limits;
   Supervisor::Options supervision;
+  /// Whether the memory cap may be put on the whole process while the model is loaded: see withinMemory().
+  bool ownsProcess = false;
+  /// Both are called on the leader alone: with a line for the user, and whenever verdicts may have come in.
+  std::function<void(const std::string&)> tell;
+  std::function<void(const Store&)> onVerdicts;
 };
 
-/// Takes a run through its phases: search, index, traces, temporal properties. It holds the store's lock, and
-/// removes a temporary store that has finished when it is destroyed. All calls are collective.
+/// Takes a run through its phases: search, index, traces, temporal properties. It holds the store's claim,
+/// and removes a temporary store that has finished when it is destroyed. All calls but shelve() are
+/// collective.
 class Runner {
  public:
-  Runner(Cluster& cluster, RunSettings settings) : cluster_(cluster), settings_(std::move(settings)) {}
+  Runner(Cluster& cluster, RunSettings settings);
   Runner(const Runner&) = delete;
   ~Runner();
 
@@ -23,22 +30,46 @@ class Runner {
   void create(Job job, Reduction reduction, const std::string& directory);
   void reopen(const std::string& directory);
 
+  /// For another thread that is about to end the process, because create() or reopen() takes too long: leaves
+  /// a store that can be resumed, and returns its path, if there is a job yet. The runner is of no use after
+  /// it.
+  std::optional<std::string> shelve();
+
   /// Goes on until the run has finished or has to pause. Afterwards only the leader's store is up to date.
   Pause proceed();
 
-  /// Null until there is a store on disk to resume.
+  /// Once create() or reopen() has returned.
   Store* store() const { return store_.get(); }
   bool timedOut() const { return timedOut_; }
+  /// What the disk lacked room for, if this rank found that.
+  const std::optional<DiskWatch::Shortage>& shortage() const { return shortage_; }
 
  private:
+  void adopt(const storage::StoreDirectory& location, RunRecord record, bool onDisk);
+  void load();
+  void claim(const std::string& directory);
+  void claimVacant();
+  void bringInOtherRanks(bool fresh);
+  Resources resources() const;
+  void tell(const std::string& line) const;
+  void noteVerdicts();
   Pause runPhases(ActiveRun& run);
   Pause concludeAlone(ActiveRun& run);
 
   Cluster& cluster_;
   RunSettings settings_;
+  const Allowance allowance_;
+  storage::WriterClaim::Options claiming_;
+
+  std::mutex shelving_;  ///< guards the four fields below against shelve()
   std::unique_ptr<Store> store_;
-  std::optional<storage::WriterLock> storeLock_, shareLock_;
-  bool temporary_ = false, timedOut_ = false;
+  std::unique_ptr<storage::WriterClaim> claim_;
+  Reduction reduction_ = Reduction::Auto;
+  bool onDisk_ = false;
+
+  std::optional<storage::HostLock> shareLock_;
+  std::optional<DiskWatch::Shortage> shortage_;
+  bool temporary_ = false, timedOut_ = false, warnedOfGraph_ = false;
   bool ownsDirectory_ = false;  ///< it is the leader, or on a disk that the leader does not see
 };
 

@@ -5,26 +5,33 @@
 
 namespace pidmc {
 
+/// The record of the last checkpoint. Throws storage::StoreError.
+RunRecord readRecord(const storage::StoreDirectory& directory);
+
 /// A run as of one checkpoint: its directory, its record, and the net that the record describes.
 class Store {
  public:
-  /// Reads the last checkpoint, and changes nothing. Throws storage::StoreError.
-  explicit Store(const storage::StoreDirectory& location) : Store(location, location.readManifest()) {}
-  Store(storage::StoreDirectory location, const std::string& manifest);
+  /// Reads the last checkpoint and its model, and changes nothing. Throws storage::StoreError.
+  explicit Store(const storage::StoreDirectory& location) : Store(location, readRecord(location)) { load(1); }
 
-  /// A run that has not started, nor been written anywhere. Throws InputError.
-  Store(Job job, Reduction reduction, uint32_t shares);
-
+  /// Has no net until load().
+  Store(storage::StoreDirectory location, RunRecord run)
+      : directory(std::move(location)), record(std::move(run)) {}
   Store(const Store&) = delete;
 
-  const Net& net() const { return jobNet_.net; }
+  /// Reads and unfolds the model. A run that has not begun gets its keys and `shares`, or an InputError.
+  void load(uint32_t shares);
+
+  const Net& net() const { return jobNet_->net; }
   const StateSpace& space() const { return *space_; }
 
   storage::StoreDirectory directory;
   RunRecord record;
 
  private:
-  JobNet jobNet_;
+  void loadAsRecorded();
+
+  std::optional<JobNet> jobNet_;
   std::optional<StateSpace> space_;
 };
 

@@ -54,6 +54,11 @@ bool Summary::failed() const {
          });
 }
 
+bool Summary::hasUnknown() const {
+  return std::any_of(verdicts.begin(), verdicts.end(),
+                     [](const Verdict& verdict) { return verdict.truth == Truth::Unknown; });
+}
+
 std::string_view nameOf(Summary::Status status) {
   return std::array{"complete", "decided", "stopped", "error"}[static_cast<size_t>(status)];
 }

@@ -17,6 +17,7 @@ struct Summary {
 
   /// Whether a property is false or the model has an error.
   bool failed() const;
+  bool hasUnknown() const;
 
   Status status = Status::Stopped;
   bool sawEveryState = false;

@@ -1,9 +1,8 @@
 #pragma once
 
 #include "search/cluster.hpp"
+#include "search/disk_watch.hpp"
 #include "search/resources.hpp"
-#include "search/supervisor.hpp"
-#include "storage/store_directory.hpp"
 
 namespace pidmc {
 
@@ -20,7 +19,9 @@ struct ActiveRun {
   const StateSpace& space;
   Cluster& cluster;
   Supervisor& supervisor;
+  DiskWatch& disk;
   Resources resources;
+  std::function<void()> announceVerdicts;  ///< for when the record may have new ones
   uint64_t millisecondsBefore = record.milliseconds;
 };
 

@@ -9,7 +9,6 @@ class Solo final : public Cluster {
  public:
   uint32_t rank() const override { return 0; }
   uint32_t size() const override { return 1; }
-  uint32_t ranksOnThisHost() const override { return 1; }
   void allGather(const void* mine, size_t bytes, void* all) override { std::memcpy(all, mine, bytes); }
   void allToAll(const std::vector<std::string>& messages, std::vector<std::string>& received) override {
     received = messages;

@@ -13,7 +13,6 @@ class Cluster {
 
   virtual uint32_t rank() const = 0;
   virtual uint32_t size() const = 0;
-  virtual uint32_t ranksOnThisHost() const = 0;
 
   /// Puts every rank's `bytes` bytes into `all`, by rank.
   virtual void allGather(const void* mine, size_t bytes, void* all) = 0;

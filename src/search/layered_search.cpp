@@ -16,7 +16,6 @@ constexpr size_t kSmallestBatch = 16;
 constexpr size_t kPiecesPerRound = 32;
 constexpr size_t kMostBatchWords = size_t{1} << 16;
 constexpr uint64_t kPeakSamples = 4096;
-constexpr uint64_t kDiskMargin = uint64_t{1} << 20;
 
 /// A *round* expands a batch of the frontier. Between rounds the candidates may be settled, and then the log,
 /// the cursor and the tally agree: a *snapshot* of them can be committed at once or later.
@@ -51,9 +50,9 @@ class LayeredSearch {
       pause = explore();
       commit();
     }
-    if (indexAtEnd && consistent_ && pause != Pause::DiskNearlyFull && !updateIndex())
-      return Pause::Requested;
-    return pause;
+    if (!indexAtEnd || !consistent_ || pause == Pause::DiskNearlyFull) return pause;
+    const Pause indexing = updateIndex();
+    return indexing != Pause::None ? indexing : pause;
   }
 
  private:
@@ -103,6 +102,7 @@ class LayeredSearch {
       if (limits_.maxDepth && layer_ == *limits_.maxDepth) return checkLastLayer();
       const Vote vote = round(Edges::UpToSymmetry);
       news |= vote.flags & Vote::kNews;
+      if (vote.has(Vote::kNews)) run_.supervisor.hastenCheckpoint();
       const bool nearStateLimit = limits_.maxStates && vote.states + vote.candidates >= *limits_.maxStates;
       const bool wantsSettling =
           !vote.has(Vote::kLayerGoesOn) || nearStateLimit ||
@@ -134,7 +134,8 @@ class LayeredSearch {
       if (leaving) return end_ == SearchEnd::NotYet ? pause : Pause::None;
       if (!vote.has(Vote::kCheckpoint | Vote::kIndexDue)) continue;
       commit();
-      if (run_.cluster.any(visited_->indexIsDue(true)) && !updateIndex()) return Pause::Requested;
+      if (!run_.cluster.any(visited_->indexIsDue(true))) continue;
+      if (const Pause indexing = updateIndex(); indexing != Pause::None) return indexing;
     }
   }
 
@@ -238,10 +239,16 @@ class LayeredSearch {
     if (run_.supervisor.stopRequested()) vote.flags |= Vote::kStop;
     if (run_.supervisor.checkpointDue()) vote.flags |= Vote::kCheckpoint;
     if (visited_->indexIsDue(false)) vote.flags |= Vote::kIndexDue;
-    // Room for the candidates, for what comes before the next look, and for a second manifest.
-    const uint64_t needed = (vote.candidates + 8 * batch_) * visited_->width() * sizeof(uint64_t);
-    if (storage::freeSpace(run_.sharePath()) < kDiskMargin + needed + 2 * record_.job.model.text.size())
-      vote.flags |= Vote::kDiskLow;
+    if (run_.disk.takeSurvey()) roomToMerge_ = visited_->roomToMerge();
+    // The candidates, and what may come before the next look.
+    const uint64_t keyBytes = (vote.candidates + 8 * batch_) * visited_->width() * sizeof(uint64_t);
+    const auto hasRoom = [&] {
+      return run_.disk.hasRoom(sharesOnDisk_ * (keyBytes + roomToMerge_),
+                               roomToMerge_ > keyBytes ? "merging the index" : "the next states");
+    };
+    // A merge takes space as it goes, and so needs less than it did at the last survey.
+    if (!hasRoom()) roomToMerge_ = visited_->roomToMerge();
+    if (run_.disk.shortage() && !hasRoom()) vote.flags |= Vote::kDiskLow;
     edgesAtTick_ = localCounters().edges();
   }
 
@@ -294,7 +301,9 @@ class LayeredSearch {
     for (Worker& worker : workers_) worker.findings = all;
     if (all.error) return SearchEnd::Error;
     for (size_t index = 0; index < net_.properties.size(); ++index) {
-      if (!decides(all.evidence[index], net_.properties[index].kind)) return SearchEnd::NotYet;
+      const Property& property = net_.properties[index];
+      if (property.undecidable.empty() && !decides(all.evidence[index], property.kind))
+        return SearchEnd::NotYet;
     }
     return net_.properties.empty() ? SearchEnd::NotYet : SearchEnd::Decided;
   }
@@ -328,12 +337,16 @@ class LayeredSearch {
         [&](RunProgress& progress) { progress.growth = describeGrowth(net_, record_.findings); });
   }
 
-  bool updateIndex() {
+  Pause updateIndex() {
+    const storage::LogMark committed = record_.shares[run_.cluster.rank()].end;
+    const uint64_t needed = sharesOnDisk_ * visited_->roomToIndex(committed);
+    if (run_.cluster.any(needed != 0 && !run_.disk.hasRoom(needed, "adding the new states to the index")))
+      return Pause::DiskNearlyFull;
     run_.supervisor.setPhase("indexing");
-    const bool completed = attempt([&] { visited_->updateIndex(record_.shares[run_.cluster.rank()].end); });
+    const bool completed = attempt([&] { visited_->updateIndex(committed); });
     run_.supervisor.setPhase("exploring");
     consistent_ = !run_.cluster.any(!completed);
-    return consistent_;
+    return consistent_ ? Pause::None : Pause::Requested;
   }
 
   ActiveRun& run_;
@@ -363,7 +376,9 @@ class LayeredSearch {
   std::vector<uint64_t> rows_;
   size_t batch_ = kSmallestBatch;
   std::chrono::duration<double> timePerState_ = 1us;
-  uint64_t peakStride_ = 0, edgesAtTick_ = 0;
+  uint64_t peakStride_ = 0, edgesAtTick_ = 0, roomToMerge_ = 0;
+  /// All grow alike, so each rank asks for room for all that use its disk.
+  const uint64_t sharesOnDisk_ = run_.directory.sharesHere(record_.generation);
 };
 
 }  // namespace

@@ -8,9 +8,6 @@ struct SearchLimits {
   std::optional<uint64_t> maxStates, maxDepth;
 };
 
-/// Why a search that has not ended returned.
-enum class Pause : uint8_t { None, Requested, StateLimit, DepthLimit, DiskNearlyFull };
-
 /// Searches breadth first from the run's last checkpoint, and commits before it returns. With `indexAtEnd`,
 /// it then brings RocksDB up to date, unless that is interrupted. Collective.
 Pause search(ActiveRun& run, const SearchLimits& limits, bool indexAtEnd);

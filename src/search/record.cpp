@@ -2,6 +2,12 @@
 
 namespace pidmc {
 
+uint64_t Job::textBytes() const {
+  uint64_t sum = model.text.size();
+  for (const Source& file : propertyFiles) sum += file.text.size();
+  return sum;
+}
+
 uint64_t GraphRecord::bytes() const {
   uint64_t sum = 0;
   for (const storage::SavedArray& array : arrays) sum += array.bytes;

@@ -16,6 +16,9 @@ struct Job {
     Source text;
   };
 
+  /// The size of its files, which every manifest holds.
+  uint64_t textBytes() const;
+
   Source model;
   std::vector<std::pair<std::string, std::string>> defines;
   std::string net;
@@ -88,6 +91,9 @@ struct RunRecord {
   bool finished = false;
   uint64_t milliseconds = 0;
 
+  /// False for a run that was stopped while its model was read: it has a job and a reduction, but no keys
+  /// yet.
+  bool hasBegun() const { return !shares.empty(); }
   uint64_t states() const;
   uint64_t expanded() const;
   uint64_t depth() const;

@@ -86,7 +86,11 @@ ShareRecord writeShare(ActiveRun& run, const RunRecord& next) {
 
 }  // namespace
 
-bool reshard(ActiveRun& run) {
+Pause reshard(ActiveRun& run) {
+  uint64_t logBytes = 0;
+  for (const ShareRecord& share : run.record.shares) logBytes += share.end.bytes;
+  if (run.cluster.any(!run.disk.hasRoom(logBytes, "dealing the states to another number of ranks")))
+    return Pause::DiskNearlyFull;
   run.supervisor.setPhase("redistributing");
   RunRecord next = run.record;
   ++next.generation;
@@ -98,11 +102,11 @@ bool reshard(ActiveRun& run) {
   } catch (const Interrupted&) {
     mine.reset();
   }
-  if (run.cluster.any(!mine)) return false;
+  if (run.cluster.any(!mine)) return Pause::Requested;
   run.cluster.allGather(&*mine, sizeof(ShareRecord), next.shares.data());
   run.record = std::move(next);
   run.commit();
-  return true;
+  return Pause::None;
 }
 
 }  // namespace pidmc

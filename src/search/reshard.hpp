@@ -5,7 +5,7 @@
 namespace pidmc {
 
 /// Deals the stored states to as many shares as the cluster has ranks, and commits. The old shares stay whole
-/// until then, and all must be visible. Returns false if it was interrupted. Collective.
-bool reshard(ActiveRun& run);
+/// until then, and all must be visible. Collective.
+Pause reshard(ActiveRun& run);
 
 }  // namespace pidmc

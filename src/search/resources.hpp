@@ -1,21 +1,34 @@
 #pragma once
 
+#include <functional>
+
+#include "search/cluster.hpp"
+#include "search/machine.hpp"
 #include "search/record.hpp"
 
 namespace pidmc {
 
 constexpr uint64_t kSmallestMemoryCap = uint64_t{64} << 20;
 
+/// A field of /proc/self/status, such as "VmData:".
+uint64_t processBytes(std::string_view field);
 uint64_t residentBytes();
 uint64_t peakResidentBytes();
 
 /// Hands what the allocator holds in reserve back to the system.
 void releaseFreeMemory();
 
+/// Runs `work`, which allocates as it likes, such that the kernel refuses the *whole process* any memory that
+/// could take it past `cap`. Throws storage::OutOfMemory then.
+void withinMemory(uint64_t cap, const std::function<void()>& work);
+
+/// This rank's part of its host. Collective.
+Allowance allowanceIn(Cluster& cluster);
+
 /// The memory and threads that a process may use.
 struct Resources {
-  /// Fills in the defaults of this machine and its cgroup, shared among `processes` on it.
-  explicit Resources(const Tuning& tuning, size_t processes = 1);
+  /// Fills in the defaults from the allowance.
+  explicit Resources(const Tuning& tuning, const Allowance& allowance = allowanceIn(Cluster::solo()));
 
   /// What large buffers may take, given what is resident now and what libraries and stacks will add. Throws
   /// storage::OutOfMemory if that is next to nothing.
@@ -23,6 +36,7 @@ struct Resources {
 
   uint64_t memory;
   size_t threads;
+  uint64_t reserved = 0;  ///< for what is needed only now and then
   /// For tests: the most that spareMemory() gives, so that small models meet the disk.
   static inline size_t spareMemoryLimit = ~size_t{0};
 };

@@ -69,6 +69,8 @@ PIDMC_FIELDS(GraphRecord, it.arrays, it.memoProperty, it.memo)
 PIDMC_FIELDS(RunRecord, it.id, it.job, it.tuning, it.format, it.generation, it.shares, it.layer, it.searchEnd,
              it.counters, it.findings, it.unexpandedDeadlocks, it.properties, it.errorTrace, it.graph,
              it.finished, it.milliseconds)
+PIDMC_FIELDS(Machine::Limit, it.scope, it.amount)
+PIDMC_FIELDS(Machine, it.host, it.cores, it.coreQuotas, it.memoryLimits)
 PIDMC_FIELDS(RankReport, it.share, it.counters, it.findings)
 
 template <class Item>
@@ -95,6 +97,8 @@ template std::string toBytes(const RunRecord&);
 template std::string toBytes(const RankReport&);
 template std::string toBytes(const Findings&);
 template std::string toBytes(const Keys&);
+template std::string toBytes(const Machine&);
+template Machine fromBytes(const std::string&, const std::string&);
 template RunRecord fromBytes(const std::string&, const std::string&);
 template RankReport fromBytes(const std::string&, const std::string&);
 template Findings fromBytes(const std::string&, const std::string&);

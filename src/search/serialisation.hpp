@@ -1,5 +1,6 @@
 #pragma once
 
+#include "search/machine.hpp"
 #include "search/record.hpp"
 
 namespace pidmc {
@@ -13,7 +14,7 @@ struct RankReport {
 
 using Keys = std::vector<std::vector<uint64_t>>;
 
-/// Cereal's portable binary form, for RunRecord, RankReport, Findings and Keys.
+/// Cereal's portable binary form, for RunRecord, RankReport, Findings, Keys and Machine.
 template <class Item>
 std::string toBytes(const Item& item);
 

@@ -32,6 +32,8 @@ void Supervisor::noteCheckpoint() {
       Clock::now() + std::min(options_.checkpointEvery, std::max<std::chrono::milliseconds>(1s, elapsed()));
 }
 
+void Supervisor::hastenCheckpoint() { nextCheckpoint_ = std::min(nextCheckpoint_, Clock::now() + 1s); }
+
 std::chrono::milliseconds Supervisor::elapsed() const {
   return std::chrono::duration_cast<std::chrono::milliseconds>(Clock::now() - options_.start);
 }
@@ -53,8 +55,9 @@ void Supervisor::watch() {
       timedOut_ = options_.timeLimit && elapsed() >= *options_.timeLimit;
       stopRequested_ = timedOut_ || (options_.cancelled && options_.cancelled());
       requestedAt = now;
-    } else if (now - requestedAt >= kGrace) {
+    } else if (now - requestedAt >= kGrace && !interrupt_.raised()) {
       interrupt_.raise();
+      if (options_.onInterrupt) options_.onInterrupt(timedOut_);
     }
     tick_ = true;
 

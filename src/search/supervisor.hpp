@@ -29,9 +29,10 @@ class Supervisor {
     Clock::time_point start = Clock::now();
     std::optional<std::chrono::milliseconds> timeLimit;
     std::chrono::milliseconds checkpointEvery{30'000};
-    /// Both are called on the supervisor's thread.
+    /// All are called on the supervisor's thread.
     std::function<bool()> cancelled;
     std::function<void(const RunProgress&)> onProgress;
+    std::function<void(bool timedOut)> onInterrupt;
   };
 
   explicit Supervisor(Options options);
@@ -49,6 +50,8 @@ class Supervisor {
 
   bool checkpointDue() const { return Clock::now() >= nextCheckpoint_; }
   void noteCheckpoint();
+  /// There is a verdict to save.
+  void hastenCheckpoint();
   std::chrono::milliseconds elapsed() const;
 
   void setPhase(std::string phase);

@@ -34,7 +34,25 @@ std::vector<uint32_t> fairTransitions(const Net& net) {
   return fair;
 }
 
+uint64_t bytesOfGraph(uint64_t states, uint64_t edges, size_t labelBytes, bool withTransitions) {
+  const uint64_t numberBytes = states >> 32 != 0 ? 8 : 4;
+  return states * (2 * sizeof(uint64_t) + labelBytes) + edges * (2 * numberBytes + (withTransitions ? 4 : 0));
+}
+
 }  // namespace
+
+uint64_t mostGraphBytes(const Net& net, const RunRecord& record) {
+  return bytesOfGraph(record.states(), record.counters.edges(), (Atoms(net.properties).all().size() + 7) / 8,
+                      !fairTransitions(net).empty());
+}
+
+uint64_t Graph::expectedBytes(uint64_t firings, bool symmetric) const {
+  const uint64_t linked = successors.lists();
+  const double edgesPerState =
+      linked == 0 ? 1 : static_cast<double>(successors.begin(linked)) / static_cast<double>(linked);
+  const auto projected = static_cast<uint64_t>(edgesPerState * static_cast<double>(size_));
+  return bytesOfGraph(size_, symmetric ? std::min(firings, projected) : firings, labelBytes, !fair.empty());
+}
 
 void Adjacency::save(std::vector<storage::SavedArray>& arrays) {
   arrays.push_back(ends_.save());

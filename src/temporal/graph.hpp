@@ -58,6 +58,9 @@ class Graph {
   uint64_t bytes() const {
     return successors.bytes() + predecessors.bytes() + labels.size() + transitions.size() * sizeof(uint32_t);
   }
+  /// What bytes() will be once the graph is whole. Of `firings` bindings, with `symmetric` threads, many may
+  /// share an edge; then the states that are linked already tell how many.
+  uint64_t expectedBytes(uint64_t firings, bool symmetric) const;
   bool isDeadlock(uint64_t state) const { return successors.begin(state) == successors.end(state); }
   [[gnu::always_inline]] bool holds(uint64_t state, uint32_t atom) const {
     return (labels[state * labelBytes + atom / 8] >> atom % 8 & 1) != 0;
@@ -84,6 +87,9 @@ class Graph {
  private:
   uint64_t size_;
 };
+
+/// A bound on the size of the graph of the states so far.
+uint64_t mostGraphBytes(const Net& net, const RunRecord& record);
 
 /// The finished fixed points of the property that is being decided.
 storage::PagedArray<uint64_t> openMemo(const storage::StoreDirectory& directory, const RunRecord& record,

@@ -11,14 +11,12 @@ namespace {
 /// A stop has to wait until these are on disk.
 constexpr uint64_t kMostUnsavedBytes = uint64_t{256} << 20;
 
-Automaton automatonFor(const Net& net, const Property& property, const Atoms& atoms) {
-  std::optional<Automaton> automaton = violationAutomaton(property.formula, atoms);
-  if (!automaton) {
-    throw InputError(
-        net.sources[property.at.source], property.at.offset,
-        "the automaton of this LTL formula is too large; split the formula into several properties");
-  }
-  return std::move(*automaton);
+struct NoRoom {};
+
+bool isOpen(const Net& net, const RunRecord& record, size_t index) {
+  const Property& property = net.properties[index];
+  return property.temporal() && property.undecidable.empty() &&
+         record.properties[index].temporalVerdict == Truth::Unknown;
 }
 
 class TemporalPhase {
@@ -30,31 +28,37 @@ class TemporalPhase {
         states_(run.directory, run.record, run.supervisor.interrupt()),
         atoms_(net_.properties) {}
 
-  bool perform() {
+  Pause perform() {
     storage::makeDirectory(run_.directory.graphPath());
     try {
       for (size_t index = 0; index < net_.properties.size(); ++index) {
-        if (net_.properties[index].temporal() && record_.properties[index].temporalVerdict == Truth::Unknown)
-          decide(index);
+        if (!isOpen(net_, record_, index)) continue;
+        decide(index);
+        run_.announceVerdicts();
+        run_.supervisor.hastenCheckpoint();
       }
     } catch (const Interrupted&) {
       checkpoint();
-      return false;
+      return Pause::Requested;
+    } catch (const NoRoom&) {
+      run_.commit();  // The verdicts, but no more of the graph.
+      return Pause::DiskNearlyFull;
     }
     record_.graph = {};
     run_.commit();
-    return true;
+    return Pause::None;
   }
 
  private:
   /// Building needs memory of its own. Afterwards the pool gets that too, unless it holds everything anyway.
   void buildGraph() {
     const size_t memory = run_.resources.spareMemory();
-    const uint64_t graphBytes =
-        states_.size() * (24 + atoms_.all().size() / 8) + record_.counters.edges() * 12;
-    const bool fits = graphBytes < memory / 2;
+    const uint64_t graphBytes = mostGraphBytes(net_, record_);
+    // The rest of the pool is for the sets of the fixed points.
+    const bool fits = graphBytes < memory / 3;
     const size_t pooled = fits ? memory / 8 * 5 : memory / 8;
     openGraph(pooled);
+    requireRoom();
     completeGraph(*graph_, run_, states_, atoms_, memory - pooled, [&] { atRest(); });
     if (fits) return;
     checkpoint();
@@ -86,7 +90,12 @@ class TemporalPhase {
       record_.properties[index].temporalVerdict = Truth::False;
       return;
     }
-    if (!graph_) buildGraph();
+    std::optional<Automaton> automaton;
+    if (property.kind == Property::Kind::Ltl)
+      automaton = violationAutomaton(property.formula, atoms_).value();
+    // About a byte for each node of the product goes to saved fixed points, and to sets that leave memory.
+    workBytes_ = states_.size() * (automaton ? std::bit_ceil(automaton->states) : 1);
+    graph_ ? requireRoom() : buildGraph();
     run_.supervisor.setPhase("deciding " + property.name);
     if (record_.graph.memoProperty != index) record_.graph.memo = {};
     record_.graph.memoProperty = index;
@@ -94,10 +103,8 @@ class TemporalPhase {
     const auto rest = [&] { atRest(); };
     Workbench bench(*pool_, *memo_, rest);
     const uint64_t initial = states_.initialNumber();
-    const TemporalVerdict verdict =
-        property.kind == Property::Kind::Ltl
-            ? checkLtl(automatonFor(net_, property, atoms_), *graph_, initial, bench)
-            : checkCtl(property.formula, *graph_, initial, atoms_, bench);
+    const TemporalVerdict verdict = automaton ? checkLtl(*automaton, *graph_, initial, bench)
+                                              : checkCtl(property.formula, *graph_, initial, atoms_, bench);
     if (verdict.path) record_.properties[index].trace = realise(*verdict.path, index);
     record_.properties[index].temporalVerdict = verdict.holds ? Truth::True : Truth::False;
     memo_.reset();
@@ -121,8 +128,16 @@ class TemporalPhase {
   void atRest() {
     if (run_.supervisor.stopRequested()) throw Interrupted();
     if (!run_.supervisor.takeTick()) return;
+    if (run_.disk.takeSurvey()) requireRoom();
     if (run_.supervisor.checkpointDue() || graph_->bytes() > record_.graph.bytes() + kMostUnsavedBytes)
       checkpoint();
+  }
+
+  void requireRoom() {
+    const uint64_t whole = graph_->expectedBytes(record_.counters.edges(), usesPids(net_)) + workBytes_;
+    const uint64_t written = storage::treeSize(run_.directory.graphPath());
+    if (!run_.disk.hasRoom(whole - std::min(whole, written), "the graph of the temporal properties"))
+      throw NoRoom();
   }
 
   void checkpoint() {
@@ -139,24 +154,39 @@ class TemporalPhase {
   std::optional<storage::PagePool> pool_;
   std::optional<Graph> graph_;
   std::optional<storage::PagedArray<uint64_t>> memo_;
+  uint64_t workBytes_ = 0;
 };
 
 }  // namespace
 
-void requireDecidable(const Net& net) {
+void markUndecidable(Net& net) {
   const Atoms atoms(net.properties);
-  for (const Property& property : net.properties) {
+  const auto strong = std::find_if(net.transitions.begin(), net.transitions.end(),
+                                   [](const Transition& transition) { return transition.stronglyFair; });
+  for (Property& property : net.properties) {
     if (property.kind != Property::Kind::Ltl) continue;
-    automatonFor(net, property, atoms);
-    for (const Transition& transition : net.transitions) {
-      if (!transition.stronglyFair) continue;
-      throw InputError(
-          net.sources[0], transition.stronglyFair->offset,
-          "LTL under strong fairness is not supported; remove STRONG FAIR, or state it in the formula");
+    Position cause = property.at;
+    if (strong != net.transitions.end()) {
+      cause = *strong->stronglyFair;
+      property.undecidable =
+          "LTL under strong fairness is not supported; remove STRONG FAIR, or state it in the formula";
+    } else if (!violationAutomaton(property.formula, atoms)) {
+      property.undecidable = "its automaton is too large; split the formula into several properties";
+    } else {
+      continue;
     }
+    net.warnings.push_back(net.diagnostic(
+        cause, "warning", "'" + property.name + "' will stay unknown: " + property.undecidable));
   }
 }
 
-bool decideTemporalProperties(ActiveRun& run) { return TemporalPhase(run).perform(); }
+bool awaitsTemporalVerdicts(const Net& net, const RunRecord& record) {
+  for (size_t index = 0; index < net.properties.size(); ++index) {
+    if (isOpen(net, record, index)) return true;
+  }
+  return false;
+}
+
+Pause decideTemporalProperties(ActiveRun& run) { return TemporalPhase(run).perform(); }
 
 }  // namespace pidmc

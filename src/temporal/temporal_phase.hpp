@@ -4,11 +4,13 @@
 
 namespace pidmc {
 
-/// Throws InputError for a temporal property that could not be decided, before any time is spent on the run.
-void requireDecidable(const Net& net);
+/// Gives each temporal property that no run could decide its reason, and the net a warning of it.
+void markUndecidable(Net& net);
+
+bool awaitsTemporalVerdicts(const Net& net, const RunRecord& record);
 
 /// Decides the temporal properties of a complete run that have no verdict yet, and commits. It works in one
-/// process, which must see all shares. Returns false if it was stopped.
-bool decideTemporalProperties(ActiveRun& run);
+/// process, which must see all shares.
+Pause decideTemporalProperties(ActiveRun& run);
 
 }  // namespace pidmc

@@ -91,20 +91,6 @@ TEST_F(Durability, AFailedWriteIsReportedAndTheStoreResumes) {
   std::cout << reported << " failures reported\n";
 }
 
-TEST_F(Durability, ARunStopsAtACheckpointBeforeTheDiskIsFull) {
-  const TinyMemory ample(size_t{1} << 30);
-  const Job job = exampleJob("counter", "N=300000");
-  FaultyDisk disk(root_);
-  disk.setFreeSpace(100'000);
-  {
-    Runner runner(Cluster::solo(), {});
-    runner.create(job, Reduction::Auto, store_);
-    EXPECT_EQ(runner.proceed(), Pause::DiskNearlyFull);
-  }
-  disk.setFreeSpace(1'000'000'000);
-  EXPECT_EQ(resumeRun(store_).states, 300'001);
-}
-
 TEST_F(Durability, DamageIsNamedOrHarmless) {
   goOn(1500);
   goOn(3500);

@@ -29,6 +29,9 @@ class Case(unittest.TestCase):
         path.write_text(text)
         return path
 
+    def launch(self, *arguments, launcher):
+        return run([*launcher, PIDMC, *arguments])
+
     def start(self, *arguments, launcher=()):
         child = subprocess.Popen([str(word) for word in (*launcher, PIDMC, *arguments, "--json")], text=True,
                                  stdout=subprocess.PIPE, stderr=subprocess.PIPE)

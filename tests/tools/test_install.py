@@ -1,4 +1,5 @@
 import json
+import shutil
 
 from case import Case
 from harness import PIDMC, ROOT, run
@@ -30,3 +31,8 @@ class Install(Case):
         for words, expected in [(["ex"], "explore"), (["check", "--mem"], "--memory"),
                                 (["check", "--reduction", "st"], "stripped")]:
             self.assertEqual(self.succeed("bash", "-c", script, "bash", *words).strip(), expected)
+
+    def test_set_up_without_apt_says_what_is_needed(self):
+        done = run(["env", f"PATH={self.folder}", shutil.which("bash"), ROOT / "tools/packages.sh", "build"])
+        self.assertEqual(done.code, 0)
+        self.assertRegex(done.err, r"RocksDB 7.8 to 11.*\(Debian: librocksdb-dev\)")

@@ -3,7 +3,7 @@ import signal
 from pathlib import Path
 
 from case import Case, outcome, plain
-from harness import example, mpirun, pidmc
+from harness import example, mpirun, pidmc, pretending
 
 SERVER = ["check", *example("server", CONNECTIONS=7), "--threads", 1]
 
@@ -52,3 +52,16 @@ class Ranks(Case):
         done = pidmc(*SERVER, "--store", self.store, launcher=[*mpirun(2), *over_tcp, *limited], kill_after=120)
         self.assertEqual(done.code, 4, done.err)
         self.assertEqual(outcome(pidmc("resume", self.store, launcher=mpirun(2))), outcome(pidmc(*SERVER)))
+
+    def test_a_launcher_of_another_mpi_is_refused_by_name(self):
+        for variable, launcher in [("PMI_SIZE", "MPICH"), ("SLURM_STEP_NUM_TASKS", "srun")]:
+            done = pidmc(*SERVER, "--store", self.store, launcher=["env", f"{variable}=4"], kill_after=120)
+            self.assertEqual((done.code, self.store.exists()), (2, False))
+            self.assertRegex(done.err, f"4 processes were started by .*{launcher}.*{variable}=4.* joins 1 of them")
+
+    def test_a_second_job_is_refused_without_locks(self):
+        unlocked = [*mpirun(2), *pretending(locks="granted")]
+        self.start("explore", *example("kanban", N=30), "--store", self.store, "--threads", 1, launcher=unlocked)
+        self.await_states(1)
+        second = pidmc("resume", self.store, launcher=unlocked, kill_after=120)
+        self.assertEqual((second.code, "locked by a running pidmc (process" in second.err), (4, True))

@@ -23,5 +23,6 @@ string(APPEND page ".SH EXIT STATUS
 .IP 2\nBad usage or bad input.
 .IP 3\nStopped early with no property false; resume goes on.
 .IP 4\nThe store cannot be used or written.
+.IP 5\nFinished with no property false, but one cannot be decided.
 .SH SEE ALSO\nThe tutorial and the references in ${DOCS}, and the models in ${EXAMPLES}.\n")
 file(WRITE ${OUTPUT} "${page}")

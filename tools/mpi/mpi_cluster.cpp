@@ -16,17 +16,12 @@ class MpiCluster final : public pidmc::Cluster {
     if (provided < MPI_THREAD_SERIALIZED) MPI_Abort(MPI_COMM_WORLD, 2);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
-    MPI_Comm host = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
-    MPI_Comm_size(host, &neighbours_);
-    MPI_Comm_free(&host);
   }
   MpiCluster(const MpiCluster&) = delete;
   ~MpiCluster() override { MPI_Finalize(); }
 
   uint32_t rank() const override { return static_cast<uint32_t>(rank_); }
   uint32_t size() const override { return static_cast<uint32_t>(size_); }
-  uint32_t ranksOnThisHost() const override { return static_cast<uint32_t>(neighbours_); }
 
   void allGather(const void* mine, size_t bytes, void* all) override {
     MPI_Request request = MPI_REQUEST_NULL;
@@ -68,7 +63,7 @@ class MpiCluster final : public pidmc::Cluster {
     }
   }
 
-  int rank_ = 0, size_ = 1, neighbours_ = 1;
+  int rank_ = 0, size_ = 1;
 };
 
 }  // namespace

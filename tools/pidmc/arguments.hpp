@@ -13,6 +13,7 @@ enum ExitCode : int {
   kBadInput = 2,
   kStopped = 3,
   kStoreUnusable = 4,
+  kUndecidable = 5,
   kInternalError = 70
 };
 
@@ -34,7 +35,7 @@ struct Arguments {
   std::optional<std::chrono::milliseconds> timeLimit;
   StateQuery query;
   uint64_t seed = 1, steps = 20;
-  bool json = false, contest = false, quiet = false, deep = false, interactive = false;
+  bool json = false, contest = false, quiet = false, deep = false, interactive = false, askFinished = false;
 };
 
 /// Returns the exit code instead if the command line is wrong or only asks for help.

@@ -101,6 +101,12 @@ class Builder {
     return *this;
   }
 
+  Builder& timeLimit() {
+    return quantity("--time-limit", kTime, "Stop after this long", [&arguments = arguments_](uint64_t time) {
+      arguments.timeLimit = std::chrono::milliseconds(time);
+    });
+  }
+
   Builder& running() {
     Arguments& arguments = arguments_;
     resources();
@@ -112,8 +118,7 @@ class Builder {
              [&arguments](uint64_t count) { arguments.limits.maxStates = count; });
     quantity("--max-depth", kCount, "Store the states up to this many steps away, then stop",
              [&arguments](uint64_t depth) { arguments.limits.maxDepth = depth; });
-    quantity("--time-limit", kTime, "Stop after this long",
-             [&arguments](uint64_t time) { arguments.timeLimit = std::chrono::milliseconds(time); });
+    timeLimit();
     command_
         .add_option("--trace", arguments.traceFile, "Save the first counterexample or witness, for replay")
         ->type_name("FILE");
@@ -184,7 +189,10 @@ void addStoreCommands(CLI::App& app, Arguments& arguments) {
   Builder(app, arguments, "info", info,
           "Show a run's model, options, progress and results, also while it runs", "run1")
       .store()
-      .json();
+      .json()
+      ->add_flag("--finished", arguments.askFinished,
+                 "Print nothing; exit with 0 if the run has finished, and 3 if resume has more to do")
+      ->excludes("--json");
 
   Builder dumping(app, arguments, "dump", dump, "Print a run's states, or its graph",
                   "run1 --where 'count(slots) == 0' --limit 10 --format trees");
@@ -233,9 +241,11 @@ void addModelCommands(CLI::App& app, Arguments& arguments) {
                 [&](uint64_t seed) { arguments.seed = seed; })
       .quantity("--steps", kCount, "Steps of a random run (default: 20)",
                 [&](uint64_t steps) { arguments.steps = steps; })
+      .timeLimit()
       .json();
-  simulating->add_flag("-i,--interactive", arguments.interactive,
-                       "Ask which step to take; reads standard input");
+  simulating
+      ->add_flag("-i,--interactive", arguments.interactive, "Ask which step to take; reads standard input")
+      ->excludes("--time-limit");
   simulating->add_option("--trace", arguments.traceFile, "Save the run, for replay")->type_name("FILE");
 
   Builder(app, arguments, "replay", replay,
@@ -296,8 +306,10 @@ std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments
     if (!print) return kSuccess;
     const std::string command =
         app.get_subcommands().empty() ? "" : app.get_subcommands()[0]->get_name() + " ";
-    printFailure("error: " + std::string(error.what()) + "\nSee `pidmc " + command + "--help`.",
-                 std::find(argv, argv + argc, std::string_view("--json")) != argv + argc);
+    arguments.json = std::find(argv, argv + argc, std::string_view("--json")) != argv + argc;
+    arguments.contest = std::find(argv, argv + argc, std::string_view("--mcc")) != argv + argc;
+    printFailure("error: " + std::string(error.what()) + "\nSee `pidmc " + command + "--help`.", arguments,
+                 true);
     return kBadInput;
   }
   if (arguments.command != nullptr) return std::nullopt;

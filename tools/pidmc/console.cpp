@@ -18,9 +18,11 @@ InputError cannotWrite(const std::string& path, std::string_view cause) {
 
 }  // namespace
 
-void printFailure(const std::string& message, bool json) {
+void printFailure(const std::string& message, const Arguments& arguments, bool unsupported) {
   std::cerr << message << '\n';
-  if (!json) return;
+  if (arguments.contest && !arguments.json)
+    std::cout << (unsupported ? "DO_NOT_COMPETE\n" : "CANNOT_COMPUTE\n");
+  if (!arguments.json) return;
   JsonWriter writer(std::cout);
   writer.object([&] {
     writer.field("status", "error");
@@ -56,6 +58,27 @@ ExitCode explainFailure(std::string& message) {
                        ". This is a fault in pidmc; please report it with the model",
                    kInternalError);
   }
+}
+
+ExitCode reportFailure(const Arguments& arguments) {
+  std::string message;
+  const ExitCode code = explainFailure(message);
+  try {
+    throw;
+  } catch (const InputError&) {
+    printFailure(message, arguments, true);
+  } catch (...) {
+    printFailure(message, arguments, false);
+  }
+  std::cout.flush();
+  return code;
+}
+
+std::unique_ptr<Store> openStore(const Arguments& arguments) {
+  std::unique_ptr<Store> store;
+  const auto open = [&] { store = std::make_unique<Store>(storage::StoreDirectory(arguments.store)); };
+  arguments.tuning.memory != 0 ? withinMemory(arguments.tuning.memory, open) : open();
+  return store;
 }
 
 Job loadJob(const Arguments& arguments) {

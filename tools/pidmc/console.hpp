@@ -7,14 +7,21 @@
 
 namespace pidmc::cli {
 
-/// Prints on standard error and, with `json`, as the one object on standard output.
-void printFailure(const std::string& message, bool json);
+/// Prints on standard error and, under --json or --mcc, in their form on standard output. The contest tells a
+/// question that a tool does not take, which is `unsupported`, from one on which it failed.
+void printFailure(const std::string& message, const Arguments& arguments, bool unsupported);
+
+/// Prints the exception that is being handled, and returns its exit code.
+ExitCode reportFailure(const Arguments& arguments);
 
 /// Explains the exception that is being handled, and returns its exit code.
 ExitCode explainFailure(std::string& message);
 
 /// The job of the command line, with its files read.
 Job loadJob(const Arguments& arguments);
+
+/// The store of the command line, loaded within its --memory.
+std::unique_ptr<Store> openStore(const Arguments& arguments);
 
 void printWarnings(const Net& net);
 

@@ -5,7 +5,8 @@
 namespace pidmc::cli {
 
 ExitCode dump(const Arguments& arguments, Cluster& /*cluster*/) {
-  const Store store(storage::StoreDirectory{arguments.store});
+  const std::unique_ptr<Store> opened = openStore(arguments);
+  const Store& store = *opened;
   const std::string& format = arguments.format;
   if (store.record.searchEnd != SearchEnd::Complete)
     std::cerr << "note: the run has not seen every state; this is its last checkpoint\n";

@@ -4,14 +4,18 @@
 #include "output/result_json.hpp"
 #include "output/result_text.hpp"
 #include "output/units.hpp"
+#include "storage/writer_claim.hpp"
 
 namespace pidmc::cli {
 
 ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
+  if (arguments.askFinished)
+    return readRecord(storage::StoreDirectory(arguments.store)).finished ? kSuccess : kStopped;
   const Store store(storage::StoreDirectory{arguments.store});
   const RunRecord& record = store.record;
   const Tuning& tuning = record.tuning;
-  const bool running = storage::WriterLock::isHeld(arguments.store);
+  const std::optional<std::string> owner = storage::WriterClaim::ownerOf(arguments.store);
+  const bool running = owner.has_value();
   const uint64_t bytes = storage::treeSize(arguments.store);
   const char* const command = record.job.check ? "check" : "explore";
   if (arguments.json) {
@@ -42,7 +46,8 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
   printFact(std::cout, "store",
             fmt::format("{} in {}, format {}", byteSize(bytes), counted(record.shares.size(), "share"),
                         storage::kFormatVersion));
-  printFact(std::cout, "running", running ? "yes; what follows is its last checkpoint" : "no");
+  printFact(std::cout, "running",
+            running ? "yes (" + *owner + "); what follows is its last checkpoint" : "no");
   printResult(std::cout, store, false, running);
   return kSuccess;
 }

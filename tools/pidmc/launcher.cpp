@@ -1,26 +1,33 @@
 #include "launcher.hpp"
 
 #include <dlfcn.h>
+#include <fmt/core.h>
 
 #include <cstdlib>
 #include <filesystem>
 
-#include "model/source.hpp"
+#include "quantities.hpp"
 
 namespace pidmc::cli {
 namespace {
 
-bool startedWithOthers() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* size = std::getenv(name)) return std::string_view(size) != "1";
-  }
-  return std::getenv("PMIX_RANK") != nullptr;
-}
+/// A variable in which a launcher tells how many processes it has started.
+struct RankCount {
+  const char* variable;
+  const char* launcher;
+};
 
-}  // namespace
+/// An MPI's own launcher comes first, since it may in turn have been started by srun.
+constexpr RankCount kRankCounts[] = {{"OMPI_COMM_WORLD_SIZE", "Open MPI's launcher"},
+                                     {"PMI_SIZE", "a PMI launcher, such as MPICH's or `srun --mpi=pmi2`"},
+                                     {"MPIRUN_NPROCS", "MVAPICH's launcher"},
+                                     {"MPI_LOCALNRANKS", "MPICH's launcher"},
+                                     {"SLURM_STEP_NUM_TASKS", "srun"}};
 
-std::unique_ptr<Cluster> joinCluster() {
-  if (!startedWithOthers()) return nullptr;
+bool isSet(const char* variable) { return std::getenv(variable) != nullptr; }
+
+/// Null, with the reason in `fault`, if there is no plug-in to load.
+std::unique_ptr<Cluster> startMpi(std::string& fault) {
   std::error_code ignored;
   const std::filesystem::path beside = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
   std::string reason = "this pidmc was built without MPI";
@@ -33,8 +40,34 @@ std::unique_ptr<Cluster> joinCluster() {
     }
     reason = dlerror();
   }
-  throw InputError("several ranks were started, but " + reason +
-                   ". Install Open MPI and build again, or start one process");
+  fault = "several ranks were started, but " + reason +
+          ". Install Open MPI and build again, or start one process";
+  return nullptr;
+}
+
+}  // namespace
+
+Launch::Launch() {
+  const RankCount* const told =
+      std::ranges::find_if(kRankCounts, [](const RankCount& count) { return isSet(count.variable); });
+  if (told == std::end(kRankCounts)) {
+    if (isSet("PMIX_RANK")) ranks = startMpi(fault);
+    return;
+  }
+  const uint64_t started = parseCount(std::getenv(told->variable)).value_or(1);
+  if (started <= 1) return;
+  // With no way to reach the others, Open MPI would end the process with advice on how to build Open MPI.
+  const bool unconnected = std::string_view(told->launcher) == "srun" && !isSet("PMIX_RANK");
+  if (!unconnected) ranks = startMpi(fault);
+  const uint64_t joined = ranks ? ranks->size() : 1;
+  // That variable counts only this host's ranks.
+  if (!fault.empty() || joined == started || (joined > started && isSet("MPI_LOCALNRANKS"))) return;
+  ranks.reset();
+  fault = fmt::format(
+      "{} processes were started by {} ({}={}), but pidmc's MPI joins {} of them. Use the `mpirun` of the "
+      "MPI "
+      "that pidmc was built with, or `srun --mpi=pmix`. For separate runs, unset that variable",
+      started, told->launcher, told->variable, started, joined);
 }
 
 }  // namespace pidmc::cli

@@ -6,8 +6,13 @@
 
 namespace pidmc::cli {
 
-/// The other ranks, if mpirun or srun started several; otherwise null. Throws InputError if MPI cannot be
-/// loaded.
-std::unique_ptr<Cluster> joinCluster();
+/// How this process was started.
+struct Launch {
+  /// Joins the other ranks, if a launcher started several.
+  Launch();
+
+  std::unique_ptr<Cluster> ranks;  ///< null if it is alone, or cannot reach the others
+  std::string fault;               ///< why it cannot
+};
 
 }  // namespace pidmc::cli

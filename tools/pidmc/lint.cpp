@@ -9,8 +9,8 @@
 namespace pidmc::cli {
 
 ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
-  const Net net = readModel(loadJob(arguments));
-  requireDecidable(net);
+  Net net = readModel(loadJob(arguments));
+  markUndecidable(net);
   printWarnings(net);
   const std::vector<std::string> relations = relationsIn(net).names();
   const std::vector<std::string> violations = strictnessViolations(net);

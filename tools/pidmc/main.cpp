@@ -31,21 +31,18 @@ int checkOutput(int code) {
 int run(int argc, char** argv) {
   prepareProcess();
   Arguments arguments;
-  std::unique_ptr<Cluster> ranks;
+  const Launch launch;
   try {
-    ranks = joinCluster();
-    Cluster& cluster = ranks ? *ranks : Cluster::solo();
+    Cluster& cluster = launch.ranks ? *launch.ranks : Cluster::solo();
     if (const std::optional<int> code = parseCommandLine(argc, argv, cluster.isLeader(), arguments))
       return *code;
+    if (arguments.collective && !launch.fault.empty()) throw InputError(launch.fault);
     if (!arguments.collective && !cluster.isLeader()) return kSuccess;
     return checkOutput(arguments.command(arguments, arguments.collective ? cluster : Cluster::solo()));
   } catch (...) {
-    std::string message;
-    const ExitCode code = explainFailure(message);
-    printFailure(message, arguments.json);
-    std::cout.flush();
+    const ExitCode code = reportFailure(arguments);
     // The other ranks are waiting for this one, and would for ever.
-    if (ranks && arguments.collective) ranks->abort(code);
+    if (launch.ranks && arguments.collective) launch.ranks->abort(code);
     return code;
   }
 }

@@ -57,6 +57,10 @@ void ProgressLine::show(const RunProgress& progress, const std::string& store) {
   visible_ = terminal_;
 }
 
+void ProgressLine::interject(const std::string& line) const {
+  write((terminal_ ? "\r\x1b[K" : "") + line + "\n");
+}
+
 void ProgressLine::clear() {
   if (std::exchange(visible_, false)) write("\r\x1b[K");
 }

@@ -12,6 +12,8 @@ class ProgressLine {
   ~ProgressLine() { clear(); }
 
   void show(const RunProgress& progress, const std::string& store);
+  /// Prints a line of its own. Any thread may call it.
+  void interject(const std::string& line) const;
   void clear();
 
  private:

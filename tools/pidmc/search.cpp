@@ -1,28 +1,18 @@
-#include <csignal>
+#include <fmt/core.h>
 
 #include "console.hpp"
+#include "output/contest_lines.hpp"
 #include "output/result_json.hpp"
 #include "output/result_text.hpp"
 #include "output/trace_file.hpp"
 #include "output/units.hpp"
 #include "progress_line.hpp"
 #include "run/runner.hpp"
+#include "stopping.hpp"
 
 // The commands explore, check and resume.
 namespace pidmc::cli {
 namespace {
-
-std::atomic<bool> signalled = false;
-
-void stopOnSignals() {
-  struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { signalled = true; };
-  action.sa_flags = SA_RESTART;
-  for (const int signal : {SIGINT, SIGTERM, SIGUSR1, SIGXCPU}) sigaction(signal, &action, nullptr);
-  struct sigaction hangUp {};
-  if (sigaction(SIGHUP, nullptr, &hangUp) == 0 && hangUp.sa_handler != SIG_IGN)
-    sigaction(SIGHUP, &action, nullptr);
-}
 
 class Invocation {
  public:
@@ -31,31 +21,66 @@ class Invocation {
     if (cluster.isLeader()) requireWritable(arguments.traceFile, arguments.model);
   }
 
-  Runner& runner() { return runner_; }
-
-  ExitCode proceed() {
+  /// Runs `open`, which gives the runner its store, and then the run.
+  ExitCode perform(const std::function<void(Runner&)>& open) {
     stopOnSignals();
+    {
+      std::optional<LoadingWatch> watch;
+      if (cluster_.isLeader()) watch.emplace(arguments_, [this](bool timedOut) { reportShelved(timedOut); });
+      open(runner_);
+    }
+    const Store& store = *runner_.store();
+    if (cluster_.isLeader() && arguments_.command == startRun) printWarnings(store.net());
     const Pause pause = proceedOrExplain();
     if (!cluster_.isLeader()) return kSuccess;
-    const Store& store = *runner_.store();
     const Summary summary(store);
     printOutcome(store, pause);
-    if (!store.record.finished) std::cerr << pauseText(pause) << " To go on:\n  " << resumeCommand() << '\n';
+    if (!store.record.finished)
+      std::cerr << pauseText(pause) << " To go on:\n  " << resumeCommand(store.directory.path()) << '\n';
     saveTrace(store);
     if (pause == Pause::DiskNearlyFull) return kStoreUnusable;
-    return summary.failed() ? kPropertyFalse : store.record.finished ? kSuccess : kStopped;
+    if (summary.failed()) return kPropertyFalse;
+    return !store.record.finished ? kStopped : summary.hasUnknown() ? kUndecidable : kSuccess;
   }
 
  private:
   RunSettings settings() {
-    RunSettings settings{arguments_.tuning, arguments_.limits, {arguments_.start, arguments_.timeLimit}};
-    settings.supervision.cancelled = [] { return signalled.load(); };
+    RunSettings settings{arguments_.tuning, arguments_.limits, stopConditions(arguments_), true};
     if (cluster_.isLeader() && !arguments_.quiet) {
       settings.supervision.onProgress = [this](const RunProgress& now) {
         progress_.show(now, runner_.store()->directory.path());
       };
     }
+    settings.tell = [this](const std::string& line) { progress_.interject(line); };
+    settings.onVerdicts = [this](const Store& store) {
+      // A short run prints its lines in the order of its properties.
+      if (arguments_.contest && Clock::now() - arguments_.start >= std::chrono::seconds(1))
+        contestLines_.printAnswers(store);
+    };
     return settings;
+  }
+
+  void reportShelved(bool timedOut) {
+    const std::optional<std::string> shelved = runner_.shelve();
+    const std::string path = shelved.value_or(arguments_.command == resumeRun ? arguments_.store : "");
+    if (arguments_.contest) std::cout << "CANNOT_COMPUTE\n";
+    if (arguments_.json) {
+      JsonWriter json(std::cout);
+      json.object([&] {
+        json.field("status", "stopped");
+        json.field("finished", false);
+        for (const char* figure : {"states", "edges", "depth", "deadlocks"}) {
+          if (arguments_.command == startRun) json.field(figure, 0);
+        }
+        json.key("properties").array([] {});
+        json.field("stopped_by", timedOut ? "time-limit" : "signal");
+        if (path.empty()) return;
+        json.field("store", path);
+        json.field("resume", resumeCommand(path));
+      });
+    }
+    std::cerr << "Stopped by " << (timedOut ? "--time-limit" : "a signal") << " before the model was loaded. "
+              << (path.empty() ? "Nothing was stored." : "To go on:\n  " + resumeCommand(path)) << '\n';
   }
 
   Pause proceedOrExplain() {
@@ -65,16 +90,16 @@ class Invocation {
       return pause;
     } catch (...) {
       progress_.clear();
+      if (arguments_.contest && cluster_.isLeader()) contestLines_.printAnswers(*runner_.store());
       std::string message;
       if (explainFailure(message) == kInternalError) throw;
       throw storage::StoreError(message.substr(message.find(' ') + 1) +
                                 ".\nThe last checkpoint is kept. Once that is put right, go on with:\n  " +
-                                resumeCommand());
+                                resumeCommand(runner_.store()->directory.path()));
     }
   }
 
-  std::string resumeCommand() const {
-    const std::string& path = runner_.store()->directory.path();
+  std::string resumeCommand(const std::string& path) const {
     return (cluster_.size() > 1 ? "mpirun -np " + std::to_string(cluster_.size()) + " " : "") +
            shellWord(arguments_.program) + " resume " + shellWord(path.starts_with('-') ? "./" + path : path);
   }
@@ -89,16 +114,21 @@ class Invocation {
   }
 
   std::string pauseText(Pause pause) const {
-    if (pause == Pause::DiskNearlyFull)
-      return "error: almost no space is left on the store's disk, so the run stopped at a checkpoint. Make "
-             "room.";
+    if (pause == Pause::DiskNearlyFull) {
+      const std::optional<DiskWatch::Shortage>& lack = runner_.shortage();
+      return fmt::format(
+          "error: too little space is left on {}, so the run stopped at a checkpoint. Make room.",
+          lack ? fmt::format("the store's disk for {} (about {} needed, {} free)", lack->purpose,
+                             byteSize(lack->needed), byteSize(lack->free))
+               : "the disk of one of the ranks");
+    }
     const std::string reason(reasonOf(pause));
     return "Stopped by " + (reason == "signal" ? "a signal" : "--" + reason) + ", at a checkpoint.";
   }
 
-  void printOutcome(const Store& store, Pause pause) const {
+  void printOutcome(const Store& store, Pause pause) {
     if (arguments_.contest) {
-      printContestLines(std::cout, store);
+      contestLines_.printRest(store);
     } else if (!arguments_.json) {
       printResult(std::cout, store, true);
     } else {
@@ -109,7 +139,7 @@ class Invocation {
         if (!store.record.finished || !arguments_.store.empty()) json.field("store", store.directory.path());
         if (store.record.finished) return;
         json.field("stopped_by", reasonOf(pause));
-        json.field("resume", resumeCommand());
+        json.field("resume", resumeCommand(store.directory.path()));
       });
     }
     std::cout.flush();
@@ -130,23 +160,23 @@ class Invocation {
   const Arguments& arguments_;
   Cluster& cluster_;
   ProgressLine progress_;
+  ContestLines contestLines_{std::cout};
   Runner runner_;
 };
 
 }  // namespace
 
 ExitCode startRun(const Arguments& arguments, Cluster& cluster) {
-  Invocation invocation(arguments, cluster);
-  invocation.runner().create(cluster.isLeader() ? loadJob(arguments) : Job(), arguments.reduction,
-                             arguments.store);
-  if (cluster.isLeader()) printWarnings(invocation.runner().store()->net());
-  return invocation.proceed();
+  return Invocation(arguments, cluster).perform([&](Runner& runner) {
+    Job job;
+    if (cluster.isLeader())
+      withinMemory(Resources(arguments.tuning).memory, [&] { job = loadJob(arguments); });
+    runner.create(std::move(job), arguments.reduction, arguments.store);
+  });
 }
 
 ExitCode resumeRun(const Arguments& arguments, Cluster& cluster) {
-  Invocation invocation(arguments, cluster);
-  invocation.runner().reopen(arguments.store);
-  return invocation.proceed();
+  return Invocation(arguments, cluster).perform([&](Runner& runner) { runner.reopen(arguments.store); });
 }
 
 }  // namespace pidmc::cli

@@ -2,7 +2,9 @@
 
 #include "console.hpp"
 #include "output/trace_file.hpp"
+#include "output/units.hpp"
 #include "quantities.hpp"
+#include "stopping.hpp"
 
 namespace pidmc::cli {
 namespace {
@@ -14,22 +16,29 @@ class Simulation {
         text_(net),
         random_(arguments.seed),
         out_(arguments.json ? std::cerr : std::cout),
-        run_(std::in_place, net) {}
+        supervisor_(stopConditions(arguments)),
+        run_(std::in_place, net, supervisor_.interrupt()) {}
 
   /// Returns how it ended: "stopped" or "deadlock". Throws ModelError.
   std::string_view perform() {
     if (narrates()) out_ << "  start: " << text_.line(run_->state()) << '\n';
-    while (out_.good() && (arguments_.interactive || taken.size() < arguments_.steps)) {
-      uint64_t enabled = 0;
-      run_->forEachEnabled([&](const Firing& /*firing*/) { return ++enabled != 0; });
-      if (enabled == 0 && !arguments_.interactive) return finish("deadlock");
-      const std::optional<uint64_t> choice = arguments_.interactive ? ask(enabled) : random_() % enabled;
-      if (!choice) return finish(enabled == 0 ? "deadlock" : "stopped");
-      if (*choice < enabled) take(*choice);
+    try {
+      while (out_.good() && (arguments_.interactive || taken.size() < arguments_.steps)) {
+        if (supervisor_.stopRequested()) throw Interrupted();
+        uint64_t enabled = 0;
+        run_->forEachEnabled([&](const Firing& /*firing*/) { return ++enabled != 0; });
+        if (enabled == 0 && !arguments_.interactive) return finish("deadlock");
+        const std::optional<uint64_t> choice = arguments_.interactive ? ask(enabled) : random_() % enabled;
+        if (!choice) return finish(enabled == 0 ? "deadlock" : "stopped");
+        if (*choice < enabled) take(*choice);
+      }
+    } catch (const Interrupted&) {
+      timedOut = true;
     }
     return finish("stopped");
   }
 
+  bool timedOut = false;
   std::vector<Firing> taken;
 
  private:
@@ -82,6 +91,7 @@ class Simulation {
   StateText text_;
   std::mt19937_64 random_;
   std::ostream& out_;
+  Supervisor supervisor_;
   std::optional<ConcreteRun> run_;
 };
 
@@ -91,10 +101,16 @@ ExitCode simulate(const Arguments& arguments, Cluster& /*cluster*/) {
   requireWritable(arguments.traceFile, arguments.model);
   if (arguments.interactive && arguments.model == "-")
     throw InputError("--interactive reads your choices from standard input, so give the model as a file");
+  std::optional<LoadingWatch> watch(std::in_place, arguments, [&](bool /*timedOut*/) {
+    std::cerr << "Stopped by --time-limit before the model was loaded.\n";
+    if (arguments.json)
+      std::cout << R"({"status": "stopped", "stopped_by": "time-limit", "trace": []})" << '\n';
+  });
   const Job job = loadJob(arguments);
   const Net net = readModel(job);
-  printWarnings(net);
   Simulation simulation(arguments, net);
+  watch.reset();
+  printWarnings(net);
   std::string_view status = "error";
   std::string failure;
   try {
@@ -108,6 +124,7 @@ ExitCode simulate(const Arguments& arguments, Cluster& /*cluster*/) {
     JsonWriter json(out);
     json.object([&] {
       json.field("status", status);
+      if (simulation.timedOut) json.field("stopped_by", "time-limit");
       json.field("seed", arguments.seed);
       writeModelFields(json, job);
       if (!failure.empty()) json.field("error", failure);
@@ -116,7 +133,9 @@ ExitCode simulate(const Arguments& arguments, Cluster& /*cluster*/) {
   };
   if (arguments.json) write(std::cout);
   if (!arguments.traceFile.empty()) writeOutput(arguments.traceFile, write);
-  return failure.empty() ? kSuccess : kPropertyFalse;
+  if (simulation.timedOut)
+    std::cerr << "Stopped by --time-limit after " << counted(simulation.taken.size(), "step") << ".\n";
+  return !failure.empty() ? kPropertyFalse : simulation.timedOut ? kStopped : kSuccess;
 }
 
 }  // namespace pidmc::cli

@@ -3,15 +3,17 @@
 #include "console.hpp"
 #include "output/json_writer.hpp"
 #include "output/units.hpp"
+#include "storage/writer_claim.hpp"
 
 namespace pidmc::cli {
 
 ExitCode verifyStore(const Arguments& arguments, Cluster& /*cluster*/) {
   const storage::StoreDirectory directory(arguments.store);
   // RocksDB cannot be read beside its writer.
-  std::optional<storage::WriterLock> lock;
-  if (directory.hasManifest()) lock.emplace(arguments.store);
-  const Verified verified = verify(Store(directory), arguments.deep, Resources(arguments.tuning));
+  std::optional<storage::WriterClaim> claim;
+  const auto note = [](const std::string& text) { std::cerr << "note: " << text << '\n'; };
+  if (directory.hasManifest()) claim.emplace(arguments.store, storage::WriterClaim::Options{.note = note});
+  const Verified verified = verify(*openStore(arguments), arguments.deep, Resources(arguments.tuning));
   if (arguments.json) {
     JsonWriter json(std::cout);
     json.object([&] {

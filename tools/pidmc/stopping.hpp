@@ -1,0 +1,23 @@
+#pragma once
+
+#include "arguments.hpp"
+
+namespace pidmc::cli {
+
+/// Makes the signals with which users and batch schedulers warn or end a job ask for a stop instead.
+void stopOnSignals();
+
+/// The time limit and the signals, for a Supervisor.
+Supervisor::Options stopConditions(const Arguments& arguments);
+
+/// Reading and unfolding a model cannot be interrupted from within. So while this lives, a stop that is not
+/// followed by the end of that work makes another thread call `report`, and end the process.
+class LoadingWatch {
+ public:
+  LoadingWatch(const Arguments& arguments, const std::function<void(bool timedOut)>& report);
+
+ private:
+  Supervisor supervisor_;
+};
+
+}  // namespace pidmc::cli
