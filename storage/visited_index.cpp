@@ -123,6 +123,7 @@ rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
   options.max_background_jobs = 2;
   options.max_bgerror_resume_count = 0;
   options.writable_file_max_buffer_size = size_t{1} << 17;
+  options.compaction_readahead_size = 0;  // From RocksDB 8 on, 2 MiB for each file of a merge otherwise.
   options.write_buffer_size = size_t{1} << 16;  // Nothing is ever put into a memtable.
   options.compression = rocksdb::kLZ4Compression;
 
@@ -158,8 +159,15 @@ struct VisitedIndex::Impl {
   std::string blame(const rocksdb::Status& status) const {
     for (const std::string& name : listDirectory(path)) {
       if (!name.ends_with(".sst")) continue;
-      const rocksdb::Status opened = rocksdb::SstFileReader(options).Open(path + "/" + name);
+      rocksdb::SstFileReader table(options);
+      const rocksdb::Status opened = table.Open(path + "/" + name);
       if (!opened.ok()) return name + ": " + opened.ToString();
+      // No checksum covers this field, which is always written as zeros.
+      const auto properties = table.GetTableProperties();
+      const auto field = properties->user_collected_properties.find("rocksdb.external_sst_file.global_seqno");
+      if (field != properties->user_collected_properties.end() &&
+          field->second.find_first_not_of('\0') != std::string::npos)
+        return name + ": its sequence number is wrong";
     }
     std::string text = status.ToString();
     const size_t extension = text.find(".ldb");

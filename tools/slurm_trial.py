@@ -39,6 +39,10 @@ def wait_until(condition: Callable[[], bool], what: str) -> None:
         time.sleep(0.2)
 
 
+def queue_is_empty() -> bool:
+    return run(["squeue", "--noheader"]).out == ""
+
+
 def start_slurm(folder: Path, daemons: ExitStack) -> None:
     def start(*command: str | Path) -> None:
         daemon = daemons.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
@@ -53,19 +57,21 @@ def start_slurm(folder: Path, daemons: ExitStack) -> None:
     start("slurmctld", "-D")
     start("slurmd", "-D")
     wait_until(lambda: "idle" in run(["sinfo"]).out, "the node")
+    daemons.callback(wait_until, queue_is_empty, "the cancelled jobs")
+    daemons.callback(run, ["scancel", "--partition=main"])
 
 
 def try_batch_script(folder: Path) -> None:
-    text = Path(example("kanban")[0]).read_text().replace("const N = 2", "const N = 6")
-    (folder / "model.tnet").write_text(text + "invariant early: count(free1) > 4; invariant late: count(free1) <= 6;")
+    text = Path(example("kanban")[0]).read_text().replace("const N = 2", "const N = 7")
+    (folder / "model.tnet").write_text(text + "invariant early: count(free1) > 4; invariant late: count(free1) <= 7;")
     # Only the sizes differ from the manual's.
     script = re.sub("#SBATCH .*", "#SBATCH --ntasks=2", slurm_script())
-    (folder / "job.sh").write_text(re.sub("--threads .*", "--threads 1 --memory 256M --time-limit 1s", script))
+    (folder / "job.sh").write_text(re.sub("--threads .*", "--threads 1 --memory 1G --time-limit 3s", script))
     require(run(["sbatch", "job.sh"], cwd=folder).code == 0, "sbatch failed")
-    wait_until(lambda: run(["squeue", "--noheader"]).out == "", "the jobs")
+    wait_until(queue_is_empty, "the jobs")
     result = pidmc("info", folder / "run1").result
     verdicts = [entry["verdict"] for entry in result["properties"]]
-    require((result["states"], result["ranks"], verdicts[-2:]) == (11_261_376, 2, ["false", "true"]), str(result))
+    require((result["states"], result["ranks"], verdicts[-2:]) == (41_644_800, 2, ["false", "true"]), str(result))
     print(f"The script finished the run in {len(list(folder.glob('slurm-*.out')))} jobs, one property false throughout")
 
 

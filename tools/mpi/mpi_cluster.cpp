@@ -1,6 +1,7 @@
 #include <mpi.h>
 
 #include <chrono>
+#include <cstdlib>
 #include <thread>
 
 #include "search/cluster.hpp"
@@ -66,6 +67,22 @@ class MpiCluster final : public pidmc::Cluster {
   int rank_ = 0, size_ = 1;
 };
 
+/// Under srun, an Open MPI that has no way to reach the other ranks would end the process as it starts.
+bool canStart() {
+#ifdef OPEN_MPI
+  if (std::getenv("SLURM_STEP_NUM_TASKS") == nullptr || std::getenv("PMIX_RANK") != nullptr) return true;
+  int ignored = 0;
+  MPI_T_init_thread(MPI_THREAD_SERIALIZED, &ignored);
+  // Each of its components for an older protocol than PMIx has such a setting.
+  for (const char* setting : {"pmix_s1_priority", "pmix_s2_priority", "pmix_cray_priority"}) {
+    if (MPI_T_cvar_get_index(setting, &ignored) == MPI_SUCCESS) return true;
+  }
+  return false;
+#else
+  return true;
+#endif
+}
+
 }  // namespace
 
-extern "C" pidmc::Cluster* pidmcJoinCluster() { return new MpiCluster(); }
+extern "C" pidmc::Cluster* pidmcJoinCluster() { return canStart() ? new MpiCluster() : nullptr; }

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 
@@ -26,7 +27,7 @@ constexpr RankCount kRankCounts[] = {{"OMPI_COMM_WORLD_SIZE", "Open MPI's launch
 
 bool isSet(const char* variable) { return std::getenv(variable) != nullptr; }
 
-/// Null, with the reason in `fault`, if there is no plug-in to load.
+/// Null if MPI cannot start, or, with the reason in `fault`, if there is no plug-in to load.
 std::unique_ptr<Cluster> startMpi(std::string& fault) {
   std::error_code ignored;
   const std::filesystem::path beside = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
@@ -56,9 +57,7 @@ Launch::Launch() {
   }
   const uint64_t started = parseCount(std::getenv(told->variable)).value_or(1);
   if (started <= 1) return;
-  // With no way to reach the others, Open MPI would end the process with advice on how to build Open MPI.
-  const bool unconnected = std::string_view(told->launcher) == "srun" && !isSet("PMIX_RANK");
-  if (!unconnected) ranks = startMpi(fault);
+  ranks = startMpi(fault);
   const uint64_t joined = ranks ? ranks->size() : 1;
   // That variable counts only this host's ranks.
   if (!fault.empty() || joined == started || (joined > started && isSet("MPI_LOCALNRANKS"))) return;
