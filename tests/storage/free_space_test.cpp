@@ -47,11 +47,11 @@ TEST_F(FreeSpace, TheIndexIsNotStartedWithoutRoom) {
 }
 
 TEST_F(FreeSpace, TheGraphIsNotStartedWithoutRoom) {
-  // 58,400 states and 446,400 edges make a graph of 4.4 MiB.
-  const Job job = withFormula(exampleJob("kanban", "N=3"), Property::Kind::Ctl, "AG EF (count(free1) == 3)");
-  EXPECT_THAT(shortageOf(job, 5 * kMebibyte), HasSubstr("graph"));
+  // 454,475 states and 3,979,850 edges make a graph of 38 MiB.
+  const Job job = withFormula(exampleJob("kanban", "N=4"), Property::Kind::Ctl, "AX !deadlock");
+  EXPECT_THAT(shortageOf(job, 37 * kMebibyte), HasSubstr("graph"));
   EXPECT_EQ(storage::treeSize(store_ + "/graph"), 0);
-  disk_.setFreeSpace(6 * kMebibyte);
+  disk_.setFreeSpace(41 * kMebibyte);
   EXPECT_EQ(resumeRun(store_).verdicts, std::vector<std::string>{"true"});
 }
 
