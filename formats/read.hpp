@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -13,11 +14,18 @@ namespace pidmc {
 /// Reads a file, or standard input for "-", unpacks gzip and converts the text to UTF-8.
 Source loadSource(const std::string& path);
 
+/// A store keeps its model's text, which must go on meaning what it did. So whenever a reader comes to make
+/// another net of a text that it accepted before, this number rises, and the reader keeps both ways.
+constexpr uint32_t kCurrentReading = 2;
+
 struct ReadOptions {
   std::vector<std::pair<std::string, std::string>> defines;  ///< `-D NAME=VALUE`
   std::string net;                                           ///< `--net`: which of several nets in a file
   /// `--underlying-net`: drop what cannot be honoured (time, data guards) with a warning, not a refusal.
   bool underlyingNet = false;
+  std::optional<std::string> initialMarking, finalMarking;  ///< `--initial` and `--final`
+  uint32_t reading = kCurrentReading;
+  bool workflow = false;  ///< it must have both markings, which are otherwise found from its source and sink
 };
 
 /// Reads a net in any supported format, recognised by its content.
@@ -27,7 +35,7 @@ Net readNet(Source source, const ReadOptions& options = {});
 /// `kind` is Invariant, Reachable, Bound, Ltl or Ctl.
 Property readFormula(Net& net, Source formula, Property::Kind kind, std::string name);
 
-/// Reads a property file of the Model Checking Contest, and adds `file` to the net's sources.
-std::vector<Property> readContestProperties(Net& net, Source file);
+/// Reads a property file of the Model Checking Contest or of LoLA, and adds `file` to the net's sources.
+std::vector<Property> readPropertyFile(Net& net, Source file);
 
 }  // namespace pidmc

@@ -2,19 +2,24 @@
 
 #include <algorithm>
 
+#include "formats/contest/properties.hpp"
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
 #include "formats/input/names.hpp"
+#include "formats/input/workflow.hpp"
 #include "formats/lola/reader.hpp"
+#include "formats/other_formats.hpp"
 #include "formats/pnml/reader.hpp"
 #include "formats/read.hpp"
 #include "formats/tina/reader.hpp"
+#include "formats/tnet/formula.hpp"
+#include "formats/tnet/marking.hpp"
 #include "formats/tnet/reader.hpp"
 
 namespace pidmc {
 namespace {
 
-enum class Format : uint8_t { Tnet, Pnml, Tina, Lola };
+enum class Format : uint8_t { Tnet, Pnml, Tina, TinaDrawing, Lola };
 
 /// Goes by the first word after the comments of any format.
 Format recognise(std::string_view text) {
@@ -31,6 +36,7 @@ Format recognise(std::string_view text) {
   if (text.starts_with('<')) return Format::Pnml;
   const std::string_view word = text.substr(0, input::leadingWord(text));
   if (input::isOneOf(word, "PLACE SORT FUNCTION CONSTANT")) return Format::Lola;
+  if (tina::startsDrawing(text)) return Format::TinaDrawing;
   return input::isOneOf(word, tina::kKeywords) ? Format::Tina : Format::Tnet;
 }
 
@@ -48,7 +54,23 @@ void checkDefines(const Net& net, const ReadOptions& options) {
     input::Suggestion suggestion(name);
     for (const Constant& constant : net.constants) suggestion.consider(constant.name);
     throw InputError(fmt::format("-D {0}: {1} has no constant '{0}'; {2}", name, net.sources[0].name,
-                                 suggestion.orElse("only a 'const' of a .tnet model can be overridden")));
+                                 suggestion.orElse("only a 'const' of a .tnet model, or a constant that "
+                                                   "TAPAAL uses as a count, can be overridden")));
+  }
+}
+
+void readText(Net& net, const ReadOptions& options) {
+  input::Reporter reporter(net, options.underlyingNet, options.reading);
+  const Format format = recognise(reporter.text());
+  if (format != Format::Pnml && !options.net.empty()) {
+    throw InputError("--net picks one of the nets of a PNML file, and this is none; leave it out");
+  }
+  switch (format) {
+    case Format::Tnet: return tnet::read(net, reporter, options);
+    case Format::Pnml: return pnml::read(net, reporter, options);
+    case Format::Tina: return tina::read(net, reporter);
+    case Format::TinaDrawing: return tina::readDrawing(net, reporter);
+    case Format::Lola: return lola::read(net, reporter);
   }
 }
 
@@ -62,20 +84,24 @@ Net readNet(Source source, const ReadOptions& options) {
   net.name = stemOf(source.name);
   net.init.name = "init";
   net.sources.push_back(std::move(source));
-  input::Reporter reporter(net, options.underlyingNet);
-  const Format format = recognise(reporter.text());
-  if (format != Format::Pnml && !options.net.empty()) {
-    throw InputError("--net picks one of the nets of a PNML file, and this is none; leave it out");
-  }
-  switch (format) {
-    case Format::Tnet: tnet::read(net, reporter, options); break;
-    case Format::Pnml: pnml::read(net, reporter, options.net); break;
-    case Format::Tina: tina::read(net, reporter); break;
-    case Format::Lola: lola::read(net, reporter); break;
+  try {
+    readText(net, options);
+  } catch (const InputError&) {
+    refuseOtherFormat(net.sources[0]);
+    throw;
   }
   checkDefines(net, options);
-  input::checkNet(net, reporter);
+  if (options.initialMarking) tnet::replaceInitialMarking(net, *options.initialMarking);
+  if (options.finalMarking) tnet::replaceFinalMarking(net, *options.finalMarking);
+  input::inferMarkings(net, options.workflow);
+  input::checkNet(net, input::Reporter(net.sources[0], net));
   return net;
+}
+
+std::vector<Property> readPropertyFile(Net& net, Source file) {
+  const std::string_view text = input::trimmed(net.sources.emplace_back(std::move(file)).text);
+  const bool isXml = text.starts_with('<') && !text.starts_with("<>");
+  return isXml ? contest::readProperties(net) : tnet::readLolaFormulas(net);
 }
 
 }  // namespace pidmc

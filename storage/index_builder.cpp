@@ -26,23 +26,18 @@ class RunBuilder {
       : index_(index), log_(log), space_(space), width_(space.width), crew_(crew), poll_(poll) {}
 
   void build(LogMark& from, LogMark end) {
-    // The directory of pages may take an eighth of the first buffer.
+    // The directory of pages may take a sixteenth of the first buffer.
     const size_t mostPages = std::max<size_t>(1, space_.rows / 32);
     const uint64_t before = from.states;
-    while (from.bytes < end.bytes && offsets_.size() < mostPages) {
+    for (LogMark next = from; from.bytes < end.bytes; from = next) {
       poll_();
+      log_.stepForward(next);
+      if (offsets_.size() >= mostPages && next.states - before >= space_.rows) break;
       offsets_.push_back(from.bytes);
-      log_.stepForward(from);
     }
     const uint64_t count = from.states - before;
-    bounds_ = space_.first;
-    space_.first += 2 * offsets_.size() * width_;
-    space_.rows -= 2 * offsets_.size();
-    const size_t parts =
-        std::clamp<size_t>(std::min<size_t>(count / kRowsWorthAThread, space_.rows / 16), 1, crew_.size());
-    capacity_ = space_.rows / parts;
-    findBounds();
-    chooseSplitters(parts * (count / parts / std::min(capacity_ / 2, kRowsPerRange) + 1));
+    // Long keys come one or two to a page. A directory would be as large as they are, so they go without.
+    const size_t parts = offsets_.size() <= mostPages ? divideIntoRanges(count) : 1;
 
     rowsPerFile_ = index_.prepareFor(width_);
     directory_ = index_.freshIncomingDirectory();
@@ -70,6 +65,19 @@ class RunBuilder {
     uint64_t rows = 0, rowsInFile = 0;
     Page page;
   };
+
+  /// Returns the number of threads that will share them.
+  size_t divideIntoRanges(uint64_t count) {
+    bounds_ = space_.first;
+    space_.first += 2 * offsets_.size() * width_;
+    space_.rows -= 2 * offsets_.size();
+    const size_t parts =
+        std::clamp<size_t>(std::min<size_t>(count / kRowsWorthAThread, space_.rows / 16), 1, crew_.size());
+    capacity_ = space_.rows / parts;
+    findBounds();
+    chooseSplitters(parts * (count / parts / std::min(capacity_ / 2, kRowsPerRange) + 1));
+    return parts;
+  }
 
   uint64_t* lowest(size_t page) const { return bounds_ + 2 * page * width_; }
   uint64_t* highest(size_t page) const { return lowest(page) + width_; }
@@ -129,7 +137,8 @@ class RunBuilder {
           return high.empty() || lessRow(row, high.data(), width);
         };
         for (size_t index = 0; index < offsets_.size(); ++index) {
-          if (lessRow(highest(index), low.data(), width) || !belowHigh(lowest(index))) continue;
+          if (bounds_ != nullptr && (lessRow(highest(index), low.data(), width) || !belowHigh(lowest(index))))
+            continue;
           readPage(index, output.page);
           const uint64_t* const end = output.page.row(output.page.header.count);
           for (const uint64_t* row = output.page.row(0); row != end; row += width) {
@@ -174,10 +183,10 @@ class RunBuilder {
   size_t width_;
   Crew& crew_;
   const Poll& poll_;
-  size_t capacity_ = 0, rowsPerFile_ = 0;
+  size_t capacity_ = space_.rows, rowsPerFile_ = 0;
   std::vector<uint64_t> offsets_;
   uint64_t* bounds_ = nullptr;
-  std::vector<const uint64_t*> splitters_;
+  std::vector<const uint64_t*> splitters_{nullptr, nullptr};
   std::string directory_;
 };
 

@@ -73,7 +73,7 @@ void StoreDirectory::requireVacant() const {
   }
 }
 
-std::string StoreDirectory::readManifest() const {
+Manifest StoreDirectory::readManifest() const {
   if (!hasManifest()) {
     throw StoreError(fmt::format(
         "{} is not a pidmc store: {} is missing. Name a directory that a run was given as --store", path_,
@@ -110,7 +110,7 @@ std::string sealManifest(std::string_view content) {
   return bytes;
 }
 
-std::string unsealManifest(std::string bytes, const std::string& path) {
+Manifest unsealManifest(std::string bytes, const std::string& path) {
   uint32_t version = 0;
   uint64_t sum = 0;
   constexpr size_t kHeader = kMagic.size() + sizeof version;
@@ -125,9 +125,10 @@ std::string unsealManifest(std::string bytes, const std::string& path) {
                     version, kFormatVersion));
   }
   bytes.resize(bytes.size() - sizeof sum);
-  if (sum != checksum(bytes.data(), bytes.size(), 0)) throw DamagedFile(path, "its checksum does not match");
+  if (version == 0 || sum != checksum(bytes.data(), bytes.size(), 0))
+    throw DamagedFile(path, "its checksum does not match");
   bytes.erase(0, kHeader);
-  return bytes;
+  return {version, std::move(bytes)};
 }
 
 }  // namespace pidmc::storage

@@ -6,7 +6,12 @@
 
 namespace pidmc::storage {
 
-constexpr uint32_t kFormatVersion = 1;
+constexpr uint32_t kFormatVersion = 2;
+
+struct Manifest {
+  uint32_t format = kFormatVersion;
+  std::string content;
+};
 
 /// The names in a store, and its manifest, whose replacement is the one commit point.
 class StoreDirectory {
@@ -29,8 +34,8 @@ class StoreDirectory {
   /// Throws StoreError unless a new run may start here: the path is free or an empty directory.
   void requireVacant() const;
 
-  /// The manifest's content, after its version and checksum have been checked.
-  std::string readManifest() const;
+  /// Checks its version and checksum.
+  Manifest readManifest() const;
   void writeManifest(std::string_view content) const;
 
   /// Fewer than the run has, if its hosts have disks of their own.
@@ -43,6 +48,6 @@ class StoreDirectory {
 
 /// Adds and checks the manifest's magic, version and checksum.
 std::string sealManifest(std::string_view content);
-std::string unsealManifest(std::string bytes, const std::string& path);
+Manifest unsealManifest(std::string bytes, const std::string& path);
 
 }  // namespace pidmc::storage

@@ -35,6 +35,7 @@ pidmc_test(core
           pid/keys_test.cpp firing/rewriting_test.cpp logic/automaton_test.cpp logic/compiled_formula_test.cpp
           search/search_test.cpp search/machine_test.cpp storage/containers_test.cpp storage/claim_test.cpp
           storage/durability_test.cpp storage/free_space_test.cpp temporal/temporal_test.cpp
+          temporal/lasso_test.cpp temporal/soundness_test.cpp
   USES run)
 target_link_libraries(core_test PRIVATE faulty_disk)
 

@@ -38,9 +38,10 @@ def build_and_test(compiler: str, version: str) -> Path:
     """One directory serves a compiler, since only `storage` is compiled again for another RocksDB."""
     directory = WORK / compiler
     c, cxx = (name if shutil.which(name) else name.split("-")[0] for name in COMPILERS[compiler])
+    prefix = prefix_of(version)  # conda-forge's RocksDB needs the newer C++ library that comes with it.
     call(ROOT / "tools/build.sh", directory, "pidmc", f"-DCMAKE_C_COMPILER={c}", f"-DCMAKE_CXX_COMPILER={cxx}",
-         "-URocksDB_*", f"-DRocksDB_ROOT={prefix_of(version)}", "-DCMAKE_UNITY_BUILD=OFF", "-DPIDMC_WERROR=ON",
-         "-DPIDMC_MPI=OFF")
+         "-URocksDB_*", f"-DRocksDB_ROOT={prefix}", f"-DCMAKE_EXE_LINKER_FLAGS=-L{prefix}/lib",
+         "-DCMAKE_UNITY_BUILD=OFF", "-DPIDMC_WERROR=ON", "-DPIDMC_MPI=OFF", "-Wno-dev")
     call("cmake", "--build", directory, "--target", "core_test")
     call("ctest", "--test-dir", directory, "--label-regex", "core", "--tests-regex", STORAGE_TESTS,
          "--output-on-failure", "--no-tests=error", "--parallel", os.cpu_count() or 1)

@@ -1,14 +1,16 @@
+#include "formats/contest/properties.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
+#include "formats/input/logics.hpp"
 #include "formats/input/names.hpp"
 #include "formats/input/xml.hpp"
-#include "formats/read.hpp"
 
-namespace pidmc {
+namespace pidmc::contest {
 namespace {
 
 using xml::Node;
@@ -42,22 +44,6 @@ constexpr Operator kOperators[] = {
     {"integer-product", Op::Multiply, 2, true, true},
 };
 
-bool isQuantifier(const Expr& expr) { return expr.op == Op::AllPaths || expr.op == Op::SomePath; }
-
-bool isPathOperator(const Expr& expr) { return expr.op >= Op::Next && !isQuantifier(expr); }
-
-bool isCtl(const Expr& expr) {
-  if (isPathOperator(expr) || (isQuantifier(expr) && !isPathOperator(expr.operands[0]))) return false;
-  const std::vector<Expr>& below = isQuantifier(expr) ? expr.operands[0].operands : expr.operands;
-  return std::all_of(below.begin(), below.end(), isCtl);
-}
-
-bool isLtl(const Expr& expr) { return expr.op == Op::AllPaths && !contains(expr.operands[0], isQuantifier); }
-
-bool wrapsStateFormula(const Expr& expr, Op quantifier, Op path) {
-  return expr.op == quantifier && expr.operands[0].op == path && !isTemporal(expr.operands[0].operands[0]);
-}
-
 /// Ids come first: the name of one node may be the id of another.
 template <class Object>
 input::NameIndex indexByIds(const std::vector<Object>& objects, std::string_view kind) {
@@ -65,6 +51,7 @@ input::NameIndex indexByIds(const std::vector<Object>& objects, std::string_view
   for (size_t i = 0; i < objects.size(); ++i)
     index.add(objects[i].id.empty() ? objects[i].name : objects[i].id, i);
   for (size_t i = 0; i < objects.size(); ++i) index.add(objects[i].name, i);
+  for (size_t i = 0; i < objects.size(); ++i) index.addLabel(objects[i].label, i);
   return index;
 }
 
@@ -100,16 +87,11 @@ class PropertyReader {
     Expr& formula = property.formula;
     const size_t ltl = property.name.rfind("LTL") + 1;
     const size_t ctl = property.name.rfind("CTL") + 1;
-    const auto unwrap = [&] { formula = Expr(std::move(formula.operands[0])); };
-    const bool invariant = wrapsStateFormula(formula, Op::AllPaths, Op::Globally);
-    if (ltl == ctl && (invariant || wrapsStateFormula(formula, Op::SomePath, Op::Finally))) {
-      property.kind = invariant ? Property::Kind::Invariant : Property::Kind::Reachable;
-      unwrap();
-      unwrap();
-    } else if (isLtl(formula) && (ltl > ctl || !isCtl(formula))) {
+    if (ltl == ctl && input::classifyAsSafety(property)) return;
+    if (input::isLtl(formula) && (ltl > ctl || !input::isCtl(formula))) {
       property.kind = Property::Kind::Ltl;
-      unwrap();
-    } else if (isCtl(formula)) {
+      input::unwrap(formula);
+    } else if (input::isCtl(formula)) {
       property.kind = Property::Kind::Ctl;
     } else {
       reporter_.fail(property.at.offset,
@@ -181,8 +163,7 @@ class PropertyReader {
 
 }  // namespace
 
-std::vector<Property> readContestProperties(Net& net, Source file) {
-  net.sources.push_back(std::move(file));
+std::vector<Property> readProperties(Net& net) {
   const input::Reporter reporter(net);
   pugi::xml_document document;
   const Node root = xml::parse(document, reporter);
@@ -201,4 +182,4 @@ std::vector<Property> readContestProperties(Net& net, Source file) {
   return properties;
 }
 
-}  // namespace pidmc
+}  // namespace pidmc::contest

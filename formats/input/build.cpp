@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "formats/input/limits.hpp"
+#include "formats/input/workflow.hpp"
+#include "formats/write_net.hpp"
 #include "model/arcs.hpp"
 
 namespace pidmc::input {
@@ -153,10 +155,16 @@ void checkNet(const Net& net, const Reporter& reporter) {
   try {
     if (hasInitialTokens(net)) return;
   } catch (const ModelError& error) {
-    reporter.fail(error.at.offset, fmt::format("{}; correct the initial marking", error.what()));
+    throw InputError(net.sources[error.at.source], error.at.offset,
+                     fmt::format("{}; correct the initial marking", error.what()));
   }
-  reporter.warn(net.places.empty() ? 0 : net.places[0].at.offset,
-                "the net has no token at all; give it an initial marking unless that is intended");
+  const std::optional<uint32_t> source = sourceOf(net);
+  reporter.warn(
+      net.places.empty() ? 0 : net.places[source.value_or(0)].at.offset,
+      fmt::format(
+          "the net has no token at all; unless that is intended, give it some with --initial '{}=1'{}",
+          source ? tnetName(net.places[*source].name) : "PLACE",
+          source ? ", or check --examination Soundness" : ""));
 }
 
 void PriorityOrder::add(const std::vector<uint32_t>& higher, const std::vector<uint32_t>& lower,

@@ -78,6 +78,17 @@ std::string_view trimmed(std::string_view text) {
   return text.substr(0, end);
 }
 
+std::string withSingleSpaces(std::string_view text) {
+  std::string result;
+  for (bool apart = false; !text.empty();) {
+    const size_t space = text.starts_with("\\n") ? 2 : leadingSpace(text);
+    if (space == 0) result.append(apart && !result.empty() ? " " : "").push_back(text[0]);
+    apart = space != 0;
+    text.remove_prefix(std::max<size_t>(1, space));
+  }
+  return result;
+}
+
 std::optional<int64_t> parseInteger(std::string_view text) {
   text = trimmed(text);
   if (text.size() > 1 && text[0] == '+' && isDigit(text[1])) text.remove_prefix(1);

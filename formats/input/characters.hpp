@@ -27,6 +27,9 @@ void appendUtf8(std::string& text, char32_t code);
 size_t leadingSpace(std::string_view text);
 std::string_view trimmed(std::string_view text);
 
+/// Trimmed, with one space for each run of white space or of the two characters `\n`, ProM's line break.
+std::string withSingleSpaces(std::string_view text);
+
 /// The length of the run of letters, digits and underscores that `text` starts with.
 size_t leadingWord(std::string_view text);
 

@@ -49,8 +49,29 @@ std::string Suggestion::orElse(std::string_view advice) const {
   return best_.empty() ? std::string(advice) : fmt::format("did you mean '{}'?", best_);
 }
 
+std::string listed(const std::vector<std::string>& names) {
+  constexpr size_t kMostListed = 10;
+  std::string list;
+  for (size_t i = 0; i < std::min(names.size(), kMostListed); ++i)
+    list += fmt::format("{}'{}'", i == 0 ? "" : ", ", names[i]);
+  return names.size() > kMostListed ? fmt::format("{} and {} more", list, names.size() - kMostListed) : list;
+}
+
 bool NameIndex::add(const std::string& name, size_t index) {
-  return indices_.try_emplace(name, static_cast<uint32_t>(index)).second;
+  if (!indices_.try_emplace(name, static_cast<uint32_t>(index)).second) return false;
+  names_.resize(std::max(names_.size(), index + 1));
+  if (names_[index].empty()) names_[index] = name;
+  return true;
+}
+
+void NameIndex::addLabel(const std::string& label, size_t index) {
+  if (label.empty()) return;
+  std::vector<uint32_t>& bearers = labels_[withSingleSpaces(label)];
+  if (bearers.empty() || bearers.back() != index) bearers.push_back(static_cast<uint32_t>(index));
+}
+
+bool NameIndex::knows(const std::string& name) const {
+  return indices_.contains(name) || (!labels_.empty() && labels_.contains(withSingleSpaces(name)));
 }
 
 void NameIndex::declare(const std::string& name, size_t index, const Reporter& reporter, size_t offset) {
@@ -66,8 +87,35 @@ std::optional<uint32_t> NameIndex::find(const std::string& name) const {
 
 uint32_t NameIndex::resolve(const std::string& name, const Reporter& reporter, size_t offset) const {
   if (const auto index = find(name)) return *index;
-  reporter.fail(offset, fmt::format("unknown {} '{}'; {}", kind_, name,
-                                    Suggestion(name).considerKeys(indices_).orElse(advice_)));
+  const std::string wanted = withSingleSpaces(name);
+  if (const auto index = find(wanted)) return *index;
+  if (const auto labelled = labels_.find(wanted); labelled != labels_.end()) {
+    if (labelled->second.size() == 1) return labelled->second[0];
+    std::vector<std::string> bearers;
+    for (const uint32_t index : labelled->second) bearers.push_back(names_.at(index));
+    reporter.fail(
+        offset, fmt::format("several {}s are labelled '{}'; write one of {}", kind_, name, listed(bearers)));
+  }
+  const std::string advice = names_.empty()
+                                 ? std::string(advice_)
+                                 : fmt::format("{} (there are {})", advice_, candidatesFor(wanted));
+  reporter.fail(offset,
+                fmt::format("unknown {} '{}'; {}", kind_, name,
+                            Suggestion(name).considerKeys(indices_).considerKeys(labels_).orElse(advice)));
+}
+
+std::string NameIndex::candidatesFor(const std::string& name) const {
+  std::vector<std::string> candidates = names_;
+  for (const auto& [label, bearers] : labels_) {
+    if (!indices_.contains(label)) candidates.push_back(label);
+  }
+  std::sort(candidates.begin() + static_cast<std::ptrdiff_t>(names_.size()), candidates.end());
+  // A long label is often typed in part.
+  std::stable_partition(candidates.begin(), candidates.end(),
+                        [part = lowerCase(name)](const std::string& known) {
+                          return lowerCase(known).find(part) != std::string::npos;
+                        });
+  return listed(candidates);
 }
 
 std::string UniqueNames::claim(const std::string& wanted) {

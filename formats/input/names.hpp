@@ -22,6 +22,9 @@ class Suggestion {
     return *this;
   }
 
+  /// Empty if no name was close.
+  const std::string& best() const { return best_; }
+
   /// "did you mean 'x'?", or `advice` if no name was close.
   std::string orElse(std::string_view advice) const;
 
@@ -30,6 +33,9 @@ class Suggestion {
   std::string best_;
   size_t distance_ = SIZE_MAX;
 };
+
+/// The first few, in quotes.
+std::string listed(const std::vector<std::string>& names);
 
 /// The indices of the named things of one kind.
 class NameIndex {
@@ -42,13 +48,22 @@ class NameIndex {
   bool add(const std::string& name, size_t index);
   void declare(const std::string& name, size_t index, const Reporter& reporter, size_t offset);
 
+  /// A second way to refer to a thing, which a name beats and several things may share. Its spacing is free.
+  void addLabel(const std::string& label, size_t index);
+
   std::optional<uint32_t> find(const std::string& name) const;
+  /// These two also take labels.
+  bool knows(const std::string& name) const;
   uint32_t resolve(const std::string& name, const Reporter& reporter, size_t offset) const;
+  /// A few names and labels for a message.
+  std::string candidatesFor(const std::string& name) const;
 
  private:
   std::string_view kind_;
   std::string_view advice_;
   std::unordered_map<std::string, uint32_t> indices_;
+  std::unordered_map<std::string, std::vector<uint32_t>> labels_;
+  std::vector<std::string> names_;  ///< the first of each index
 };
 
 /// Hands out names that differ from all earlier ones.

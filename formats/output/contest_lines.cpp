@@ -20,7 +20,7 @@ void ContestLines::print(const Store& store, bool last) {
     }
   }
   for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
-    const auto& [truth, bound] = summary.verdicts[slot];
+    const auto& [truth, bound, reason, neverEnabled] = summary.verdicts[slot];
     if (printed_[slot] || (truth == Truth::Unknown && !last)) continue;
     printed_[slot] = true;
     std::string name = store.net().properties[slot].name;

@@ -52,7 +52,6 @@ bool isQuotient(const Store& store) {
 
 void dumpDot(const Store& store, const StateQuery& query, const Resources& resources, std::ostream& out) {
   requireEdges(store);
-  requireAnswerable(store, query);
   const StateText text(store.net());
   const std::string reduction(nameOf(store.record.format.reduction));
   const std::string caption =

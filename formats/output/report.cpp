@@ -58,7 +58,7 @@ void writeDiagram(JsonWriter& json, const Store& store, size_t slot) {
   json.field("skipped", skipped);
   if (trace.loopStart) {
     json.field("loop_start", *trace.loopStart);
-    json.field("loop_text", loopText(text, *trace.loopStart, trace.length));
+    json.field("loop_text", loopText(text, &store.net().properties[slot], *trace.loopStart, trace.length));
   }
   json.key("frames").array([&] {
     writeFrame();

@@ -35,7 +35,8 @@ function verdicts() {
     html('td', {}, property.name),
     html('td', {class: 'faint'}, property.kind),
     html('td', {class: property.verdict}, String(property.value ?? property.verdict) +
-      (property.reason ? ` (${property.reason})` : '')),
+      (property.reason ? ` (${property.reason})` : '') +
+      (property.never_enabled ? ` (never enabled: ${property.never_enabled.join(', ')})` : '')),
     html('td', {}, 'trace_length' in property ? html('a', {href: `#trace-${slot}`}, traceTitle(property)) : [])));
   return [html('h2', {}, 'Verdicts'), html('table', {}, rows)];
 }

@@ -34,6 +34,7 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   json.field("edges", summary.edges);
   json.field("depth", summary.depth);
   json.field("deadlocks", summary.deadlocks);
+  if (summary.endsInFinalMarking) json.field("final_marking_is_deadlock", true);
   json.field("max_tokens_in_place", summary.tokens.mostOfOneValue);
   json.field("max_tokens_in_marking", summary.tokens.total);
   json.field("reduction", nameOf(record.format.reduction));
@@ -57,8 +58,8 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
         json.field("name", store.net().properties[slot].name);
         json.field("kind", nameOf(store.net().properties[slot].kind));
         json.field("verdict", nameOf(verdict.truth));
-        if (const std::string& reason = store.net().properties[slot].undecidable; !reason.empty())
-          json.field("reason", reason);
+        if (!verdict.reason.empty()) json.field("reason", verdict.reason);
+        if (!verdict.neverEnabled.empty()) json.field("never_enabled", verdict.neverEnabled);
         if (verdict.bound) json.field(verdict.truth == Truth::True ? "value" : "at_least", *verdict.bound);
         writeTrace(json, store, slot, traces);
       });

@@ -10,11 +10,18 @@ namespace {
 
 constexpr size_t kMostNamed = 20;
 
+std::string someOf(const std::vector<std::string>& names) {
+  const std::span named(names.data(), std::min(names.size(), kMostNamed));
+  const size_t rest = names.size() - named.size();
+  return fmt::format("{}{}", fmt::join(named, ", "),
+                     rest != 0 ? fmt::format(" and {} more; --json lists all", rest) : "");
+}
+
 std::string statusText(const Summary& summary, bool running) {
   switch (summary.status) {
     case Summary::Status::Complete: return "complete: every state was seen";
     case Summary::Status::Decided:
-      return summary.hasUnknown() ? "decided: the search ended once nothing more could be decided"
+      return summary.hasUnknown() ? "decided: the search ended once nothing more was to be learnt"
                                   : "decided: the search ended once every property was decided";
     case Summary::Status::Error: return "error: the model has an error";
     case Summary::Status::Stopped: break;
@@ -43,14 +50,16 @@ void printVerdicts(std::ostream& out, const Store& store, const Summary& summary
   for (const Property& property : properties) width = std::max(width, property.name.size());
   out << (properties.empty() ? "" : "\n");
   for (size_t slot = 0; slot < properties.size(); ++slot) {
-    const auto& [truth, bound] = summary.verdicts[slot];
+    const auto& [truth, bound, reason, neverEnabled] = summary.verdicts[slot];
     std::string verdict(nameOf(truth));
     if (bound)
       verdict = truth == Truth::True ? std::to_string(*bound) : fmt::format("unknown, at least {}", *bound);
     if (const auto& trace = store.record.properties[slot].trace) {
       verdict += " (" + traceTitle(*trace, truth) + ")";
-    } else if (!properties[slot].undecidable.empty()) {
-      verdict += " (" + properties[slot].undecidable + ")";
+    } else if (!reason.empty()) {
+      verdict += " (" + reason + ")";
+    } else if (!neverEnabled.empty()) {
+      verdict += " (never enabled: " + someOf(neverEnabled) + ")";
     } else if (store.record.findings.evidence[slot].witness) {
       verdict += " (resume to get its trace)";
     }
@@ -81,19 +90,14 @@ void printResult(std::ostream& out, const Store& store, bool traces, bool runnin
   printFact(out, "edges", grouped(summary.edges));
   printFact(out, "depth", grouped(summary.depth));
   printFact(out, "deadlocks", grouped(summary.deadlocks));
+  if (summary.endsInFinalMarking)
+    printFact(out, "", summary.deadlocks == 1 ? "which is the final marking" : "among them a final marking");
   printFact(out, "tokens",
             fmt::format("at most {} of one value in a place, {} in a marking", summary.tokens.mostOfOneValue,
                         summary.tokens.total));
   printFact(out, "reduction", reductionText(store));
   if (usesPids(store.net())) printFact(out, "clean", cleanText(summary));
-  if (const size_t count = summary.neverFired.size(); count != 0) {
-    const std::span named(summary.neverFired.data(), std::min(count, kMostNamed));
-    printFact(
-        out, "never fired",
-        fmt::format(
-            "{}{}", fmt::join(named, ", "),
-            count > kMostNamed ? fmt::format(" and {} more; --json lists all", count - kMostNamed) : ""));
-  }
+  if (!summary.neverFired.empty()) printFact(out, "never fired", someOf(summary.neverFired));
   if (!summary.growth.empty()) printFact(out, "growing", summary.growth);
   printFact(out, "time", duration(static_cast<double>(store.record.milliseconds) / 1000));
   printVerdicts(out, store, summary);

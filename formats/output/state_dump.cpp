@@ -44,7 +44,6 @@ std::string csvRow(const StateText& text, const StoredState& stored) {
 void dumpStates(const Store& store, const StateQuery& query, StateFormat format, std::ostream& out) {
   const StateText text(store.net());
   JsonWriter json(out);
-  requireAnswerable(store, query);
   if (format == StateFormat::Csv) out << csvHeader(text) << '\n';
   forEachState(store, query, [&](const StoredState& stored) {
     switch (format) {

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "formats/read.hpp"
+#include "logic/soundness.hpp"
 #include "run/summary.hpp"
 
 namespace pidmc {
@@ -46,9 +48,13 @@ void readDocument(const Json& document, TraceFile& file) {
     file.job.defines.emplace_back(name, value.get<std::string>());
   file.job.net = document.value("net", "");
   file.job.underlyingNet = document.value("underlying_net", false);
+  if (document.contains("initial")) file.job.initialMarking = document.at("initial").get<std::string>();
+  if (document.contains("final")) file.job.finalMarking = document.at("final").get<std::string>();
+  file.job.reading = document.value("reading", 0U);
   file.endsInModelError = document.contains("error");
   if (document.contains("loop_start")) file.loopStart = document.at("loop_start").get<uint64_t>();
   if (document.contains("property")) readProperty(document.at("property"), file);
+  if (document.value("workflow", false)) file.job.examinations.emplace_back(kSoundness);
 }
 
 /// The pid that a step's variable is about to get, for a spawned one.
@@ -80,8 +86,8 @@ void writeProperty(JsonWriter& json, const Store& store, size_t slot) {
   json.field("kind", nameOf(property.kind));
   if (slot < job.formulas.size()) {
     json.field("formula", job.formulas[slot].text.text);
-  } else if (slot + job.examinations.size() >= store.net().properties.size()) {
-    json.field("examination", true);
+  } else if (!property.examination.empty()) {
+    json.field("examination", property.examination == property.name);
   } else if (property.at.source != 0) {
     json.field("file", store.net().sources[property.at.source].text);
   }
@@ -145,6 +151,9 @@ void writeModelFields(JsonWriter& json, const Job& job) {
   });
   if (!job.net.empty()) json.field("net", job.net);
   if (job.underlyingNet) json.field("underlying_net", true);
+  if (job.initialMarking) json.field("initial", *job.initialMarking);
+  if (job.finalMarking) json.field("final", *job.finalMarking);
+  if (job.reading != 0 && job.reading != kCurrentReading) json.field("reading", job.reading);
 }
 
 std::optional<size_t> firstTraceSlot(const Store& store) {
@@ -163,7 +172,11 @@ std::optional<size_t> firstTraceSlot(const Store& store) {
 void writeTraceFile(std::ostream& out, const Store& store, size_t slot) {
   JsonWriter json(out);
   json.object([&] {
-    writeModelFields(json, store.record.job);
+    const Job& job = store.record.job;
+    writeModelFields(json, job);
+    // That examination may have marked the net, whichever property this trace is for.
+    if (std::count(job.examinations.begin(), job.examinations.end(), kSoundness) != 0)
+      json.field("workflow", true);
     const std::vector<Property>& properties = store.net().properties;
     const size_t shown = slot < properties.size() ? slot : failingProperty(store);
     if (shown < properties.size()) json.key("property").object([&] { writeProperty(json, store, shown); });

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "formats/write_net.hpp"
+#include "logic/soundness.hpp"
 
 namespace pidmc {
 
@@ -99,13 +100,26 @@ void writeSteps(JsonWriter& json, const Net& net, const std::vector<Firing>& fir
   });
 }
 
-std::string loopText(const StateText& text, uint64_t loopStart, uint64_t length) {
+std::string loopText(const StateText& text, const Property* property, uint64_t loopStart, uint64_t length) {
   if (loopStart == length) return "The last state is a deadlock, and the run stays in it for ever.";
   const std::string steps = loopStart + 1 == length
                                 ? fmt::format("Step {} repeats", length)
                                 : fmt::format("Steps {} to {} repeat", loopStart + 1, length);
+  if (property != nullptr && property->kind == Property::Kind::Bounded)
+    return steps + " for ever, leaving more tokens each time.";
   return steps +
          (text.showsThreads() ? " for ever: the loop closes up to a renaming of pids." : " for ever.");
+}
+
+bool hasEndedProperly(ConcreteRun& run) {
+  if (!isFinal(run.net(), run.state())) return false;
+  bool deadlocked = true;
+  try {
+    run.forEachEnabled([&](const Firing& /*firing*/) { return deadlocked = false; });
+  } catch (const ModelError&) {
+    return false;
+  }
+  return deadlocked;
 }
 
 void printTrace(std::ostream& out, const Store& store, size_t slot) {
@@ -123,7 +137,9 @@ void printTrace(std::ostream& out, const Store& store, size_t slot) {
     markLoop();
   });
   if (steps != 0) out << "  end:   " << text.line(run.state()) << '\n';
-  if (trace.loopStart) out << "  " << loopText(text, *trace.loopStart, trace.length) << '\n';
+  if (trace.loopStart)
+    out << "  " << loopText(text, &store.net().properties[slot], *trace.loopStart, trace.length) << '\n';
+  if (slot < store.net().properties.size() && hasEndedProperly(run)) out << "  " << kProperEnd << '\n';
 }
 
 void writeTraceFields(JsonWriter& json, const Store& store, size_t slot) {
@@ -134,6 +150,8 @@ void writeTraceFields(JsonWriter& json, const Store& store, size_t slot) {
                      [&] { json.object([&] { writeStepFields(json, text, run); }); });
   });
   if (const auto& loopStart = savedTrace(store.record, slot)->loopStart) json.field("loop_start", *loopStart);
+  if (slot < store.net().properties.size() && hasEndedProperly(run))
+    json.field("ends_in_final_marking", true);
 }
 
 }  // namespace pidmc

@@ -30,7 +30,13 @@ void writeStepFields(JsonWriter& json, const StateText& text, const ConcreteRun&
 void writeSteps(JsonWriter& json, const Net& net, const std::vector<Firing>& firings);
 
 /// Says how a lasso goes on after `length` steps.
-std::string loopText(const StateText& text, uint64_t loopStart, uint64_t length);
+std::string loopText(const StateText& text, const Property* property, uint64_t loopStart, uint64_t length);
+
+/// Whether the run stands in a deadlock that is a final marking, and what to say if so.
+bool hasEndedProperly(ConcreteRun& run);
+constexpr std::string_view kProperEnd =
+    "This deadlock is the final marking, where a workflow should end; `check --examination Soundness` allows "
+    "for that.";
 
 /// Both replay the saved trace as they write it. The second writes the fields `trace` and `loop_start`.
 void printTrace(std::ostream& out, const Store& store, size_t slot);

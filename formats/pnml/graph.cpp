@@ -27,8 +27,14 @@ std::string listNets(const std::vector<Node>& nets) {
 }
 
 /// Several nets only where they are TAPAAL's components, which are marked as active or not.
-std::vector<Node> selectNets(Node root, const std::string& wanted, const input::Reporter& reporter) {
+std::vector<Node> selectNets(Node root, const std::string& wanted, input::Reporter& reporter) {
   std::vector<Node> nets = xml::tag(root) == "net" ? std::vector{root} : xml::elements(root);
+  for (const Node module : xml::elements(root)) {
+    if (xml::tag(module) != "module" ||
+        !reporter.heeds(kSecondReading, xml::offset(module), "<module> elements"))
+      continue;
+    for (const Node inner : xml::elements(module)) nets.push_back(inner);
+  }
   std::erase_if(nets, [](Node node) { return xml::tag(node) != "net"; });
   if (nets.empty()) reporter.fail(xml::offset(root), "this file holds no <net>; pass a PNML file with one");
   if (!wanted.empty()) {
@@ -54,7 +60,7 @@ std::vector<Node> selectNets(Node root, const std::string& wanted, const input::
 
 class Flattener {
  public:
-  Flattener(const Labels& labels, const input::Reporter& reporter) : labels_(labels), reporter_(reporter) {}
+  Flattener(const Labels& labels, input::Reporter& reporter) : labels_(labels), reporter_(reporter) {}
 
   Graph run(Node root, const std::string& wanted) {
     const std::vector<Node> nets = selectNets(root, wanted, reporter_);
@@ -62,6 +68,9 @@ class Flattener {
       for (const Node element : xml::elements(root)) besideNets(element);
     }
     for (const Node net : nets) {
+      if (xml::tag(net.parent()) == "module" && net.parent() != root) {
+        for (const Node element : xml::elements(net.parent())) besideNets(element);
+      }
       prefix_ = nets.size() > 1 ? xml::attribute(net, "id") + "." : "";
       ends_ = Ends();
       collect(net, false);
@@ -108,13 +117,17 @@ class Flattener {
     if (isOneOf(tag, "shared-place shared-transition")) {
       const std::string name = required(element, "name");
       declare(shared_, name, addVertex(element, tag == "shared-place", name));
-    } else if (tag != "net") {
+    } else if (!isOneOf(tag, "net module")) {
       annotation(element);
     }
   }
 
   void annotation(Node element) {
     if (xml::tag(element) == "declaration") return graph_.declarations.push_back(element);
+    if (isOneOf(xml::tag(element), "finalmarkings finalMarkings")) {
+      for (const Node marking : xml::elements(element)) graph_.finalMarkings.push_back(marking);
+      return;
+    }
     if (isOneOf(xml::tag(element), "token tokenclass")) graph_.tokenColours.push_back(element);
     labels_.screenOther(element);
   }
@@ -227,7 +240,7 @@ class Flattener {
   }
 
   const Labels& labels_;
-  const input::Reporter& reporter_;
+  input::Reporter& reporter_;
   Graph graph_;
   Ends shared_;
   // Of the component at hand.
@@ -238,7 +251,7 @@ class Flattener {
 
 }  // namespace
 
-Graph flatten(Node root, const std::string& wanted, const Labels& labels, const input::Reporter& reporter) {
+Graph flatten(Node root, const std::string& wanted, const Labels& labels, input::Reporter& reporter) {
   return Flattener(labels, reporter).run(root, wanted);
 }
 

@@ -28,10 +28,11 @@ struct Graph {
   std::vector<Edge> arcs;
   std::vector<Node> declarations;
   std::vector<Node> tokenColours;  ///< PIPE's
+  std::vector<Node> finalMarkings;
 };
 
 /// The net with the id or name `wanted`, which may be empty if the file holds only one.
-Graph flatten(Node root, const std::string& wanted, const Labels& labels, const input::Reporter& reporter);
+Graph flatten(Node root, const std::string& wanted, const Labels& labels, input::Reporter& reporter);
 
 /// Names each vertex by its id or, where an editor made that up, by the label that its user sees.
 void chooseNames(std::vector<Graph::Vertex>& vertices);

@@ -2,15 +2,23 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "formats/input/characters.hpp"
+#include "formats/pnml/tool_data.hpp"
+#include "formats/pnml/vocabulary.hpp"
 
 namespace pidmc::pnml {
 namespace {
 
 using input::isOneOf;
 
-constexpr std::string_view kDecorations =
-    "name graphics label labels description documentation comment note text placeHolder";
+// The attributes that are read as labels, or are part of the graph.
+constexpr std::string_view kPlaceAttributes = "id name initialMarking marking type capacity invariant";
+constexpr std::string_view kTransitionAttributes =
+    "id name condition guard type priority timed infiniteServer urgent";
+constexpr std::string_view kArcAttributes =
+    "id source target transition inscription weight type arctype tagged";
 
 std::string withoutSpaces(std::string text) {
   std::erase(text, ' ');
@@ -31,11 +39,47 @@ Node textHolder(Node label) {
   return value ? value : label;
 }
 
+bool holdsNodes(Node element) {
+  return element.find_node([](Node inner) { return isOneOf(xml::tag(inner), "place transition arc"); });
+}
+
+/// All that a label says, for comparing it with another.
+std::string substanceOf(Node label) {
+  std::string substance = xml::text(label) + xml::attribute(label, "value");
+  for (const Node inner : xml::elements(label)) {
+    if (xml::tag(inner) != "graphics") substance += substanceOf(inner);
+  }
+  return substance;
+}
+
 }  // namespace
+
+std::string textOf(Node label) { return xml::text(textHolder(label)); }
+
+std::optional<Value> parseCount(std::string_view text) {
+  text = input::trimmed(text);
+  if (text.ends_with(".0")) text.remove_suffix(2);
+  const auto value = input::parseInteger(text);
+  return value && *value >= 0 ? value : std::nullopt;
+}
+
+Labels::Labels(Node root, Net& net, input::Reporter& reporter, const ReadOptions& options)
+    : net_(net), reporter_(reporter) {
+  for (const Node element : xml::elements(root)) {
+    if (xml::tag(element) == "constant")
+      constants_[xml::attribute(element, "name")] = xml::attribute(element, "value");
+  }
+  for (const auto& [name, value] : options.defines) {
+    if (!constants_.contains(name)) continue;
+    if (!parseCount(value))
+      throw InputError(fmt::format("-D {}={}: write a whole number from 0 up", name, value));
+    constants_[name] = value;
+  }
+}
 
 std::string displayName(Node node) {
   const Node name = xml::child(node, "name");
-  return name ? xml::text(textHolder(name)) : xml::attribute(node, "name");
+  return name ? textOf(name) : xml::attribute(node, "name");
 }
 
 Node Labels::find(Node object, std::string_view name) const {
@@ -66,10 +110,14 @@ Labels::Text Labels::text(Node object, const char* name) const {
 }
 
 Value Labels::count(const Text& text) const {
-  std::string_view digits = input::trimmed(text.value);
-  if (digits.ends_with(".0")) digits.remove_suffix(2);
-  const auto value = input::parseInteger(digits);
-  if (value && *value >= 0) return *value;
+  if (const auto value = parseCount(text.value)) return *value;
+  const auto constant = constants_.find(text.value);
+  if (const auto value = constant != constants_.end() ? parseCount(constant->second) : std::nullopt) {
+    const auto isThis = [&](const Constant& known) { return known.name == text.value; };
+    if (std::none_of(net_.constants.begin(), net_.constants.end(), isThis))
+      net_.constants.push_back({text.value, Domain{}, *value});
+    return *value;
+  }
   reporter_.fail(text.offset,
                  fmt::format("'{}' is not a count; write a whole number from 0 to 2^63 - 1 (parameters "
                              "and marking-dependent weights are not supported)",
@@ -94,43 +142,37 @@ void Labels::refuse(Node element) const {
   reporter_.unsupported(xml::offset(element), timing ? "time intervals" : fmt::format("<{}> elements", tag));
 }
 
-/// Tools may keep anything here, so only what is known to matter is refused.
-void Labels::screenTool(Node tool) const {
-  for (const Node inner : xml::elements(tool)) {
-    if (isOneOf(xml::tag(inner),
-                "capacity priority priorities guard delay interval inhibitor reset arctype")) {
-      reporter_.unsupported(xml::offset(inner), fmt::format("tool-specific <{}> elements", xml::tag(inner)));
-    } else if (xml::attribute(inner, "key") == "distributionType") {
-      reporter_.unsupported(xml::offset(inner), "stochastic delays and their priorities");
-    }
-  }
-}
-
 void Labels::screen(Node object, std::string_view understood) const {
   for (const Node label : xml::elements(object)) {
     const std::string_view tag = xml::tag(label);
-    if (tag == "toolspecific") {
-      screenTool(label);
-    } else if (!isOneOf(tag, understood) && !isOneOf(tag, kDecorations)) {
-      refuse(label);
+    if (isOneOf(tag, "name graphics toolspecific") || isOneOf(tag, understood)) continue;
+    if (isOneOf(tag, "send receive synchronize")) {
+      reporter_.warnOnce(xml::offset(label),
+                         "ignoring the module's ports, as if its partner were always willing");
+      continue;
     }
+    const Bearing bearing = bearingOf(tag);
+    const bool idle =
+        bearing == Bearing::Behaviour && !textOf(label).empty() && isNeutral(tag, textOf(label));
+    if (bearing != Bearing::Harmless && !idle) refuse(label);
   }
 }
 
 void Labels::screenOther(Node element) const {
   const std::string_view tag = xml::tag(element);
   constexpr std::string_view kHarmless =
-      "finalmarkings variables token tokenclass stategroup definition rateparameter query queries k-bound "
-      "feature constant";
+      "variables token tokenclass stategroup definition rateparameter query queries k-bound feature constant "
+      "ports";
   if (tag == "toolspecific") {
-    screenTool(element);
-  } else if (!isOneOf(tag, kDecorations) && !isOneOf(tag, kHarmless)) {
+    screenNetWideBlock(element, reporter_);
+  } else if (!isOneOf(tag, kHarmless) && (bearingOf(tag) != Bearing::Harmless || holdsNodes(element))) {
     refuse(element);
   }
 }
 
 void Labels::screenPlace(Node place) const {
-  screen(place, "initialMarking hlinitialMarking type capacity invariant");
+  screen(place, "initialMarking marking hlinitialMarking finalMarking finalmarking type capacity invariant");
+  ToolData(place, kPlaceAttributes).screen(reporter_);
   const Text invariant = text(place, "invariant");
   if (!invariant.value.empty() && withoutSpaces(invariant.value) != "<inf") {
     reporter_.unsupported(invariant.offset, "age invariants");
@@ -141,6 +183,10 @@ void Labels::screenTransition(Node transition) const {
   screen(
       transition,
       "condition priority timed delay type guard rate orientation infiniteServer readVariable writeVariable");
+  ToolData data(transition, kTransitionAttributes);
+  data.takeDelays(reporter_);
+  data.takeRank(reporter_);
+  data.screen(reporter_);
   if (const Node delay = find(transition, "delay"); delay && !isTrivialDelay(delay)) refuse(delay);
   if (const Text guard = text(transition, "guard"); !guard.value.empty() && guard.value != "true") {
     reporter_.unsupported(guard.offset, "data guards");
@@ -152,9 +198,48 @@ void Labels::screenTransition(Node transition) const {
 
 void Labels::screenArc(Node arc) const {
   screen(arc, "inscription hlinscription weight type arctype arcpath tagged");
+  ToolData data(arc, kArcAttributes);
+  data.takeWeights();
+  data.takeArcTypes();
+  data.screen(reporter_);
   if (const Text tagged = text(arc, "tagged"); tagged.value == "true") {
     reporter_.unsupported(tagged.offset, "tagged arcs");
   }
+}
+
+Labels::Text Labels::initialMarking(Node place) const {
+  Text standard = text(place, "initialMarking");
+  Text early = standard.value.empty() ? text(place, "marking") : Text();
+  if (early.value.empty() || early.value == "0" ||
+      !reporter_.heeds(kSecondReading, early.offset, "<marking> labels"))
+    return standard;
+  return early;
+}
+
+std::vector<Value> Labels::priorities(const std::vector<Node>& transitions) const {
+  const auto firstThatDiffers = [&](const auto& describe) {
+    const std::string first = transitions.empty() ? "" : describe(transitions[0]);
+    return std::find_if(transitions.begin(), transitions.end(),
+                        [&](Node other) { return describe(other) != first; });
+  };
+  // Tools disagree on whether the higher or the lower number goes first.
+  const auto ranked = firstThatDiffers(
+      [&](Node transition) { return ToolData(transition, kTransitionAttributes).takeRank(reporter_); });
+  if (ranked != transitions.end())
+    reporter_.unsupported(xml::offset(*ranked), "tool-specific priorities and stochastic delays that differ");
+
+  std::vector<Value> levels(transitions.size());
+  const auto written = [&](Node transition) {
+    return fmt::format("{}|{}|{}|{}", substanceOf(find(transition, "priority")),
+                       xml::attribute(transition, "priority"), text(transition, "timed").value,
+                       transition.attribute("angle").empty());
+  };
+  if (firstThatDiffers(written) == transitions.end()) return levels;
+  std::transform(transitions.begin(), transitions.end(), levels.begin(),
+                 [&](Node transition) { return priority(transition); });
+  if (std::adjacent_find(levels.begin(), levels.end(), std::not_equal_to()) == levels.end())
+    levels.assign(levels.size(), 0);
+  return levels;
 }
 
 Value Labels::priority(Node transition) const {
@@ -178,24 +263,57 @@ Labels::Text Labels::weight(Node arc) const {
     }
     inscription.value.clear();
   }
-  Text separate = text(arc, "weight");
-  const bool both = !separate.value.empty() && !inscription.value.empty();
-  if (separate.value.empty() || (both && count(separate) == 1)) return inscription;
-  if (both && count(inscription) != 1 && count(inscription) != count(separate)) {
-    reporter_.fail(separate.offset, "the weight and the inscription of this arc differ; make them agree");
+  Text weight = agreed(inscription, text(arc, "weight"));
+  for (const ToolData::Datum& datum : ToolData(arc, kArcAttributes).takeWeights()) {
+    const Text own{datum.value, xml::offset(datum.holder)};
+    const std::optional<Value> value = parseCount(own.value);
+    if (value && value == parseCount(weight.value.empty() ? "1" : weight.value)) continue;
+    // It could be a probability or an expression, or stand for a coloured inscription.
+    if (!value || xml::child(arc, "hlinscription")) {
+      reporter_.unsupported(own.offset, datum.kind());
+    } else if (reporter_.heeds(kSecondReading, own.offset, datum.kind())) {
+      weight = agreed(weight, own);
+    }
   }
-  return separate;
+  return weight;
+}
+
+/// Where an arc has its weight in two places, a 1 in one of them is only the default.
+Labels::Text Labels::agreed(const Text& first, const Text& second) const {
+  const bool both = !second.value.empty() && !first.value.empty();
+  if (second.value.empty() || (both && count(second) == 1)) return first;
+  if (both && count(first) != 1 && count(first) != count(second)) {
+    reporter_.fail(second.offset, "the weight and the inscription of this arc differ; make them agree");
+  }
+  return second;
 }
 
 std::string Labels::arcType(Node arc) const {
   std::string found = xml::tag(arc) == "inhibitorArc" ? "inhibitor" : "";
+  const auto note = [&](const std::string& type) {
+    if (!type.empty() && !found.empty() && found != type)
+      reporter_.fail(xml::offset(arc), "this arc has two types; keep one");
+    if (!type.empty()) found = type;
+  };
   for (const std::string& written :
        {text(arc, "type").value, text(arc, "arctype").value, xml::attribute(arc, "type")}) {
-    std::string type = input::lowerCase(written);
-    if (type.empty() || isOneOf(type, "normal regular timed transport")) continue;
-    if (isOneOf(type, "tapninhibitor inhibitory inhibition")) type = "inhibitor";
-    if (!found.empty() && found != type) reporter_.fail(xml::offset(arc), "this arc has two types; keep one");
-    found = type;
+    if (written.empty()) continue;
+    const std::string spelling = input::lowerCase(written), type = arcTypeNamed(written);
+    constexpr std::string_view kFirstSpellings =
+        "normal regular timed transport tapninhibitor inhibitory inhibition inhibitor read test reset biflow";
+    const bool heeded =
+        isOneOf(spelling, kFirstSpellings) || type == spelling ||
+        reporter_.heeds(kSecondReading, xml::offset(arc), fmt::format("arcs of type '{}'", spelling));
+    note(heeded ? type : spelling);
+  }
+  for (const ToolData::Datum& datum : ToolData(arc, kArcAttributes).takeArcTypes()) {
+    if (datum.value == found) continue;
+    if (!isOneOf(datum.value, "read inhibitor reset biflow")) {
+      reporter_.unsupported(xml::offset(datum.holder),
+                            fmt::format("{} of value '{}'", datum.kind(), datum.value));
+    } else if (reporter_.heeds(kSecondReading, xml::offset(datum.holder), datum.kind())) {
+      note(datum.value);
+    }
   }
   return found;
 }

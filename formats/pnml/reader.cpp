@@ -3,12 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <unordered_set>
 
 #include "formats/input/characters.hpp"
 #include "formats/input/plain_arcs.hpp"
-#include "formats/pnml/graph.hpp"
+#include "formats/pnml/final_markings.hpp"
 #include "formats/pnml/terms.hpp"
+#include "formats/pnml/vocabulary.hpp"
 
 namespace pidmc::pnml {
 namespace {
@@ -42,7 +44,8 @@ class Reader {
     for (const Graph::Edge& arc : graph_.arcs) arcsOf[arc.transition].push_back(&arc);
     for (size_t i = 0; i < arcsOf.size(); ++i) readTransition(graph_.transitions[i], arcsOf[i]);
     plain_.apply(net_, reporter_);
-    dropUniformPriority();
+    readPriorities();
+    net_.finalMarkings = readFinalMarkings(graph_, reporter_);
   }
 
  private:
@@ -51,6 +54,8 @@ class Reader {
     Object& object = objects.emplace_back();
     object.name = vertex.name;
     if (vertex.id != vertex.name) object.id = vertex.id;
+    if (std::string label = displayName(vertex.element); input::withSingleSpaces(label) != vertex.name)
+      object.label = std::move(label);
     object.at = reporter_.at(xml::offset(vertex.element));
     return object;
   }
@@ -107,6 +112,18 @@ class Reader {
     return colourSort_;
   }
 
+  /// 0 is none, as in PIPE.
+  Value capacityOf(const Labels::Text& written) {
+    if (written.value.empty() || isUnlimited(written.value) ||
+        isUnlimited(written.value.substr(written.value.find(',') + 1)))
+      return 0;
+    const std::vector<Tokens> limits = tokens(written);
+    if (limits.empty()) return 0;
+    if (written.value.find(',') == std::string::npos || colourSort_.empty()) return limits[0].count;
+    reporter_.unsupported(written.offset, "capacities for each token colour");
+    return 0;
+  }
+
   void readPlace(const Graph::Vertex& vertex) {
     const auto index = static_cast<uint32_t>(net_.places.size());
     Place& place = add(net_.places, vertex);
@@ -114,7 +131,7 @@ class Reader {
     algebra_.at = place.at;
     algebra_.spend(place.columns.size());
     Value total = 0;
-    const Labels::Text marking = labels_.text(vertex.element, "initialMarking");
+    const Labels::Text marking = labels_.initialMarking(vertex.element);
     const Node term = labels_.structure(vertex.element, "hlinitialMarking");
     if (term) {
       for (Arc& arc : initial_.arcs(term, index, place.columns)) net_.init.gives.push_back(std::move(arc));
@@ -127,9 +144,8 @@ class Reader {
         input::mark(net_, index, some.count, reporter_.at(marking.offset), some.colour);
       }
     }
-    // A capacity of 0 is none, as in PIPE.
     const Labels::Text written = labels_.text(vertex.element, "capacity");
-    const Value capacity = written.value.empty() ? 0 : labels_.count(written);
+    const Value capacity = capacityOf(written);
     if (capacity == 0) return;
     if (term || xml::child(xml::child(vertex.element, "type"), "structure")) {
       return reporter_.unsupported(written.offset, "capacities in symmetric nets");
@@ -141,7 +157,6 @@ class Reader {
 
   void readTransition(const Graph::Vertex& vertex, const std::vector<const Graph::Edge*>& arcs) {
     Transition& transition = add(net_.transitions, vertex);
-    transition.priority = labels_.priority(vertex.element);
     Terms terms(transition, declarations_, algebra_, reporter_);
     for (const Graph::Edge* arc : arcs) readArc(*arc, terms);
     refuseTestsBesideTerms(transition, arcs);
@@ -162,8 +177,7 @@ class Reader {
       if (arc.arguments.empty()) taken.insert(arc.place);
     }
     for (const Graph::Edge* arc : arcs) {
-      if (!taken.contains(arc->place) || !input::isOneOf(labels_.arcType(arc->element), "read test"))
-        continue;
+      if (!taken.contains(arc->place) || labels_.arcType(arc->element) != "read") continue;
       reporter_.fail(xml::offset(arc->element),
                      "a read arc beside an arc of varying weight is not supported; write it as an arc in and "
                      "an arc out");
@@ -192,7 +206,7 @@ class Reader {
     const std::string type = labels_.arcType(arc.element);
     if (type.empty()) return {arc.fromPlace ? ArcKind::Take : ArcKind::Give};
     if (type == "biflow") return {ArcKind::Take, ArcKind::Give};
-    if (type == "read" || type == "test") return {ArcKind::Test};
+    if (type == "read") return {ArcKind::Test};
     if (type == "inhibitor") return {ArcKind::Inhibit};
     if (type == "reset") return {ArcKind::Reset};
     reporter_.unsupported(xml::offset(arc.element), fmt::format("arcs of type '{}'", type));
@@ -256,13 +270,12 @@ class Reader {
     }
   }
 
-  void dropUniformPriority() {
-    const auto differ = [](const Transition& left, const Transition& right) {
-      return left.priority != right.priority;
-    };
-    std::vector<Transition>& all = net_.transitions;
-    if (std::adjacent_find(all.begin(), all.end(), differ) != all.end()) return;
-    for (Transition& transition : all) transition.priority = 0;
+  void readPriorities() {
+    std::vector<Node> elements(graph_.transitions.size());
+    std::transform(graph_.transitions.begin(), graph_.transitions.end(), elements.begin(),
+                   std::mem_fn(&Graph::Vertex::element));
+    const std::vector<Value> levels = labels_.priorities(elements);
+    for (size_t index = 0; index < levels.size(); ++index) net_.transitions[index].priority = levels[index];
   }
 
   Net& net_;
@@ -279,17 +292,17 @@ class Reader {
 
 }  // namespace
 
-void read(Net& net, input::Reporter& reporter, const std::string& wanted) {
+void read(Net& net, input::Reporter& reporter, const ReadOptions& options) {
   pugi::xml_document document;
   const Node root = xml::parse(document, reporter);
-  if (xml::tag(root) != "pnml" && xml::tag(root) != "net") {
+  if (!input::isOneOf(xml::tag(root), "pnml net module")) {
     reporter.fail(xml::offset(root),
                   fmt::format("this XML file starts with <{}>, not <pnml>; {}", xml::tag(root),
                               xml::tag(root) == "property-set" ? "pass it with --properties, beside the model"
                                                                : "export the net as PNML"));
   }
-  const Labels labels(reporter);
-  const Graph graph = flatten(root, wanted, labels, reporter);
+  const Labels labels(root, net, reporter, options);
+  const Graph graph = flatten(root, options.net, labels, reporter);
   if (!graph.name.empty()) net.name = graph.name;
   Reader(net, reporter, labels, graph).read();
 }

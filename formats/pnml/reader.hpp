@@ -1,12 +1,11 @@
 #pragma once
 
-#include <string>
-
 #include "formats/input/reporter.hpp"
+#include "formats/read.hpp"
 
 namespace pidmc::pnml {
 
-/// Fills `net` from a P/T or symmetric net in PNML; `wanted` picks one of several.
-void read(Net& net, input::Reporter& reporter, const std::string& wanted);
+/// Fills `net` from a P/T or symmetric net in PNML.
+void read(Net& net, input::Reporter& reporter, const ReadOptions& options);
 
 }  // namespace pidmc::pnml

@@ -7,6 +7,7 @@
 #include "formats/input/cursor.hpp"
 #include "formats/input/names.hpp"
 #include "formats/input/plain_arcs.hpp"
+#include "formats/tina/words.hpp"
 
 namespace pidmc::tina {
 namespace {
@@ -32,6 +33,10 @@ class Reader {
 
   void read() {
     while (!cursor_.atEnd()) declaration();
+    for (const auto& [name, label] : labels_) {
+      if (const auto index = places_.find(name)) net_.places[*index].label = label;
+      if (const auto index = transitions_.find(name)) net_.transitions[*index].label = label;
+    }
     arcs_.apply(net_, reporter_);
     input::PriorityOrder order;
     for (const Priority& priority : priorities_) {
@@ -42,13 +47,7 @@ class Reader {
   }
 
  private:
-  std::string_view word() const {
-    const std::string_view rest = cursor_.rest();
-    size_t length = input::leadingWord(rest);
-    while (length < rest.size() && rest[length] == '\'')
-      length += 1 + input::leadingWord(rest.substr(length + 1));
-    return rest.substr(0, length);
-  }
+  std::string_view word() const { return cursor_.rest().substr(0, leadingName(cursor_.rest())); }
 
   bool atName() const {
     return cursor_.rest().starts_with('{') || (!word().empty() && !input::isOneOf(word(), kKeywords));
@@ -60,19 +59,15 @@ class Reader {
     Name name{{}, cursor_.offset()};
     const std::string_view rest = cursor_.rest();
     if (rest[0] != '{') return {std::string(cursor_.advance(word().size())), name.offset};
-    for (size_t i = 1; i < rest.size(); ++i) {
-      if (rest[i] == '}') {
-        cursor_.advance(i + 1);
-        return name;
-      }
-      if (rest[i] == '\\' && rest.substr(i + 1, 1).find_first_of("{}\\") == 0) ++i;
-      name.text += rest[i];
-    }
-    reporter_.fail(name.offset, "this name never ends; add '}'");
+    const size_t length = readBraces(rest, name.text);
+    if (length == 0) reporter_.fail(name.offset, "this name never ends; add '}'");
+    cursor_.advance(length);
+    return name;
   }
 
   template <class Object>
   uint32_t mention(std::vector<Object>& objects, input::NameIndex& index) {
+    refuseScript();
     const Name name = text();
     if (name.text.empty()) reporter_.fail(name.offset, "a name cannot be empty; write one in the braces");
     if (index.add(name.text, objects.size())) {
@@ -86,16 +81,23 @@ class Reader {
   uint32_t transition() { return mention(net_.transitions, transitions_); }
 
   Value count() {
-    std::string digits(word());
-    constexpr std::string_view kMultiples = "KMGTPE";
-    if (const size_t power = digits.size() < 2 ? SIZE_MAX : kMultiples.find(digits.back());
-        power != SIZE_MAX) {
-      digits.replace(digits.size() - 1, 1, 3 * (power + 1), '0');
-    }
-    const auto value = input::parseInteger(digits);
+    const auto value = parseCount(word());
     if (!value) cursor_.expected("a count below 2^63, such as 2 or 4K");
     cursor_.advance(word().size());
     return *value;
+  }
+
+  /// The commands of a `.tpn` script would pass for places at the end of the transition before them.
+  void refuseScript() {
+    if (!input::isOneOf(word(), "merge sync chain ring")) return;
+    const std::string_view line = cursor_.rest().substr(0, cursor_.rest().find_first_of("#\n"));
+    const std::string_view before = reporter_.text().substr(0, cursor_.offset());
+    const bool isCommand = input::parseInteger(line.substr(word().size())) &&
+                           before.substr(0, before.find_last_not_of(" \t") + 1).ends_with('\n');
+    if (isCommand &&
+        reporter_.heeds(input::kSecondReading, cursor_.offset(), "the commands of a .tpn script"))
+      reporter_.fail(cursor_.offset(),
+                     "this is a command of a .tpn script; put a place of that name in braces");
   }
 
   void declaration() {
@@ -106,12 +108,12 @@ class Reader {
     if (keyword == "pr") return priorityLine();
     const Name first = text();
     if (keyword == "net" && !first.text.empty()) net_.name = first.text;
-    if (keyword == "nt") text();
-    if (keyword != "net") text();
+    if (keyword == "lb") labels_.emplace_back(first.text, text().text);
+    for (int field = 0; keyword == "nt" && field < 2; ++field) text();
   }
 
-  void label() {
-    if (cursor_.accept(":")) text();
+  void label(std::string& into) {
+    if (cursor_.accept(":")) into = text().text;
   }
 
   void interval() {
@@ -128,7 +130,7 @@ class Reader {
 
   void transitionLine() {
     const uint32_t own = transition();
-    label();
+    label(net_.transitions[own].label);
     interval();
     arcLists([&](bool beforeArrow) {
       const size_t offset = cursor_.offset();
@@ -138,7 +140,7 @@ class Reader {
 
   void placeLine() {
     const uint32_t own = place();
-    label();
+    label(net_.places[own].label);
     if (cursor_.accept("(")) {
       const Position at = reporter_.at(cursor_.offset());
       input::mark(net_, own, count(), at);
@@ -205,6 +207,7 @@ class Reader {
   input::NameIndex transitions_{"transition", "declare it with 'tr'"};
   input::PlainArcs arcs_;
   std::vector<Priority> priorities_;
+  std::vector<std::pair<std::string, std::string>> labels_;
 };
 
 }  // namespace

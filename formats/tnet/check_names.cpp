@@ -65,6 +65,7 @@ Typed Checker::name(const Token& token) {
   if (symbol->isType) {
     reporter_.fail(token.offset, fmt::format("'{}' is a type; write a value or a variable", token.text));
   }
+  scope_.noteConstant(token.text);
   return {Expr::constant(symbol->value, at), symbol->domain};
 }
 
@@ -91,12 +92,15 @@ Typed Checker::variable(const Token& token) {
         "a variable needs a source: 'choose', 'thread', 'exit', 'spawn', or a whole argument of a 'take' "
         "or 'read' arc with no 'for', no 'if' and a constant weight of at least 1";
   } else if (context_ == Context::Property) {
-    if (symbols_.places.find(token.text)) {
-      reporter_.fail(token.offset,
-                     fmt::format("'{0}' is a place; write count({0}) for its tokens", token.text));
+    if (auto meaning = foreign ? foreignName(token) : std::nullopt) return std::move(*meaning);
+    for (const Place& place : net_.places) {
+      suggestion.consider(place.name);
+      suggestion.consider(place.label);
     }
     for (const std::string_view word : {"threads", "deadlock"}) suggestion.consider(word);
     advice = "bind it with 'forall' or 'exists', or declare it earlier with 'const'";
+    if (!net_.places.empty())
+      advice += ", or name a place (there are " + symbols_.places.candidatesFor(token.text) + ")";
   }
   reporter_.fail(token.offset, fmt::format("unknown name '{}'; {}", token.text, suggestion.orElse(advice)));
 }
@@ -175,6 +179,7 @@ Expr Checker::match(Op op, const Term& pattern, Position at) {
     } else if (op != Op::Count && namesVariable(argument) && !scope_.find(argument.token)) {
       const uint32_t bound = scope_.open(argument.token, column, reporter_);
       ++scope_[bound].uses;
+      scope_[bound].implicit = true;
       result.operands.push_back({Op::Bind, bound, {}, here});
     } else {
       result.operands.push_back(checkAs(argument, column));

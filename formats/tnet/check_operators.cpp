@@ -10,16 +10,12 @@ namespace {
 
 using input::folded;
 
-/// Bounds the growth of a formula when `==` and `?:` on temporal operands are spelt out.
-constexpr size_t kMaxCopiedTerms = 10'000;
-
 const Function& functionOf(const Term& call, const input::Reporter& reporter) {
   const Token& name = call.token;
-  for (const Function& function : kFunctions) {
-    if (!name.is(function.name)) continue;
-    if (call.operands.size() == function.arguments) return function;
+  if (const Function* function = findFunction(name)) {
+    if (call.operands.size() == function->arguments) return *function;
     reporter.fail(name.offset, fmt::format("'{}' has the wrong number of arguments; give it {}", name.text,
-                                           function.arguments));
+                                           function->arguments));
   }
   input::Suggestion suggestion(name.text);
   for (const Function& function : kFunctions) suggestion.consider(function.name);
@@ -33,6 +29,7 @@ const Function& functionOf(const Term& call, const input::Reporter& reporter) {
 }  // namespace
 
 Typed Checker::check(const Term& term) {
+  if (namesPlace(term)) return {match(Op::Count, term, reporter_.at(term.token.offset)), Domain{}};
   if (term.kind == Term::Kind::Name) return name(term.token);
   if (term.kind == Term::Kind::Call) return call(term);
   if (term.kind == Term::Kind::Operator) return operation(term);
@@ -48,13 +45,14 @@ void Checker::refuseTemporal(const Typed& typed, const Term& term) const {
 }
 
 Expr Checker::checkAs(const Term& term, const Domain& wanted) {
-  Typed typed = checkExpecting(term, wanted);
+  Typed typed = wanted.kind == Domain::Kind::Bool ? checkFormula(term) : checkExpecting(term, wanted);
   requireType(typed.type, wanted, term.token.offset);
   refuseTemporal(typed, term);
   return std::move(typed.expr);
 }
 
 Typed Checker::checkFormula(const Term& term) {
+  if (auto truth = foreignTruthValue(term)) return std::move(*truth);
   Typed typed = check(term);
   requireType(typed.type, Domain::boolean(), term.token.offset);
   return typed;
@@ -118,12 +116,14 @@ Typed Checker::temporalChoice(const Expr& condition, Expr then, Expr otherwise) 
 }
 
 Typed Checker::comparison(const Term& term) {
+  if (const auto lifted = withPrefixLifted(term)) return check(*lifted);
   auto [left, right] = sameType(term.operands[0], term.operands[1]);
   const bool ordering = term.op != Op::Equal && term.op != Op::NotEqual;
   if (ordering && left.type.kind != Domain::Kind::Enum) {
     requireType(left.type, Domain{}, term.operands[0].token.offset);
   }
   const Position at = reporter_.at(term.token.offset);
+  if (left.expr.op == Op::Variable && left.expr == right.expr) scope_[left.expr.index()].idleUses += 2;
   if (left.temporal || right.temporal) {
     countCopy(right.expr);
     Expr opposite = Expr::unary(Op::Not, right.expr, at);

@@ -41,6 +41,8 @@ class Checker {
 
   /// While set, new pids are refused: they do not exist when the marking is tested.
   bool beforeSpawning = false;
+  /// Whether a formula may also be what other tools allow.
+  bool foreign = false;
 
  private:
   Typed checkExpecting(const Term& term, const Domain& hint);
@@ -60,6 +62,13 @@ class Checker {
   void requireProperty(const Token& token) const;
   void refuseTemporal(const Typed& typed, const Term& term) const;
   std::string describe(const Domain& type) const;
+
+  // In check_foreign.cpp.
+  bool namesPlace(const Term& term) const;
+  bool isTruthValue(const Term& term) const;
+  std::optional<Term> withPrefixLifted(const Term& comparison) const;
+  std::optional<Typed> foreignName(const Token& token) const;
+  std::optional<Typed> foreignTruthValue(const Term& term);
 
   const Net& net_;
   const Symbols& symbols_;

@@ -6,7 +6,8 @@
 #include <charconv>
 
 #include "formats/input/characters.hpp"
-#include "formats/input/names.hpp"
+#include "formats/tina/words.hpp"
+#include "formats/tnet/symbols.hpp"
 
 namespace pidmc::tnet {
 namespace {
@@ -15,23 +16,41 @@ std::string describe(const Token& token) {
   return token.kind == Token::Kind::End ? "the end of the text" : fmt::format("'{}'", token.text);
 }
 
+/// Each comes before those that it starts with. The second is the symbol that it stands for.
+constexpr std::pair<std::string_view, std::string_view> kForeignSymbols[] = {
+    {"<->", "<->"}, {"<=>", "<->"}, {"[]", "[]"}, {"<>", "<>"}, {"=>", "->"}, {"==", "=="}, {"=", "=="},
+    {"/\\", "&&"},  {"\\/", "||"},  {"&&", "&&"}, {"&", "&&"},  {"||", "||"}, {"|", "||"},  {"~", "!"},
+    {"^", "xor"},   {"#", "#"},     {"¬", "!"},   {"∧", "&&"},  {"∨", "||"},  {"→", "->"},  {"↔", "<->"},
+    {"□", "[]"},    {"◇", "<>"},    {"≤", "<="},  {"≥", ">="},  {"≠", "!="}};
+
 }  // namespace
 
+void Lexer::restart(size_t offset, Spelling spelling, const Symbols* symbols) {
+  ahead_.clear();
+  offset_ = consumed_ = offset;
+  spelling_ = spelling;
+  symbols_ = symbols;
+}
+
 const Token& Lexer::peek(size_t ahead) {
-  while (ahead_.size() <= ahead) ahead_.push_back(scan());
-  return ahead_[ahead];
+  while (ahead_.size() <= ahead) {
+    Token token = scan();
+    ahead_.emplace_back(std::move(token), offset_);
+  }
+  return ahead_[ahead].first;
 }
 
 Token Lexer::next() {
   peek();
-  Token token = std::move(ahead_.front());
+  Token token = std::move(ahead_.front().first);
+  consumed_ = ahead_.front().second;
   ahead_.pop_front();
   return token;
 }
 
 bool Lexer::accept(std::string_view spelling) {
   if (!peek().is(spelling)) return false;
-  ahead_.pop_front();
+  next();
   return true;
 }
 
@@ -42,6 +61,7 @@ void Lexer::expect(std::string_view spelling) {
 }
 
 Token Lexer::name(std::string_view what) {
+  if (peek().kind == Token::Kind::Number && isForeign()) return next();
   if (peek().kind == Token::Kind::Number) expected(fmt::format("{} (put a numeric one in quotes)", what));
   if (!peek().isName()) expected(what);
   return next();
@@ -76,6 +96,10 @@ void Lexer::skipSpaceAndComments() {
       const size_t close = rest.find("*/", 2);
       if (close == std::string_view::npos) reporter_.fail(offset_, "this comment never ends; add '*/'");
       offset_ += close + 2;
+    } else if (rest.starts_with('{') && spelling_ == Spelling::Lola) {
+      const size_t close = rest.find('}');
+      if (close == std::string_view::npos) reporter_.fail(offset_, "this comment never ends; add '}'");
+      offset_ += close + 1;
     } else {
       return;
     }
@@ -88,6 +112,7 @@ Token Lexer::scan() {
   const std::string_view rest = text_.substr(offset_);
   if (rest.empty()) return token;
   if (rest[0] == '"') return {Token::Kind::Quoted, token.offset, scanQuoted()};
+  if (auto foreign = isForeign() ? scanForeign() : std::nullopt) return std::move(*foreign);
   size_t length = input::leadingWord(rest);
   if (length == 0) {
     token.kind = Token::Kind::Symbol;
@@ -101,6 +126,49 @@ Token Lexer::scan() {
   token.text = rest.substr(0, length);
   offset_ += length;
   return token;
+}
+
+std::optional<Token> Lexer::scanForeign() {
+  const std::string_view rest = text_.substr(offset_);
+  Token token{Token::Kind::Quoted, static_cast<uint32_t>(offset_)};
+  size_t length = longNameLength();
+  token.text = rest.substr(0, length);
+  if (rest[0] == '{') {
+    length = tina::readBraces(rest, token.text);
+    if (length == 0) reporter_.fail(offset_, "this name never ends; add '}'");
+  }
+  for (const auto& [written, meant] : kForeignSymbols) {
+    if (length != 0 || !rest.starts_with(written)) continue;
+    token = {Token::Kind::Symbol, token.offset, std::string(meant)};
+    length = written.size();
+  }
+  offset_ += length;
+  return length != 0 ? std::optional(token) : std::nullopt;
+}
+
+/// The longest name of the model here that is more than a word, such as `Shop.stock` or `ea.1`; 0 for none.
+size_t Lexer::longNameLength() const {
+  constexpr size_t kLongestName = 200;
+  std::string_view rest = text_.substr(offset_, kLongestName);
+  rest = rest.substr(0, rest.find_first_of(" \t\n,;(){}\""));
+  const size_t word = input::leadingWord(rest);
+  if (word == 0) return 0;
+  const auto isName = [&](size_t length) { return symbols_->declares(std::string(rest.substr(0, length))); };
+  // A name that starts with a digit would otherwise be cut in two.
+  size_t longest =
+      input::isDigit(rest[0]) && !input::parseInteger(rest.substr(0, word)) && isName(word) ? word : 0;
+  for (size_t end = word; end < rest.size();) {
+    end += std::max<size_t>(1, input::leadingWord(rest.substr(end)));
+    if (isName(end)) longest = end;
+  }
+  if (longest > word && spelling_ != Spelling::Lola && isName(word) &&
+      rest.substr(word, 1).find_first_of("+-*/%<>=!&|") == 0) {
+    reporter_.fail(offset_,
+                   fmt::format("'{0}' could be one name or start with the name '{1}'; write \"{0}\" for the "
+                               "first, and put a space after '{1}' for the second",
+                               rest.substr(0, longest), rest.substr(0, word)));
+  }
+  return longest;
 }
 
 size_t Lexer::symbolLength() const {

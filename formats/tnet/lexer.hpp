@@ -20,12 +20,29 @@ struct Token {
   bool is(std::string_view spelling) const { return kind != Kind::Quoted && text == spelling; }
 };
 
+struct Symbols;
+
+enum class Spelling : uint8_t {
+  Own,
+  Foreign,  ///< also other tools' symbols, TINA's `{names}`, and any name of the model that has no space in
+            ///< it
+  Lola,     ///< the same, but braces hold comments
+};
+
 /// The tokens of a text in the model language. No word is reserved here.
 class Lexer {
  public:
   explicit Lexer(const input::Reporter& reporter) : reporter_(reporter), text_(reporter.text()) {}
 
   const input::Reporter& reporter() const { return reporter_; }
+
+  /// Reads on from `offset` in another spelling, which unless it is Own needs the model's `symbols`.
+  void restart(size_t offset, Spelling spelling, const Symbols* symbols);
+  Spelling spelling() const { return spelling_; }
+  bool isForeign() const { return spelling_ != Spelling::Own; }
+  const Symbols& symbols() const { return *symbols_; }
+  /// The end of the last token that was taken.
+  size_t consumedUpTo() const { return consumed_; }
 
   const Token& peek(size_t ahead = 0);
   Token next();
@@ -42,6 +59,8 @@ class Lexer {
 
  private:
   Token scan();
+  std::optional<Token> scanForeign();
+  size_t longNameLength() const;
   void skipSpaceAndComments();
   std::string scanQuoted();
   char scanEscape();
@@ -49,8 +68,10 @@ class Lexer {
 
   const input::Reporter& reporter_;
   std::string_view text_;
-  size_t offset_ = 0;
-  std::deque<Token> ahead_;
+  size_t offset_ = 0, consumed_ = 0;
+  std::deque<std::pair<Token, size_t>> ahead_;  ///< each with its end
+  Spelling spelling_ = Spelling::Own;
+  const Symbols* symbols_ = nullptr;
 };
 
 }  // namespace pidmc::tnet

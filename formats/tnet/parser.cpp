@@ -4,6 +4,7 @@
 
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
+#include "formats/tnet/symbols.hpp"
 
 namespace pidmc::tnet {
 namespace {
@@ -30,26 +31,33 @@ Term Parser::combine(Op op, Token token, Term first) {
   return result;
 }
 
-const BinaryOperator* Parser::nextOperator() {
+Term Parser::join(Op op, Token token, Term left, Term right) {
+  const bool extendsChain = left.op == op && (op == Op::And || op == Op::Or || op == Op::Add);
+  if (!extendsChain) left = combine(op, std::move(token), std::move(left));
+  left.grouped = false;
+  append(left, std::move(right));
+  return left;
+}
+
+std::optional<BinaryOperator> Parser::nextOperator() {
+  if (lexer_.isForeign()) return nextForeignOperator();
   const Token& token = lexer_.peek();
-  if (token.kind == Token::Kind::Word && logic_ != Property::Kind::Ltl) return nullptr;
+  if (token.kind == Token::Kind::Word && logic_ != Property::Kind::Ltl) return std::nullopt;
   for (const BinaryOperator& candidate : kBinaryOperators) {
-    if (token.is(candidate.spelling)) return &candidate;
+    if (token.is(candidate.spelling)) return candidate;
   }
-  return nullptr;
+  return std::nullopt;
 }
 
 Term Parser::binary(int loosest) {
   // A level of an expression may cost two here: one for its operator and one for its parentheses.
   if (++nesting_ > 2 * kMaxExpressionDepth) input::refuseNesting(lexer_.reporter(), lexer_.peek().offset);
   Term left = unary();
-  for (const auto* found = nextOperator(); found != nullptr && found->level >= loosest;
-       found = nextOperator()) {
-    const Op op = found->op;
+  for (auto found = nextOperator(); found && found->level >= loosest; found = nextOperator()) {
     Token token = lexer_.next();
-    const bool extendsChain = left.op == op && (op == Op::And || op == Op::Or || op == Op::Add);
-    if (!extendsChain) left = combine(op, std::move(token), std::move(left));
-    append(left, binary(found->level + (groupsToTheRight(op) ? 0 : 1)));
+    Term right = binary(found->level + (groupsToTheRight(found->op) ? 0 : 1));
+    left = lexer_.isForeign() ? joinForeign(*found, std::move(token), std::move(left), std::move(right))
+                              : join(found->op, std::move(token), std::move(left), std::move(right));
   }
   if (loosest <= kConditionalLevel && lexer_.peek().is("?")) {
     left = combine(Op::Conditional, lexer_.next(), std::move(left));
@@ -62,13 +70,15 @@ Term Parser::binary(int loosest) {
 }
 
 Term Parser::unary() {
+  if (auto prefixed = lexer_.isForeign() ? foreignPrefix() : std::nullopt) return std::move(*prefixed);
+  const Property::Kind logic = lexer_.isForeign() ? Property::Kind::Invariant : logic_;
   const Token& token = lexer_.peek();
   Op op = Op::Constant;
   if (token.is("!") || token.is("-")) {
     op = token.is("!") ? Op::Not : Op::Negate;
-  } else if (logic_ == Property::Kind::Ltl && isWordAmong(token, "G F X")) {
+  } else if (logic == Property::Kind::Ltl && isWordAmong(token, "G F X")) {
     op = temporalOperator(token.text[0]);
-  } else if (logic_ == Property::Kind::Ctl && isWordAmong(token, "A E AG AF AX EG EF EX")) {
+  } else if (logic == Property::Kind::Ctl && isWordAmong(token, "A E AG AF AX EG EF EX")) {
     return pathQuantifier();
   } else if (isWordAmong(token, "forall exists") && lexer_.peek(1).isName() &&
              (lexer_.peek(2).is("(") || lexer_.peek(2).is(":"))) {
@@ -107,12 +117,16 @@ Term Parser::primary() {
   if (lexer_.accept("(")) {
     Term inner = expression();
     lexer_.expect(")");
+    inner.grouped = true;
     return inner;
   }
   if (lexer_.peek().kind == Token::Kind::Number) return {Term::Kind::Number, lexer_.next()};
   Term result{Term::Kind::Name, lexer_.name("an expression")};
   if (!lexer_.accept("(")) return result;
   result.kind = Term::Kind::Call;
+  if (lexer_.isForeign() && isWordAmong(result.token, "FIREABLE fireable") &&
+      !lexer_.symbols().declares(result.token.text))
+    result.token.text = "enabled";
   if (isWordAmong(result.token, "count enabled")) {
     append(result, pattern(result.token.is("count") ? "a place name" : "a transition name"));
     lexer_.expect(")");
@@ -164,7 +178,7 @@ void Parser::arcs(std::vector<ArcSyntax>& into) {
     ArcSyntax arc{pattern()};
     if (lexer_.accept("*")) {
       arc.weight = primary();
-      if (nextOperator() != nullptr) lexer_.expected("the end of the arc (put its weight in parentheses)");
+      if (nextOperator()) lexer_.expected("the end of the arc (put its weight in parentheses)");
     }
     while (lexer_.accept("for")) arc.loops.push_back(ranging());
     if (lexer_.accept("if")) arc.condition = expression();

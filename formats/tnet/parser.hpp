@@ -12,6 +12,7 @@ class Parser {
       : lexer_(lexer), logic_(logic) {}
 
   Term expression() { return binary(kConditionalLevel); }
+  Term pattern(std::string_view what = "a place name");
   DomainSyntax domain();
   std::vector<Token> names(std::string_view what);
   void arcs(std::vector<ArcSyntax>& into);
@@ -19,11 +20,11 @@ class Parser {
 
  private:
   Term binary(int loosest);
-  const BinaryOperator* nextOperator();
+  std::optional<BinaryOperator> nextOperator();
+  Term join(Op op, Token token, Term left, Term right);
   Term unary();
   Term pathQuantifier();
   Term primary();
-  Term pattern(std::string_view what = "a place name");
   void arguments(Term& into);
   Term combine(Op op, Token token, Term first);
   void append(Term& into, Term operand);
@@ -31,9 +32,16 @@ class Parser {
   void clause(TransitionSyntax& into);
   void threadClause(TransitionSyntax& into);
 
+  // In foreign_parser.cpp.
+  std::optional<BinaryOperator> nextForeignOperator();
+  Term joinForeign(const BinaryOperator& found, Token token, Term left, Term right);
+  void refuseTwoReadings(std::string_view spelling, const Term& left, const Term& right, size_t offset);
+  std::optional<Term> foreignPrefix();
+  bool actsAsPrefix();
+
   Lexer& lexer_;
   Property::Kind logic_;
-  size_t nesting_ = 0;
+  size_t nesting_ = 0, copiedTerms_ = 0;
 };
 
 }  // namespace pidmc::tnet

@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 
 #include "formats/input/build.hpp"
+#include "formats/input/characters.hpp"
+#include "formats/tnet/formula.hpp"
 #include "formats/tnet/parser.hpp"
 #include "formats/tnet/transition.hpp"
 
@@ -10,20 +12,6 @@ namespace pidmc::tnet {
 namespace {
 
 using Context = Checker::Context;
-
-void readFormulaInto(Property& property, Lexer& lexer, const Net& net, const Symbols& symbols) {
-  const Term term = Parser(lexer, property.kind).expression();
-  // What follows is checked first: a stray word there says more than the type error that it causes.
-  if (!lexer.peek().is(";") && lexer.peek().kind != Token::Kind::End) {
-    lexer.expected(lexer.peek().is("=") ? "'=='" : "an operator or the end of the formula");
-  }
-  Checker checker(net, symbols, lexer.reporter(), Context::Property);
-  property.formula = property.kind == Property::Kind::Bound ? checker.checkAs(term, Domain{})
-                                                            : checker.checkFormula(term).expr;
-  input::checkDepth(property.formula, lexer.reporter());
-  property.variables = static_cast<uint32_t>(checker.scope().size());
-  checker.scope().warnOfSingleUses(symbols, lexer.reporter());
-}
 
 class ModelReader {
  public:
@@ -80,6 +68,12 @@ class ModelReader {
     Lexer lexer(reporter);
     const Term term = Parser(lexer).expression();
     lexer.expectEnd();
+    const std::string spelling = input::lowerCase(term.token.text);
+    const bool truth = input::isOneOf(spelling, "1 true yes on");
+    if (type.kind == Domain::Kind::Bool && (truth || input::isOneOf(spelling, "0 false no off")) &&
+        symbols_.find(term.token.text) == nullptr && !term.token.is("true") && !term.token.is("false")) {
+      reporter.fail(0, fmt::format("'{0}' is a truth value; write -D {0}={1}", name, truth));
+    }
     Checker checker(net_, symbols_, reporter, Context::Constant);
     return checker.valueOf(checker.checkAs(term, type));
   }
@@ -185,18 +179,3 @@ void read(Net& net, const input::Reporter& reporter, const ReadOptions& options)
 }
 
 }  // namespace pidmc::tnet
-
-namespace pidmc {
-
-Property readFormula(Net& net, Source formula, Property::Kind kind, std::string name) {
-  net.sources.push_back(std::move(formula));
-  const input::Reporter reporter(net);
-  tnet::Lexer lexer(reporter);
-  Property property{std::move(name), kind, {}, 0, reporter.at(0)};
-  tnet::readFormulaInto(property, lexer, net, tnet::Symbols(net));
-  lexer.accept(";");
-  lexer.expectEnd();
-  return property;
-}
-
-}  // namespace pidmc

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "formats/input/characters.hpp"
+
 namespace pidmc::tnet {
 namespace {
 
@@ -10,7 +12,31 @@ void indexNodes(const std::vector<Node>& nodes, input::NameIndex& index) {
   for (size_t i = 0; i < nodes.size(); ++i) index.add(nodes[i].name, i);
   for (size_t i = 0; i < nodes.size(); ++i) {
     if (!nodes[i].id.empty()) index.add(nodes[i].id, i);
+    index.addLabel(nodes[i].label, i);
   }
+}
+
+/// The value of the variable's type whose name is nearly the variable's; empty if there is none.
+std::string lookalikeOf(const Variable& variable, const Symbols& symbols,
+                        const std::unordered_set<std::string>& mentioned) {
+  // Shorter names are everyday variables: `n` beside `N`.
+  constexpr size_t kShortestTypo = 3;
+  if (variable.name.size() < kShortestTypo) return {};
+  input::Suggestion suggestion(variable.name);
+  const Domain& type = variable.domain;
+  for (const auto& [name, symbol] : symbols.values) {
+    if (symbol.isType || symbol.domain.kind != type.kind || symbol.domain.enumeration != type.enumeration)
+      continue;
+    // A counter is often named after its bound: `limit` next to `LIMIT`, or `step` anywhere near `STEPS`.
+    const bool styledApart = input::lowerCase(variable.name) == variable.name &&
+                             input::lowerCase(name) != name && input::lowerCase(name) != variable.name;
+    if (type.kind != Domain::Kind::Int || (!styledApart && !mentioned.contains(name)))
+      suggestion.consider(name);
+  }
+  for (const std::string_view word : {"true", "false"}) {
+    if (type.kind == Domain::Kind::Bool) suggestion.consider(word);
+  }
+  return suggestion.best();
 }
 
 }  // namespace
@@ -79,13 +105,24 @@ input::Suggestion Scope::suggest(const std::string& name, const Symbols& symbols
   return input::Suggestion(name).considerKeys(visible_).considerKeys(symbols.values);
 }
 
-void Scope::warnOfSingleUses(const Symbols& symbols, const input::Reporter& reporter) const {
+void Scope::warnOfLikelyTypos(const Symbols& symbols, const input::Reporter& reporter) const {
   for (const Entry& entry : entries_) {
     const std::string& name = entry.variable.name;
-    if (entry.uses > 1 || name.starts_with('_') || !reporter.wantsWarnings()) continue;
-    reporter.warn(entry.variable.at.offset,
-                  fmt::format("variable '{}' is used only once; {}", name,
-                              suggest(name, symbols).orElse("write '_' if any value will do")));
+    const size_t offset = entry.variable.at.offset;
+    if (name.starts_with('_') || !reporter.wantsWarnings()) continue;
+    const std::string lookalike = entry.implicit ? lookalikeOf(entry.variable, symbols, mentioned_) : "";
+    const auto advice = [&] {
+      return lookalike.empty() ? suggest(name, symbols).orElse("write '_' if any value will do")
+                               : fmt::format("did you mean '{}'?", lookalike);
+    };
+    if (entry.uses <= 1) {
+      reporter.warn(offset, fmt::format("variable '{}' is used only once; {}", name, advice()));
+    } else if (!lookalike.empty()) {
+      reporter.warn(offset,
+                    fmt::format("'{}' is a variable here, and matches any value; {}", name, advice()));
+    } else if (entry.implicit && entry.uses <= entry.idleUses + 1) {
+      reporter.warn(offset, fmt::format("variable '{}' constrains nothing; {}", name, advice()));
+    }
   }
 }
 

@@ -18,10 +18,14 @@ struct Symbol {
 
 /// The names declared so far.
 struct Symbols {
-  /// Starts with those of `net`, where places and transitions also answer to their ids.
+  /// Starts with those of `net`, where places and transitions also answer to their ids and labels.
   explicit Symbols(const Net& net);
 
   const Symbol* find(const std::string& name) const;
+  /// Whether anything of the model has this name.
+  bool declares(const std::string& name) const {
+    return find(name) != nullptr || places.knows(name) || transitions.knows(name);
+  }
   void declare(const Token& name, const Symbol& symbol, const input::Reporter& reporter);
 
   std::unordered_map<std::string, Symbol> values;
@@ -37,7 +41,9 @@ class Scope {
   struct Entry {
     Variable variable;
     size_t uses = 0;
+    size_t idleUses = 0;  ///< those among them that neither test its value nor pass it on
     bool spawned = false;
+    bool implicit = false;  ///< nothing but standing in a pattern makes it a variable
   };
 
   /// Adds a variable, which hides any other of its name until it is closed.
@@ -47,17 +53,22 @@ class Scope {
 
   std::optional<uint32_t> find(const Token& name) const;
   Entry& operator[](size_t index) { return entries_[index]; }
+  const Entry& operator[](size_t index) const { return entries_[index]; }
   size_t size() const { return entries_.size(); }
   std::vector<Variable> variables() const;
 
+  void noteConstant(const std::string& name) { mentioned_.insert(name); }
+
   /// The closest variable, constant or enum member to `name`.
   input::Suggestion suggest(const std::string& name, const Symbols& symbols) const;
-  void warnOfSingleUses(const Symbols& symbols, const input::Reporter& reporter) const;
+  /// A misspelt constant or enum member passes as a variable, so this warns of those that look like one.
+  void warnOfLikelyTypos(const Symbols& symbols, const input::Reporter& reporter) const;
 
  private:
   std::vector<Entry> entries_;
   std::vector<uint32_t> open_;
   std::unordered_map<std::string, std::vector<uint32_t>> visible_;
+  std::unordered_set<std::string> mentioned_;
 };
 
 }  // namespace pidmc::tnet

@@ -22,6 +22,7 @@ struct Term {
   Op op = Op::Constant;
   std::vector<Term> operands;
   uint32_t depth = 1;
+  bool grouped = false;  ///< it stands in parentheses
 
   bool isWildcard() const { return kind == Kind::Name && token.is("_"); }
 };
@@ -97,6 +98,16 @@ constexpr Function kFunctions[] = {
     {"count", Op::Count, 1},
     {"enabled", Op::Enabled, 1},
 };
+
+inline const Function* findFunction(const Token& name) {
+  for (const Function& function : kFunctions) {
+    if (name.is(function.name)) return &function;
+  }
+  return nullptr;
+}
+
+/// Bounds the growth of a formula when operators that need an operand twice are spelt out.
+constexpr size_t kMaxCopiedTerms = 10'000;
 
 struct PropertyKeyword {
   std::string_view spelling;

@@ -94,7 +94,10 @@ void TransitionChecker::declareArguments(const ArcSyntax& syntax) {
   if (!binds(syntax)) return;
   for (size_t column = 0; column < place.columns.size(); ++column) {
     const Term& argument = syntax.pattern.operands[column];
-    if (checker_.namesVariable(argument)) source(argument.token, place.columns[column]);
+    if (!checker_.namesVariable(argument)) continue;
+    const bool known = checker_.scope().find(argument.token).has_value();
+    const uint32_t variable = source(argument.token, place.columns[column]);
+    if (!known) checker_.scope()[variable].implicit = true;
   }
 }
 
@@ -137,8 +140,25 @@ Arc TransitionChecker::arc(const ArcSyntax& syntax, Role role) {
   return result;
 }
 
+/// A token that is given back as it was taken might as well be read, with `_` for its data.
+void TransitionChecker::noteTokensGivenBack(const Transition& transition) {
+  for (const Arc& take : transition.takes) {
+    const auto restores = [&](const Arc& give) {
+      return give.binds() && give.place == take.place && give.weight == take.weight &&
+             give.arguments == take.arguments;
+    };
+    if (take.arguments.empty() || std::none_of(transition.gives.begin(), transition.gives.end(), restores))
+      continue;
+    for (const Expr& argument : take.arguments) {
+      if (argument.op != Op::Variable) continue;
+      Scope::Entry& entry = checker_.scope()[argument.index()];
+      if (!entry.variable.domain.isPid()) ++entry.idleUses;
+    }
+  }
+}
+
 std::vector<Variable> TransitionChecker::finishVariables() {
-  checker_.scope().warnOfSingleUses(symbols_, reporter_);
+  checker_.scope().warnOfLikelyTypos(symbols_, reporter_);
   return checker_.scope().variables();
 }
 
@@ -159,6 +179,7 @@ Transition TransitionChecker::check(const TransitionSyntax& syntax) {
   }
   dropRepeats(result.resets);
   if (syntax.priority) result.priority = checker_.constantInteger(*syntax.priority);
+  noteTokensGivenBack(result);
   result.variables = finishVariables();
   return result;
 }

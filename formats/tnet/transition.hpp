@@ -28,6 +28,7 @@ class TransitionChecker {
   void declareArguments(const ArcSyntax& syntax);
   bool binds(const ArcSyntax& syntax) const;
   bool mentionsVariable(const Term& term) const;
+  void noteTokensGivenBack(const Transition& transition);
   Arc arc(const ArcSyntax& syntax, Role role);
 
   const Net& net_;

@@ -50,9 +50,9 @@ Result resultOf(const Store& store) {
   for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
     PropertyResult& property =
         result.properties.emplace_back(PropertyResult{store.net().properties[slot].name});
-    if (const auto& [truth, bound] = summary.verdicts[slot]; truth != Truth::Unknown) {
-      property.holds = truth == Truth::True;
-      property.value = bound;
+    if (const Summary::Verdict& verdict = summary.verdicts[slot]; verdict.truth != Truth::Unknown) {
+      property.holds = verdict.truth == Truth::True;
+      property.value = verdict.bound;
     }
     if (const auto& trace = record.properties[slot].trace) {
       property.trace = stepsOf(store, slot);

@@ -1,2 +1,2 @@
 pidmc_component(logic SOURCES state_formula.cpp compiled_formula.cpp atoms.cpp automaton.cpp lasso_semantics.cpp
-                        examinations.cpp USES firing)
+                        examinations.cpp soundness.cpp USES firing)

@@ -1,30 +1,23 @@
 #include "logic/examinations.hpp"
 
-#include "pid/state.hpp"
+#include "logic/soundness.hpp"
 
 namespace pidmc {
 namespace {
 
 Expr term(Op op, size_t index) { return {op, static_cast<Value>(index)}; }
 
-Expr always(Expr expr) { return Expr::unary(Op::AllPaths, Expr::unary(Op::Globally, std::move(expr))); }
-
-}  // namespace
-
-Property examination(const Net& net, std::string_view name) {
+Property contestQuestion(const Net& net, std::string_view name) {
   using Kind = Property::Kind;
   Property property{std::string(name), Kind::Invariant, {Op::And}};
   std::vector<Expr>& parts = property.formula.operands;
   if (name == "ReachabilityDeadlock") return {property.name, Kind::Reachable, {Op::Deadlock}};
+  if (name == "QuasiLiveness") return everyTransitionFires(net, property.name);
   if (name == "OneSafe") {
     parts.assign(2, Expr::constant(1));
     for (size_t place = 0; place < net.places.size(); ++place) {
       parts.push_back(Expr::binary(Op::LessEqual, term(Op::Count, place), Expr::constant(1)));
     }
-  } else if (name == "QuasiLiveness") {
-    property.kind = Kind::EachReachable;
-    for (size_t transition = 0; transition < net.transitions.size(); ++transition)
-      parts.push_back(term(Op::Enabled, transition));
   } else if (name == "StableMarking") {
     property.kind = Kind::SomeInvariant;
     const State initial = State::initial(net);
@@ -36,13 +29,33 @@ Property examination(const Net& net, std::string_view name) {
     property.kind = Kind::Ctl;
     parts.assign(2, Expr::constant(1));
     for (size_t transition = 0; transition < net.transitions.size(); ++transition) {
-      parts.push_back(
-          always(Expr::unary(Op::SomePath, Expr::unary(Op::Finally, term(Op::Enabled, transition)))));
+      parts.push_back(alwaysPossible(term(Op::Enabled, transition)));
     }
   } else {
     throw InputError("unknown examination '" + property.name + "'");
   }
   return property;
+}
+
+}  // namespace
+
+std::vector<Property> examination(const Net& net, std::string_view name) {
+  std::vector<Property> parts = name == kSoundness ? soundness(net) : std::vector{contestQuestion(net, name)};
+  for (Property& part : parts) part.examination = name;
+  return parts;
+}
+
+Property everyTransitionFires(const Net& net, std::string name) {
+  Property property{std::move(name), Property::Kind::EachReachable, {Op::And}};
+  for (size_t transition = 0; transition < net.transitions.size(); ++transition)
+    property.formula.operands.push_back(term(Op::Enabled, transition));
+  return property;
+}
+
+Expr alwaysPossible(Expr goal) {
+  for (const Op op : {Op::Finally, Op::SomePath, Op::Globally, Op::AllPaths})
+    goal = Expr::unary(op, std::move(goal));
+  return goal;
 }
 
 Property deadlockFreedom() {

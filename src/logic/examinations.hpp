@@ -7,12 +7,16 @@
 
 namespace pidmc {
 
-/// The Model Checking Contest's questions that need no property file, by the contest's names.
-constexpr std::array<std::string_view, 5> kExaminations = {"ReachabilityDeadlock", "OneSafe", "QuasiLiveness",
-                                                           "StableMarking", "Liveness"};
+/// The questions that need no property file: the Model Checking Contest's, by its names, and soundness.
+constexpr std::array<std::string_view, 6> kExaminations = {
+    "ReachabilityDeadlock", "OneSafe", "QuasiLiveness", "StableMarking", "Liveness", "Soundness"};
 
 /// Colours are summed over a place, and a transition counts as enabled if any binding is.
-Property examination(const Net& net, std::string_view name);
+std::vector<Property> examination(const Net& net, std::string_view name);
+
+Property everyTransitionFires(const Net& net, std::string name);
+/// AG EF `goal`
+Expr alwaysPossible(Expr goal);
 
 Property deadlockFreedom();
 

@@ -46,7 +46,8 @@ struct Place {
   std::string name;
   std::vector<Domain> columns;  ///< empty for plain tokens
   Position at;
-  std::string id;  ///< its PNML id, where that is not its name
+  std::string id;     ///< its PNML id, where that is not its name
+  std::string label;  ///< what its editor shows, where that is not its name
 };
 
 struct Variable {
@@ -98,6 +99,7 @@ struct Transition {
   Position at;
   std::string id;                        ///< its PNML id, where that is not its name
   std::optional<Position> stronglyFair;  ///< where a LoLA file declares it so
+  std::string label;                     ///< what its editor shows, where that is not its name
 };
 
 struct Property {
@@ -109,6 +111,8 @@ struct Property {
     SomeInvariant,  ///< some operand of `formula` holds in every state
     Ltl,
     Ctl,
+    Bounded,  ///< no run pumps tokens up; `formula` counts them all
+    AllOf,    ///< all the other properties of its examination hold
   };
 
   std::string name;
@@ -116,12 +120,16 @@ struct Property {
   Expr formula;
   uint32_t variables = 0;  ///< how many variables its quantifiers bind
   Position at;
+  std::string examination;  ///< the one that it is, or is a part of
   std::string undecidable;  ///< why no run can decide it, if that is so
 
   bool temporal() const { return kind == Kind::Ltl || kind == Kind::Ctl; }
   bool hasParts() const { return hasParts(kind); }
   static bool hasParts(Kind kind) { return kind == Kind::EachReachable || kind == Kind::SomeInvariant; }
 };
+
+/// The number of tokens in each place, whatever their colours.
+using PlaceCounts = std::vector<Value>;
 
 /// The one thing that every reader produces. Names are unique within places, transitions and properties.
 struct Net {
@@ -133,7 +141,8 @@ struct Net {
   Transition init;  ///< only `gives` and loop variables; readers check that it evaluates without error
   std::vector<Transition> transitions;
   std::vector<Property> properties;
-  std::vector<std::string> warnings;  ///< ready to print
+  std::vector<PlaceCounts> finalMarkings;  ///< in any of which a workflow has ended properly
+  std::vector<std::string> warnings;       ///< ready to print
 
   std::string diagnostic(Position at, std::string_view severity, std::string_view message) const;
 

@@ -2,11 +2,16 @@
 
 #include "formats/read.hpp"
 #include "logic/examinations.hpp"
+#include "logic/soundness.hpp"
 #include "temporal/temporal_phase.hpp"
 
 namespace pidmc {
 
-Net readModel(const Job& job) { return readNet(job.model, {job.defines, job.net, job.underlyingNet}); }
+Net readModel(const Job& job) {
+  return readNet(job.model, {job.defines, job.net, job.underlyingNet, job.initialMarking, job.finalMarking,
+                             job.reading != 0 ? job.reading : kCurrentReading,
+                             std::count(job.examinations.begin(), job.examinations.end(), kSoundness) != 0});
+}
 
 JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
   if (!job.check || !job.formulas.empty() || !job.propertyFiles.empty() || !job.examinations.empty())
@@ -18,9 +23,13 @@ JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
   for (const Job::Formula& formula : job.formulas)
     asked.push_back(readFormula(net, formula.text, formula.kind, formula.name));
   for (const Source& file : job.propertyFiles) {
-    for (Property& property : readContestProperties(net, file)) asked.push_back(std::move(property));
+    for (Property& property : readPropertyFile(net, file)) asked.push_back(std::move(property));
   }
-  for (const std::string& name : job.examinations) asked.push_back(examination(net, name));
+  for (auto name = job.examinations.begin(); name != job.examinations.end(); ++name) {
+    // The parts of one examination find one another by its name.
+    if (*name == kSoundness && std::find(job.examinations.begin(), name, *name) != name) continue;
+    for (Property& part : examination(net, *name)) asked.push_back(std::move(part));
+  }
   if (!asked.empty()) net.properties = std::move(asked);
   if (net.properties.empty()) net.properties.push_back(deadlockFreedom());
   used.bits |= relationsIn(net).bits;

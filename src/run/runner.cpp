@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "formats/read.hpp"
 #include "run/trace_judge.hpp"
 #include "search/reshard.hpp"
 #include "search/serialisation.hpp"
@@ -44,6 +45,7 @@ Runner::~Runner() {
 
 void Runner::create(Job job, Reduction reduction, const std::string& directory) {
   temporary_ = directory.empty();
+  job.reading = kCurrentReading;
   if (cluster_.isLeader()) {
     adopt(storage::StoreDirectory(directory),
           {storage::WriterClaim::newJobNumber(), std::move(job), {}, {reduction}}, false);
@@ -100,6 +102,7 @@ void Runner::load() {
   const auto work = [&] { store_->load(cluster_.size()); };
   settings_.ownsProcess ? withinMemory(resources().memory, work) : work();
   resources().spareMemory();
+  warn(store_->net().warnings);
 }
 
 void Runner::claim(const std::string& directory) {
@@ -139,10 +142,10 @@ void Runner::bringInOtherRanks(bool fresh) {
   cluster_.allGather(&allowance_.memory, sizeof(uint64_t), memories.data());
   const uint64_t least = std::ranges::min(memories);
   if (store_->record.tuning.memory > least && !store_->record.finished) {
-    tell(fmt::format(
+    warn({fmt::format(
         "warning: --memory is {} MiB, but the machine and its cgroup have only {} MiB for {}. The system "
         "may kill the run when it grows past that; resume it then with a smaller --memory",
-        store_->record.tuning.memory >> 20, least >> 20, cluster_.size() > 1 ? "one of the ranks" : "it"));
+        store_->record.tuning.memory >> 20, least >> 20, cluster_.size() > 1 ? "one of the ranks" : "it")});
   }
 }
 
@@ -154,6 +157,10 @@ Resources Runner::resources() const {
 
 void Runner::tell(const std::string& line) const {
   if (cluster_.isLeader() && settings_.tell) settings_.tell(line);
+}
+
+void Runner::warn(const std::vector<std::string>& warnings) const {
+  if (cluster_.isLeader() && settings_.warn) settings_.warn(warnings);
 }
 
 void Runner::noteVerdicts() {
@@ -169,7 +176,7 @@ void Runner::noteVerdicts() {
   warnedOfGraph_ = needed > free;
   if (warnedOfGraph_) {
     tell(fmt::format(
-        "warning: after the search, the temporal properties need a graph on disk. For the states so far it "
+        "note: after the search, the temporal properties need a graph on disk. For the states so far it "
         "takes up to {} MiB, and {} MiB are free",
         needed >> 20, free >> 20));
   }

@@ -12,7 +12,9 @@ struct RunSettings {
   Supervisor::Options supervision;
   /// Whether the memory cap may be put on the whole process while the model is loaded: see withinMemory().
   bool ownsProcess = false;
-  /// Both are called on the leader alone: with a line for the user, and whenever verdicts may have come in.
+  /// These are called on the leader alone: with warnings before the run starts, which it may stop by
+  /// throwing; with a line for the user; and whenever verdicts may have come in.
+  std::function<void(const std::vector<std::string>&)> warn;
   std::function<void(const std::string&)> tell;
   std::function<void(const Store&)> onVerdicts;
 };
@@ -52,6 +54,7 @@ class Runner {
   void bringInOtherRanks(bool fresh);
   Resources resources() const;
   void tell(const std::string& line) const;
+  void warn(const std::vector<std::string>& warnings) const;
   void noteVerdicts();
   Pause runPhases(ActiveRun& run);
   Pause concludeAlone(ActiveRun& run);

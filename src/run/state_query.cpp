@@ -22,8 +22,10 @@ struct Condition {
 
 }  // namespace
 
-void requireAnswerable(const Store& store, const StateQuery& query) {
-  if (query.where) const Condition condition(store, *query.where);
+std::vector<std::string> warningsOf(const Store& store, const StateQuery& query) {
+  if (!query.where) return {};
+  const std::vector<std::string> all = Condition(store, *query.where).net.warnings;
+  return {all.begin() + static_cast<std::ptrdiff_t>(store.net().warnings.size()), all.end()};
 }
 
 void forEachState(const Store& store, const StateQuery& query,

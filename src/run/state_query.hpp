@@ -22,7 +22,7 @@ struct StoredState {
 void forEachState(const Store& store, const StateQuery& query,
                   const std::function<bool(const StoredState&)>& visit);
 
-/// Throws what forEachState() would for the condition's text.
-void requireAnswerable(const Store& store, const StateQuery& query);
+/// The warnings about the condition's text. Throws what forEachState() would for it.
+std::vector<std::string> warningsOf(const Store& store, const StateQuery& query);
 
 }  // namespace pidmc

@@ -1,11 +1,11 @@
 #include "run/store.hpp"
 
-#include "search/serialisation.hpp"
+#include "search/migration.hpp"
 
 namespace pidmc {
 
 RunRecord readRecord(const storage::StoreDirectory& directory) {
-  return fromBytes<RunRecord>(directory.readManifest(), directory.manifestPath());
+  return recordIn(directory.readManifest(), directory.manifestPath());
 }
 
 void Store::load(uint32_t shares) {

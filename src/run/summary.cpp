@@ -8,7 +8,8 @@ namespace {
 Summary::Verdict verdictOf(const Property& property, const Evidence& evidence, const PropertyRecord& record,
                            bool sawEveryState) {
   using Kind = Property::Kind;
-  if (property.temporal()) return {record.temporalVerdict};
+  if (property.temporal()) return {record.temporalVerdict, {}, property.undecidable};
+  if (property.kind == Kind::AllOf) return {};
   if (property.kind == Kind::Bound) {
     const bool measured = sawEveryState || evidence.bound != Evidence().bound;
     return {sawEveryState ? Truth::True : Truth::Unknown,
@@ -18,6 +19,29 @@ Summary::Verdict verdictOf(const Property& property, const Evidence& evidence, c
   if (!decided && !sawEveryState) return {};
   const bool evidenceProves = property.kind == Kind::Reachable || property.kind == Kind::EachReachable;
   return {decided == evidenceProves ? Truth::True : Truth::False};
+}
+
+/// What depends on other properties or on names.
+void explain(std::vector<Summary::Verdict>& verdicts, size_t index, const Net& net,
+             const Findings& findings) {
+  const Property& property = net.properties[index];
+  Summary::Verdict& verdict = verdicts[index];
+  if (property.kind == Property::Kind::AllOf) {
+    verdict.truth = Truth::True;
+    for (size_t part = index + 1;
+         part < verdicts.size() && net.properties[part].examination == property.examination; ++part) {
+      if (verdict.truth != Truth::False && verdicts[part].truth != Truth::True)
+        verdict.truth = verdicts[part].truth;
+    }
+  }
+  if (verdict.truth == Truth::Unknown && isMoot(net, findings, index))
+    verdict.reason = "the net is unbounded";
+  if (verdict.truth != Truth::False || property.kind != Property::Kind::EachReachable) return;
+  for (size_t part = 0; part < property.formula.operands.size(); ++part) {
+    const Expr& wanted = property.formula.operands[part];
+    if (wanted.op == Op::Enabled && findings.evidence[index].settled[part] == 0)
+      verdict.neverEnabled.push_back(net.transitions[wanted.index()].name);
+  }
 }
 
 }  // namespace
@@ -42,6 +66,8 @@ Summary::Summary(const Store& store) {
     verdicts.push_back(verdictOf(net.properties[index], record.findings.evidence[index],
                                  record.properties[index], sawEveryState));
   }
+  for (size_t index = 0; index < verdicts.size(); ++index) explain(verdicts, index, net, record.findings);
+  endsInFinalMarking = record.findings.sawFinalDeadlock && deadlocks != 0;
   for (size_t index = 0; sawEveryState && index < net.transitions.size(); ++index) {
     if (record.counters.firings[index] == 0) neverFired.push_back(net.transitions[index].name);
   }
@@ -68,8 +94,8 @@ std::string_view nameOf(Truth truth) {
 }
 
 std::string_view nameOf(Property::Kind kind) {
-  return std::array{"invariant", "reachable", "bound", "each_reachable", "some_invariant", "ltl", "ctl"}
-      [static_cast<size_t>(kind)];
+  return std::array{"invariant", "reachable", "bound",   "each_reachable", "some_invariant",
+                    "ltl",       "ctl",       "bounded", "all_of"}[static_cast<size_t>(kind)];
 }
 
 }  // namespace pidmc

@@ -11,6 +11,9 @@ struct Summary {
   struct Verdict {
     Truth truth = Truth::Unknown;
     std::optional<Value> bound;  ///< the largest value so far, which is final once the truth is known
+    std::string reason;          ///< why it will stay unknown
+    std::vector<std::string>
+        neverEnabled;  ///< the transitions that make it false, if it asks that each can fire
   };
 
   explicit Summary(const Store& store);
@@ -22,6 +25,7 @@ struct Summary {
   Status status = Status::Stopped;
   bool sawEveryState = false;
   uint64_t states = 0, edges = 0, depth = 0, deadlocks = 0, frontier = 0;
+  bool endsInFinalMarking = false;  ///< one of the deadlocks is a final marking
   TokenCounts tokens;
   std::optional<bool> clean;  ///< unknown where keys do not keep `parent`
   std::vector<Verdict> verdicts;

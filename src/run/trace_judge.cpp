@@ -1,6 +1,7 @@
 #include "run/trace_judge.hpp"
 
 #include "logic/lasso_semantics.hpp"
+#include "logic/soundness.hpp"
 #include "logic/state_formula.hpp"
 
 namespace pidmc {
@@ -35,6 +36,7 @@ void TraceJudge::noteState() {
   if (steps_ == loopStart_) {
     const KeyView key = observer_.encode(run_.state());
     loopKey_.assign(key.begin(), key.end());
+    loopState_ = run_.state();
   }
   if (truths_.empty()) return;
   observer_.load(run_.state());
@@ -58,6 +60,10 @@ std::string TraceJudge::loopFault() {
 
 std::string TraceJudge::fault() {
   observer_.load(run_.state());
+  if (property_ != nullptr && property_->kind == Kind::Bounded)
+    return loopState_ && strictlyCovers(run_.state(), *loopState_)
+               ? ""
+               : "it has no loop that leaves more tokens than it found";
   if (std::string fault = loopStart_ ? loopFault() : ""; !fault.empty() || property_ == nullptr) return fault;
   const std::string name = "'" + property_->name + "'";
   if (property_->kind == Kind::Invariant && holds(property_->formula))

@@ -35,6 +35,7 @@ class TraceJudge {
   TreeExpander observer_;
   uint64_t steps_ = 0;
   std::vector<uint64_t> loopKey_;
+  std::optional<State> loopState_;
   std::map<const Expr*, std::vector<bool>> truths_;  ///< by atom and position
   std::vector<bool> treatedFairly_;                  ///< by transition: fired or disabled within the loop
 };

@@ -4,6 +4,6 @@ pidmc_component(search
   SOURCES tally.cpp record.cpp serialisation.cpp machine.cpp resources.cpp supervisor.cpp disk_watch.cpp
           cluster.cpp exchange.cpp
           property_checker.cpp worker.cpp active_run.cpp growth.cpp layered_search.cpp stored_states.cpp reshard.cpp
-          trace.cpp trace_builder.cpp edge_resolver.cpp
+          migration.cpp trace.cpp path_finder.cpp trace_builder.cpp pump.cpp edge_resolver.cpp
   USES logic storage
   PRIVATE $<BUILD_INTERFACE:cereal::cereal> Threads::Threads)

@@ -1,6 +1,7 @@
 #include "search/layered_search.hpp"
 
 #include "search/growth.hpp"
+#include "search/pump.hpp"
 #include "search/serialisation.hpp"
 #include "search/vote.hpp"
 #include "search/worker.hpp"
@@ -50,6 +51,7 @@ class LayeredSearch {
       pause = explore();
       commit();
     }
+    if (pumpSearchDue_ && pause == Pause::None) return pause;
     if (!indexAtEnd || !consistent_ || pause == Pause::DiskNearlyFull) return pause;
     const Pause indexing = updateIndex();
     return indexing != Pause::None ? indexing : pause;
@@ -115,8 +117,11 @@ class LayeredSearch {
       }
 
       if (!vote.has(Vote::kLayerGoesOn)) {
-        if (std::exchange(news, 0) != 0) end_ = poolFindings();
+        const bool doubled = std::bit_width(settled.states) > std::bit_width(statesBeforeNextLayer);
+        if (std::exchange(news, 0) != 0 || doubled) end_ = poolFindings();
         if (settled.states > statesBeforeNextLayer) {
+          pumpSearchDue_ = doubled && end_ == SearchEnd::NotYet &&
+                           isWorthAPumpSearch(net_, workers_[0].findings, settled.states);
           ++layer_;
           share_.layerEnd = log_.states();
           statesBeforeNextLayer = settled.states;
@@ -128,7 +133,7 @@ class LayeredSearch {
                           : vote.has(Vote::kDiskLow)                               ? Pause::DiskNearlyFull
                           : nearStateLimit && settled.states >= *limits_.maxStates ? Pause::StateLimit
                                                                                    : Pause::None;
-      const bool leaving = end_ != SearchEnd::NotYet || pause != Pause::None;
+      const bool leaving = end_ != SearchEnd::NotYet || pause != Pause::None || pumpSearchDue_;
       ticked_ = ticked_ || vote.has(Vote::kCheckpoint | Vote::kIndexDue);
       if (leaving || std::exchange(ticked_, false)) takeSnapshot();
       if (leaving) return end_ == SearchEnd::NotYet ? pause : Pause::None;
@@ -300,12 +305,7 @@ class LayeredSearch {
     }
     for (Worker& worker : workers_) worker.findings = all;
     if (all.error) return SearchEnd::Error;
-    for (size_t index = 0; index < net_.properties.size(); ++index) {
-      const Property& property = net_.properties[index];
-      if (property.undecidable.empty() && !decides(all.evidence[index], property.kind))
-        return SearchEnd::NotYet;
-    }
-    return net_.properties.empty() ? SearchEnd::NotYet : SearchEnd::Decided;
+    return needsMoreStates(net_, all) ? SearchEnd::NotYet : SearchEnd::Decided;
   }
 
   void takeSnapshot() {
@@ -328,6 +328,7 @@ class LayeredSearch {
     }
     record_.layer = snapshot_.layer;
     record_.searchEnd = snapshot_.end;
+    record_.pumpSearchDue = pumpSearchDue_;
     if (snapshot_.unexpandedDeadlocks != 0 || record_.expanded() != expandedBefore)
       record_.unexpandedDeadlocks = snapshot_.unexpandedDeadlocks;
     // The rest of a layer may hold a smaller error than the one that an earlier invocation traced.
@@ -371,7 +372,7 @@ class LayeredSearch {
     uint64_t unexpandedDeadlocks = 0;
   } snapshot_;
   bool consistent_ = true;  ///< the visited set holds nothing beyond the last commit
-  bool ticked_ = false;
+  bool ticked_ = false, pumpSearchDue_ = false;
 
   std::vector<uint64_t> rows_;
   size_t batch_ = kSmallestBatch;
@@ -384,7 +385,11 @@ class LayeredSearch {
 }  // namespace
 
 Pause search(ActiveRun& run, const SearchLimits& limits, bool indexAtEnd) {
-  return LayeredSearch(run, limits).perform(indexAtEnd);
+  for (;;) {
+    if (run.record.pumpSearchDue && !lookForPump(run)) return Pause::Requested;
+    const Pause pause = LayeredSearch(run, limits).perform(indexAtEnd);
+    if (pause != Pause::None || !run.record.pumpSearchDue) return pause;
+  }
 }
 
 }  // namespace pidmc

@@ -46,10 +46,16 @@ void PropertyChecker::check(KeyView key, uint64_t depth, std::vector<Evidence>& 
       for (const CompiledFormula& atom : question.formulas) atom.raiseErrorsIn(evaluator_);
       continue;
     }
+    if (property.kind == Property::Kind::AllOf) continue;
     // A property is evaluated to the end of the layer that decides it, whichever thread gets there first.
     if (known.witness && known.witness->depth < depth) continue;
     const Value value = question.formulas[0].valueIn(evaluator_);
     if (property.kind == Property::Kind::Bound) {
+      known.bound = std::max(known.bound, value);
+    } else if (property.kind == Property::Kind::Bounded) {
+      const bool ties = value == known.bound && known.fullest && known.fullest->depth == depth;
+      if (value > known.bound || (ties && witnessOf(key, depth) < *known.fullest))
+        known.fullest = witnessOf(key, depth);
       known.bound = std::max(known.bound, value);
     } else if (property.hasParts()) {
       if (value == 0) continue;

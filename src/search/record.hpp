@@ -5,7 +5,8 @@
 #include "storage/paged_array.hpp"
 #include "storage/state_log.hpp"
 
-// The content of a store's manifest. Changing any of it needs a new storage::kFormatVersion and a migration.
+// The content of a store's manifest. A new field needs only its name in serialisation.cpp, if its default is
+// right for older stores. Any other change needs a new storage::kFormatVersion, and a step in migration.cpp.
 namespace pidmc {
 
 /// What the user asked for: enough to build the net and its properties again.
@@ -29,6 +30,9 @@ struct Job {
   std::vector<Formula> formulas;
   std::vector<Source> propertyFiles;
   std::vector<std::string> examinations;
+
+  std::optional<std::string> initialMarking, finalMarking;
+  uint32_t reading = 0;  ///< ReadOptions::reading; 0 for today's, until the job is stored
 };
 
 /// The options that a run keeps unless `resume` is given others. Zero means the default of the machine at
@@ -90,6 +94,8 @@ struct RunRecord {
   GraphRecord graph;
   bool finished = false;
   uint64_t milliseconds = 0;
+  bool pumpSearchDue = false;  ///< before the search goes on
+  uint32_t storedFormat = 0;   ///< of the manifest that this was read from, in which it is no field
 
   /// False for a run that was stopped while its model was read: it has a job and a reduction, but no keys
   /// yet.

@@ -7,10 +7,47 @@
 #include <cereal/types/vector.hpp>
 #include <sstream>
 
+// A *record* is written as the number of its fields, and then each one's name and value. A field that is
+// missing keeps its default, so adding one needs no migration; one that is unknown comes from a later pidmc
+// and might change what the others mean, so it is refused. A *tuple* is too small or too frequent for names,
+// and is written as its values in an order that can never change.
 namespace {
+
+using Input = cereal::PortableBinaryInputArchive;
+using Output = cereal::PortableBinaryOutputArchive;
 
 /// The size of the input being read. No length inside it can be larger.
 thread_local size_t inputBytes = 0;
+
+struct UnknownField {
+  std::string name;
+};
+
+template <class Value>
+struct Named {
+  const char* name;
+  Value& value;
+};
+template <class Value>
+Named<Value> named(const char* name, Value& value) {
+  return {name, value};
+}
+
+template <class... Values>
+void record(Output& archive, Named<Values>... fields) {
+  archive(uint32_t{sizeof...(fields)});
+  (archive(std::string(fields.name), fields.value), ...);
+}
+
+template <class... Values>
+void record(Input& archive, Named<Values>... fields) {
+  uint32_t count = 0;
+  archive(count);
+  for (std::string name; count > 0; --count) {
+    archive(name);
+    if (!((name == fields.name && (archive(fields.value), true)) || ...)) throw UnknownField{name};
+  }
+}
 
 }  // namespace
 
@@ -30,53 +67,79 @@ void load(PortableBinaryInputArchive& archive, bool& truth) {
 
 }  // namespace cereal
 
-// The order of the fields below is the store format.
-#define PIDMC_FIELDS(Type, ...)                                                         \
-  template <class Archive>                                                              \
-  void serialize(Archive& archive, Type& it) { /* NOLINT(bugprone-macro-parentheses) */ \
-    archive(__VA_ARGS__);                                                               \
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define PIDMC_TUPLE(Type, ...)                 \
+  template <class Archive>                     \
+  void serialize(Archive& archive, Type& it) { \
+    archive(__VA_ARGS__);                      \
   }
+#define PIDMC_RECORD(Type, ...)                \
+  template <class Archive>                     \
+  void serialize(Archive& archive, Type& it) { \
+    record(archive, __VA_ARGS__);              \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
 
 namespace pidmc::storage {
 
-PIDMC_FIELDS(LogMark, it.bytes, it.states, it.lastPageBytes)
-PIDMC_FIELDS(LogCursor, it.pageOffset, it.ordinal)
-PIDMC_FIELDS(SavedArray, it.bytes, it.tail)
+PIDMC_TUPLE(LogMark, it.bytes, it.states, it.lastPageBytes)
+PIDMC_TUPLE(LogCursor, it.pageOffset, it.ordinal)
+PIDMC_TUPLE(SavedArray, it.bytes, it.tail)
 
 }  // namespace pidmc::storage
 
 namespace pidmc {
 
-PIDMC_FIELDS(Source, it.name, it.text)
-PIDMC_FIELDS(Job::Formula, it.kind, it.name, it.text)
-PIDMC_FIELDS(Job, it.model, it.defines, it.net, it.underlyingNet, it.check, it.formulas, it.propertyFiles,
-             it.examinations)
-PIDMC_FIELDS(Tuning, it.memory, it.threads, it.checkpointMilliseconds)
-PIDMC_FIELDS(Slot, it.place, it.values)
-PIDMC_FIELDS(Layout::Field, it.kind, it.slots, it.bits, it.word, it.shift, it.total, it.others)
-PIDMC_FIELDS(Layout, it.slots, it.fields, it.words)
-PIDMC_FIELDS(KeyFormat, it.reduction, it.relations.bits, it.layout)
-PIDMC_FIELDS(ShareRecord, it.end, it.cursor, it.layerEnd, it.width)
-PIDMC_FIELDS(Counters, it.firings, it.deadlocks, it.bytesSent)
-PIDMC_FIELDS(Witness, it.depth, it.key)
-PIDMC_FIELDS(FoundError, it.state, it.at.source, it.at.offset, it.message)
-PIDMC_FIELDS(Evidence, it.witness, it.bound, it.settled)
-PIDMC_FIELDS(Findings, it.tokens.mostOfOneValue, it.tokens.total, it.sawOrphan, it.evidence, it.error,
-             it.peaks)
-PIDMC_FIELDS(SavedTrace, it.steps, it.length, it.loopStart)
-PIDMC_FIELDS(PropertyRecord, it.temporalVerdict, it.trace)
-PIDMC_FIELDS(GraphRecord, it.arrays, it.memoProperty, it.memo)
-PIDMC_FIELDS(RunRecord, it.id, it.job, it.tuning, it.format, it.generation, it.shares, it.layer, it.searchEnd,
-             it.counters, it.findings, it.unexpandedDeadlocks, it.properties, it.errorTrace, it.graph,
-             it.finished, it.milliseconds)
-PIDMC_FIELDS(Machine::Limit, it.scope, it.amount)
-PIDMC_FIELDS(Machine, it.host, it.cores, it.coreQuotas, it.memoryLimits)
-PIDMC_FIELDS(RankReport, it.share, it.counters, it.findings)
+PIDMC_TUPLE(Source, it.name, it.text)
+PIDMC_TUPLE(Position, it.source, it.offset)
+PIDMC_TUPLE(Slot, it.place, it.values)
+PIDMC_TUPLE(Layout::Field, it.kind, it.slots, it.bits, it.word, it.shift, it.total, it.others)
+PIDMC_TUPLE(Witness, it.depth, it.key)
+
+PIDMC_RECORD(Job::Formula, named("kind", it.kind), named("name", it.name), named("text", it.text))
+PIDMC_RECORD(Job, named("model", it.model), named("defines", it.defines), named("net", it.net),
+             named("underlying_net", it.underlyingNet), named("check", it.check),
+             named("formulas", it.formulas), named("property_files", it.propertyFiles),
+             named("examinations", it.examinations), named("initial_marking", it.initialMarking),
+             named("final_marking", it.finalMarking), named("reading", it.reading))
+PIDMC_RECORD(Tuning, named("memory", it.memory), named("threads", it.threads),
+             named("checkpoint_milliseconds", it.checkpointMilliseconds))
+PIDMC_RECORD(Layout, named("slots", it.slots), named("fields", it.fields), named("words", it.words))
+PIDMC_RECORD(KeyFormat, named("reduction", it.reduction), named("relations", it.relations.bits),
+             named("layout", it.layout))
+PIDMC_RECORD(ShareRecord, named("end", it.end), named("cursor", it.cursor), named("layer_end", it.layerEnd),
+             named("width", it.width))
+PIDMC_RECORD(Counters, named("firings", it.firings), named("deadlocks", it.deadlocks),
+             named("bytes_sent", it.bytesSent))
+PIDMC_RECORD(FoundError, named("state", it.state), named("at", it.at), named("message", it.message))
+PIDMC_RECORD(Evidence, named("witness", it.witness), named("bound", it.bound), named("settled", it.settled),
+             named("fullest", it.fullest))
+PIDMC_RECORD(Findings, named("most_of_one_value", it.tokens.mostOfOneValue),
+             named("most_tokens", it.tokens.total), named("saw_orphan", it.sawOrphan),
+             named("saw_final_deadlock", it.sawFinalDeadlock), named("evidence", it.evidence),
+             named("error", it.error), named("peaks", it.peaks))
+PIDMC_RECORD(SavedTrace, named("steps", it.steps), named("length", it.length),
+             named("loop_start", it.loopStart))
+PIDMC_RECORD(PropertyRecord, named("temporal_verdict", it.temporalVerdict), named("trace", it.trace))
+PIDMC_RECORD(GraphRecord, named("arrays", it.arrays), named("memo_property", it.memoProperty),
+             named("memo", it.memo))
+PIDMC_RECORD(RunRecord, named("id", it.id), named("job", it.job), named("tuning", it.tuning),
+             named("keys", it.format), named("generation", it.generation), named("shares", it.shares),
+             named("layer", it.layer), named("search_end", it.searchEnd), named("counters", it.counters),
+             named("findings", it.findings), named("unexpanded_deadlocks", it.unexpandedDeadlocks),
+             named("properties", it.properties), named("error_trace", it.errorTrace),
+             named("graph", it.graph), named("finished", it.finished), named("milliseconds", it.milliseconds),
+             named("pump_search_due", it.pumpSearchDue))
+
+// These only pass between ranks.
+PIDMC_TUPLE(Machine::Limit, it.scope, it.amount)
+PIDMC_TUPLE(Machine, it.host, it.cores, it.coreQuotas, it.memoryLimits)
+PIDMC_TUPLE(RankReport, it.share, it.counters, it.findings)
 
 template <class Item>
 std::string toBytes(const Item& item) {
   std::ostringstream stream;
-  cereal::PortableBinaryOutputArchive{stream}(item);
+  Output{stream}(item);
   return std::move(stream).str();
 }
 
@@ -86,9 +149,12 @@ Item fromBytes(const std::string& bytes, const std::string& origin) {
   inputBytes = bytes.size();
   Item item;
   try {
-    cereal::PortableBinaryInputArchive{stream}(item);
+    Input{stream}(item);
   } catch (const cereal::Exception& error) {
     throw storage::DamagedFile(origin, error.what());
+  } catch (const UnknownField& field) {
+    throw storage::StoreError(origin + " has the field '" + field.name +
+                              "', which this pidmc does not know. Use a newer pidmc");
   }
   return item;
 }
@@ -98,10 +164,10 @@ template std::string toBytes(const RankReport&);
 template std::string toBytes(const Findings&);
 template std::string toBytes(const Keys&);
 template std::string toBytes(const Machine&);
-template Machine fromBytes(const std::string&, const std::string&);
 template RunRecord fromBytes(const std::string&, const std::string&);
 template RankReport fromBytes(const std::string&, const std::string&);
 template Findings fromBytes(const std::string&, const std::string&);
 template Keys fromBytes(const std::string&, const std::string&);
+template Machine fromBytes(const std::string&, const std::string&);
 
 }  // namespace pidmc

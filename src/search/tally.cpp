@@ -25,11 +25,15 @@ void Findings::merge(const Findings& other) {
   tokens = {std::max(tokens.mostOfOneValue, other.tokens.mostOfOneValue),
             std::max(tokens.total, other.tokens.total)};
   sawOrphan = sawOrphan || other.sawOrphan;
+  sawFinalDeadlock = sawFinalDeadlock || other.sawFinalDeadlock;
   if (other.error && (!error || other.error->state < error->state)) error = other.error;
   for (size_t index = 0; index < evidence.size(); ++index) {
     Evidence& mine = evidence[index];
     const Evidence& theirs = other.evidence[index];
     if (theirs.witness && (!mine.witness || *theirs.witness < *mine.witness)) mine.witness = theirs.witness;
+    if (theirs.bound > mine.bound ||
+        (theirs.bound == mine.bound && theirs.fullest && mine.fullest && *theirs.fullest < *mine.fullest))
+      mine.fullest = theirs.fullest;
     mine.bound = std::max(mine.bound, theirs.bound);
     raiseEach(mine.settled, theirs.settled);
   }
@@ -45,6 +49,28 @@ void Counters::add(const Counters& other) {
 }
 
 uint64_t Counters::edges() const { return std::accumulate(firings.begin(), firings.end(), uint64_t{0}); }
+
+bool needsMoreStates(const Net& net, const Findings& findings) {
+  for (size_t index = 0; index < net.properties.size(); ++index) {
+    const Property& property = net.properties[index];
+    if (property.kind != Property::Kind::AllOf && property.undecidable.empty() &&
+        !decides(findings.evidence[index], property.kind) && !isMoot(net, findings, index)) {
+      return true;
+    }
+  }
+  return net.properties.empty();
+}
+
+bool isMoot(const Net& net, const Findings& findings, size_t index) {
+  const std::string& examination = net.properties[index].examination;
+  for (size_t other = index; !examination.empty() && other < net.properties.size(); ++other) {
+    const Property& part = net.properties[other];
+    if (part.kind == Property::Kind::Bounded && part.examination == examination &&
+        findings.evidence[other].witness)
+      return true;
+  }
+  return false;
+}
 
 bool decides(const Evidence& evidence, Property::Kind kind) {
   return Property::hasParts(kind) ? std::count(evidence.settled.begin(), evidence.settled.end(), 0) == 0

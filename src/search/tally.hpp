@@ -28,6 +28,8 @@ struct Evidence {
   std::optional<Witness> witness;
   Value bound = std::numeric_limits<Value>::min();
   std::vector<uint8_t> settled;  ///< by operand: seen true (EachReachable) or seen false (SomeInvariant)
+  std::optional<Witness>
+      fullest;  ///< for Bounded: a state with `bound` tokens, until a pump has been looked for there
 };
 
 /// Facts that may be learnt twice without harm.
@@ -38,7 +40,7 @@ struct Findings {
   void merge(const Findings& other);
 
   TokenCounts tokens;
-  bool sawOrphan = false;
+  bool sawOrphan = false, sawFinalDeadlock = false;
   std::vector<Evidence> evidence;  ///< by property
   std::optional<FoundError> error;
   /// For each layer 2^k: the most tokens seen in each place, then the most threads, then the most pids handed
@@ -58,6 +60,12 @@ struct Counters {
   uint64_t deadlocks = 0;
   uint64_t bytesSent = 0;  ///< between ranks
 };
+
+/// Whether more states could still tell something that was asked. A net without properties asks for all.
+bool needsMoreStates(const Net& net, const Findings& findings);
+
+/// Whether a property is part of an examination that a pump has refuted.
+bool isMoot(const Net& net, const Findings& findings, size_t index);
 
 /// Whether the evidence decides a property before all states are seen.
 bool decides(const Evidence& evidence, Property::Kind kind);

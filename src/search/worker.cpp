@@ -1,5 +1,7 @@
 #include "search/worker.hpp"
 
+#include "logic/soundness.hpp"
+
 namespace pidmc {
 
 Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings known)
@@ -30,7 +32,10 @@ void Worker::process(const uint64_t* rows, size_t count, size_t width, const Lay
                          std::max(findings.tokens.total, tokens.total)};
       if (layer.peakStride != 0 && ++sincePeaks_ >= layer.peakStride) notePeaks(layer.depth);
       if (!findings.evidence.empty()) checker_.check(key, layer.depth, findings.evidence, hasNews);
-      counters.deadlocks += expander_->expand(layer.edges, *this, counters.firings.data()) == 0;
+      if (expander_->expand(layer.edges, *this, counters.firings.data()) != 0) continue;
+      ++counters.deadlocks;
+      if (!net_.finalMarkings.empty() && !findings.sawFinalDeadlock)
+        findings.sawFinalDeadlock = isFinal(net_, expander_->state());
     } catch (const ModelError& error) {
       Witness state = witnessOf(key, layer.depth);
       if (!findings.error || state < findings.error->state)

@@ -1,1 +1,2 @@
-pidmc_component(temporal SOURCES node_set.cpp graph.cpp graph_builder.cpp ctl.cpp ltl.cpp temporal_phase.cpp USES search)
+pidmc_component(temporal SOURCES node_set.cpp graph.cpp graph_builder.cpp ctl.cpp ltl.cpp lasso_polish.cpp
+                           temporal_phase.cpp USES search)

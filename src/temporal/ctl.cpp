@@ -2,8 +2,27 @@
 
 #include <map>
 
+#include "temporal/short_lasso.hpp"
+
 namespace pidmc {
 namespace {
+
+/// The rules of a LassoSearch in which every loop will do.
+struct AnyLoop {
+  uint64_t size() const { return graph.size(); }
+  static unsigned progressBits() { return 0; }
+  static uint64_t fullProgress() { return 0; }
+  template <class Visit>
+  bool anySuccessor(uint64_t state, const Visit& visit) const {
+    return graph.anySuccessor(state, visit);
+  }
+  template <class Visit>
+  bool anyMove(uint64_t state, uint64_t /*progress*/, const Visit& visit) const {
+    return anySuccessor(state, [&](uint64_t next) { return visit(next, 0, GraphPath::kAnyTransition); });
+  }
+
+  const Graph& graph;
+};
 
 /// Labels the states bottom-up. A universal formula is the negation of an existential one, its *dual*, whose
 /// operands are negated too; a witness of the dual is its counterexample.
@@ -164,8 +183,15 @@ class CtlChecker {
     if (extend(graph_, bench_, trial, inside, isDeadlock)) {
       extend(graph_, bench_, path, inside, isDeadlock);
     } else {
-      closeLoop(graph_, bench_, path, path.last(), inside, inside,
+      GraphPath lasso(bench_.pool, path.last());
+      closeLoop(graph_, bench_, lasso, path.last(), inside, inside,
                 [&](GraphPath& loop) { stepInto(set, loop); });
+      const AnyLoop rules{graph_};
+      std::optional<GraphPath> shorter;
+      LassoSearch(rules, bench_, inside, inside).run(lasso, [&](GraphPath found) {
+        if (found.steps() < (shorter ? *shorter : lasso).steps()) shorter = std::move(found);
+      });
+      path.append(shorter ? *shorter : lasso);
     }
   }
 

@@ -66,6 +66,14 @@ class Graph {
     return (labels[state * labelBytes + atom / 8] >> atom % 8 & 1) != 0;
   }
 
+  /// Only if there are `fair` transitions.
+  bool enables(uint64_t state, uint32_t transition) const {
+    for (uint64_t edge = successors.begin(state); edge < successors.end(state); ++edge) {
+      if (transitions[edge] == transition) return true;
+    }
+    return false;
+  }
+
   template <class Visit>
   bool anySuccessor(uint64_t state, const Visit& visit) const {
     return successors.any(state, visit);

@@ -19,6 +19,13 @@ struct GraphPath {
     transitions.append(transition);
   }
 
+  /// Goes on with all the steps of `rest`, which starts where this ends.
+  void append(const GraphPath& rest) {
+    if (rest.loopStart) loopStart = steps() + *rest.loopStart;
+    for (uint64_t index = 0; index < rest.steps(); ++index)
+      step(rest.nodes[index + 1], rest.transitions[index]);
+  }
+
   storage::PagedArray<uint64_t> nodes, transitions;
   std::optional<uint64_t> loopStart;
 };
@@ -63,8 +70,7 @@ void closeLoop(const Graph& graph, Workbench& bench, GraphPath& path, uint64_t s
     }
     extend(graph, bench, path, mayLeadIn, isStart);
     path.loopStart = path.steps();
-    for (uint64_t step = 0; step < loop.steps(); ++step)
-      path.step(loop.nodes[step + 1], loop.transitions[step]);
+    path.append(loop);
     return;
   }
 }

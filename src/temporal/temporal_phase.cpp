@@ -76,11 +76,10 @@ class TemporalPhase {
     graph_.emplace(run_, states_, atoms_, *pool_);
   }
 
-  /// The one temporal examination is Liveness, which a deadlock or a dead transition refutes without any
-  /// graph.
+  /// A deadlock or a dead transition refutes Liveness without any graph.
   bool searchRefutes(size_t index) const {
     const std::vector<uint64_t>& firings = record_.counters.firings;
-    return index + record_.job.examinations.size() >= net_.properties.size() && !firings.empty() &&
+    return net_.properties[index].examination == "Liveness" && !firings.empty() &&
            (record_.counters.deadlocks != 0 || std::find(firings.begin(), firings.end(), 0) != firings.end());
   }
 

@@ -135,7 +135,7 @@ TEST(Pnml, NamesNodesByLabelWhereIdsAreGenerated) {
   const std::string bound =
       "<property-set><property><id>b</id><formula><place-bound><place>n1</place>"
       "</place-bound></formula></property></property-set>";
-  EXPECT_EQ(readContestProperties(net, {"f", bound})[0].formula.value, 0);
+  EXPECT_EQ(readPropertyFile(net, {"f", bound})[0].formula.value, 0);
 }
 
 TEST(PnmlWriter, KeepsTheStateSpaceAndTheNames) {
@@ -188,7 +188,7 @@ TEST(ContestProperties, MeanWhatTheirTwinsInTheLanguageDo) {
   };
   Net net = read(draining(place("q")));
   for (const auto& [id, formula, kind, twin] : cases) {
-    const Property property = readContestProperties(net, {"file", propertySet(id, formula)}).at(0);
+    const Property property = readPropertyFile(net, {"file", propertySet(id, formula)}).at(0);
     EXPECT_EQ(property.name, id);
     EXPECT_EQ(property.kind, kind) << twin;
     EXPECT_TRUE(property.formula == readFormula(net, {"twin", twin}, kind, id).formula) << twin;
@@ -199,7 +199,7 @@ TEST(ContestProperties, MeanWhatTheirTwinsInTheLanguageDo) {
       {"<is-live/>", "<is-live> is not supported"}};
   for (const Case& one : mistakes) {
     EXPECT_THAT(refusalOf([&] {
-                  readContestProperties(net, {"file", propertySet("a", one.text)});
+                  readPropertyFile(net, {"file", propertySet("a", one.text)});
                 }),
                 HasSubstr(one.expected));
   }

@@ -14,7 +14,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   for (const Kind kind : {Kind::Invariant, Kind::Bound, Kind::Ltl, Kind::Ctl}) {
     pidmc::Net net = kModel;
     try {
-      net.properties = text.text.starts_with('<') ? pidmc::readContestProperties(net, text)
+      net.properties = text.text.starts_with('<') ? pidmc::readPropertyFile(net, text)
                                                   : std::vector{pidmc::readFormula(net, text, kind, "f")};
     } catch (const pidmc::InputError&) {
       continue;

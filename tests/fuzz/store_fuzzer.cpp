@@ -2,7 +2,7 @@
 #include <cstring>
 
 #include "output/trace_file.hpp"
-#include "search/serialisation.hpp"
+#include "search/migration.hpp"
 #include "storage/key_codec.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
@@ -20,7 +20,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string bytes(data, data + size);
   try {
     if (data[0] == '{' || data[0] == '[') const TraceFile trace({"", bytes});
-    fromBytes<RunRecord>(storage::unsealManifest(data[0] == 'p' ? bytes : storage::sealManifest(bytes), ""));
+    recordIn(data[0] == 'p' ? storage::unsealManifest(bytes, "")
+                            : storage::Manifest{1 + data[0] % storage::kFormatVersion, bytes.substr(1)},
+             "");
   } catch (const storage::StoreError&) {
     return 0;
   } catch (const InputError&) {

@@ -147,6 +147,15 @@ TEST_F(Durability, ANewerFormatIsRefusedByName) {
   EXPECT_EQ(readImage(root_), image);
 }
 
+TEST_F(Durability, AFieldFromALaterVersionIsRefusedByName) {
+  goOn(100);
+  const storage::StoreDirectory directory(store_);
+  std::string content = directory.readManifest().content;
+  directory.writeManifest(content.replace(content.rfind("milliseconds"), 5, "micro"));
+  EXPECT_THAT([&] { goOn(); },
+              testing::ThrowsMessage<storage::StoreError>(HasSubstr("the field 'microseconds'")));
+}
+
 TEST(StoreFormat, EveryReleasedStoreResumes) {
   Scratch scratch;
   const auto table = readTable("stores/expected.csv");

@@ -33,6 +33,8 @@ class Builder {
           const std::string& purpose, const std::string& example)
       : command_(*app.add_subcommand(name, purpose)), arguments_(arguments) {
     command_.footer("Example:\n  pidmc " + name + " " + example);
+    command_.add_flag("--warnings-as-errors", arguments.warningsAsErrors,
+                      "End with exit code 2 if there is a warning");
     command_.callback([&arguments, command, name] {
       arguments.command = command;
       arguments.collective = command == startRun || command == resumeRun;
@@ -46,7 +48,7 @@ class Builder {
     Job& job = arguments_.job;
     command_
         .add_option("MODEL", arguments_.model,
-                    "A .tnet, PNML, TINA or LoLA file, gzipped or not; - reads standard input")
+                    "A .tnet, PNML, TINA (.net, .ndr) or LoLA file, gzipped or not; - reads standard input")
         ->required()
         ->type_name("");
     repeatable("-D,--define", "NAME=VALUE", "Override a constant", [&job](const std::string& text) {
@@ -58,6 +60,16 @@ class Builder {
         ->type_name("ID");
     command_.add_flag("--underlying-net", job.underlyingNet,
                       "Drop what cannot be honoured, such as time intervals, and go on");
+    command_
+        .add_option_function<std::string>(
+            "--initial", [&job](const std::string& text) { job.initialMarking = text; },
+            "Start from this marking instead, such as 'p=1, q=2'")
+        ->type_name("MARKING");
+    command_
+        .add_option_function<std::string>(
+            "--final", [&job](const std::string& text) { job.finalMarking = text; },
+            "The marking in which a workflow should end")
+        ->type_name("MARKING");
     return *this;
   }
 
@@ -139,10 +151,13 @@ class Builder {
     formula(Kind::Ctl, "Must hold in the initial state");
     formula(Kind::Bound, "Find the largest value of an integer expression");
     Arguments& arguments = arguments_;
-    repeatable("--properties", "FILE.xml", "A property file of the Model Checking Contest",
+    repeatable("--properties", "FILE",
+               "A property file of the Model Checking Contest, or a formula file of LoLA",
                [&arguments](const std::string& path) { arguments.propertyFiles.push_back(path); });
-    repeatable("--examination", "", "A question of the Model Checking Contest that needs no file",
-               [&arguments](const std::string& name) { arguments.job.examinations.push_back(name); })
+    repeatable(
+        "--examination", "",
+        "A question of the Model Checking Contest that needs no file, or the soundness of a workflow net",
+        [&arguments](const std::string& name) { arguments.job.examinations.push_back(name); })
         ->check(CLI::IsMember(std::vector<std::string>(kExaminations.begin(), kExaminations.end())));
     return *this;
   }

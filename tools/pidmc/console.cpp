@@ -8,6 +8,7 @@
 
 #include "formats/read.hpp"
 #include "output/json_writer.hpp"
+#include "output/units.hpp"
 
 namespace pidmc::cli {
 namespace {
@@ -78,6 +79,7 @@ std::unique_ptr<Store> openStore(const Arguments& arguments) {
   std::unique_ptr<Store> store;
   const auto open = [&] { store = std::make_unique<Store>(storage::StoreDirectory(arguments.store)); };
   arguments.tuning.memory != 0 ? withinMemory(arguments.tuning.memory, open) : open();
+  printWarnings(store->net().warnings, arguments);
   return store;
 }
 
@@ -92,8 +94,11 @@ Job loadJob(const Arguments& arguments) {
   return job;
 }
 
-void printWarnings(const Net& net) {
-  for (const std::string& warning : net.warnings) std::cerr << warning << '\n';
+void printWarnings(const std::vector<std::string>& warnings, const Arguments& arguments) {
+  for (const std::string& warning : warnings) std::cerr << warning << '\n';
+  if (arguments.warningsAsErrors && !warnings.empty())
+    throw InputError(counted(warnings.size(), "warning") +
+                     " under --warnings-as-errors; mend what is named above, or leave the flag out");
 }
 
 void writeOutput(const std::string& path, const std::function<void(std::ostream&)>& write) {

@@ -20,10 +20,11 @@ ExitCode explainFailure(std::string& message);
 /// The job of the command line, with its files read.
 Job loadJob(const Arguments& arguments);
 
-/// The store of the command line, loaded within its --memory.
+/// The store of the command line, loaded within its --memory. Prints its model's warnings.
 std::unique_ptr<Store> openStore(const Arguments& arguments);
 
-void printWarnings(const Net& net);
+/// Throws InputError after them under --warnings-as-errors.
+void printWarnings(const std::vector<std::string>& warnings, const Arguments& arguments);
 
 /// Gives `write` the file, or standard output if `path` is empty or "-". Throws InputError if it cannot be
 /// written.

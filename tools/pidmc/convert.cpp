@@ -1,6 +1,7 @@
 #include <sstream>
 
 #include "console.hpp"
+#include "formats/read.hpp"
 #include "formats/write_net.hpp"
 
 namespace pidmc::cli {
@@ -34,7 +35,7 @@ Net unfolded(const Net& net) {
 ExitCode convert(const Arguments& arguments, Cluster& /*cluster*/) {
   requireWritable(arguments.outputFile, arguments.model);
   const Net net = readModel(loadJob(arguments));
-  printWarnings(net);
+  printWarnings(net.warnings, arguments);
   std::string name = arguments.outputFile;
   std::transform(name.begin(), name.end(), name.begin(),
                  [](unsigned char byte) { return std::tolower(byte); });
@@ -48,6 +49,8 @@ ExitCode convert(const Arguments& arguments, Cluster& /*cluster*/) {
   } else {
     writeTnet(net, text);
   }
+  if (!net.finalMarkings.empty() && readNet({"converted", text.str()}).finalMarkings.empty())
+    std::cerr << "note: the final marking is left out; give it with --final\n";
   writeOutput(arguments.outputFile, [&](std::ostream& out) { out << text.view(); });
   return kSuccess;
 }

@@ -7,6 +7,7 @@ namespace pidmc::cli {
 ExitCode dump(const Arguments& arguments, Cluster& /*cluster*/) {
   const std::unique_ptr<Store> opened = openStore(arguments);
   const Store& store = *opened;
+  printWarnings(warningsOf(store, arguments.query), arguments);
   const std::string& format = arguments.format;
   if (store.record.searchEnd != SearchEnd::Complete)
     std::cerr << "note: the run has not seen every state; this is its last checkpoint\n";

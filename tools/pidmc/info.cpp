@@ -11,7 +11,8 @@ namespace pidmc::cli {
 ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
   if (arguments.askFinished)
     return readRecord(storage::StoreDirectory(arguments.store)).finished ? kSuccess : kStopped;
-  const Store store(storage::StoreDirectory{arguments.store});
+  const std::unique_ptr<Store> opened = openStore(arguments);
+  const Store& store = *opened;
   const RunRecord& record = store.record;
   const Tuning& tuning = record.tuning;
   const std::optional<std::string> owner = storage::WriterClaim::ownerOf(arguments.store);
@@ -24,7 +25,7 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
       writeResultFields(json, store, true);
       json.field("command", command);
       json.field("running", running);
-      json.field("store_format", storage::kFormatVersion);
+      json.field("store_format", record.storedFormat);
       json.field("store_bytes", bytes);
       json.field("ranks", record.shares.size());
       if (tuning.memory != 0) json.field("memory", tuning.memory);
@@ -37,6 +38,8 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
 
   std::string options = command;
   for (const auto& [name, value] : record.job.defines) options += fmt::format(" -D {}={}", name, value);
+  if (record.job.initialMarking) options += " --initial " + shellWord(*record.job.initialMarking);
+  if (record.job.finalMarking) options += " --final " + shellWord(*record.job.finalMarking);
   if (tuning.memory != 0) options += fmt::format(" --memory {}M", tuning.memory >> 20);
   if (tuning.threads != 0) options += fmt::format(" --threads {}", tuning.threads);
   if (tuning.checkpointMilliseconds != 0)
@@ -45,7 +48,7 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
   printFact(std::cout, "options", options);
   printFact(std::cout, "store",
             fmt::format("{} in {}, format {}", byteSize(bytes), counted(record.shares.size(), "share"),
-                        storage::kFormatVersion));
+                        record.storedFormat));
   printFact(std::cout, "running",
             running ? "yes (" + *owner + "); what follows is its last checkpoint" : "no");
   printResult(std::cout, store, false, running);

@@ -11,7 +11,7 @@ namespace pidmc::cli {
 ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
   Net net = readModel(loadJob(arguments));
   markUndecidable(net);
-  printWarnings(net);
+  printWarnings(net.warnings, arguments);
   const std::vector<std::string> relations = relationsIn(net).names();
   const std::vector<std::string> violations = strictnessViolations(net);
   if (arguments.json) {

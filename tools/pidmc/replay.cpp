@@ -20,12 +20,16 @@ Job jobFor(const TraceFile& trace, const Arguments& arguments) {
   }
   if (!arguments.job.net.empty()) job.net = arguments.job.net;
   job.underlyingNet = job.underlyingNet || arguments.job.underlyingNet;
+  if (arguments.job.initialMarking) job.initialMarking = arguments.job.initialMarking;
+  if (arguments.job.finalMarking) job.finalMarking = arguments.job.finalMarking;
   return job;
 }
 
 std::string conclusion(const Property* property) {
   if (property == nullptr || property->kind == Property::Kind::Ctl) return "every step is enabled";
   const std::string name = "'" + property->name + "'";
+  if (property->kind == Property::Kind::Bounded)
+    return "every step is enabled, and the loop leaves more tokens than it found";
   if (property->kind == Property::Kind::Ltl)
     return "every step is enabled, the loop is fair, and the run violates " + name;
   return fmt::format("every step is enabled, and the last state {} {}",
@@ -55,6 +59,7 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
   const TraceFile trace(loadSource(arguments.traceFile));
   const JobNet model(jobFor(trace, arguments));
   const Net& net = model.net;
+  printWarnings(net.warnings, arguments);
   const auto refuse = [&](const std::string& reason) {
     std::cout.flush();
     return InputError(
@@ -102,7 +107,7 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
     return kSuccess;
   }
   std::cout << "  end:   " << text.line(run.state()) << '\n';
-  if (trace.loopStart) std::cout << "  " << loopText(text, *trace.loopStart, taken.size()) << '\n';
+  if (trace.loopStart) std::cout << "  " << loopText(text, claim, *trace.loopStart, taken.size()) << '\n';
   std::cout << "valid: " << conclusion(claim) << '\n';
   if (!error.empty()) std::cout << "The last state has a model error:\n" << error << '\n';
   return kSuccess;

@@ -5,7 +5,8 @@
 namespace pidmc::cli {
 
 ExitCode report(const Arguments& arguments, Cluster& /*cluster*/) {
-  const Store store(storage::StoreDirectory{arguments.store});
+  const std::unique_ptr<Store> opened = openStore(arguments);
+  const Store& store = *opened;
   requireWritable(arguments.outputFile, store.directory.manifestPath());
   writeOutput(arguments.outputFile, [&](std::ostream& out) { writeReport(out, store); });
   return kSuccess;

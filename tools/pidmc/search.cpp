@@ -30,7 +30,6 @@ class Invocation {
       open(runner_);
     }
     const Store& store = *runner_.store();
-    if (cluster_.isLeader() && arguments_.command == startRun) printWarnings(store.net());
     const Pause pause = proceedOrExplain();
     if (!cluster_.isLeader()) return kSuccess;
     const Summary summary(store);
@@ -51,6 +50,7 @@ class Invocation {
         progress_.show(now, runner_.store()->directory.path());
       };
     }
+    settings.warn = [this](const std::vector<std::string>& warnings) { printWarnings(warnings, arguments_); };
     settings.tell = [this](const std::string& line) { progress_.interject(line); };
     settings.onVerdicts = [this](const Store& store) {
       // A short run prints its lines in the order of its properties.

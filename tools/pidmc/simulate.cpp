@@ -47,7 +47,10 @@ class Simulation {
   std::string_view finish(std::string_view how) {
     if (narrates())
       out_ << "  end:   " << text_.line(run_->state())
-           << (how == "deadlock" ? "\n  This is a deadlock.\n" : "\n");
+           << (how == "deadlock" ? hasEndedProperly(*run_)
+                                       ? "\n  This is a deadlock, and the final marking.\n"
+                                       : "\n  This is a deadlock.\n"
+                                 : "\n");
     return how;
   }
 
@@ -110,7 +113,7 @@ ExitCode simulate(const Arguments& arguments, Cluster& /*cluster*/) {
   const Net net = readModel(job);
   Simulation simulation(arguments, net);
   watch.reset();
-  printWarnings(net);
+  printWarnings(net.warnings, arguments);
   std::string_view status = "error";
   std::string failure;
   try {

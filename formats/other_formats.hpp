@@ -1,0 +1,11 @@
+#pragma once
+
+#include "model/source.hpp"
+
+namespace pidmc {
+
+/// For a text that a reader has refused: if it is in a known format that pidmc does not read, throws an
+/// InputError that names the format and says how to convert it.
+void refuseOtherFormat(const Source& source);
+
+}  // namespace pidmc

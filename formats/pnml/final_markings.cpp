@@ -1,0 +1,51 @@
+#include "formats/pnml/final_markings.hpp"
+
+#include <algorithm>
+
+#include "formats/input/characters.hpp"
+#include "formats/input/limits.hpp"
+#include "formats/input/names.hpp"
+
+namespace pidmc::pnml {
+
+std::vector<PlaceCounts> readFinalMarkings(const Graph& graph, input::Reporter& reporter) {
+  std::vector<PlaceCounts> markings;
+  const auto add = [&](const std::vector<std::pair<std::optional<uint32_t>, Node>>& entries) {
+    PlaceCounts marking(graph.places.size());
+    for (const auto& [place, label] : entries) {
+      const std::optional<Value> count = parseCount(textOf(label));
+      if (!place || !count) {
+        return reporter.warn(xml::offset(label),
+                             "ignoring a final marking: it needs places of the net, and whole numbers");
+      }
+      marking[*place] = *count;
+    }
+    if (std::any_of(marking.begin(), marking.end(), [](Value count) { return count != 0; }))
+      markings.push_back(std::move(marking));
+  };
+
+  input::NameIndex places("place");
+  for (size_t place = 0; !graph.finalMarkings.empty() && place < graph.places.size(); ++place)
+    places.add(graph.places[place].id, place);
+  for (const Node marking : graph.finalMarkings) {
+    if (markings.size() * graph.places.size() > input::kMaxExpansion)
+      reporter.fail(xml::offset(marking), "there are too many final markings; keep fewer");
+    std::vector<std::pair<std::optional<uint32_t>, Node>> entries;
+    for (const Node entry : xml::elements(marking)) {
+      if (xml::tag(entry) == "place")
+        entries.emplace_back(places.find(xml::attribute(entry, "idref")), entry);
+    }
+    add(entries);
+  }
+  if (!markings.empty()) return markings;
+  std::vector<std::pair<std::optional<uint32_t>, Node>> entries;
+  for (uint32_t place = 0; place < graph.places.size(); ++place) {
+    const Node label = graph.places[place].element.find_child(
+        [](Node child) { return input::isOneOf(xml::tag(child), "finalMarking finalmarking"); });
+    if (!textOf(label).empty()) entries.emplace_back(place, label);
+  }
+  add(entries);
+  return markings;
+}
+
+}  // namespace pidmc::pnml

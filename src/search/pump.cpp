@@ -1,0 +1,76 @@
+#include "search/pump.hpp"
+
+#include <cmath>
+
+#include "logic/soundness.hpp"
+#include "search/path_finder.hpp"
+#include "search/serialisation.hpp"
+#include "search/trace.hpp"
+
+namespace pidmc {
+namespace {
+
+/// Fewer states are not worth a checkpoint.
+constexpr uint64_t kFewestStates = 64;
+
+size_t boundedSlot(const Net& net) {
+  const auto isBounded = [](const Property& property) { return property.kind == Property::Kind::Bounded; };
+  return static_cast<size_t>(std::find_if(net.properties.begin(), net.properties.end(), isBounded) -
+                             net.properties.begin());
+}
+
+/// Compares each state of the path with all before it, as far as that costs about as much as the search has.
+void savePumpOn(PathFinder& finder, ActiveRun& run, size_t slot) {
+  const auto longest = static_cast<size_t>(500 + 4 * std::sqrt(static_cast<double>(run.record.states())));
+  const auto later = run.space.expander(), earlier = run.space.expander();
+  Keys keys{run.space.initialKey()};
+  finder.forEachKey(0, [&](KeyView key) {
+    keys.emplace_back(key.begin(), key.end());
+    later->load(keys.back());
+    for (size_t start = keys.size() - 1; start-- > 0;) {
+      earlier->load(keys[start]);
+      if (!strictlyCovers(later->state(), earlier->state())) continue;
+      TraceWriter writer(run.space, run.directory, run.record, slot, finder.pool(),
+                         run.supervisor.interrupt());
+      for (size_t step = 1; step < keys.size(); ++step) {
+        if (step - 1 == start) writer.startLoop();
+        writer.stepTo(keys[step]);
+      }
+      run.record.properties[slot].trace = writer.save();
+      run.record.findings.evidence[slot].witness = {keys.size() - 1, keys.back()};
+      return false;
+    }
+    return keys.size() < longest;
+  });
+}
+
+}  // namespace
+
+bool isWorthAPumpSearch(const Net& net, const Findings& findings, uint64_t states) {
+  const size_t slot = boundedSlot(net);
+  return slot < net.properties.size() && !findings.evidence[slot].witness &&
+         findings.evidence[slot].fullest && states >= kFewestStates;
+}
+
+bool lookForPump(ActiveRun& run) {
+  RunRecord& record = run.record;
+  const size_t slot = boundedSlot(run.space.net());
+  run.supervisor.setPhase("looking for a pump");
+  // Which path is taken decides whether a pump is found now, so it must not depend on timing.
+  PathFinder finder(run, {record.findings.evidence[slot].fullest.value()}, PathFinder::Choice::Smallest);
+  if (!finder.walkBack()) return false;
+  bool interrupted = false;
+  try {
+    if (run.cluster.isLeader()) savePumpOn(finder, run, slot);
+  } catch (const Interrupted&) {
+    interrupted = true;
+  }
+  if (run.cluster.any(interrupted)) return false;
+  record.findings = fromBytes<Findings>(run.cluster.broadcastFromLeader(toBytes(record.findings)));
+  record.findings.evidence[slot].fullest.reset();
+  record.pumpSearchDue = false;
+  run.commit();
+  return true;
+}
+
+}  // namespace pidmc

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "temporal/fixed_points.hpp"
+
+namespace pidmc {
+
+/// One round of "one way catch them young": drops the nodes that lead nowhere, and those that cannot meet
+/// some condition without leaving the set. Rounds until nothing changes leave the nodes from which a run can
+/// meet every condition again and again. Each fixed point is computed through `keep(compute)`.
+template <class Graph, class Keep>
+NodeSet eliminate(const Graph& graph, Workbench& bench, NodeSet set, const Keep& keep) {
+  set = keep(
+      [&] { return withoutDeadEnds(graph, bench, std::move(set), [](uint64_t /*node*/) { return false; }); });
+  for (size_t condition = 0; condition < graph.conditions(); ++condition) {
+    set = keep([&] {
+      NodeSet seeds(bench.pool, graph.size());
+      bool all = true;
+      set.forEach([&](uint64_t node) {
+        bench.pace();
+        const bool meets = graph.meets(condition, node, set);
+        if (meets) seeds.add(node);
+        all = all && meets;
+      });
+      if (all) return seeds;
+      return closure<Direction::Backwards>(graph, bench, std::move(seeds),
+                                           [&](uint64_t node) { return set.has(node); });
+    });
+  }
+  return set;
+}
+
+}  // namespace pidmc

@@ -1,0 +1,165 @@
+#include "naive_explorer.hpp"
+#include "pnml_text.hpp"
+#include "reading.hpp"
+
+namespace pidmc::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+std::string tool(const std::string& inside, const std::string& name = "Editor") {
+  return element("toolspecific", inside, "tool='" + name + "' version='1'");
+}
+
+/// t moves four tokens from p to q. Each argument goes into one element.
+struct Shop {
+  std::string onPlace, onTransition, onArc, arcAttributes, transitionAttributes, more;
+
+  std::string text() const {
+    return pnml(place("p", label("initialMarking", "4")) + place("q", onPlace) +
+                element("transition", onTransition, "id='t' " + transitionAttributes) +
+                element("arc", onArc, "source='p' target='t' " + arcAttributes) + arc("t", "q") + more);
+  }
+};
+
+std::string withFlagArc(const std::string& data) {
+  return Shop{.more = place("flag", label("initialMarking", "1")) + arc("flag", "t", data)}.text();
+}
+
+TEST(ToolData, WeightsAndTypesAreRead) {
+  expectFigures({
+      {Shop{.onArc = tool("<weight>2</weight>")}.text(), "3/2"},
+      {Shop{.onArc = tool("<arc_weight value='2'/>") + label("inscription", "1")}.text(), "3/2"},
+      {Shop{.onArc = tool("<property key='Multiplicity'>4</property>")}.text(), "2/1"},
+      {Shop{.onArc = "<toolspecific tool='x' weight='4'/>"}.text(), "2/1"},
+      {Shop{.onArc = element("inscription", tool(label("weight", "2")))}.text(), "3/2"},
+      {Shop{.arcAttributes = "multiplicity='2'"}.text(), "3/2"},
+      {withFlagArc(tool("<arcType>Inhibitor</arcType>")), "1/0"},
+      {withFlagArc(tool("<inhibitor/>")), "1/0"},
+      {withFlagArc(tool("<informational>true</informational>")), "5/4"},
+      {withFlagArc(tool("<informational>false</informational><arcType>normal</arcType>")), "2/1"},
+      {withFlagArc("<type value='inhibitorArc'/>" + tool("<arcType>inhibitor</arcType>")), "1/0"},
+      {Shop{.more = "<arc source='p' target='t' kind='reset'/>"}.text(), "2/1"},
+  });
+}
+
+TEST(ToolData, WhatLooksLikeBehaviourIsRefusedByName) {
+  expectRefusals({
+      {Shop{.onArc = tool("<weight>n + 1</weight>")}.text(), "<weight>"},
+      {Shop{.onArc = tool("<weight>2</weight>") + label("inscription", "3")}.text(), "differ"},
+      {Shop{.onArc = tool("<arcType>transfer</arcType>")}.text(), "'transfer'"},
+      {Shop{.onArc = tool("<details><minWeight>2</minWeight></details>")}.text(), "<minWeight>"},
+      {Shop{.arcAttributes = "guard='x'"}.text(), "'guard' attributes"},
+      {Shop{.onPlace = tool("<maxTokens>1</maxTokens>")}.text(), "<maxTokens>"},
+      {Shop{.onPlace = tool("<capacity>1</capacity>")}.text(), "<capacity>"},
+      {Shop{.onTransition = tool("<timeDelay>5</timeDelay>")}.text(), "<timeDelay>"},
+      {Shop{.onTransition = tool("<delay min='1' max='2'/>")}.text(), "<delay>"},
+      {Shop{.onTransition = tool("<firingGuard>a</firingGuard>")}.text(), "<firingGuard>"},
+      {Shop{.onTransition = tool("<priority>1</priority>"), .more = transition("u")}.text(), "priorities"},
+      {Shop{.transitionAttributes = "distribution='uniform' a='1' b='5'"}.text(), "'distribution'"},
+  });
+}
+
+TEST(ToolData, WhatIsHarmlessIsSilentAndWhatIsUnknownIsNamedOnce) {
+  for (const Shop& shop : std::initializer_list<Shop>{
+           {.onArc = tool(
+                "<spline><point x='1'/></spline><lineType>dashed</lineType><fontWeight>bold</fontWeight>")},
+           {.onTransition = tool("<time>5</time><timeUnit>1</timeUnit><trigger type='200'/>", "WoPeD")},
+           {.onTransition =
+                tool("<timeDelay>0.0</timeDelay><guard>true</guard><rate>2</rate><priority>3</priority>")},
+           {.onTransition = "<toolspecific tool='ProM' activity='$invisible$' localNodeID='1'/>"},
+           {.onTransition = "<silent>true</silent><invisible/>" + label("priority", "high")},
+           {.onPlace =
+                label("capacity", "Unlimited") + label("tagged", "false") + label("finalMarking", "4")},
+           {.onArc = "<type value='ordinary'/>"}}) {
+    const Net net = read(shop.text());
+    EXPECT_THAT(net.warnings, IsEmpty()) << shop.text();
+    EXPECT_EQ(exploreNaively(net), "5/4") << shop.text();
+  }
+  EXPECT_THAT(
+      read(Shop{.onPlace = tool("<flavour/>"), .onArc = tool("<flavour/>"), .arcAttributes = "mood='x'"}
+               .text())
+          .warnings,
+      ElementsAre(HasSubstr("<flavour>"), HasSubstr("'mood'")));
+}
+
+TEST(ToolData, TapaalsDelaysCountOnlyInAStochasticNet) {
+  const auto withFeature = [](const std::string& stochastic) {
+    std::string text =
+        Shop{.transitionAttributes = "distribution='constant' value='1.0' weight='1.0'"}.text();
+    return text.insert(text.rfind("</pnml>"), "<feature isStochastic='" + stochastic + "'/>");
+  };
+  EXPECT_THAT(read(withFeature("false")).warnings, IsEmpty());
+  expectRefusals({{withFeature("true"), "'distribution'"}});
+}
+
+TEST(ToolData, TheUnderlyingNetNamesEveryKindThatItDrops) {
+  std::string data;
+  for (int kind = 0; kind < 70; ++kind) data += element("delay" + std::to_string(kind), "1");
+  const Net net = read(Shop{.onTransition = tool(data)}.text(), {.underlyingNet = true});
+  ASSERT_EQ(net.warnings.size(), 70);
+  EXPECT_THAT(net.warnings.back(), HasSubstr("<delay69>"));
+}
+
+TEST(ToolData, TheFirstReadingIsKeptWithAWarning) {
+  for (const auto& [shop, underlying, figures] : std::initializer_list<std::tuple<Shop, bool, std::string>>{
+           {{.onArc = tool("<weight>2</weight>")}, false, "5/4"},
+           {{.onArc = tool("<arcType>inhibitor</arcType>")}, false, "5/4"},
+           {{.onTransition = tool("<timeDelay>5</timeDelay>")}, false, "5/4"},
+           {{.more = place("r", label("marking", "1")) + arc("r", "t")}, true, "1/0"},
+           {{.more = place("r") + arc("r", "t", "<type value='ordinary'/>")}, true, "5/4"}}) {
+    const Net net = read(shop.text(), {.underlyingNet = underlying, .reading = 1});
+    EXPECT_EQ(exploreNaively(net), figures) << shop.text();
+    EXPECT_THAT(net.warnings, testing::Contains(HasSubstr("started by an earlier pidmc"))) << shop.text();
+  }
+}
+
+TEST(Pnml, ReadsModulesCapacityListsAndConstants) {
+  const std::string net = element("net", place("p", label("initialMarking", "2")) +
+                                             transition("t", "<receive idref='a'/>") + arc("p", "t"));
+  const std::string constant =
+      element("pnml", "<constant name='Pack' value='2'/>" +
+                          element("net", "<place id='p' initialMarking='4'/>" + transition("t") +
+                                             "<arc source='p' target='t' weight='Pack'/>"));
+  expectFigures({
+      {element("pnml", element("module", "<ports><port id='x'><input id='a'/></port></ports>" + net)), "3/2"},
+      {Shop{.onPlace = label("capacity", "Default,1")}.text(), "2/1"},
+      {Shop{.onPlace = label("capacity", "Default,0")}.text(), "5/4"},
+      {constant, "3/2"},
+  });
+  expectFigures({{constant, "2/1"}}, {.defines = {{"Pack", "3"}}});
+}
+
+TEST(Markings, FinalOnesAreReadOrFoundAndBothCanBeReplaced) {
+  const auto finalsOf = [](const Shop& shop, const ReadOptions& options = {}) {
+    return read(shop.text(), options).finalMarkings;
+  };
+  const auto listing = [](const std::string& id, const std::string& count) {
+    return element("marking", element("place", element("text", count), "idref='" + id + "'"));
+  };
+  EXPECT_THAT(finalsOf({}), ElementsAre(ElementsAre(0, 4)));
+  EXPECT_THAT(finalsOf({.onPlace = label("finalMarking", "3")}), ElementsAre(ElementsAre(0, 3)));
+  EXPECT_THAT(
+      finalsOf({.more = element("finalmarkings", listing("p", "1") + listing("q", "0") + listing("q", "2"))}),
+      ElementsAre(ElementsAre(1, 0), ElementsAre(0, 2)));
+  EXPECT_THAT(read(Shop{.more = element("finalmarkings", listing("gone", "1"))}.text()).warnings,
+              ElementsAre(HasSubstr("ignoring a final marking")));
+  EXPECT_THAT(finalsOf({}, {.finalMarking = "q = 2, p"}), ElementsAre(ElementsAre(1, 2)));
+
+  expectFigures({{Shop().text(), "3/2"}}, {.initialMarking = "p=2, q=7"});
+  expectFigures({{"place n(0..3); transition t { take n(x); when x > 1; }", "3/2"}},
+                {.initialMarking = "n(2)=2, n(1)"});
+  for (const auto& [marking, complaint] :
+       std::initializer_list<Case>{{"r=1", "--initial:1:1: error: unknown place 'r'"},
+                                   {"p=1, p=2", "twice"},
+                                   {"p=-1", "--initial:1:3"},
+                                   {"p=1 q=2", "','"}}) {
+    EXPECT_THAT(refusal(Shop().text(), {.initialMarking = marking}), HasSubstr(complaint));
+  }
+  EXPECT_THAT(refusal(Shop{.more = place("r") + arc("t", "r")}.text(), {.workflow = true}),
+              HasSubstr("no single sink of plain tokens (it has 'q', 'r')"));
+}
+
+}  // namespace
+}  // namespace pidmc::test
