@@ -16,6 +16,7 @@ find_package(RocksDB 7.8 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
+add_subdirectory(src/base)
 add_subdirectory(storage)
 add_subdirectory(src/model)
 add_subdirectory(src/pid)

@@ -21,6 +21,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlapping copies inside std::string that cannot happen, and in a unity build takes
   # source files for headers.
   add_compile_options(-Wno-restrict -Wno-subobject-linkage)
+else()
+  # libstdc++ 12's std::stable_sort uses a function that it deprecates itself, which Clang 19 reports.
+  add_compile_options(-Wthread-safety -Wno-deprecated-declarations)
 endif()
 if(PIDMC_SANITIZE)
   add_compile_options(-fsanitize=${PIDMC_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)

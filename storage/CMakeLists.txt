@@ -4,5 +4,6 @@ pidmc_component(storage
   SOURCES disk.cpp guarded_file_system.cpp kernel_locks.cpp owner_record.cpp writer_claim.cpp checksum.cpp
           store_directory.cpp mapped_memory.cpp crew.cpp key_sort.cpp key_codec.cpp state_log.cpp visited_index.cpp
           index_builder.cpp key_table.cpp candidate_join.cpp history_filter.cpp visited_set.cpp paged_array.cpp
+  USES base
   PRIVATE RocksDB::rocksdb Threads::Threads)
 target_include_directories(pidmc_storage SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})

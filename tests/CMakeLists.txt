@@ -15,7 +15,7 @@ function(pidmc_test name)
   list(TRANSFORM ARG_USES PREPEND pidmc_)
   target_link_libraries(${name}_test PRIVATE ${ARG_USES} fmt::fmt GTest::gmock GTest::gtest_main)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       PROPERTIES LABELS ${name} TIMEOUT 600)
+                       PROPERTIES LABELS ${name} TIMEOUT 600 ENVIRONMENT PIDMC_CHECK_INVARIANTS=1)
 endfunction()
 
 add_subdirectory(formats)
@@ -31,7 +31,8 @@ set_target_properties(pidmc_pretend PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJEC
 target_link_libraries(pidmc_pretend PRIVATE ${CMAKE_DL_LIBS})
 
 pidmc_test(core
-  SOURCES support/reference.cpp support/reference_logic.cpp support/random_models.cpp support/runs.cpp
+  SOURCES support/reference.cpp support/reference_logic.cpp support/reference_trees.cpp
+          support/random_models.cpp support/runs.cpp
           pid/keys_test.cpp firing/rewriting_test.cpp logic/automaton_test.cpp logic/compiled_formula_test.cpp
           search/search_test.cpp search/machine_test.cpp storage/containers_test.cpp storage/claim_test.cpp
           storage/durability_test.cpp storage/free_space_test.cpp temporal/temporal_test.cpp

@@ -11,7 +11,7 @@ sources '*.sh' | xargs -0 shellcheck .ci/run tools/install/pidmc.bash
 flake8 tools tests
 mypy --strict --cache-dir build/mypy tools
 
-tidy=(clang-tidy-16 --quiet --extra-arg=-Wno-unknown-warning-option)
+tidy=(clang-tidy-16 --quiet --extra-arg=-Wno-unknown-warning-option --extra-arg=-Wthread-safety)
 grep -oP '"file": "\K[^"]+' build/compile_commands.json | xargs -d '\n' -P "$(nproc)" -n 1 "${tidy[@]}" -p build \
   --config-file=.clang-tidy
 # These are not part of the ordinary build.

@@ -65,7 +65,7 @@ MoveTable::Entry MoveTable::learn(KeyView line) {
 void MoveTable::addMove(const Step& step, uint32_t levels) {
   encoder_.keyAfter(step);
   const auto firstNew = static_cast<uint32_t>(state_.pids.size());
-  const bool flat = !scheme_.parent && !scheme_.ancestor;
+  const bool flat = !scheme_.descent.holdsChildren();
   const auto addSpawnedUnder = [&](uint32_t pid) {
     const size_t before = edits_.size();
     for (uint32_t index = 0; index < step.spawners.size(); ++index) {

@@ -1,1 +1,1 @@
-pidmc_component(model SOURCES source.cpp expression.cpp net.cpp analysis.cpp)
+pidmc_component(model SOURCES source.cpp expression.cpp net.cpp analysis.cpp USES base)

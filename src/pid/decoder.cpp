@@ -14,9 +14,11 @@ void KeyDecoder::decode(KeyView key, State& state) {
   state.clear();
   state_ = &state;
   reader_ = BitReader(key);
-  if (!reader_.bit()) throw KeyError("the key does not start a pid-tree");
-  while (reader_.bit()) readToken(Holder::Root, 0, true);
-  if (!scheme_.pids) {
+  uint32_t place = 0;
+  KeyGrammar::readRootLabel(
+      reader_, [&] { place = scheme_.readSymbol(reader_, Holder::Root, values_.data()); },
+      [&](Value count) { state.places[place].add(values_.data(), count); });
+  if (!scheme_.hasPids) {
     state.addPid(0, 1, true);
     return;
   }
@@ -25,7 +27,7 @@ void KeyDecoder::decode(KeyView key, State& state) {
   preorder_.clear();
   twins_.assign(1, Twin{});
   twinOf_.assign(1, 0);
-  if (reader_.bit()) {
+  if (KeyGrammar::readLoneTop(reader_)) {
     openNode(0, 1, 0);
   } else {
     frames_.push_back({addPid(0, 1, 0)});  // An inactive `1` stands in for the root.
@@ -38,7 +40,8 @@ void KeyDecoder::decode(KeyView key, State& state) {
       case Frame::Next::AfterMember: afterMember(frame); break;
       case Frame::Next::Member:
         frame.next = Frame::Next::AfterMember;
-        if (scheme_.exactNumbers) frame.number = state.pids[frame.holder].spawned + reader_.gamma();
+        if (const auto step = scheme_.grammar.readStep(reader_))
+          frame.number = state.pids[frame.holder].spawned + *step;
         openNode(frame.holder, frame.number, frame.twin);
         break;
     }
@@ -52,47 +55,34 @@ uint32_t KeyDecoder::addPid(uint32_t parent, uint64_t number, uint32_t twin) {
   return state_->addPid(parent, number, false);
 }
 
-Value KeyDecoder::readCount() {
-  const auto count = static_cast<Value>(reader_.gamma());
-  if (count < 0) throw KeyError("a multiplicity in the key is too large");
-  return count;
-}
-
-void KeyDecoder::readToken(Holder holder, uint32_t owner, bool counted) {
-  const uint32_t place = scheme_.readSymbol(reader_, holder, values_.data());
-  if (holder == Holder::Owner) values_[scheme_.place(place).pidColumns[0]] = owner;
-  state_->places[place].add(values_.data(), counted ? readCount() : 1);
-}
-
 void KeyDecoder::openNode(uint32_t parent, uint64_t number, uint32_t twin) {
   const uint32_t node = addPid(parent, number, twin);
   preorder_.push_back(node);
-  const bool ordinary = reader_.bit();
-  const bool live = ordinary || reader_.bit();
+  uint32_t place = 0;
+  const auto [live, children] = scheme_.grammar.readLabel(
+      reader_, [&] { place = scheme_.readSymbol(reader_, Holder::Owner, values_.data()); },
+      [&](Value count) {
+        values_[scheme_.place(place).pidColumns[0]] = node;
+        state_->places[place].add(values_.data(), count);
+      });
   state_->pids[node].live = live;
-  if (ordinary) readToken(Holder::Owner, node, false);
-  while (!ordinary && reader_.bit()) readToken(Holder::Owner, node, true);
-  Frame& frame = frames_.emplace_back();
-  frame.node = node;
-  if (scheme_.exactNumbers && live) frame.spawned = reader_.gamma() - 1;
+  frames_.push_back({.node = node, .spawned = children});
 }
 
 void KeyDecoder::startRun(Frame& frame) {
   PidNode& pid = state_->pids[frame.node];
-  if (reader_.bit()) {
-    const bool atRoot = preorder_.empty() || frame.node < preorder_[0];
-    if (atRoot || !scheme_.parent) {
-      frame.distant = scheme_.elderSibling;  // Otherwise a gap is enough to keep runs apart.
-    } else {
-      frame.distant = scheme_.ancestor && !reader_.bit();
-    }
-    frame.copiesLeft = reader_.gamma();
-  } else if (scheme_.siblings && pid.live && reader_.bit()) {
+  const bool atRoot = preorder_.empty() || frame.node < preorder_[0];
+  if (const auto header = scheme_.grammar.readRunHeader(reader_, atRoot)) {
+    // Runs of unknown descent need parents of their own, unless a gap is enough to keep them apart.
+    frame.distant = atRoot || !scheme_.descent.knowsParents() ? scheme_.siblings.spansGaps()
+                                                              : header->mark == KeyGrammar::kOrphans;
+    frame.copiesLeft = header->copies;
+  } else if (scheme_.grammar.readTied(reader_, pid.live)) {
     frame.distant = false;
     frame.tied = true;
     frame.copiesLeft = 1;
   } else {
-    if (scheme_.siblings && pid.spawned != 0) ++pid.spawned;  // The next-pid follows no child.
+    if (scheme_.siblings.formsRuns() && pid.spawned != 0) ++pid.spawned;  // The next-pid follows no child.
     return closeNode();
   }
   frame.runPosition = reader_.position;
@@ -103,7 +93,7 @@ void KeyDecoder::startRun(Frame& frame) {
 void KeyDecoder::startCopy(Frame& frame) {
   const auto begin = static_cast<uint32_t>(state_->pids.size());
   frame.twin = twinOf_[frame.node];
-  if (frame.copyBegin != 0 && !scheme_.ordered) {
+  if (frame.copyBegin != 0 && !keepsHierarchicalOrder(scheme_.reduction)) {
     twins_.push_back({begin, begin - frame.copyBegin, frame.twin});
     frame.twin = static_cast<uint32_t>(twins_.size() - 1);
   }
@@ -114,16 +104,16 @@ void KeyDecoder::startCopy(Frame& frame) {
   frame.holder =
       frame.distant ? addPid(frame.node, state_->pids[frame.node].spawned + 1, frame.twin) : frame.node;
   const uint64_t last = state_->pids[frame.holder].spawned;
-  frame.number = last + (last != 0 && scheme_.siblings ? 2 : 1);
+  frame.number = last + (last != 0 && scheme_.siblings.formsRuns() ? 2 : 1);
   frame.next = Frame::Next::Member;
 }
 
 void KeyDecoder::afterMember(Frame& frame) {
-  if (scheme_.siblings && reader_.bit()) {
-    frame.number += scheme_.gapBits && reader_.bit() ? 2 : 1;
+  if (scheme_.grammar.readRunGoesOn(reader_)) {
+    frame.number += scheme_.grammar.readGap(reader_) ? 2 : 1;
     frame.next = Frame::Next::Member;
   } else if (frame.tied) {
-    if (scheme_.gapBits && reader_.bit()) ++state_->pids[frame.node].spawned;
+    if (scheme_.grammar.readGap(reader_)) ++state_->pids[frame.node].spawned;
     closeNode();
   } else {
     frame.next = frame.copiesLeft != 0 ? Frame::Next::Copy : Frame::Next::Run;
@@ -132,31 +122,24 @@ void KeyDecoder::afterMember(Frame& frame) {
 
 void KeyDecoder::closeNode() {
   PidNode& pid = state_->pids[frames_.back().node];
-  if (scheme_.exactNumbers && pid.live) pid.spawned = frames_.back().spawned;
+  if (scheme_.siblings.keepsNumbers() && pid.live) pid.spawned = frames_.back().spawned;
   frames_.pop_back();
 }
 
 void KeyDecoder::readLinks() {
-  const unsigned width = bitsFor(preorder_.size());
   linkedBefore_.assign(state_->pids.size() + 1, 0);
-  while (reader_.bit()) {
-    const uint32_t place = scheme_.readSymbol(reader_, Holder::Links, values_.data());
+  uint32_t place = 0;
+  const auto readSymbol = [&] { place = scheme_.readSymbol(reader_, Holder::Links, values_.data()); };
+  while (const auto group = KeyGrammar::readLinkGroup(reader_, readSymbol)) {
     const std::vector<uint32_t>& columns = scheme_.place(place).pidColumns;
-    const Value count = readCount();
     positions_.assign(columns.size(), 0);
-    for (uint64_t left = reader_.gamma(); left > 0; --left) {
-      bool samePrefix = true;
+    for (uint64_t left = group->tuples; left > 0; --left) {
+      KeyGrammar::readTuple(reader_, positions_, preorder_.size());
       for (size_t column = 0; column < columns.size(); ++column) {
-        const uint64_t position =
-            samePrefix ? positions_[column] + (reader_.gamma() - 1) : reader_.field(width);
-        if (position >= preorder_.size())
-          throw KeyError("a token in the key names a pid that does not exist");
-        samePrefix = samePrefix && position == positions_[column];
-        positions_[column] = static_cast<uint32_t>(position);
-        values_[columns[column]] = preorder_[position];
-        linkedBefore_[preorder_[position] + 1] = 1;
+        values_[columns[column]] = preorder_[positions_[column]];
+        linkedBefore_[preorder_[positions_[column]] + 1] = 1;
       }
-      state_->places[place].add(values_.data(), count);
+      state_->places[place].add(values_.data(), group->count);
     }
   }
   forgetLinkedTwins();

@@ -5,7 +5,9 @@
 
 namespace pidmc {
 
-/// Turns a key into one concrete state of its class, always the same one.
+/// Turns a key into one concrete state of its class, always the same one. It invents the smallest numbers
+/// that the sibling order allows, and an inactive parent for each run of orphans. A tree may be as deep as it
+/// has pids, so the decoder keeps a stack of its own.
 class KeyDecoder {
  public:
   explicit KeyDecoder(const KeyScheme& scheme);
@@ -42,7 +44,6 @@ class KeyDecoder {
   };
 
   uint32_t addPid(uint32_t parent, uint64_t number, uint32_t twin);
-  void readToken(Holder holder, uint32_t owner, bool counted);
   void openNode(uint32_t parent, uint64_t number, uint32_t twin);
   void startRun(Frame& frame);
   void startCopy(Frame& frame);
@@ -50,7 +51,6 @@ class KeyDecoder {
   void closeNode();
   void readLinks();
   void forgetLinkedTwins();
-  Value readCount();
 
   const KeyScheme& scheme_;
   BitReader reader_{{}};

@@ -2,27 +2,12 @@
 
 #include <algorithm>
 
+#include "base/invariant.hpp"
+
 namespace pidmc {
-namespace {
-
-/// Rows are short and, coming from a decoded key, nearly sorted.
-template <class Item, class Less>
-void insertionSort(Item* begin, Item* end, const Less& less) {
-  for (Item* next = begin + 1; next < end; ++next) {
-    if (!less(*next, next[-1])) continue;
-    const Item item = *next;
-    Item* hole = next;
-    for (; hole != begin && less(item, hole[-1]); --hole) *hole = hole[-1];
-    *hole = item;
-  }
-}
-
-constexpr uint32_t kLongRow = 256;
-
-}  // namespace
 
 void KeyEncoder::load(const State& state) {
-  const size_t size = scheme_.pids ? state.pids.size() : 1;
+  const size_t size = scheme_.hasPids ? state.pids.size() : 1;
   tree_.nodes.assign(size, Node{});
   tree_.runs.clear();
   tree_.floats.clear();
@@ -33,6 +18,7 @@ void KeyEncoder::load(const State& state) {
   owned_[0].clear();
   for (uint32_t index = 1; index < size; ++index) {
     const PidNode& pid = state.pids[index];
+    PIDMC_INVARIANT(pid.parent < index && pid.number <= state.pids[pid.parent].spawned);
     Node& node = tree_.nodes[index];
     node.parent = pid.parent;
     node.number = pid.number;
@@ -57,7 +43,7 @@ void KeyEncoder::load(const State& state) {
   }
   for (auto index = static_cast<uint32_t>(size); index-- > 0;) {
     writeLabel(index, owned_[index]);
-    if (index != 0) summarise(index);  // Every step redoes the root.
+    if (index != 0) coder_.code(index);  // Every step redoes the root.
   }
   loaded_ = {size, tree_.runs.size(), tree_.floats.size(), tree_.arena.size()};
 }
@@ -75,7 +61,7 @@ KeyView KeyEncoder::keyAfter(const Step& step) {
     if (const uint32_t elder = tree_.nodes[parent].lastChild; elder != 0) touch(elder);
     adopt(child);
     relabel(child);
-    if (scheme_.exactNumbers) relabel(parent);
+    if (scheme_.siblings.keepsNumbers()) relabel(parent);
   }
   for (const uint32_t thread : step.exits) {
     touch(thread).live = false;
@@ -104,7 +90,7 @@ KeyView KeyEncoder::keyAfter(const Step& step) {
     }
     writeLabel(index, scratch_);
   }
-  for (const uint32_t index : dirty_) summarise(index);
+  for (const uint32_t index : dirty_) coder_.code(index);
   key_ = links_.empty() ? tree_.nodes[0].code : linkWriter_.write(tree_, links_);
   return trimmed(tree_.arena.view(key_));
 }
@@ -158,6 +144,7 @@ void KeyEncoder::adopt(uint32_t child) {
   parent.lastChild = child;
 }
 
+/// Marks a node and its ancestors for coding again, and saves them for undoStep().
 KeyEncoder::Node& KeyEncoder::touch(uint32_t index) {
   for (uint32_t above = index; !tree_.nodes[above].saved; above = tree_.nodes[above].parent) {
     saved_.emplace_back(above, tree_.nodes[above]);
@@ -188,138 +175,13 @@ void KeyEncoder::undoStep() {
 
 void KeyEncoder::writeLabel(uint32_t index, const std::vector<Token>& tokens) {
   Node& node = tree_.nodes[index];
+  PIDMC_INVARIANT(
+      std::all_of(tokens.begin(), tokens.end(), [](const Token& token) { return token.count > 0; }));
   node.ownsTokens = !tokens.empty();
   CodeWriter writer(tree_.arena);
-  const bool ordinary = node.live && tokens.size() == 1 && tokens[0].count == 1;
-  writer.bit(ordinary || index == 0);
-  if (ordinary) {
-    writer.code(tokens[0].symbol);
-  } else {
-    if (index != 0) writer.bit(node.live);
-    for (const Token& token : tokens) {
-      writer.bit(true);
-      writer.code(token.symbol);
-      writer.gamma(static_cast<uint64_t>(token.count));
-    }
-    writer.bit(false);
-  }
-  if (scheme_.exactNumbers && node.live) writer.gamma(node.spawned + 1);
+  index == 0 ? KeyGrammar::writeRootLabel(writer, tokens)
+             : scheme_.grammar.writeLabel(writer, {node.live, node.spawned}, tokens);
   node.label = writer.finish();
-}
-
-/// Works out a node's code, and the runs that pass it by, from those of its children.
-[[gnu::flatten]] void KeyEncoder::summarise(uint32_t index) {
-  Node& node = tree_.nodes[index];
-  node.kept = index == 0 || node.active();
-  if (node.firstChild == 0 && index != 0) {
-    CodeWriter writer(tree_.arena);
-    writer.code(node.label);
-    writer.field(0, scheme_.siblings && node.live ? 2 : 1);
-    node.code = writer.finish();
-    return;
-  }
-  node.hung.begin = static_cast<uint32_t>(tree_.runs.size());
-  node.floating.begin = static_cast<uint32_t>(tree_.floats.size());
-  formRuns(index);
-  node.hung.end = static_cast<uint32_t>(tree_.runs.size());
-  node.floating.end = static_cast<uint32_t>(tree_.floats.size());
-  if (!node.kept) return;
-  if (node.hung.end - node.hung.begin > 1) sortRuns(node.hung);
-  node.code = scheme_.pids ? writeSubtree(index) : node.label;
-}
-
-void KeyEncoder::formRuns(uint32_t index) {
-  Node* const nodes = tree_.nodes.data();
-  Node& node = nodes[index];
-  const bool catchesFloats = index == 0 || (node.kept && scheme_.ancestor);
-  const bool inactive = !node.kept;
-  for (uint32_t child = node.firstChild; child != 0; child = nodes[child].nextSibling) {
-    const Node& below = nodes[child];
-    for (uint32_t run = below.floating.begin; run < below.floating.end; ++run) {
-      (catchesFloats ? tree_.runs : tree_.floats).push_back(Run{tree_.floats[run]});
-    }
-    if (inactive && below.kept) {
-      sawOrphan_ = true;
-      node.kept = scheme_.keepsAncestors;
-    }
-  }
-
-  const auto nextKept = [&](uint32_t child) {
-    while (child != 0 && !nodes[child].kept) child = nodes[child].nextSibling;
-    return child;
-  };
-  const bool hangsHere = index == 0 || (node.kept && (scheme_.parent || scheme_.ancestor));
-  const bool direct = index == 0 ? scheme_.ordered : node.kept && scheme_.parent;
-  for (uint32_t child = nextKept(node.firstChild); child != 0;) {
-    Run run{nodes[child].code, direct ? Run::Direct : Run::Distant, child, 1, node.depth + 1};
-    if (!scheme_.siblings) {
-      child = nextKept(nodes[child].nextSibling);
-    } else {
-      CodeWriter writer(tree_.arena);
-      uint64_t number = 0;
-      for (;; ++run.size) {
-        if (scheme_.exactNumbers) writer.gamma(nodes[child].number - number);
-        writer.code(nodes[child].code);
-        number = nodes[child].number;
-        child = nextKept(nodes[child].nextSibling);
-        const bool continues = child != 0 && (scheme_.elderSibling || nodes[child].number == number + 1);
-        writer.bit(continues);
-        if (!continues) break;
-        if (scheme_.gapBits) writer.bit(nodes[child].number != number + 1);
-      }
-      if (child == 0 && node.live && (scheme_.elderSibling || number == node.spawned)) {
-        run.kind = Run::Tied;
-        if (scheme_.gapBits) writer.bit(number != node.spawned);
-      }
-      run.code = writer.finish();
-    }
-    (hangsHere || run.kind == Run::Tied ? tree_.runs : tree_.floats).push_back(run);
-  }
-}
-
-void KeyEncoder::sortRuns(PidTree::Range row) {
-  Run* const begin = tree_.runs.data() + row.begin;
-  Run* const end = tree_.runs.data() + row.end;
-  if (scheme_.ordered) {
-    // Orphans arrive in lexicographic order, so a stable sort by length gives the hierarchical one.
-    return insertionSort(begin, end, [](const Run& left, const Run& right) {
-      return left.kind != right.kind ? left.kind < right.kind : left.depth < right.depth;
-    });
-  }
-  const auto less = [&](const Run& left, const Run& right) { return tree_.compare(left, right) < 0; };
-  if (row.end - row.begin > kLongRow) return std::sort(begin, end, less);
-  insertionSort(begin, end, less);
-}
-
-Code KeyEncoder::writeSubtree(uint32_t index) {
-  const Node& node = tree_.nodes[index];
-  const Run* run = tree_.runs.data() + node.hung.begin;
-  const Run* end = tree_.runs.data() + node.hung.end;
-  CodeWriter writer(tree_.arena);
-  writer.code(node.label);
-  if (index == 0) {
-    const bool loneTop = end - run == 1 && run->size == 1 && (!scheme_.ordered || run->kind == Run::Direct);
-    writer.bit(loneTop);
-    if (loneTop) {
-      writer.code(tree_.nodes[run->first].code);
-      return writer.finish();
-    }
-  }
-  const bool tied = run != end && end[-1].kind == Run::Tied;
-  if (tied) --end;
-  const bool marksKinds = scheme_.parent && scheme_.ancestor && index != 0;
-  while (run != end) {
-    const Run* same = run + 1;
-    while (same != end && tree_.compare(*run, *same) == 0) ++same;
-    marksKinds ? writer.field(run->kind == Run::Direct ? 3 : 2, 2) : writer.bit(true);
-    writer.gamma(static_cast<uint64_t>(same - run));
-    writer.code(run->code);
-    run = same;
-  }
-  writer.bit(false);
-  if (scheme_.siblings && node.live) writer.bit(tied);
-  if (tied) writer.code(end->code);
-  return writer.finish();
 }
 
 }  // namespace pidmc

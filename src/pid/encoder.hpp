@@ -2,6 +2,7 @@
 
 #include "pid/link_writer.hpp"
 #include "pid/state.hpp"
+#include "pid/subtree_coder.hpp"
 
 namespace pidmc {
 
@@ -10,7 +11,8 @@ namespace pidmc {
 class KeyEncoder {
  public:
   explicit KeyEncoder(const KeyScheme& scheme, const Interrupt& interrupt = Interrupt::never())
-      : scheme_(scheme), linkWriter_(scheme, interrupt) {}
+      : scheme_(scheme), coder_(scheme, tree_), linkWriter_(scheme, interrupt) {}
+  KeyEncoder(const KeyEncoder&) = delete;
 
   /// Builds the tree of `state`, whose tokens must stay as they are while keyAfter() is used.
   void load(const State& state);
@@ -27,16 +29,12 @@ class KeyEncoder {
   const PidTree& tree() const { return tree_; }
 
   /// Whether a state so far was not clean: an active pid other than `1` had an inactive parent.
-  bool sawOrphan() const { return sawOrphan_; }
+  bool sawOrphan() const { return !coder_.allClean(); }
 
  private:
   using Node = PidTree::Node;
-  using Run = PidTree::Run;
+  using Token = KeyGrammar::Token;
 
-  struct Token {
-    Code symbol;
-    Value count;
-  };
   struct OwnedChange {
     uint32_t owner;
     Token token;
@@ -52,17 +50,13 @@ class KeyEncoder {
   void undoStep();
 
   void writeLabel(uint32_t index, const std::vector<Token>& tokens);
-  void summarise(uint32_t index);
-  void formRuns(uint32_t index);
-  void sortRuns(PidTree::Range row);
-  Code writeSubtree(uint32_t index);
 
   const KeyScheme& scheme_;
   PidTree tree_;
+  SubtreeCoder coder_;
   LinkWriter linkWriter_;
   std::vector<std::vector<Token>> owned_;  ///< by node, sorted by symbol
   std::vector<Link> loadedLinks_, links_;
-  bool sawOrphan_ = false;
 
   struct Extent {
     size_t nodes = 0, runs = 0, floats = 0, words = 0;

@@ -11,6 +11,11 @@ namespace pidmc {
 /// Canonical labelling of coloured vertices and labelled tuples over them, by individualisation and
 /// refinement. Isomorphic inputs get ranks under which they are equal. The ranks are part of the key
 /// format, which is why no outside library, free to change its choice, computes them.
+///
+/// Vertices are split into *cells* by what refers to them, until nothing changes. While a cell has several,
+/// each of its vertices in turn is given a cell of its own, and the splitting goes on. Of the orders in which
+/// that ends, the one with the least list of tuples wins; two with the same list show a symmetry, which
+/// spares the branches that mirror one another (McKay and Piperno, "Practical graph isomorphism, II").
 class Labeller {
  public:
   explicit Labeller(const Interrupt& interrupt) : interrupt_(interrupt) {}

@@ -21,7 +21,7 @@ Code LinkWriter::write(PidTree& tree, std::vector<Link>& links) {
   };
   if (!std::is_sorted(links.begin(), links.end(), before)) std::sort(links.begin(), links.end(), before);
   traverse(tree);
-  if (!scheme_.ordered && markCore(tree)) {
+  if (!keepsHierarchicalOrder(scheme_.reduction) && markCore(tree)) {
     breakTies(tree, links);
     traverse(tree);
   }
@@ -35,6 +35,7 @@ Code LinkWriter::write(PidTree& tree, std::vector<Link>& links) {
   return writer.finish();
 }
 
+/// Gives each kept node its seat, as the runs are ordered now.
 void LinkWriter::traverse(const PidTree& tree) {
   seats_.assign(tree.nodes.size(), Seat{});
   preorder_.clear();
@@ -77,6 +78,9 @@ bool LinkWriter::markCore(const PidTree& tree) {
   return ties;
 }
 
+/// Hands the core to the Labeller as a graph: a vertex for each node, coloured by its run's code and its
+/// place in that run, and a tuple for each link and each edge of the tree. Equal runs are then sorted by
+/// their ranks.
 void LinkWriter::breakTies(PidTree& tree, const std::vector<Link>& links) {
   const auto compareSeats = [&](uint32_t left, uint32_t right) {
     const Seat& a = seats_[left];
@@ -126,7 +130,7 @@ void LinkWriter::breakTies(PidTree& tree, const std::vector<Link>& links) {
   }
 }
 
-/// Links that differ in their pids alone: sorted, each written as its difference from the one before.
+/// `positions_` starts with the row of zeros that comes before the first tuple.
 void LinkWriter::writeGroup(CodeWriter& writer, std::span<const Link> group) {
   const std::vector<uint32_t>& columns = scheme_.place(group[0].place).pidColumns;
   const size_t arity = columns.size();
@@ -143,22 +147,10 @@ void LinkWriter::writeGroup(CodeWriter& writer, std::span<const Link> group) {
     return std::lexicographical_compare(rows + left, rows + left + arity, rows + right, rows + right + arity);
   });
 
-  writer.bit(true);
-  writer.code(group[0].symbol);
-  writer.gamma(static_cast<uint64_t>(group[0].count));
-  writer.gamma(group.size());
-  const unsigned width = bitsFor(preorder_.size());
+  KeyGrammar::writeLinkGroup(writer, group[0].symbol, {group[0].count, group.size()});
   uint32_t previous = 0;
   for (const uint32_t row : rowOrder_) {
-    bool samePrefix = true;
-    for (size_t column = 0; column < arity; ++column) {
-      if (samePrefix) {
-        writer.gamma(rows[row + column] - rows[previous + column] + 1);
-        samePrefix = rows[row + column] == rows[previous + column];
-      } else {
-        writer.field(rows[row + column], width);
-      }
-    }
+    KeyGrammar::writeTuple(writer, {rows + row, arity}, rows + previous, preorder_.size());
     previous = row;
   }
 }

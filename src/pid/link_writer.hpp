@@ -16,6 +16,10 @@ struct Link {
 
 /// Writes the part of a key that follows the tree: the links, with positions in the tree for pids. Runs with
 /// equal codes can stand in any order in the tree, so it is here that their order is made canonical.
+///
+/// With three alike threads, `waits(a, b)` could be written (0, 1), (2, 0) or in four more ways. A *complete*
+/// key needs one of them, whatever a and b are called, and in general that is the canonical labelling of a
+/// graph.
 class LinkWriter {
  public:
   LinkWriter(const KeyScheme& scheme, const Interrupt& interrupt) : scheme_(scheme), labeller_(interrupt) {}

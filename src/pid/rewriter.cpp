@@ -1,42 +1,27 @@
 #include "pid/rewriter.hpp"
 
 namespace pidmc {
-namespace {
-
-constexpr unsigned markBits(uint32_t mark) { return 1 + mark / 2; }
-
-[[gnu::always_inline]] inline void writeRun(CodeWriter& writer, uint32_t mark, uint64_t copies,
-                                            const Code& code) {
-  // Finding a number's highest bit is slow on some processors, and most counts are small.
-  static constexpr uint8_t kGammaBits[] = {0, 1, 3, 3, 5, 5, 5, 5, 7, 7, 7, 7, 7, 7, 7, 7};
-  const unsigned countBits =
-      copies < std::size(kGammaBits) ? kGammaBits[copies] : 2 * std::bit_width(copies) - 1;
-  writer.fieldAndCode(uint64_t{mark} << countBits | copies, markBits(mark) + countBits, code);
-}
-
-}  // namespace
 
 KeyRewriter::KeyRewriter(const KeyScheme& scheme, const CodeArena& editArena)
     : scheme_(scheme),
       editArena_(editArena),
-      childMark_(scheme.parent && scheme.ancestor ? kChildMark : kPlainMark),
-      onesBeforeOnlyChild_(markBits(childMark_) + 1) {}
+      childMark_(scheme.grammar.markOf(true, false)),
+      onesBeforeOnlyChild_(scheme.grammar.onesBeforeOnlyChild()) {}
 
 [[gnu::flatten]] void KeyRewriter::load(KeyView key) {
   arena_.truncate(0);
   nodes_.clear();
   pids_ = 0;
   BitReader reader(key);
-  if (!reader.bit()) throw KeyError("the key does not start a pid-tree");
-  skipTokens(reader, Holder::Root);
+  KeyGrammar::readRootLabel(
+      reader, [&] { scheme_.skipSymbol(reader, Holder::Root); }, [](Value /*count*/) {});
   nodes_.push_back({.label = reader.since(0, arena_)});
 
-  const bool loneTop = reader.bit();
-  uint32_t open = loneTop ? openNode(reader, 0, kPlainMark, 1) : 0;
+  const bool loneTop = KeyGrammar::readLoneTop(reader);
+  uint32_t open = loneTop ? openNode(reader, 0, {KeyGrammar::kUnmarked, 1}) : 0;
   while (open != 0 || !loneTop) {
-    if (reader.bit()) {
-      const uint32_t mark = open != 0 && childMark_ != kPlainMark ? kOrphanMark + reader.bit() : kPlainMark;
-      open = openNode(reader, open, mark, reader.gamma());
+    if (const auto header = scheme_.grammar.readRunHeader(reader, open == 0)) {
+      open = openNode(reader, open, *header);
       continue;
     }
     if (open == 0) break;
@@ -49,18 +34,15 @@ KeyRewriter::KeyRewriter(const KeyScheme& scheme, const CodeArena& editArena)
   loadedWords_ = arena_.size();
 }
 
-uint32_t KeyRewriter::openNode(BitReader& reader, uint32_t parent, uint32_t mark, uint64_t copies) {
+uint32_t KeyRewriter::openNode(BitReader& reader, uint32_t parent, KeyGrammar::RunHeader header) {
+  const auto [mark, copies] = header;
   const uint64_t weight = std::min<uint64_t>(copies, kMaxPids + 1) * nodes_[parent].weight;
   pids_ += weight;
   if (pids_ > kMaxPids) throw TooManyPids();
   nodes_[parent].population += static_cast<uint32_t>(copies);
   const size_t position = reader.position;
-  if (reader.bit()) {
-    scheme_.skipSymbol(reader, Holder::Owner);
-  } else {
-    reader.bit();
-    skipTokens(reader, Holder::Owner);
-  }
+  scheme_.grammar.readLabel(
+      reader, [&] { scheme_.skipSymbol(reader, Holder::Owner); }, [](Value /*count*/) {});
   nodes_.push_back({.subtree = {.mark = mark},
                     .label = reader.since(position, arena_),
                     .copies = static_cast<uint32_t>(copies),
@@ -68,13 +50,6 @@ uint32_t KeyRewriter::openNode(BitReader& reader, uint32_t parent, uint32_t mark
                     .parent = parent,
                     .position = static_cast<uint32_t>(position)});
   return static_cast<uint32_t>(nodes_.size() - 1);
-}
-
-void KeyRewriter::skipTokens(BitReader& reader, Holder holder) const {
-  while (reader.bit()) {
-    scheme_.skipSymbol(reader, holder);
-    reader.gamma();
-  }
 }
 
 inline KeyView KeyRewriter::finishKey(CodeWriter& writer) {
@@ -119,7 +94,7 @@ bool KeyRewriter::leavesOrphans(uint32_t node, Rewrite rewrite) const {
     const bool staysLoneTop = node == 1 && nodes_[0].population == 1 && edit->kind != Edit::Kind::Spawn;
     if (staysLoneTop) {
       writer.code(edit->label, editArena_);
-      writer.bit(true);
+      KeyGrammar::writeLoneTop(writer, true);
     }
     writer.code(edited ? edit[-1].label : nodes_[node].label, edited ? editArena_ : arena_);
     writeChildren(writer, node, replaced);
@@ -128,21 +103,21 @@ bool KeyRewriter::leavesOrphans(uint32_t node, Rewrite rewrite) const {
     added_.push_back({writer.finish(), nodes_[node].subtree.mark});
   }
 
-  edit = addSpawned(edit, kPlainMark);
+  edit = addSpawned(edit, KeyGrammar::kUnmarked);
   CodeWriter writer(arena_);
   writer.code(edit->label, editArena_);
   const bool loneTop = nodes_[0].population - (replaced != 0) + added_.size() == 1;
-  writer.bit(loneTop);
+  KeyGrammar::writeLoneTop(writer, loneTop);
   loneTop ? writer.code(onlyChildOfRoot(replaced)) : writeChildren(writer, 0, replaced);
   return finishKey(writer);
 }
 
 /// Returns the first edit that is no spawn.
-const KeyRewriter::Edit* KeyRewriter::addSpawned(const Edit* edit, uint32_t mark) {
+const KeyRewriter::Edit* KeyRewriter::addSpawned(const Edit* edit, Mark mark) {
   for (; edit->kind == Edit::Kind::Spawn; ++edit) {
     CodeWriter writer(arena_);
     writer.code(edit->label, editArena_);
-    writer.bit(false);
+    KeyGrammar::writeEndOfRuns(writer);
     added_.push_back({writer.finish(), mark});
     for (Subtree* at = &added_.back(); at != added_.data() && compare(*at, at[-1]) < 0; --at)
       std::swap(*at, at[-1]);
@@ -173,9 +148,9 @@ void KeyRewriter::writeChildren(CodeWriter& writer, uint32_t parent, uint32_t re
         ++copies;
       } while (++added != addedEnd && compare(*added, run) == 0);
     }
-    if (copies != 0) writeRun(writer, run.mark, copies, run.code);
+    if (copies != 0) KeyGrammar::writeRun(writer, {run.mark, copies}, run.code);
   }
-  writer.bit(false);
+  KeyGrammar::writeEndOfRuns(writer);
 }
 
 const Code& KeyRewriter::onlyChildOfRoot(uint32_t replaced) const {

@@ -8,11 +8,12 @@ namespace pidmc {
 /// with a count. A returned key is valid until the next call.
 class KeyRewriter {
  public:
+  /// Longer lines of parents and children are too many for a table of their moves to pay.
   static constexpr uint32_t kLongestLine = 4;
 
   struct Subtree {
     Code code;
-    uint32_t mark = 0;  ///< the bits that announce its run, which also order it among its siblings
+    KeyGrammar::Mark mark = KeyGrammar::kUnmarked;
   };
 
   struct Node {
@@ -43,7 +44,8 @@ class KeyRewriter {
 
   /// Whether keys are trees of single nodes, sorted by their bits, with no links.
   static bool suits(const KeyScheme& scheme) {
-    return scheme.pids && !scheme.ordered && !scheme.siblings && !scheme.hasLinks();
+    return scheme.hasPids && !keepsHierarchicalOrder(scheme.reduction) && !scheme.siblings.formsRuns() &&
+           !scheme.hasLinks();
   }
 
   /// The labels of edits will stand in `editArena`.
@@ -83,26 +85,24 @@ class KeyRewriter {
   KeyView keyAfter(uint32_t node, Rewrite rewrite);
 
  private:
-  /// A run starts with a 1 and, where children are told from orphans, a second bit.
-  static constexpr uint32_t kPlainMark = 1, kOrphanMark = 2, kChildMark = 3;
+  using Mark = KeyGrammar::Mark;
 
-  uint32_t openNode(BitReader& reader, uint32_t parent, uint32_t mark, uint64_t copies);
-  void skipTokens(BitReader& reader, Holder holder) const;
+  uint32_t openNode(BitReader& reader, uint32_t parent, KeyGrammar::RunHeader header);
 
   uint32_t lineParent(uint32_t node) const {
-    return nodes_[node].subtree.mark == kOrphanMark ? 0 : nodes_[node].parent;
+    return nodes_[node].subtree.mark == KeyGrammar::kOrphans ? 0 : nodes_[node].parent;
   }
   KeyView keyOfLongLine(uint32_t node, uint32_t length);
   KeyView finishKey(CodeWriter& writer);
-  const Edit* addSpawned(const Edit* edit, uint32_t mark);
+  const Edit* addSpawned(const Edit* edit, Mark mark);
   int compare(const Subtree& left, const Subtree& right) const;
   void writeChildren(CodeWriter& writer, uint32_t parent, uint32_t replaced) const;
   const Code& onlyChildOfRoot(uint32_t replaced) const;
 
   const KeyScheme& scheme_;
   const CodeArena& editArena_;
-  const uint32_t childMark_;
-  const unsigned onesBeforeOnlyChild_;  ///< its mark and its count; a single 1 announces the top node
+  const Mark childMark_;
+  const unsigned onesBeforeOnlyChild_;  ///< a single 1 announces the top node
   std::vector<Node> nodes_;
   std::vector<Subtree> added_;  ///< to the node at hand, sorted
   CodeArena arena_;

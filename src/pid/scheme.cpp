@@ -15,17 +15,12 @@ unsigned fieldWidth(const Domain& domain) { return std::bit_width(offsetIn(domai
 
 }  // namespace
 
-KeyScheme::KeyScheme(const Net& net, Reduction reduction, Relations kept)
-    : pids(usesPids(net)),
-      exactNumbers(reduction == Reduction::None),
-      keepsAncestors(reduction <= Reduction::Expanded),
-      ordered(reduction <= Reduction::Stripped),
-      parent(kept.has(Relations::kParent)),
-      ancestor(kept.has(Relations::kAncestor)),
-      prevSibling(kept.has(Relations::kPrevSibling)),
-      elderSibling(kept.has(Relations::kElderSibling)),
-      siblings(prevSibling || elderSibling),
-      gapBits(prevSibling && elderSibling && !exactNumbers),
+KeyScheme::KeyScheme(const Net& net, Reduction chosen, Relations kept)
+    : hasPids(usesPids(net)),
+      reduction(chosen),
+      descent(kept),
+      siblings(chosen, kept),
+      grammar(descent, siblings),
       net_(net) {
   for (const Place& place : net.places) {
     PlaceCode code;

@@ -1,30 +1,11 @@
 #pragma once
 
-#include <array>
-#include <optional>
-#include <string_view>
-
-#include "model/analysis.hpp"
-#include "pid/bits.hpp"
+#include "pid/grammar.hpp"
 
 namespace pidmc {
 
-/// The numbers are part of the store format.
-enum class Reduction : uint8_t { None = 0, Expanded = 1, Stripped = 2, Complete = 3, Auto = 4 };
-
-constexpr std::array<std::string_view, 5> kReductionNames = {"none", "expanded", "stripped", "complete",
-                                                             "auto"};
-
-inline std::string_view nameOf(Reduction reduction) {
-  return kReductionNames[static_cast<size_t>(reduction)];
-}
-
-/// The relations that keys preserve under `reduction`, for a net that uses `used`.
-inline Relations keptRelations(Reduction reduction, Relations used) {
-  return reduction == Reduction::Auto ? used : Relations{Relations::kAll};
-}
-
-/// The most pids that a stored state may have.
+/// The most pids that a stored state may have: a few bits of a damaged key could otherwise ask for any
+/// number.
 constexpr size_t kMaxPids = size_t{1} << 20;
 
 struct TooManyPids : KeyError {
@@ -38,7 +19,7 @@ enum class Holder : uint8_t {
   Links,  ///< several: after the tree, with positions for pids
 };
 
-/// How the states of one net become keys under one reduction. docs/store.md gives the grammar.
+/// How the states of one net become keys under one reduction.
 class KeyScheme {
  public:
   struct DataColumn {
@@ -55,13 +36,15 @@ class KeyScheme {
     std::optional<size_t> dataBits = 0;  ///< if the same for all tokens
   };
 
-  KeyScheme(const Net& net, Reduction reduction, Relations kept);
+  KeyScheme(const Net& net, Reduction chosen, Relations kept);
 
   const Net& net() const { return net_; }
   const PlaceCode& place(size_t index) const { return places_[index]; }
   bool hasLinks() const { return !held_[static_cast<size_t>(Holder::Links)].empty(); }
 
-  /// A token's *symbol*: its place and its data, without its pids.
+  /// A token's *symbol*: its place and its data, without its pids. That is the place's index among those with
+  /// the same Holder, and for each datum its offset in a fixed field or, if the domain is wider than 32 bits,
+  /// a 7-bit length and the zigzag value.
   Code symbol(CodeArena& arena, uint32_t place, const Value* values) const;
 
   /// Reads a symbol into the data columns of `values`, and returns the place.
@@ -73,13 +56,11 @@ class KeyScheme {
     reader.position += *code.dataBits;
   }
 
-  bool pids;            ///< the net uses pids at all
-  bool exactNumbers;    ///< `none`: a pid's numbers are written down
-  bool keepsAncestors;  ///< `none`, `expanded`: inactive ancestors have nodes
-  bool ordered;         ///< the paper's trees: runs stay in hierarchical order
-  bool parent, ancestor, prevSibling, elderSibling;
-  bool siblings;  ///< either sibling relation
-  bool gapBits;   ///< runs reach across gaps, and say where these are
+  const bool hasPids;  ///< otherwise its tree is just the root
+  const Reduction reduction;
+  const Descent descent;
+  const SiblingOrder siblings;
+  const KeyGrammar grammar;
 
  private:
   uint32_t readPlace(BitReader& reader, Holder holder) const {

@@ -60,7 +60,7 @@ void compareWithInterpreter(const std::string& model, Dice& dice, int steps, Wal
   for (Key key = start; steps > 0; --steps) {
     const Expansion expected(interpreter, key, net.transitions.size());
     ASSERT_EQ(Expansion(rewriter, key, net.transitions.size()).all(), expected.all()) << model;
-    ASSERT_TRUE(!scheme.parent || rewriter.sawOrphan() == interpreter.sawOrphan()) << model;
+    ASSERT_TRUE(!scheme.descent.knowsParents() || rewriter.sawOrphan() == interpreter.sawOrphan()) << model;
     walk.edges += expected.edges;
     walk.errors += !expected.error.empty();
     const auto& next = expected.successors;

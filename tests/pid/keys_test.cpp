@@ -6,7 +6,7 @@
 #include "pid/decoder.hpp"
 #include "pid/encoder.hpp"
 #include "support/random_models.hpp"
-#include "support/reference.hpp"
+#include "support/reference_trees.hpp"
 
 namespace pidmc::test {
 namespace {
@@ -122,6 +122,43 @@ TEST_F(PidKeys, EqualExactlyWhenEquivalentForEverySetOfRelations) {
     EXPECT_GT(classByKey.size(), 50);
     EXPECT_LT(classByKey.size(), kSamples - 100);
   }
+}
+
+TEST_F(PidKeys, ExpandedAndStrippedAreEqualExactlyWhenThePapersTreesAre) {
+  for (const Reduction reduction : {Reduction::Expanded, Reduction::Stripped}) {
+    Dice dice(21);
+    std::map<Key, std::vector<int64_t>> treeByKey;
+    std::map<std::vector<int64_t>, Key> keyByTree;
+    constexpr size_t kSamples = 6000;
+    for (size_t sample = 0; sample < kSamples; ++sample) {
+      const Marking marking = randomMarking(dice);
+      const Key key = keyOf(marking, reduction);
+      const auto tree = reference::paperTreeOf(net_, marking, reduction == Reduction::Expanded);
+      ASSERT_EQ(treeByKey.emplace(key, tree).first->second, tree)
+          << nameOf(reduction) << " folds too much at " << sample;
+      ASSERT_EQ(keyByTree.emplace(tree, key).first->second, key)
+          << nameOf(reduction) << " folds too little at " << sample;
+    }
+    EXPECT_GT(treeByKey.size(), 500);
+    EXPECT_LT(treeByKey.size(), kSamples - 2000);
+  }
+}
+
+TEST_F(PidKeys, OnCleanStatesStrippedIsComplete) {
+  Dice dice(22);
+  const KeyScheme scheme(net_, Reduction::Stripped, {Relations::kAll});
+  std::map<Key, Key> strippedByComplete;
+  for (int sample = 0; sample < 3000; ++sample) {
+    const Marking marking = randomMarking(dice);
+    KeyEncoder encoder(scheme);
+    encoder.keyOf(reference::stateOf(net_, marking));
+    ASSERT_EQ(!encoder.sawOrphan(), reference::isClean(net_, marking)) << sample;
+    if (encoder.sawOrphan()) continue;
+    const Key stripped = keyOf(marking, Reduction::Stripped);
+    ASSERT_EQ(strippedByComplete.emplace(keyOf(marking, Reduction::Complete), stripped).first->second,
+              stripped);
+  }
+  EXPECT_GT(strippedByComplete.size(), 100);
 }
 
 TEST_F(PidKeys, ThePapersTreesDecodeToEquivalentStates) {

@@ -3,7 +3,7 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 function(pidmc_script_test name)
   add_test(NAME ${name} COMMAND Python3::Interpreter -B ${ARGN} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES LABELS tools TIMEOUT 900 SKIP_RETURN_CODE 77
-                       ENVIRONMENT "PIDMC=$<TARGET_FILE:pidmc>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tools")
+                       ENVIRONMENT "PIDMC_CHECK_INVARIANTS=1;PIDMC=$<TARGET_FILE:pidmc>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tools")
 endfunction()
 
 foreach(topic commands interruption file_systems batch_jobs workflows docs report install)

@@ -1,0 +1,1 @@
+pidmc_component(base SOURCES invariant.cpp)
