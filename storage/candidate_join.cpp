@@ -9,8 +9,11 @@
 namespace pidmc::storage {
 namespace {
 
+/// Rows whose memory is fetched ahead together: enough to hide a miss, and few enough to stay in the cache.
 constexpr size_t kStretch = 256;
+/// Half of the processor's first cache. A smaller sieve would be no faster, and let more through.
 constexpr size_t kSmallestSieveWords = 2048;
+/// Filling the sieve for fewer takes less time than waking a thread.
 constexpr size_t kRowsWorthTwoThreads = size_t{1} << 13;
 
 uint64_t sieveBits(uint64_t hash) { return uint64_t{1} << (hash & 63) | uint64_t{1} << (hash >> 6 & 63); }

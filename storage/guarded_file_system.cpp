@@ -3,10 +3,11 @@
 #include <rocksdb/file_system.h>
 
 #include <cstring>
-#include <mutex>
 #include <set>
 
 #include "storage/descriptor.hpp"
+
+#include "base/locking.hpp"
 
 namespace pidmc::storage {
 namespace {
@@ -24,8 +25,8 @@ struct Fences {
     return *fences;
   }
 
-  std::mutex mutex;
-  std::set<const WriteFence*> all;
+  Mutex mutex;
+  std::set<const WriteFence*> all PIDMC_GUARDED_BY(mutex);
 };
 
 template <class Change>
@@ -137,18 +138,21 @@ class GuardedFileSystem : public rocksdb::FileSystemWrapper {
 
 WriteFence::WriteFence(const std::string& directory, std::function<std::string()> obstacle)
     : prefix_(directory + "/"), obstacle_(std::move(obstacle)) {
-  const std::lock_guard lock(Fences::instance().mutex);
-  Fences::instance().all.insert(this);
+  Fences& fences = Fences::instance();
+  const Lock lock(fences.mutex);
+  fences.all.insert(this);
 }
 
 WriteFence::~WriteFence() {
-  const std::lock_guard lock(Fences::instance().mutex);
-  Fences::instance().all.erase(this);
+  Fences& fences = Fences::instance();
+  const Lock lock(fences.mutex);
+  fences.all.erase(this);
 }
 
 std::string WriteFence::obstacleTo(const std::string& path) {
-  const std::lock_guard lock(Fences::instance().mutex);
-  for (const WriteFence* fence : Fences::instance().all) {
+  Fences& fences = Fences::instance();
+  const Lock lock(fences.mutex);
+  for (const WriteFence* fence : fences.all) {
     if (!path.starts_with(fence->prefix_)) continue;
     if (std::string obstacle = fence->obstacle_(); !obstacle.empty()) return obstacle;
   }

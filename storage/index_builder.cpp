@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <optional>
-#include <thread>
 
 #include "storage/key_sort.hpp"
 #include "storage/rows.hpp"
@@ -14,7 +13,9 @@ namespace {
 
 using Row = std::vector<uint64_t>;
 
+/// A range that sorts within the processor's last cache.
 constexpr size_t kRowsPerRange = size_t{1} << 20;
+/// Each thread writes a file of its own, and very small ones only burden RocksDB.
 constexpr size_t kRowsWorthAThread = size_t{1} << 15;
 constexpr size_t kWordsBetweenPolls = size_t{1} << 16;
 
@@ -202,7 +203,7 @@ void catchUp(VisitedIndex& index, const LogReader& log, LogMark end, Workspace s
   if (from.states != index.size())
     throw DamagedFile(log.path(), "it does not agree with the index beside it");
   while (from.bytes < end.bytes) {
-    for (; index.isBehind(space.width); poll()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    index.awaitMerge(space.width, poll);
     RunBuilder(index, log, space, crew, poll).build(from, end);
   }
 }

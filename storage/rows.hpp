@@ -44,6 +44,13 @@ bool lessRow(const uint64_t* left, const uint64_t* right, Width width) {
   return left[word] < right[word];
 }
 
+inline bool ascendStrictly(const uint64_t* rows, size_t count, size_t width) {
+  for (; count > 1; --count, rows += width) {
+    if (!lessRow(rows, rows + width, width)) return false;
+  }
+  return true;
+}
+
 __extension__ using Wide = unsigned __int128;
 
 /// Maps a hash evenly, and in order, onto 0 to `size` - 1.

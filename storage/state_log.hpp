@@ -90,7 +90,12 @@ class StateLog {
 
   /// Writes the open page, and returns the end of the log.
   LogMark seal();
-  void sync() { file_.sync(); }
+  /// Makes all that is sealed last.
+  void sync() {
+    file_.sync();
+    syncedBytes_ = end_.bytes - unwrittenBytes_;
+  }
+  uint64_t syncedBytes() const { return syncedBytes_; }
 
   /// Appends `count` rows from `cursor` on to `rows`, at `width`, which no page's width may exceed.
   void read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows);
@@ -107,6 +112,7 @@ class StateLog {
   Page open_;
   std::vector<uint8_t> unwritten_;
   size_t unwrittenBytes_ = 0;
+  uint64_t syncedBytes_ = 0;
   Page cached_;
   uint64_t cachedOffset_ = ~uint64_t{0};
 };

@@ -5,6 +5,7 @@
 #include <rocksdb/db.h>
 #include <rocksdb/env.h>
 #include <rocksdb/file_system.h>
+#include <rocksdb/listener.h>
 #include <rocksdb/sst_file_reader.h>
 #include <rocksdb/sst_file_writer.h>
 #include <rocksdb/table.h>
@@ -29,6 +30,15 @@ class SilentLogger : public rocksdb::Logger {
  public:
   using rocksdb::Logger::Logv;
   void Logv(const char* /*format*/, va_list /*arguments*/) override {}
+};
+
+class MergeCounter : public rocksdb::EventListener {
+ public:
+  void OnCompactionCompleted(rocksdb::DB* /*database*/, const rocksdb::CompactionJobInfo& job) override {
+    if (job.status.ok()) ++merges;
+  }
+
+  std::atomic<uint64_t> merges = 0;
 };
 
 /// The store's file system, with three of RocksDB's habits changed.
@@ -177,6 +187,7 @@ struct VisitedIndex::Impl {
   std::string path, incoming;
   std::shared_ptr<IndexFileSystem> files = std::make_shared<IndexFileSystem>();
   std::unique_ptr<rocksdb::Env> env = rocksdb::NewCompositeEnv(files);
+  std::shared_ptr<MergeCounter> counter = std::make_shared<MergeCounter>();
   rocksdb::Options options;
   std::unique_ptr<rocksdb::DB> database;
 };
@@ -210,6 +221,7 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
   impl_->path = pathIn(shareDirectory);
   impl_->incoming = shareDirectory + "/incoming";
   impl_->options = makeOptions(impl_->env.get(), cacheBytes);
+  impl_->options.listeners.push_back(impl_->counter);
 #if ROCKSDB_MAJOR >= 10
   std::unique_ptr<rocksdb::DB> database;
 #else
@@ -276,6 +288,13 @@ bool VisitedIndex::isBehind(size_t width) const {
          std::stoul(waiting) > mostWaitingFiles;
 }
 
+void VisitedIndex::awaitMerge(size_t width, const Poll& poll) {
+  if (isBehind(width)) ++stalls_;
+  for (; isBehind(width); poll()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+}
+
+IndexUpkeep VisitedIndex::upkeep() const { return {runs_, impl_->counter->merges, stalls_}; }
+
 uint64_t VisitedIndex::bytes() const {
   uint64_t bytes = 0;
   impl_->database->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes);
@@ -307,6 +326,7 @@ void VisitedIndex::ingest(const std::vector<std::string>& files, uint64_t count)
   impl_->check(impl_->database->IngestExternalFile(files, options));
   impl_->files->ingester = std::thread::id();
   size_ += count;
+  ++runs_;
   removeTree(impl_->incoming);
 }
 

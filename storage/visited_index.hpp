@@ -7,6 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "storage/crew.hpp"
+#include "storage/visited_counts.hpp"
+
 namespace pidmc::storage {
 
 /// The visited set on disk: a RocksDB with one key per state and no values. It only ever takes in the next
@@ -53,8 +56,10 @@ class VisitedIndex {
   /// Whether a merge is due or under way.
   bool isMerging() const;
 
-  /// Whether runs have come faster than the merge that is under way can take them. Each costs memory.
-  bool isBehind(size_t width) const;
+  /// Waits while runs have come faster than the merge that is under way can take them. Each costs memory.
+  void awaitMerge(size_t width, const Poll& poll);
+
+  IndexUpkeep upkeep() const;
 
   /// Takes in files that do not overlap one another and hold `count` new keys in all.
   void ingest(const std::vector<std::string>& files, uint64_t count);
@@ -66,9 +71,11 @@ class VisitedIndex {
   void forEach(const std::function<void(std::span<const uint64_t>)>& visit) const;
 
  private:
+  bool isBehind(size_t width) const;
+
   struct Impl;
   std::unique_ptr<Impl> impl_;
-  uint64_t size_ = 0;
+  uint64_t size_ = 0, runs_ = 0, stalls_ = 0;
 };
 
 }  // namespace pidmc::storage

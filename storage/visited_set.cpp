@@ -1,6 +1,5 @@
 #include "storage/visited_set.hpp"
 
-#include <bit>
 #include <cstring>
 
 #include "storage/key_sort.hpp"
@@ -8,194 +7,55 @@
 namespace pidmc::storage {
 namespace {
 
-constexpr size_t kMostCandidatesInMemory = size_t{1} << 22;
-constexpr size_t kMostCandidates = size_t{1} << 26;
-constexpr size_t kFirstTableWords = 256;
-constexpr size_t kInletBytes = size_t{1} << 17;
-constexpr size_t kRecentBytes = size_t{1} << 18;
-constexpr size_t kWordsPerPass = 1024;
-constexpr size_t kSpareScratchWords = 64;
+/// A shard is held for a few microseconds, less than it costs to sleep and wake.
 constexpr size_t kSpinsBeforeSleep = 2000;
 
-/// Shares of the memory, in percent.
-constexpr size_t kCacheShare = 3;
-constexpr size_t kFilterShare = 45;
-constexpr size_t kBufferShareInMemory = 10;
-constexpr size_t kBufferShareOnDisk = 12;
-
-/// Loads of a table, in percent.
-constexpr size_t kGrowAt = 62;
-constexpr size_t kCrowdedAt = 74;
-constexpr size_t kFullAt = 82;
-
-size_t percent(size_t whole, size_t share) { return whole / 100 * share + whole % 100 * share / 100; }
+/// However full the filter, the estimate of the new keys that it let through stays finite.
+constexpr double kHighestFalseRate = 0.999;
 
 }  // namespace
-
-/// The frontier is sorted, so most repeats of a key follow it closely. A cache that fits the processor's own
-/// catches them before they cost a miss in the large table.
-void VisitedSet::Inlet::add(const uint64_t* rows, size_t count, size_t width) {
-  if (width > width_) widen(width);
-  while (count > 0) {
-    const size_t taken = std::min(count, kWordsPerPass / width + 1);
-    unseen_.resize(std::max(unseen_.size(), taken * width));
-    size_t kept = 0;
-    withWidth(width, [&](auto fixed) {
-      uint64_t* const recent = recent_.data();
-      uint64_t* const unseen = unseen_.data();
-      const size_t stride = width_, slots = recent_.size() / stride;
-      for (const uint64_t* row = rows; row != rows + taken * fixed; row += fixed) {
-        uint64_t* slot = recent + scaled(hashRow(row, fixed), slots) * stride;
-        uint64_t difference = 0;
-        for (size_t word = 0; word < fixed; ++word)
-          difference |= std::exchange(slot[word], row[word]) ^ row[word];
-        for (size_t word = fixed; word < stride; ++word) difference |= std::exchange(slot[word], 0);
-        copyRow(unseen + kept * fixed, row, fixed);
-        kept += difference != 0;
-      }
-    });
-    if (divert_) kept = divert_(unseen_.data(), kept, width);
-    distribute(unseen_.data(), kept, width);
-    rows += taken * width;
-    count -= taken;
-  }
-}
-
-void VisitedSet::Inlet::distribute(const uint64_t* rows, size_t count, size_t width) {
-  const size_t shardMask = counts_.size() - 1;
-  while (count > 0) {
-    size_t shard = 0;
-    // Delivering can widen the inlet, so the loop is left for it.
-    withWidth(width, [&](auto fixed) {
-      uint64_t* const buffers = rows_.data();
-      uint32_t* const counts = counts_.data();
-      const size_t capacity = capacity_, stride = width_;
-      const uint64_t* row = rows;
-      for (const uint64_t* end = row + count * fixed; row != end;) {
-        const size_t target = hashRow(row, fixed) & shardMask;
-        uint64_t* slot = buffers + (target * capacity + counts[target]) * stride;
-        copyRow(slot, row, fixed);
-        for (size_t word = fixed; word < stride; ++word) slot[word] = 0;
-        row += fixed;
-        if (++counts[target] == capacity) {
-          shard = target;
-          break;
-        }
-      }
-      count -= static_cast<size_t>(row - rows) / fixed;
-      rows = row;
-    });
-    if (counts_[shard] == capacity_) deliver(shard);
-  }
-}
-
-void VisitedSet::Inlet::flush() {
-  for (size_t shard = 0; shard < counts_.size(); ++shard) {
-    if (counts_[shard] != 0) deliver(shard);
-  }
-}
-
-void VisitedSet::Inlet::widen(size_t width) {
-  if (width > kMaxKeyWords) throw OutOfMemory("a state whose key passes the limit of 256 KiB");
-  const std::vector<uint64_t> old = std::move(rows_);
-  const std::vector<uint32_t> oldCounts = std::exchange(counts_, std::vector<uint32_t>(counts_.size()));
-  const size_t oldWidth = std::exchange(width_, width);
-  const size_t oldCapacity = std::exchange(capacity_, set_.batchRows(width));
-  rows_.assign(counts_.size() * capacity_ * width, 0);
-  recent_.assign(
-      std::max<size_t>(1, std::min(kRecentBytes, set_.options_.memory / 16) / sizeof(uint64_t) / width) *
-          width,
-      0);
-  for (size_t shard = 0; shard < counts_.size(); ++shard) {
-    if (oldCounts[shard] != 0) distribute(&old[shard * oldCapacity * oldWidth], oldCounts[shard], oldWidth);
-  }
-}
-
-void VisitedSet::Inlet::deliver(size_t index) {
-  Shard& shard = set_.shards_[index];
-  for (;;) {
-    std::unique_lock lock =
-        rememberUnder_ != nullptr ? std::unique_lock(rememberUnder_[index]) : set_.lockShard(index);
-    const Outcome outcome = set_.offer(shard, &rows_[index * capacity_ * width_], counts_[index], width_,
-                                       rememberUnder_ != nullptr);
-    const size_t setWidth = set_.width_;
-    const uint64_t settles = set_.settles_;
-    lock.unlock();
-    if (outcome == Outcome::Taken) {
-      counts_[index] = 0;
-      return;
-    }
-    if (outcome == Outcome::NeedsWidening) {
-      widen(setWidth);
-      if (counts_[index] == 0) return;
-    } else {
-      set_.makeRoom(width_, settles);
-    }
-  }
-}
 
 VisitedSet::VisitedSet(StateLog& log, Options options)
     : log_(log),
       options_(std::move(options)),
       crew_(options_.threads),
-      history_(log.reader(), crew_, options_.poll),
-      shards_(std::clamp<size_t>(std::bit_ceil(4 * options_.threads), 16, 256)),
+      policy_(options_.route),
+      logJoin_(log.reader(), policy_, crew_, options_.poll),
+      indexLookup_(index_, policy_, crew_, options_.poll),
+      plan_(options_.memory, options_.threads),
       width_(options_.width) {
+  for (size_t shard = 0; shard < plan_.shards; ++shard) shards_.emplace_back(table_);
   if (VisitedIndex::existsIn(options_.directory)) {
-    index_.emplace(options_.directory, percent(options_.memory, kCacheShare));
+    index_.emplace(options_.directory, plan_.indexCacheBytes());
     if (index_->size() > log_.states())
       throw DamagedFile(log_.reader().path(), "the index beside it holds more states");
   }
-  arrange(false);
+  arrange(policy_.forgetsAtOnce());
 }
 
-size_t VisitedSet::batchRows(size_t width) const {
-  const size_t bytes = std::min(kInletBytes, options_.memory / 64 / options_.threads);
-  return std::clamp<size_t>(bytes / (shards_.size() * width * sizeof(uint64_t)), 1, KeyTable::kBatch);
+Inlet VisitedSet::inlet(Inlet::Diversion divert) {
+  return {plan_, std::bind_front(&VisitedSet::receive, this), std::move(divert)};
 }
 
-/// Divides the memory afresh and refills the tables or the filter. There must be no candidates.
-void VisitedSet::arrange(bool onDisk) {
-  for (Shard& shard : shards_) shard.table = {};
+/// Divides the memory afresh, and refills the table or the filter.
+void VisitedSet::arrange(bool leaveMemory) {
+  PIDMC_INVARIANT(candidates() == 0);
+  const bool filterStands = plan_.onDisk;
+  plan_.divide(log_.states(), width_, leaveMemory);
+  for (Shard& shard : shards_) shard.recent.release();
   candidates_ = {};
   scratch_ = {};
-  const size_t shards = shards_.size();
-  // However long the keys, each thread holds one for every shard, and a few dozen to make and index them.
-  const size_t held = options_.threads * (shards + 64) * rowBytes();
-  if (held > options_.memory / 2) throw OutOfMemory("states of " + std::to_string(rowBytes()) + " bytes");
-  // RocksDB keeps copies of each file's first and last key, and long keys make for large blocks.
-  const size_t heldByIndex = std::min(percent(options_.memory, 30), 1024 * rowBytes());
-  const size_t memory = options_.memory - held - heldByIndex;
-  const auto divide = [&](size_t bufferShare, size_t mostCandidates) {
-    capacity_ = std::min(percent(memory, bufferShare) / rowBytes(), mostCandidates);
-    tableBudget_ =
-        memory - std::min(memory, percent(memory, kCacheShare) + filterBytes_ + 2 * capacity_ * rowBytes());
-  };
-  divide(kBufferShareInMemory, kMostCandidatesInMemory);
-  size_t slots = log_.states() / shards * 100 / (kGrowAt - 8) + kFirstTableWords / width_ + 1;
-  onDisk = onDisk || slots * (shards + 2) * rowBytes() > tableBudget_;
-
-  const bool refill = !onDisk || !onDisk_;
-  if (onDisk) {
-    if (refill) filterBytes_ = percent(memory, kFilterShare);
-    divide(kBufferShareOnDisk, kMostCandidates);
-    slots = std::min(tableBudget_ / rowBytes(), 3 * capacity_) / shards;
-    forgotten_ = log_.seal();
-  }
-  const size_t batch = batchLimit_ = batchRows(width_);
-  if (capacity_ < 32 + 4 * options_.threads * batch ||
-      percent(tableBudget_ / shards / rowBytes(), kFullAt) < 4 + 2 * batch) {
-    throw OutOfMemory("states of " + std::to_string(rowBytes()) + " bytes");
-  }
-  onDisk_ = onDisk;
+  table_.holdsEverything = !plan_.onDisk;
+  table_.largestSlots = plan_.largestSlots;
+  table_.crowded = false;
+  if (plan_.onDisk) forgotten_ = log_.seal();
   for (Shard& shard : shards_) {
-    shard.table = KeyTable(slots, width_);
-    if (onDisk && refill) shard.filter = BloomFilter(filterBytes_ / shards);
+    shard.recent.allocate(plan_.firstSlots, width_);
+    if (plan_.onDisk && !filterStands) shard.filter.allocate(plan_.filterBytes / plan_.shards);
   }
-  tableCrowded_ = false;
-  candidates_ = MappedMemory(capacity_ * rowBytes());
-  scratch_ = MappedMemory(capacity_ * rowBytes() + kSpareScratchWords * sizeof(uint64_t));
-  if (refill && log_.states() != 0) rememberLog();
+  candidates_ = MappedMemory(plan_.candidates * rowBytes());
+  scratch_ = MappedMemory(plan_.candidates * rowBytes() + LogJoin::kSpareWords * sizeof(uint64_t));
+  if (!filterStands && log_.states() != 0) rememberLog();
 }
 
 /// The caller may hold every shard's lock, so a second set of locks guards the shards meanwhile.
@@ -204,9 +64,16 @@ void VisitedSet::rememberLog() {
   LogMark next;
   std::mutex walking;
   std::vector<std::mutex> locks(shards_.size());
+  const auto remember = [&](size_t index, uint64_t* rows, size_t count,
+                            size_t width) PIDMC_UNCHECKED_LOCKING {
+    const std::lock_guard lock(locks[index]);
+    uint64_t hashes[KeyTable::kBatch];
+    Shard& shard = shards_[index];
+    plan_.onDisk ? shard.filter.remember(rows, count, width, hashes) : shard.recent.remember(rows, count);
+    return width;
+  };
   crew_.run([&](size_t /*member*/) {
-    Inlet inlet(*this);
-    inlet.rememberUnder_ = locks.data();
+    Inlet inlet(plan_, remember, {});
     inlet.widen(width_);
     for (Page page; !crew_.failing();) {
       options_.poll();
@@ -224,94 +91,86 @@ void VisitedSet::rememberLog() {
   });
 }
 
-VisitedSet::Outcome VisitedSet::offer(Shard& shard, uint64_t* rows, size_t count, size_t width,
-                                      bool remembering) {
-  if (failure_) std::rethrow_exception(failure_);
-  if (width != width_) return width < width_ ? Outcome::NeedsWidening : Outcome::NeedsRoom;
-  uint64_t hashes[KeyTable::kBatch];
-  if (remembering && onDisk_) {
-    for (size_t index = 0; index < count; ++index)
-      shard.filter.prefetch(hashes[index] = hashRow(rows + index * width, width));
-    for (size_t index = 0; index < count; ++index) shard.filter.add(hashes[index]);
-    return Outcome::Taken;
+size_t VisitedSet::receive(size_t index, uint64_t* rows, size_t count, size_t width) {
+  Shard& shard = shards_[index];
+  for (uint64_t settlingsSeen = 0;; makeRoom(width, settlingsSeen)) {
+    lockShard(shard, index);
+    const Lock lock(shard.mutex, std::adopt_lock);
+    if (failure_) std::rethrow_exception(failure_);
+    if (width < width_) return width_;
+    if (width == width_ && siftInMemory(shard, rows, count)) return width;
+    settlingsSeen = settlings_;
   }
-  // Every thread may be about to add a batch.
-  if (!remembering && candidates() + options_.threads * batchLimit_ > capacity_) return Outcome::NeedsRoom;
-  if (!makeRoomInTable(shard, count, remembering)) return Outcome::NeedsRoom;
-  const size_t added = shard.table.insert(rows, count, hashes);
-  if (remembering || added == 0) return Outcome::Taken;
-
-  size_t certain = added;
-  if (onDisk_) {
-    certain = 0;
-    for (size_t index = 0; index < added; ++index) shard.filter.prefetch(hashes[index]);
-    withWidth(width, [&](auto fixed) {
-      for (size_t index = 0; index < added; ++index) {
-        for (size_t word = 0; word < fixed; ++word)
-          std::swap(rows[index * fixed + word], rows[certain * fixed + word]);
-        certain += shard.filter.add(hashes[index]);
-      }
-    });
-    const size_t doubtful = added - certain;
-    const size_t fromBack = doubtful_.fetch_add(doubtful, std::memory_order_relaxed) + doubtful;
-    std::memcpy(candidates_.data() + (capacity_ - fromBack) * width, rows + certain * width,
-                doubtful * rowBytes());
-  }
-  std::memcpy(candidates_.data() + certain_.fetch_add(certain, std::memory_order_relaxed) * width, rows,
-              certain * rowBytes());
-  return Outcome::Taken;
 }
 
 /// Shards fill at the same pace, so a thread that would wait for one to grow grows the next ones instead.
-std::unique_lock<std::mutex> VisitedSet::lockShard(size_t index) {
-  Shard& wanted = shards_[index];
+void VisitedSet::lockShard(Shard& wanted, size_t index) {
   for (size_t spin = 0, next = 1; spin < kSpinsBeforeSleep; ++spin) {
-    if (wanted.mutex.try_lock()) return {wanted.mutex, std::adopt_lock};
-    if (!wanted.growing.load(std::memory_order_relaxed) || next == shards_.size()) continue;
+    if (wanted.mutex.try_lock()) return;
+    if (!wanted.isGrowing() || next == shards_.size()) continue;
     Shard& other = shards_[(index + next++) % shards_.size()];
-    const std::unique_lock lock(other.mutex, std::try_to_lock);
-    if (lock && !failure_) growIfDue(other, other.table.size() + other.table.size() / 4, false);
+    if (!other.mutex.try_lock()) continue;
+    const Lock lock(other.mutex, std::adopt_lock);
+    if (!failure_) other.recent.growEarly();
   }
-  return std::unique_lock(wanted.mutex);
+  wanted.mutex.lock();
 }
 
-void VisitedSet::growIfDue(Shard& shard, size_t keys, bool force) {
-  KeyTable& table = shard.table;
-  if (onDisk_ || keys * 100 <= table.slots() * kGrowAt) return;
-  // Two shards' worth is held back, since old and new tables exist side by side while they grow.
-  const size_t largest = tableBudget_ / (shards_.size() + 2) / rowBytes();
-  if (table.slots() >= largest && !force) return;
-  const size_t factor = table.bytes() < (size_t{1} << 20) ? 4 : 2;
-  const size_t doubled = std::max(factor * table.slots(), 2 * keys);
-  const size_t slots =
-      doubled > largest / 3 * 2 ? std::max(largest, force ? keys * 100 / kGrowAt + 1 : 0) : doubled;
-  std::unique_lock oneAtATime(growingLarge_, std::defer_lock);
-  if (slots > largest / 2) oneAtATime.lock();
-  shard.growing.store(true, std::memory_order_relaxed);
-  table.grow(slots);
-  shard.growing.store(false, std::memory_order_relaxed);
+/// Takes rows through the first two tiers. Returns false if there is no room for them.
+bool VisitedSet::siftInMemory(Shard& shard, uint64_t* rows, size_t count) {
+  // Every thread may be about to add a batch.
+  if (candidates() + options_.threads * plan_.batch > plan_.candidates || !shard.recent.makeRoom(count))
+    return false;
+  uint64_t hashes[KeyTable::kBatch];
+  Candidates keys{rows, width_, 0, count, hashes};
+  shard.recent.sift(keys);
+  shard.filter.sift(keys);
+  if (keys.doubtful != 0) {
+    const size_t fromBack = doubtful_.fetch_add(keys.doubtful, std::memory_order_relaxed) + keys.doubtful;
+    std::memcpy(candidateAt(plan_.candidates - fromBack), keys.firstDoubtful(), keys.doubtful * rowBytes());
+  }
+  if (keys.fresh != 0)
+    std::memcpy(candidateAt(fresh_.fetch_add(keys.fresh, std::memory_order_relaxed)), rows,
+                keys.fresh * rowBytes());
+  PIDMC_INVARIANT(candidates() <= plan_.candidates);
+  return true;
 }
 
-bool VisitedSet::makeRoomInTable(Shard& shard, size_t count, bool force) {
-  const size_t wanted = shard.table.size() + count;
-  growIfDue(shard, wanted, force);
-  if (wanted * 100 > shard.table.slots() * kCrowdedAt) tableCrowded_ = true;
-  return force || wanted * 100 <= shard.table.slots() * kFullAt;
+/// Takes the doubtful candidates through the last two tiers, and puts the new ones after the fresh.
+size_t VisitedSet::siftOnDisk() {
+  const double falseRate =
+      std::min(kHighestFalseRate, BloomFilter::falseRate(log_.states(), plan_.filterBytes));
+  logJoin_.prepare(forgotten_, indexed(), static_cast<double>(fresh_) * falseRate / (1 - falseRate));
+  Candidates keys{candidateAt(plan_.candidates - doubtful_),
+                  width_,
+                  0,
+                  doubtful_,
+                  {scratch_.data(), scratch_.bytes() / sizeof(uint64_t)}};
+  logJoin_.sift(keys);
+  indexLookup_.sift(keys);
+  PIDMC_INVARIANT(keys.doubtful == 0);
+  std::memmove(candidateAt(fresh_), keys.rows, keys.fresh * rowBytes());
+  doubtful_.store(0, std::memory_order_relaxed);
+  return keys.fresh;
 }
 
-bool VisitedSet::crowded() const { return tableCrowded_ || candidates() > capacity_ / 8 * 7; }
+/// The last eighth is left for the round that is under way.
+bool VisitedSet::crowded() const { return table_.crowded || candidates() > plan_.candidates / 8 * 7; }
 
-void VisitedSet::makeRoom(size_t width, uint64_t settlesSeen) {
-  std::vector<std::unique_lock<std::mutex>> locks;
+/// Stops all inlets, to settle or to widen the rows, unless another thread has just done so.
+void VisitedSet::makeRoom(size_t width, uint64_t settlingsSeen) {
+  std::vector<std::unique_lock<Mutex>> locks;
   locks.reserve(shards_.size());
   for (Shard& shard : shards_) locks.emplace_back(shard.mutex);
   if (failure_) std::rethrow_exception(failure_);
-  if (settles_ != settlesSeen) return;
+  if (settlings_ != settlingsSeen) return;
+  ++stalls_;
   try {
     if (width <= width_) return settle();
     logNewStates();
+    // Widening refills the table, so keys that keep growing do it by a quarter at a time.
     width_ = std::min(kMaxKeyWords, std::max(width, width_ + width_ / 4));
-    arrange(onDisk_);
+    arrange(false);
   } catch (...) {
     failure_ = std::current_exception();
     throw;
@@ -320,39 +179,21 @@ void VisitedSet::makeRoom(size_t width, uint64_t settlesSeen) {
 
 void VisitedSet::settle() {
   logNewStates();
-  if (!tableCrowded_) return;
-  if (!onDisk_) return arrange(true);
+  if (!table_.crowded && !policy_.forgetsAtOnce()) return;
+  if (!plan_.onDisk) return arrange(true);
   forgotten_ = log_.seal();
-  crew_.forEach(shards_.size(), [&](size_t /*member*/, size_t shard) { shards_[shard].table.clear(); });
-  tableCrowded_ = false;
+  crew_.forEach(shards_.size(), [&](size_t /*member*/, size_t shard)
+                                    PIDMC_UNCHECKED_LOCKING { shards_[shard].recent.forget(); });
+  table_.crowded = false;
 }
 
 void VisitedSet::logNewStates() {
-  ++settles_;
-  size_t count = certain_;
-  if (doubtful_ != 0) {
-    uint64_t* const doubtful = candidates_.data() + (capacity_ - doubtful_) * width_;
-    const double falseRate = std::min(0.999, BloomFilter::falseRate(log_.states(), filterBytes_));
-    const size_t survivors = history_.dropKnown(
-        {doubtful, scratch_.data(), doubtful_, width_}, scratch_.bytes() / sizeof(uint64_t), forgotten_,
-        index_ ? &*index_ : nullptr, static_cast<double>(count) * falseRate / (1 - falseRate));
-    std::memmove(candidates_.data() + count * width_, doubtful, survivors * rowBytes());
-    count += survivors;
-    doubtful_.store(0, std::memory_order_relaxed);
-  }
+  ++settlings_;
+  const size_t count = fresh_ + (doubtful_ != 0 ? siftOnDisk() : 0);
   if (count > 1) sortRows(candidates_.data(), scratch_.data(), count, width_, options_.poll, crew_);
+  PIDMC_INVARIANT(ascendStrictly(candidates_.data(), count, width_));
   log_.append(candidates_.data(), count, width_, depth_);
-  certain_.store(0, std::memory_order_relaxed);
-}
-
-/// Every key is written to RocksDB once in any case; what an update costs is one more sorted run to probe.
-bool VisitedSet::indexIsDue(bool atCheckpoint) const {
-  constexpr uint64_t kSmallRun = uint64_t{1} << 22;
-  constexpr uint64_t kLargeRun = uint64_t{1} << 28;
-  const uint64_t missing = log_.states() - indexed();
-  if (atCheckpoint && missing >= std::clamp(indexed() / 8, kSmallRun, kLargeRun)) return true;
-  return missing != 0 &&
-         history_.avoidableScans > kSmallRun + missing * (missing >= indexed() / 2 ? 16 : 128);
+  fresh_.store(0, std::memory_order_relaxed);
 }
 
 uint64_t VisitedSet::roomToIndex(LogMark committed) const {
@@ -369,10 +210,26 @@ uint64_t VisitedSet::roomToIndex(LogMark committed) const {
 }
 
 void VisitedSet::updateIndex(LogMark committed) {
-  if (!index_) index_.emplace(options_.directory, percent(options_.memory, kCacheShare));
-  catchUp(*index_, log_.reader(), committed, {candidates_.data(), scratch_.data(), capacity_, width_}, crew_,
-          options_.poll);
-  history_.avoidableScans = 0;
+  PIDMC_INVARIANT(candidates() == 0 && committed.states <= log_.states());
+  if (!index_) index_.emplace(options_.directory, plan_.indexCacheBytes());
+  catchUp(*index_, log_.reader(), committed, {candidates_.data(), scratch_.data(), plan_.candidates, width_},
+          crew_, options_.poll);
+  PIDMC_INVARIANT(index_->size() == committed.states);
+  policy_.noteIndexUpdate();
+}
+
+VisitedCounts VisitedSet::counts() const {
+  VisitedCounts counts{.log = logJoin_.counts(),
+                       .index = indexLookup_.counts(),
+                       .scannedStates = logJoin_.scannedStates(),
+                       .settlings = settlings_,
+                       .stallsForRoom = stalls_};
+  for (const Shard& shard : shards_) {
+    counts.table.add(shard.recent.counts());
+    counts.filter.add(shard.filter.counts());
+  }
+  if (index_) counts.upkeep = index_->upkeep();
+  return counts;
 }
 
 }  // namespace pidmc::storage

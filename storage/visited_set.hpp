@@ -1,19 +1,23 @@
 #pragma once
 
 #include <deque>
-#include <optional>
 
-#include "storage/bloom_filter.hpp"
-#include "storage/history_filter.hpp"
-#include "storage/key_table.hpp"
+#include "storage/filter_tier.hpp"
+#include "storage/index_lookup.hpp"
+#include "storage/inlet.hpp"
+#include "storage/log_join.hpp"
+#include "storage/recent_keys.hpp"
+#include "storage/visited_counts.hpp"
 
 namespace pidmc::storage {
 
-/// One share's visited states, within a fixed amount of memory. Keys are offered through inlets and become
-/// *candidates*; settle() appends the ones that are really new to the log.
+/// One share's visited states, within a fixed amount of memory. It leads keys through the tiers (tier.hpp):
 ///
-/// While all states fit, a hash table decides at once. After that the table only remembers recent keys, a
-/// Bloom filter clears most new ones, and the remaining candidates are compared with the disk in batches.
+///     inlet → RecentKeys → FilterTier → candidates ┄ settle() ┄→ LogJoin → IndexLookup → the log
+///
+/// The first two answer at once, by shard. What they do not know waits as a *candidate*, since the tiers on
+/// disk pay only for large batches. Invariant: every logged state is in the table or before `forgotten_`, and
+/// once the set is on disk the filter has them all.
 class VisitedSet {
  public:
   struct Options {
@@ -22,55 +26,33 @@ class VisitedSet {
     size_t threads = 1;
     size_t width = 1;  ///< at least that of every page in the log
     Poll poll;
-  };
-
-  /// One thread's way in. An inlet that finds the set full settles it, while other inlets wait.
-  class Inlet {
-   public:
-    /// Takes away rows that belong elsewhere, moves the rest to the front and returns their number.
-    using Diversion = std::function<size_t(uint64_t* rows, size_t count, size_t width)>;
-
-    explicit Inlet(VisitedSet& set, Diversion divert = {})
-        : set_(set), divert_(std::move(divert)), counts_(set.shards_.size()) {}
-    void add(const uint64_t* rows, size_t count, size_t width);
-    void flush();
-
-   private:
-    friend class VisitedSet;
-    void distribute(const uint64_t* rows, size_t count, size_t width);
-    void deliver(size_t shard);
-    void widen(size_t width);
-
-    VisitedSet& set_;
-    Diversion divert_;
-    /// Set if its keys come from the log, and are no candidates: the locks to take in place of the shards'
-    /// own.
-    std::mutex* rememberUnder_ = nullptr;
-    size_t width_ = 0, capacity_ = 0;
-    std::vector<uint64_t> recent_, unseen_;
-    std::vector<uint64_t> rows_;  ///< a buffer for each shard
-    std::vector<uint32_t> counts_;
+    Route route = Route::Cheapest;
   };
 
   /// Reads the whole log.
   VisitedSet(StateLog& log, Options options);
 
-  // None of these may be called while an inlet is at work.
+  /// For one thread. An inlet that finds the set full settles it, while other inlets wait.
+  Inlet inlet(Inlet::Diversion divert = {});
+
+  // None of these may be called while an inlet is at work, which is why they take no locks.
 
   /// The depth at which candidates are logged.
   void setDepth(uint64_t depth) { depth_ = depth; }
   size_t width() const { return width_; }
-  size_t candidates() const { return certain_ + doubtful_; }
-  size_t candidateCapacity() const { return capacity_; }
+  size_t candidates() const { return fresh_ + doubtful_; }
+  size_t candidateCapacity() const { return plan_.candidates; }
   /// Whether an inlet will soon have to settle.
   bool crowded() const;
   /// Whether the states have outgrown the memory.
-  bool onDisk() const { return onDisk_; }
+  bool onDisk() const { return plan_.onDisk; }
+  /// Appends the candidates that are really new to the log, in order.
   void settle();
+  VisitedCounts counts() const PIDMC_UNCHECKED_LOCKING;
 
-  /// Whether enough states are missing from RocksDB that adding them pays: at any time, or, with
-  /// `atCheckpoint`, given that a checkpoint is being made anyway.
-  bool indexIsDue(bool atCheckpoint) const;
+  bool indexIsDue(bool atCheckpoint) const {
+    return policy_.indexIsDue(log_.states(), indexed(), atCheckpoint);
+  }
   /// The free space that updateIndex() and the merge after it may take.
   uint64_t roomToIndex(LogMark committed) const;
   /// The free space that a merge which is due or under way may yet take.
@@ -80,46 +62,49 @@ class VisitedSet {
 
  private:
   struct alignas(64) Shard {
-    std::mutex mutex;
-    std::atomic<bool> growing = false;
-    KeyTable table;
-    BloomFilter filter;
+    explicit Shard(RecentKeys::Shared& shared) : recent(shared) {}
+    bool isGrowing() const PIDMC_UNCHECKED_LOCKING { return recent.isGrowing(); }
+
+    Mutex mutex;
+    RecentKeys recent PIDMC_GUARDED_BY(mutex);
+    FilterTier filter PIDMC_GUARDED_BY(mutex);
   };
 
-  enum class Outcome : uint8_t { Taken, NeedsRoom, NeedsWidening };
+  size_t receive(size_t index, uint64_t* rows, size_t count, size_t width);
+  void lockShard(Shard& wanted, size_t index) PIDMC_ACQUIRES(wanted.mutex);
+  bool siftInMemory(Shard& shard, uint64_t* rows, size_t count) PIDMC_REQUIRES(shard.mutex);
+  void makeRoom(size_t width, uint64_t settlingsSeen);
 
-  Outcome offer(Shard& shard, uint64_t* rows, size_t count, size_t width, bool remembering);
-  std::unique_lock<std::mutex> lockShard(size_t index);
-  void growIfDue(Shard& shard, size_t keys, bool force);
-  bool makeRoomInTable(Shard& shard, size_t count, bool force);
-  void makeRoom(size_t width, uint64_t settlesSeen);
+  // These run while every shard is locked, or no inlet is at work.
+  size_t siftOnDisk();
   void logNewStates();
-  void arrange(bool onDisk);
+  void arrange(bool leaveMemory) PIDMC_UNCHECKED_LOCKING;
   void rememberLog();
+
   uint64_t indexed() const { return index_ ? index_->size() : 0; }
   size_t rowBytes() const { return width_ * sizeof(uint64_t); }
-  size_t batchRows(size_t width) const;
+  uint64_t* candidateAt(size_t row) const { return candidates_.data() + row * width_; }
 
   StateLog& log_;
   Options options_;
   Crew crew_;
   std::optional<VisitedIndex> index_;
-  HistoryFilter history_;
+  TierPolicy policy_;
+  RecentKeys::Shared table_;
   std::deque<Shard> shards_;
+  LogJoin logJoin_;
+  IndexLookup indexLookup_;
 
   // These change only while every shard is locked, or no inlet is at work.
+  MemoryPlan plan_;
   size_t width_;
-  uint64_t depth_ = 0, settles_ = 0;
-  bool onDisk_ = false;
-  LogMark forgotten_;  ///< the tables hold every state after this
-  size_t tableBudget_ = 0, filterBytes_ = 0, capacity_ = 0, batchLimit_ = 0;
-  MappedMemory candidates_;  ///< the certainly new from the front, the doubtful from the back
+  uint64_t depth_ = 0, settlings_ = 0, stalls_ = 0;
+  LogMark forgotten_;
+  MappedMemory candidates_;  ///< the fresh from the front, the doubtful from the back
   MappedMemory scratch_;
   std::exception_ptr failure_;
 
-  std::atomic<size_t> certain_ = 0, doubtful_ = 0;
-  std::atomic<bool> tableCrowded_ = false;
-  std::mutex growingLarge_;
+  std::atomic<size_t> fresh_ = 0, doubtful_ = 0;
 };
 
 }  // namespace pidmc::storage

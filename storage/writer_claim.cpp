@@ -48,6 +48,7 @@ WriterClaim::WriterClaim(std::string store, Options options)
       hostLock_(store_),
       record_(OwnerRecord::ofThisProcess(store_, options_.job, options_.rank)) {
   try {
+    const Lock lock(mutex_);
     // Contenders that have seen each other try again at different times.
     for (outwaitRivals(); refusal_.empty() && !announce(); outwaitRivals())
       std::this_thread::sleep_for(milliseconds(1 + newJobNumber() % 30));
@@ -56,6 +57,7 @@ WriterClaim::WriterClaim(std::string store, Options options)
       heart_ = std::thread(&WriterClaim::keepBeating, this);
     }
   } catch (...) {
+    const Lock lock(mutex_);
     withdraw();
     throw;
   }
@@ -65,11 +67,12 @@ WriterClaim::WriterClaim(std::string store, Options options)
 WriterClaim::~WriterClaim() {
   fence_.reset();
   {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     ending_ = true;
   }
   wake_.notify_one();
   if (heart_.joinable()) heart_.join();
+  const Lock lock(mutex_);
   withdraw();
 }
 
@@ -97,7 +100,7 @@ bool WriterClaim::holdsOnlyRecords(const std::string& store) {
 
 std::vector<OwnerRecord> WriterClaim::rivals() const {
   std::vector<OwnerRecord> records = recordsIn(folder_);
-  std::erase_if(records, [&](const OwnerRecord& record) { return record.job == record_.job; });
+  std::erase_if(records, [job = record_.job](const OwnerRecord& record) { return record.job == job; });
   return records;
 }
 
@@ -181,9 +184,11 @@ void WriterClaim::withdraw() {
 }
 
 void WriterClaim::keepBeating() {
-  std::unique_lock lock(mutex_);
-  while (refusal_.empty() && !wake_.wait_for(lock, options_.lease / kBeatsPerLease, [&] { return ending_; }))
-    beat(record_.locked != 0);
+  const Lock lock(mutex_);
+  while (refusal_.empty() && !ending_) {
+    wake_.wait_for(mutex_, options_.lease / kBeatsPerLease);
+    if (!ending_ && refusal_.empty()) beat(record_.locked != 0);
+  }
 }
 
 /// Returns why it failed, or nothing.
@@ -206,7 +211,7 @@ std::string WriterClaim::beat(bool locked) {
 }
 
 std::string WriterClaim::obstacle() {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   while (refusal_.empty() && milliseconds(uptimeMilliseconds() - beatenAt_) >= options_.lease / 2) {
     if (std::string failure = beat(record_.locked != 0); !failure.empty()) return failure;
   }

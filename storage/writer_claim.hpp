@@ -2,9 +2,9 @@
 
 #include <condition_variable>
 #include <functional>
-#include <mutex>
 #include <thread>
 
+#include "base/locking.hpp"
 #include "storage/guarded_file_system.hpp"
 #include "storage/kernel_locks.hpp"
 #include "storage/owner_record.hpp"
@@ -48,13 +48,13 @@ class WriterClaim {
   static bool holdsOnlyRecords(const std::string& store);
 
  private:
-  std::vector<OwnerRecord> rivals() const;
-  void outwaitRivals();
+  std::vector<OwnerRecord> rivals() const PIDMC_REQUIRES(mutex_);
+  void outwaitRivals() PIDMC_REQUIRES(mutex_);
   std::string ownerWithoutRecord();
-  bool announce();
-  void withdraw();
+  bool announce() PIDMC_REQUIRES(mutex_);
+  void withdraw() PIDMC_REQUIRES(mutex_);
   void keepBeating();
-  std::string beat(bool locked);
+  std::string beat(bool locked) PIDMC_REQUIRES(mutex_);
   std::string obstacle();
   std::string pathOf(const OwnerRecord& record) const { return folder_ + "/" + record.name(); }
 
@@ -63,13 +63,13 @@ class WriterClaim {
   HostLock hostLock_;
   Descriptor file_;
 
-  std::mutex mutex_;  ///< guards the four fields below once the heart beats
-  OwnerRecord record_;
-  uint64_t beatenAt_ = 0;  ///< the uptime at which the last good heartbeat started
-  std::string refusal_;    ///< why it may never write (again)
-  bool ending_ = false;
+  Mutex mutex_;
+  OwnerRecord record_ PIDMC_GUARDED_BY(mutex_);
+  uint64_t beatenAt_ PIDMC_GUARDED_BY(mutex_) = 0;  ///< the uptime at which the last good heartbeat started
+  std::string refusal_ PIDMC_GUARDED_BY(mutex_);    ///< why it may never write (again)
+  bool ending_ PIDMC_GUARDED_BY(mutex_) = false;
 
-  std::condition_variable wake_;
+  std::condition_variable_any wake_;
   std::thread heart_;
   std::optional<WriteFence> fence_;
 };

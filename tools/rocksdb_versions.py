@@ -13,7 +13,7 @@ from harness import ROOT, Command, example, require, run, scratch
 
 WORK = ROOT / "build-versions"
 COMPILERS = {"gcc": ["gcc", "g++"], "clang": ["clang-19", "clang++-19"]}
-STORAGE_TESTS = "^(Claim|Durability|FreeSpace|PagedArrays|StoreFormat|Threads)"
+STORAGE_TESTS = "^(Claim|Durability|FreeSpace|PagedArrays|StoreFormat|Threads|Tiers)"
 # Each stop adds a sorted run to the index, and this many make RocksDB merge some.
 STOPS = 24
 

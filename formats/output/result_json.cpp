@@ -68,4 +68,15 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   if (record.findings.error) json.key("error").object([&] { writeError(json, store, traces); });
 }
 
+void writePreserved(JsonWriter& json, const Preserved& preserved) {
+  constexpr std::array kLogics = {"state_formulas", "ltl_without_next", "ltl", "ctl"};  // By bit.
+  json.field("counts", preserved.counts);
+  json.field("relations", preserved.relations.names());
+  json.key("logics").array([&] {
+    for (size_t bit = 0; bit < kLogics.size(); ++bit) {
+      if ((preserved.logics >> bit & 1) != 0) json.value(kLogics.at(bit));
+    }
+  });
+}
+
 }  // namespace pidmc

@@ -8,4 +8,6 @@ namespace pidmc {
 /// The fields of a run's result. Without `traces`, a trace shows only as its `trace_length`.
 void writeResultFields(JsonWriter& json, const Store& store, bool traces);
 
+void writePreserved(JsonWriter& json, const Preserved& preserved);
+
 }  // namespace pidmc

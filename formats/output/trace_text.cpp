@@ -9,22 +9,6 @@
 
 namespace pidmc {
 
-std::vector<std::string> bindingNames(const Transition& transition) {
-  std::vector<std::string> names;
-  names.reserve(transition.variables.size());
-  for (const Variable& variable : transition.variables) names.push_back(variable.loop ? "" : variable.name);
-  size_t number = 0;
-  for (std::string& name : names) {
-    if (name != "_") continue;
-    std::string numbered;
-    do {
-      numbered = "_" + std::to_string(++number);
-    } while (std::find(names.begin(), names.end(), numbered) != names.end());
-    name = numbered;
-  }
-  return names;
-}
-
 std::string firingText(const StateText& text, const State& state, const Firing& firing) {
   const Transition& transition = text.net().transitions[firing.transition];
   const std::vector<std::string> names = bindingNames(transition);

@@ -6,10 +6,6 @@
 
 namespace pidmc {
 
-/// The names under which a binding's variables are shown: each `_` gets a number, and a loop variable no
-/// name.
-std::vector<std::string> bindingNames(const Transition& transition);
-
 /// `accept(listener = 1.1, handler = 1.1.1)`. `state` must hold the pids that the firing creates.
 std::string firingText(const StateText& text, const State& state, const Firing& firing);
 

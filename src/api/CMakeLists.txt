@@ -4,5 +4,5 @@ set_target_properties(pidmc_library PROPERTIES OUTPUT_NAME pidmc EXPORT_NAME pid
 target_include_directories(pidmc_library PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                                 $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(pidmc_library PUBLIC cxx_std_20)
-target_link_libraries(pidmc_library PRIVATE pidmc_output)
+target_link_libraries(pidmc_library PRIVATE pidmc_run)
 target_link_options(pidmc_library PRIVATE -Wl,--exclude-libs,ALL)

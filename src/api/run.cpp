@@ -1,10 +1,10 @@
 #include "pidmc/run.hpp"
 
 #include "bridge.hpp"
-#include "output/trace_text.hpp"
 #include "run/runner.hpp"
 #include "run/state_query.hpp"
 #include "run/summary.hpp"
+#include "search/trace.hpp"
 
 namespace pidmc {
 namespace {

@@ -10,6 +10,7 @@
 #endif
 #define PIDMC_GUARDED_BY(mutex) PIDMC_THREADS(guarded_by(mutex))
 #define PIDMC_REQUIRES(mutex) PIDMC_THREADS(requires_capability(mutex))
+#define PIDMC_ACQUIRES(mutex) PIDMC_THREADS(acquire_capability(mutex))
 /// For code that is safe for a reason that the analysis cannot see. Say which.
 #define PIDMC_UNCHECKED_LOCKING PIDMC_THREADS(no_thread_safety_analysis)
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "firing/groups.hpp"
 #include "pid/bits.hpp"
 #include "pid/state.hpp"
 
@@ -88,6 +89,11 @@ class Expander {
   /// Gives successors to `sink`, and adds every enabled binding to `firings`, by transition. Returns the
   /// number of edges. For Edges::Every, their order is always the same.
   virtual uint64_t expand(Edges edges, SuccessorSink& sink, uint64_t* firings) = 0;
+
+  /// Worked out anew by each call, and the same for all expanders of one StateSpace.
+  virtual TransitionGroups groups() const = 0;
+  /// The share of expand() that belongs to one of them.
+  virtual uint64_t expandGroup(uint32_t group, Edges edges, SuccessorSink& sink, uint64_t* firings) = 0;
 
   virtual const State& state() = 0;
   virtual Value count(uint32_t place) = 0;

@@ -115,18 +115,29 @@ uint64_t PackedExpander::addDeltas(SuccessorSink& sink, uint64_t* firings) {
 uint64_t PackedExpander::fireOneByOne(Edges edges, SuccessorSink& sink, uint64_t* firings) {
   uint64_t total = 0;
   for (size_t setWord = 0; setWord < enabled_.size(); ++setWord) {
-    for (uint64_t bits = enabled_[setWord]; bits != 0; bits &= bits - 1, ++total) {
-      const FlatNet::Transition& transition =
-          flat_.transitions[setWord * 64 + static_cast<size_t>(std::countr_zero(bits))];
-      if (!deltasFit_) {
-        successor_ = marking();
-        if (!transition.fire(successor_)) arithmetic::overflow(net_.transitions[transition.source].at);
-        if (edges != Edges::None) sink.add(packing_.pack(successor_), transition.source);
-      }
-      ++firings[transition.source];
-    }
+    for (uint64_t bits = enabled_[setWord]; bits != 0; bits &= bits - 1)
+      total +=
+          expandGroup(static_cast<uint32_t>(setWord * 64) + std::countr_zero(bits), edges, sink, firings);
   }
   return total;
+}
+
+uint64_t PackedExpander::expandGroup(uint32_t flat, Edges edges, SuccessorSink& sink, uint64_t* firings) {
+  if (!isEnabled(flat)) return 0;
+  const FlatNet::Transition& transition = flat_.transitions[flat];
+  if (!deltasFit_) {
+    successor_ = marking();
+    if (!transition.fire(successor_)) arithmetic::overflow(net_.transitions[transition.source].at);
+    if (edges != Edges::None) sink.add(packing_.pack(successor_), transition.source);
+  } else if (edges != Edges::None) {
+    const size_t words = tables_.layout.words;
+    moved_.resize(words);
+    for (size_t word = 0; word < words; ++word)
+      moved_[word] = key_[word] + tables_.deltas[flat * words + word];
+    sink.add(moved_, transition.source);
+  }
+  ++firings[transition.source];
+  return 1;
 }
 
 const State& PackedExpander::state() {

@@ -13,6 +13,8 @@ class PackedExpander final : public Expander {
 
   void load(KeyView key) override;
   uint64_t expand(Edges edges, SuccessorSink& sink, uint64_t* firings) override;
+  TransitionGroups groups() const override { return TransitionGroups::byBinding(net_, flat_); }
+  uint64_t expandGroup(uint32_t flat, Edges edges, SuccessorSink& sink, uint64_t* firings) override;
   const State& state() override;
   Value count(uint32_t place) override;
   bool enabled(uint32_t transition) override;
@@ -42,7 +44,7 @@ class PackedExpander final : public Expander {
   bool slotsArePlaces_ = true, bindingsAreTransitions_ = true;
 
   KeyView key_;
-  std::vector<uint64_t> padded_, enabled_, values_, enabledSources_;
+  std::vector<uint64_t> padded_, moved_, enabled_, values_, enabledSources_;
   TokenCounts counts_;
   bool deltasFit_ = false, hasMarking_ = false, hasState_ = false, hasSources_ = false,
        hasPlaceCounts_ = false;

@@ -94,10 +94,22 @@ uint64_t RewritingExpander::expand(Edges edges, SuccessorSink& sink, uint64_t* f
   for (uint32_t transition = 0; transition < transitions_; ++transition) {
     const bool interpreted =
         !table_.isLocal(transition) || std::binary_search(orphaning_.begin(), orphaning_.end(), transition);
-    if (interpreted) total += decoded().expand(transition, edges, sink, firings);
+    if (interpreted) total += decoded().expandGroup(transition, edges, sink, firings);
     for (; next != found_.end() && transitionOf(*next) == transition; ++next) {
       if (!interpreted) total += fire(*next, edges, sink, firings);
     }
+  }
+  return total;
+}
+
+uint64_t RewritingExpander::expandGroup(uint32_t transition, Edges edges, SuccessorSink& sink,
+                                        uint64_t* firings) {
+  if (edges == Edges::Every || !table_.isLocal(transition) || !findMoves() ||
+      std::ranges::count(orphaning_, transition) != 0)
+    return decoded().expandGroup(transition, edges, sink, firings);
+  uint64_t total = 0;
+  for (const FoundMove found : found_) {
+    if (table_.move(found.move).transition == transition) total += fire(found, edges, sink, firings);
   }
   return total;
 }

@@ -15,6 +15,8 @@ class RewritingExpander final : public Expander {
 
   void load(KeyView key) override;
   uint64_t expand(Edges edges, SuccessorSink& sink, uint64_t* firings) override;
+  TransitionGroups groups() const override { return general_.groups(); }
+  uint64_t expandGroup(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings) override;
   const State& state() override { return decoded().state(); }
   Value count(uint32_t place) override { return decoded().count(place); }
   bool enabled(uint32_t transition) override { return decoded().enabled(transition); }

@@ -5,6 +5,7 @@
 
 #include "firing/expander.hpp"
 #include "firing/layout.hpp"
+#include "firing/preserved.hpp"
 #include "model/interrupt.hpp"
 #include "pid/scheme.hpp"
 
@@ -33,6 +34,7 @@ class StateSpace {
 
   const Net& net() const { return scheme_.net(); }
   const KeyFormat& format() const { return format_; }
+  Preserved preserved() const { return {.relations = format_.relations}; }
   std::unique_ptr<Expander> expander(const Interrupt& interrupt = Interrupt::never()) const;
   std::vector<uint64_t> initialKey() const;
 

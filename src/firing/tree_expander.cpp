@@ -3,7 +3,8 @@
 namespace pidmc {
 
 TreeExpander::TreeExpander(const KeyScheme& scheme, const Interrupt& interrupt)
-    : transitions_(static_cast<uint32_t>(scheme.net().transitions.size())),
+    : net_(scheme.net()),
+      transitions_(static_cast<uint32_t>(scheme.net().transitions.size())),
       state_(scheme.net()),
       interpreter_(scheme.net(), interrupt),
       decoder_(scheme),
@@ -25,11 +26,11 @@ void TreeExpander::load(const State& state) {
 uint64_t TreeExpander::expand(Edges edges, SuccessorSink& sink, uint64_t* firings) {
   uint64_t total = 0;
   for (uint32_t transition = 0; transition < transitions_; ++transition)
-    total += expand(transition, edges, sink, firings);
+    total += expandGroup(transition, edges, sink, firings);
   return total;
 }
 
-uint64_t TreeExpander::expand(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings) {
+uint64_t TreeExpander::expandGroup(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings) {
   const bool skipMirrorImages = edges != Edges::Every && decoded_ && decoder_.hasTwins();
   uint64_t total = 0;
   interpreter_.forEachBinding(transition, [&] {

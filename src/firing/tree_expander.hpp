@@ -17,8 +17,8 @@ class TreeExpander final : public Expander {
   void load(const State& state);
 
   uint64_t expand(Edges edges, SuccessorSink& sink, uint64_t* firings) override;
-  /// The same for one transition.
-  uint64_t expand(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings);
+  TransitionGroups groups() const override { return TransitionGroups::byTransition(net_); }
+  uint64_t expandGroup(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings) override;
   const State& state() override { return state_; }
   Value count(uint32_t place) override { return state_.places[place].total(); }
   bool enabled(uint32_t transition) override { return interpreter_.enabled(transition); }
@@ -30,6 +30,7 @@ class TreeExpander final : public Expander {
  private:
   bool bindingIsMirrorImage();
 
+  const Net& net_;
   uint32_t transitions_;
   State state_;
   Interpreter interpreter_;

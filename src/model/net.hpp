@@ -102,6 +102,10 @@ struct Transition {
   std::string label;                     ///< what its editor shows, where that is not its name
 };
 
+/// The names under which a binding's variables are shown: each `_` gets a number, and a loop variable no
+/// name.
+std::vector<std::string> bindingNames(const Transition& transition);
+
 struct Property {
   enum class Kind : uint8_t {
     Invariant,

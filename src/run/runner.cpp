@@ -4,6 +4,7 @@
 
 #include "formats/read.hpp"
 #include "run/trace_judge.hpp"
+#include "search/committer.hpp"
 #include "search/reshard.hpp"
 #include "search/serialisation.hpp"
 #include "search/trace_builder.hpp"
@@ -50,13 +51,13 @@ void Runner::create(Job job, Reduction reduction, const std::string& directory) 
     adopt(storage::StoreDirectory(directory),
           {storage::WriterClaim::newJobNumber(), std::move(job), {}, {reduction}}, false);
     load();
-    const std::lock_guard lock(shelving_);
+    const Lock lock(shelving_);
     claimVacant();
   }
   bringInOtherRanks(true);
   if (cluster_.isLeader()) {
-    const std::lock_guard lock(shelving_);
-    store_->directory.writeManifest(toBytes(store_->record));
+    const Lock lock(shelving_);
+    Committer::begin(store_->directory, store_->record);
     onDisk_ = true;
   }
   cluster_.barrier();
@@ -78,7 +79,7 @@ std::optional<std::string> Runner::shelve() {
   if (!onDisk_) {
     const RunRecord& record = store_->record;
     claimVacant();
-    store_->directory.writeManifest(toBytes(RunRecord{record.id, record.job, record.tuning, {reduction_}}));
+    Committer::begin(store_->directory, {record.id, record.job, record.tuning, {reduction_}});
   }
   claim_.reset();
   return store_->directory.path();
@@ -92,7 +93,7 @@ void Runner::adopt(const storage::StoreDirectory& location, RunRecord record, bo
   if (wanted.checkpointMilliseconds != 0) tuning.checkpointMilliseconds = wanted.checkpointMilliseconds;
   if (tuning.memory != 0 && tuning.memory < kSmallestMemoryCap)
     throw InputError("--memory must be at least 64M");
-  const std::lock_guard lock(shelving_);
+  const Lock lock(shelving_);
   reduction_ = record.format.reduction;
   store_ = std::make_unique<Store>(location, std::move(record));
   onDisk_ = onDisk;
@@ -107,7 +108,7 @@ void Runner::load() {
 
 void Runner::claim(const std::string& directory) {
   auto taken = std::make_unique<storage::WriterClaim>(directory, claiming_);
-  const std::lock_guard lock(shelving_);
+  const Lock lock(shelving_);
   claim_ = std::move(taken);
 }
 
@@ -190,10 +191,12 @@ Pause Runner::proceed() {
       std::chrono::milliseconds(interval != 0 ? interval : kDefaultCheckpointMilliseconds);
   Supervisor supervisor(settings_.supervision);
   DiskWatch disk(store_->directory, record);
-  ActiveRun run{store_->directory, record, store_->space(), cluster_,
-                supervisor,        disk,   resources(),     [this] { noteVerdicts(); }};
-  if (std::exchange(record.finished, false)) run.commit();
+  ActiveRun run{
+      store_->directory,         record, store_->space(), cluster_, supervisor, disk, stats_, resources(),
+      [this] { noteVerdicts(); }};
+  if (std::exchange(record.finished, false)) Committer(run).commit();
   const Pause pause = runPhases(run);
+  stats_.phases = supervisor.phaseTimes();
   timedOut_ = supervisor.timedOut();
   shortage_ = disk.shortage();
   if (record.finished) {
@@ -217,40 +220,28 @@ Pause Runner::runPhases(ActiveRun& run) {
   shareLock_.emplace(run.sharePath()).lock();
   cluster_.barrier();
   ownsDirectory_ = cluster_.isLeader() || !run.directory.hasManifest();
-  if (ownsDirectory_) run.directory.removeSharesExcept(record.generation);
+  if (ownsDirectory_) Committer(run).removeOtherGenerations();
 
   // A temporary store is about to be removed, or else resumed, which indexes it.
   Pause pause = search(run, settings_.limits, !temporary_);
   if (pause != Pause::DiskNearlyFull && !buildTraces(run) && pause == Pause::None) pause = Pause::Requested;
-  if (cluster_.isLeader()) {
-    ActiveRun alone{run.directory,         record,   run.space,     Cluster::solo(),
-                    run.supervisor,        run.disk, run.resources, run.announceVerdicts,
-                    run.millisecondsBefore};
-    if (pause == Pause::None) pause = concludeAlone(alone);
-  }
+  if (cluster_.isLeader() && pause == Pause::None) pause = concludeAlone(run.alone());
   record.finished = cluster_.any(record.finished);
   return pause;
 }
 
-Pause Runner::concludeAlone(ActiveRun& run) {
+Pause Runner::concludeAlone(ActiveRun run) {
   RunRecord& record = run.record;
   if (record.searchEnd == SearchEnd::Complete && awaitsTemporalVerdicts(store_->net(), record)) {
     if (const Pause pause = decideTemporalProperties(run); pause != Pause::None) return pause;
   }
+  run.supervisor.setPhase("finishing");
   try {
     confirmSavedTraces(*store_, run.supervisor.interrupt());
   } catch (const Interrupted&) {
     return Pause::Requested;
   }
-  storage::removeTree(run.directory.graphPath());
-  storage::removeTree(run.directory.scratchPath());
-  record.finished = true;
-  try {
-    run.commit();
-  } catch (const storage::StoreError&) {
-    record.finished = false;
-    throw;
-  }
+  Committer(run).commitEnd();
   return Pause::None;
 }
 

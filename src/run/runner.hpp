@@ -35,13 +35,14 @@ class Runner {
   /// For another thread that is about to end the process, because create() or reopen() takes too long: leaves
   /// a store that can be resumed, and returns its path, if there is a job yet. The runner is of no use after
   /// it.
-  std::optional<std::string> shelve();
+  std::optional<std::string> shelve() PIDMC_UNCHECKED_LOCKING;
 
   /// Goes on until the run has finished or has to pause. Afterwards only the leader's store is up to date.
   Pause proceed();
 
   /// Once create() or reopen() has returned.
   Store* store() const { return store_.get(); }
+  const RunStats& stats() const { return stats_; }
   bool timedOut() const { return timedOut_; }
   /// What the disk lacked room for, if this rank found that.
   const std::optional<DiskWatch::Shortage>& shortage() const { return shortage_; }
@@ -57,21 +58,24 @@ class Runner {
   void warn(const std::vector<std::string>& warnings) const;
   void noteVerdicts();
   Pause runPhases(ActiveRun& run);
-  Pause concludeAlone(ActiveRun& run);
+  Pause concludeAlone(ActiveRun run);
 
   Cluster& cluster_;
   RunSettings settings_;
   const Allowance allowance_;
   storage::WriterClaim::Options claiming_;
 
-  std::mutex shelving_;  ///< guards the four fields below against shelve()
+  /// Held by the loading thread whenever it replaces `store_` or `claim_`, which it alone does, so that
+  /// shelve() sees them whole.
+  Mutex shelving_;
   std::unique_ptr<Store> store_;
   std::unique_ptr<storage::WriterClaim> claim_;
-  Reduction reduction_ = Reduction::Auto;
-  bool onDisk_ = false;
+  Reduction reduction_ PIDMC_GUARDED_BY(shelving_) = Reduction::Auto;
+  bool onDisk_ PIDMC_GUARDED_BY(shelving_) = false;
 
   std::optional<storage::HostLock> shareLock_;
   std::optional<DiskWatch::Shortage> shortage_;
+  RunStats stats_;
   bool temporary_ = false, timedOut_ = false, warnedOfGraph_ = false;
   bool ownsDirectory_ = false;  ///< it is the leader, or on a disk that the leader does not see
 };

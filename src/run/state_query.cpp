@@ -10,10 +10,10 @@ namespace {
 struct Condition {
   Condition(const Store& store, const std::string& text)
       : net(store.net()), property(readFormula(net, {"--where", text}, Property::Kind::Invariant, "where")) {
-    const Relations dropped = relationsIn(property.formula).without(store.record.format.relations);
-    if (dropped.bits == 0) return;
-    throw InputError("this store's keys do not keep the relation '" + dropped.names()[0] +
-                     "', so it cannot answer that. Explore again with --reduction complete");
+    const Preserved& preserved = store.record.preserved;
+    for (const std::string& obstacle : {preserved.obstacleTo(property), preserved.obstacleToCounting()}) {
+      if (!obstacle.empty()) throw InputError(obstacle);
+    }
   }
 
   Net net;

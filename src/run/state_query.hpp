@@ -18,7 +18,7 @@ struct StoredState {
 };
 
 /// Visits the chosen states, nearest first, until `visit` returns false. Throws InputError for a condition
-/// that is malformed, fails in some state, or uses a relation that the keys have dropped.
+/// that is malformed, fails in some state, or asks for what the run has not preserved.
 void forEachState(const Store& store, const StateQuery& query,
                   const std::function<bool(const StoredState&)>& visit);
 

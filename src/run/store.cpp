@@ -9,10 +9,18 @@ RunRecord readRecord(const storage::StoreDirectory& directory) {
 }
 
 void Store::load(uint32_t shares) {
-  if (record.hasBegun()) return loadAsRecorded();
+  record.hasBegun() ? loadAsRecorded() : begin(shares);
+  for (Property& property : jobNet_->net.properties) {
+    if (property.temporal() && property.undecidable.empty())
+      property.undecidable = record.preserved.obstacleTo(property);
+  }
+}
+
+void Store::begin(uint32_t shares) {
   jobNet_.emplace(record.job);
   space_.emplace(net(), record.format.reduction, jobNet_->used);
   record.format = space_->format();
+  record.preserved = space_->preserved();
   record.shares.resize(shares);
   record.counters = Counters(net());
   record.findings = Findings(net());

@@ -29,6 +29,7 @@ class Store {
   RunRecord record;
 
  private:
+  void begin(uint32_t shares);
   void loadAsRecorded();
 
   std::optional<JobNet> jobNet_;

@@ -61,7 +61,8 @@ Summary::Summary(const Store& store) {
   deadlocks = record.counters.deadlocks + record.unexpandedDeadlocks;
   frontier = states - record.expanded();
   tokens = record.findings.tokens;
-  if (!usesPids(net) || record.format.relations.has(Relations::kParent)) clean = !record.findings.sawOrphan;
+  if (!usesPids(net) || record.preserved.relations.has(Relations::kParent))
+    clean = !record.findings.sawOrphan;
   for (size_t index = 0; index < net.properties.size(); ++index) {
     verdicts.push_back(verdictOf(net.properties[index], record.findings.evidence[index],
                                  record.properties[index], sawEveryState));

@@ -84,6 +84,8 @@ uint64_t verifySuccessors(const Store& store, const StoredStates& states, const 
   const RunRecord& record = store.record;
   if (record.findings.error)
     throw InputError("--deep cannot expand the states of a run that met a model error; leave it out");
+  if (const std::string obstacle = record.preserved.obstacleToCounting(); !obstacle.empty())
+    throw InputError("--deep looks for every successor, but " + obstacle + "; leave it out");
   Counters counted(store.net());
   EdgeRequest request{Edges::Every, 0, resources.spareMemory(), resources.threads};
   request.visit = [&](const StateEdges& edges) {

@@ -3,16 +3,19 @@
 #include "search/cluster.hpp"
 #include "search/disk_watch.hpp"
 #include "search/resources.hpp"
+#include "search/stats.hpp"
 
 namespace pidmc {
 
-/// A run that this process may write to. Every rank holds the same record.
+/// A run that this process may write to. Every rank holds the same record, which only a Committer stores.
 struct ActiveRun {
-  /// Makes the record, and all that it refers to, the store's checkpoint. Whatever it refers to must be
-  /// synced already, on every rank. Only the leader writes.
-  void commit();
-
   std::string sharePath() const { return directory.sharePath(record.generation, cluster.rank()); }
+
+  /// The same run, for work that the leader does by itself.
+  ActiveRun alone() const {
+    return {directory, record, space,     Cluster::solo(),  supervisor,
+            disk,      stats,  resources, announceVerdicts, millisecondsBefore};
+  }
 
   const storage::StoreDirectory& directory;
   RunRecord& record;
@@ -20,6 +23,7 @@ struct ActiveRun {
   Cluster& cluster;
   Supervisor& supervisor;
   DiskWatch& disk;
+  RunStats& stats;
   Resources resources;
   std::function<void()> announceVerdicts;  ///< for when the record may have new ones
   uint64_t millisecondsBefore = record.milliseconds;

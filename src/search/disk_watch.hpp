@@ -1,13 +1,11 @@
 #pragma once
 
+#include "search/pause.hpp"
 #include "search/record.hpp"
 #include "search/supervisor.hpp"
 #include "storage/store_directory.hpp"
 
 namespace pidmc {
-
-/// Why a run that has not finished returned.
-enum class Pause : uint8_t { None, Requested, StateLimit, DepthLimit, DiskNearlyFull };
 
 /// Compares the store's free space with what the next piece of work will take, so that a run stops at a
 /// checkpoint rather than on a failed write.

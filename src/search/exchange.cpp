@@ -21,9 +21,9 @@ constexpr size_t kMostRecentBytes = size_t{4} << 20;
 
 Exchange::Exchange(Cluster& cluster, storage::VisitedSet& visited, size_t memory, storage::Poll poll)
     : cluster_(cluster),
-      inlet_(visited),
       poll_(std::move(poll)),
       outboxWords_(memory / kCopiesInFlight / cluster.size() / sizeof(uint64_t)),
+      inlet_(visited.inlet()),
       outboxes_(cluster.size()),
       recent_(std::min(memory / kCopiesInFlight, kMostRecentBytes) / sizeof(uint64_t)),
       sent_(cluster.size()) {}
@@ -45,7 +45,7 @@ size_t Exchange::divert(uint64_t* rows, size_t count, size_t width) {
       leaving += storage::ownerOf(hash, ranks) != self;
     }
   });
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   if (width > width_) widen(width);
   post(theirs.data(), hashes.data(), dropRepeats(theirs.data(), hashes.data(), leaving, width), width);
   return count - leaving;
@@ -54,9 +54,10 @@ size_t Exchange::divert(uint64_t* rows, size_t count, size_t width) {
 size_t Exchange::dropRepeats(uint64_t* rows, uint64_t* hashes, size_t count, size_t width) {
   const size_t slots = recent_.size() / width;
   if (width != width_ || slots == 0) return count;
+  uint64_t* const recent = recent_.data();
   size_t kept = 0;
   storage::withWidth(width, [&](auto fixed) {
-    const auto slotOf = [&](size_t index) { return &recent_[storage::scaled(hashes[index], slots) * fixed]; };
+    const auto slotOf = [&](size_t index) { return &recent[storage::scaled(hashes[index], slots) * fixed]; };
     for (size_t index = 0; index < count; ++index) __builtin_prefetch(slotOf(index));
     for (size_t index = 0; index < count; ++index) {
       uint64_t* const slot = slotOf(index);
@@ -67,12 +68,13 @@ size_t Exchange::dropRepeats(uint64_t* rows, uint64_t* hashes, size_t count, siz
       kept += !repeated;
     }
   });
+  repeats_ += count - kept;
   return kept;
 }
 
 void Exchange::post(const uint64_t* rows, const uint64_t* hashes, size_t count, size_t width) {
   const uint32_t ranks = cluster_.size();
-  storage::withWidth(width, [&](auto fixed) {
+  storage::withWidth(width, [&](auto fixed) PIDMC_REQUIRES(mutex_) {
     for (size_t index = 0; index < count; ++index, rows += fixed) {
       std::vector<uint64_t>& box = outboxes_[storage::ownerOf(hashes[index], ranks)];
       for (size_t word = 0; word < fixed; ++word) box.push_back(rows[word]);
@@ -93,6 +95,7 @@ void Exchange::widen(size_t width) {
 }
 
 bool Exchange::endRound(bool interrupted) {
+  const Lock lock(mutex_);
   while (exchange(false, interrupted)) {
   }
   return !dropped_;

@@ -91,7 +91,12 @@ class Format1Reader {
   const std::string& origin_;
 };
 
-void toFormat2(RunRecord& record) { record.job.reading = 1; }
+void toFormat2(RunRecord& record) {
+  record.job.reading = 1;
+  record.preserved = {.relations = record.format.relations};
+  // Its fixed points have no names, so those of the one property that was under way are worked out again.
+  record.graph.memo = {};
+}
 
 /// Entry N - 1 turns a record of format N into one of format N + 1.
 constexpr std::array kMigrations = {toFormat2};

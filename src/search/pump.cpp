@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "logic/soundness.hpp"
+#include "search/committer.hpp"
 #include "search/path_finder.hpp"
 #include "search/serialisation.hpp"
 #include "search/trace.hpp"
@@ -69,7 +70,7 @@ bool lookForPump(ActiveRun& run) {
   record.findings = fromBytes<Findings>(run.cluster.broadcastFromLeader(toBytes(record.findings)));
   record.findings.evidence[slot].fullest.reset();
   record.pumpSearchDue = false;
-  run.commit();
+  Committer(run).commit();
   return true;
 }
 

@@ -68,7 +68,7 @@ struct PropertyRecord {
 struct GraphRecord {
   uint64_t bytes() const;
   std::vector<storage::SavedArray> arrays;
-  /// The finished fixed points of the property that is being decided, which a resumed run need not redo.
+  /// The finished fixed points of the property that is being decided: see FixedPointMemo.
   uint64_t memoProperty = 0;
   storage::SavedArray memo;
 };
@@ -80,6 +80,7 @@ struct RunRecord {
   Job job;
   Tuning tuning;
   KeyFormat format;
+  Preserved preserved;
 
   uint32_t generation = 0;  ///< rises when the keys are dealt to another number of shares
   std::vector<ShareRecord> shares;

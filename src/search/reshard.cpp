@@ -1,5 +1,6 @@
 #include "search/reshard.hpp"
 
+#include "search/committer.hpp"
 #include "search/stored_states.hpp"
 #include "storage/key_sort.hpp"
 #include "storage/rows.hpp"
@@ -38,7 +39,7 @@ class ShareWriter {
     return log_.seal();
   }
 
-  void sync() { log_.sync(); }
+  storage::StateLog& log() { return log_; }
 
  private:
   void flush() {
@@ -53,14 +54,7 @@ class ShareWriter {
   storage::StateLog log_;
 };
 
-ShareRecord writeShare(ActiveRun& run, const RunRecord& next) {
-  const StoredStates states(run.directory, run.record, run.supervisor.interrupt());
-  const std::string path = run.directory.sharePath(next.generation, run.cluster.rank());
-  storage::removeTree(path);
-  storage::makeDirectory(path);
-  ShareWriter writer(run, next, states.width());
-  const uint64_t layer = run.record.layer;
-
+ShareRecord copyShare(const StoredStates& states, uint64_t layer, ShareWriter& writer) {
   // The expanded states must stay a prefix of the log, so the current layer is copied in two passes.
   states.byDepth(0, [&](const StoredStates::Piece& piece) {
     writer.add(piece, 0, states.expandedIn(piece));
@@ -80,7 +74,6 @@ ShareRecord writeShare(ActiveRun& run, const RunRecord& next) {
   });
   share.end = writer.seal();
   share.width = static_cast<uint32_t>(states.width());
-  writer.sync();
   return share;
 }
 
@@ -96,16 +89,19 @@ Pause reshard(ActiveRun& run) {
   ++next.generation;
   next.graph = {};  // The states get new numbers.
   next.shares.resize(run.cluster.size());
+  const StoredStates states(run.directory, run.record, run.supervisor.interrupt());
+  const std::string path = run.directory.sharePath(next.generation, run.cluster.rank());
+  storage::removeTree(path);
+  storage::makeDirectory(path);
+  ShareWriter writer(run, next, states.width());
   std::optional<ShareRecord> mine;
   try {
-    mine = writeShare(run, next);
+    mine = copyShare(states, run.record.layer, writer);
   } catch (const Interrupted&) {
     mine.reset();
   }
   if (run.cluster.any(!mine)) return Pause::Requested;
-  run.cluster.allGather(&*mine, sizeof(ShareRecord), next.shares.data());
-  run.record = std::move(next);
-  run.commit();
+  Committer(run).commitShares(std::move(next), *mine, writer.log());
   return Pause::None;
 }
 

@@ -107,6 +107,8 @@ PIDMC_RECORD(Tuning, named("memory", it.memory), named("threads", it.threads),
 PIDMC_RECORD(Layout, named("slots", it.slots), named("fields", it.fields), named("words", it.words))
 PIDMC_RECORD(KeyFormat, named("reduction", it.reduction), named("relations", it.relations.bits),
              named("layout", it.layout))
+PIDMC_RECORD(Preserved, named("counts", it.counts), named("relations", it.relations.bits),
+             named("logics", it.logics))
 PIDMC_RECORD(ShareRecord, named("end", it.end), named("cursor", it.cursor), named("layer_end", it.layerEnd),
              named("width", it.width))
 PIDMC_RECORD(Counters, named("firings", it.firings), named("deadlocks", it.deadlocks),
@@ -124,12 +126,12 @@ PIDMC_RECORD(PropertyRecord, named("temporal_verdict", it.temporalVerdict), name
 PIDMC_RECORD(GraphRecord, named("arrays", it.arrays), named("memo_property", it.memoProperty),
              named("memo", it.memo))
 PIDMC_RECORD(RunRecord, named("id", it.id), named("job", it.job), named("tuning", it.tuning),
-             named("keys", it.format), named("generation", it.generation), named("shares", it.shares),
-             named("layer", it.layer), named("search_end", it.searchEnd), named("counters", it.counters),
-             named("findings", it.findings), named("unexpanded_deadlocks", it.unexpandedDeadlocks),
-             named("properties", it.properties), named("error_trace", it.errorTrace),
-             named("graph", it.graph), named("finished", it.finished), named("milliseconds", it.milliseconds),
-             named("pump_search_due", it.pumpSearchDue))
+             named("keys", it.format), named("preserved", it.preserved), named("generation", it.generation),
+             named("shares", it.shares), named("layer", it.layer), named("search_end", it.searchEnd),
+             named("counters", it.counters), named("findings", it.findings),
+             named("unexpanded_deadlocks", it.unexpandedDeadlocks), named("properties", it.properties),
+             named("error_trace", it.errorTrace), named("graph", it.graph), named("finished", it.finished),
+             named("milliseconds", it.milliseconds), named("pump_search_due", it.pumpSearchDue))
 
 // These only pass between ranks.
 PIDMC_TUPLE(Machine::Limit, it.scope, it.amount)

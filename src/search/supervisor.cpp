@@ -1,5 +1,8 @@
 #include "search/supervisor.hpp"
 
+#include <algorithm>
+#include <utility>
+
 namespace pidmc {
 namespace {
 
@@ -19,7 +22,7 @@ Supervisor::Supervisor(Options options) : options_(std::move(options)) {
 
 Supervisor::~Supervisor() {
   {
-    const std::lock_guard lock(mutex_);
+    const Lock lock(mutex_);
     ending_ = true;
   }
   wake_.notify_one();
@@ -38,12 +41,32 @@ std::chrono::milliseconds Supervisor::elapsed() const {
   return std::chrono::duration_cast<std::chrono::milliseconds>(Clock::now() - options_.start);
 }
 
-void Supervisor::setPhase(std::string phase) {
-  update([&](RunProgress& progress) { progress.phase = std::move(phase); });
+void Supervisor::setPhase(const std::string& phase, const std::string& detail) {
+  timeAs(indexOf(phase));
+  update([&](RunProgress& progress) { progress.phase = detail.empty() ? phase : phase + " " + detail; });
+}
+
+size_t Supervisor::indexOf(const std::string& phase) {
+  const auto index =
+      static_cast<size_t>(std::ranges::find(phaseTimes_, phase, &PhaseTime::phase) - phaseTimes_.begin());
+  if (index == phaseTimes_.size()) phaseTimes_.push_back({phase});
+  return index;
+}
+
+size_t Supervisor::timeAs(size_t phase) {
+  const Clock::time_point now = Clock::now();
+  phaseTimes_[timedPhase_].seconds +=
+      std::chrono::duration<double>(now - std::exchange(timedSince_, now)).count();
+  return std::exchange(timedPhase_, phase);
+}
+
+std::vector<PhaseTime> Supervisor::phaseTimes() {
+  timeAs(timedPhase_);
+  return phaseTimes_;
 }
 
 void Supervisor::update(const std::function<void(RunProgress&)>& change) {
-  const std::lock_guard lock(mutex_);
+  const Lock lock(mutex_);
   change(progress_);
 }
 
@@ -61,11 +84,14 @@ void Supervisor::watch() {
     }
     tick_ = true;
 
-    std::unique_lock lock(mutex_);
-    if (wake_.wait_for(lock, kTick, [&] { return ending_; })) return;
-    if (!options_.onProgress || now - reportedAt < kProgressEvery) continue;
-    RunProgress progress = progress_;
-    lock.unlock();
+    RunProgress progress;
+    {
+      const Lock lock(mutex_);
+      if (!ending_) wake_.wait_for(mutex_, kTick);
+      if (ending_) return;
+      if (!options_.onProgress || now - reportedAt < kProgressEvery) continue;
+      progress = progress_;
+    }
     progress.seconds = std::chrono::duration<double>(elapsed()).count();
     options_.onProgress(progress);
     reportedAt = now;

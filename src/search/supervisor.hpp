@@ -3,12 +3,13 @@
 #include <chrono>
 #include <condition_variable>
 #include <functional>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <thread>
 
+#include "base/locking.hpp"
 #include "model/interrupt.hpp"
+#include "search/stats.hpp"
 
 namespace pidmc {
 
@@ -35,6 +36,19 @@ class Supervisor {
     std::function<void(bool timedOut)> onInterrupt;
   };
 
+  /// Counts the time of a scope towards a phase of its own, which is too short to be shown.
+  class Interlude {
+   public:
+    Interlude(Supervisor& supervisor, const std::string& phase)
+        : supervisor_(supervisor), interrupted_(supervisor.timeAs(supervisor.indexOf(phase))) {}
+    Interlude(const Interlude&) = delete;
+    ~Interlude() { supervisor_.timeAs(interrupted_); }
+
+   private:
+    Supervisor& supervisor_;
+    size_t interrupted_;
+  };
+
   explicit Supervisor(Options options);
   ~Supervisor();
 
@@ -54,21 +68,30 @@ class Supervisor {
   void hastenCheckpoint();
   std::chrono::milliseconds elapsed() const;
 
-  void setPhase(std::string phase);
+  /// Shows `phase`, followed by `detail`, and counts the time from now on towards it.
+  void setPhase(const std::string& phase, const std::string& detail = {});
+  std::vector<PhaseTime> phaseTimes();
   void update(const std::function<void(RunProgress&)>& change);
 
  private:
   void watch();
+  size_t indexOf(const std::string& phase);
+  /// Returns the phase that was timed so far.
+  size_t timeAs(size_t phase);
 
   Options options_;
   Clock::time_point nextCheckpoint_;
   Interrupt interrupt_;
   std::atomic<bool> stopRequested_ = false, timedOut_ = false, tick_ = false;
 
-  std::mutex mutex_;
-  std::condition_variable wake_;
-  bool ending_ = false;
-  RunProgress progress_;
+  std::vector<PhaseTime> phaseTimes_{{"starting"}};
+  size_t timedPhase_ = 0;
+  Clock::time_point timedSince_ = options_.start;
+
+  Mutex mutex_;
+  std::condition_variable_any wake_;
+  bool ending_ PIDMC_GUARDED_BY(mutex_) = false;
+  RunProgress progress_ PIDMC_GUARDED_BY(mutex_);
   std::thread thread_;
 };
 

@@ -1,5 +1,6 @@
 #include "search/trace_builder.hpp"
 
+#include "search/committer.hpp"
 #include "search/path_finder.hpp"
 #include "search/trace.hpp"
 
@@ -38,7 +39,7 @@ bool buildTraces(ActiveRun& run) {
   } catch (const Interrupted&) {
     interrupted = true;
   }
-  run.commit();
+  Committer(run).commit();
   return !run.cluster.any(interrupted);
 }
 

@@ -16,11 +16,6 @@ Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings kno
   counters.firings.reserve(counters.firings.size() + 16);
 }
 
-void Worker::connect(storage::VisitedSet& visited, Exchange* exchange) {
-  inlet_.emplace(visited, exchange == nullptr ? storage::VisitedSet::Inlet::Diversion()
-                                              : std::bind_front(&Exchange::divert, exchange));
-}
-
 void Worker::process(const uint64_t* rows, size_t count, size_t width, const Layer& layer) {
   for (; count > 0; --count, rows += width) {
     interrupt_.check();

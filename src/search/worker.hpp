@@ -1,8 +1,8 @@
 #pragma once
 
 #include "firing/state_space.hpp"
-#include "search/exchange.hpp"
 #include "search/property_checker.hpp"
+#include "storage/inlet.hpp"
 
 namespace pidmc {
 
@@ -17,12 +17,14 @@ class alignas(64) Worker final : private SuccessorSink {
 
   Worker(const StateSpace& space, const Interrupt& interrupt, Findings known);
 
-  void connect(storage::VisitedSet& visited, Exchange* exchange);
+  void connect(storage::Inlet inlet) { inlet_.emplace(std::move(inlet)); }
 
   void process(const uint64_t* rows, size_t count, size_t width, const Layer& layer);
 
   /// Hands over the successors that are still buffered.
   void finishRound();
+
+  uint64_t repeats() const { return inlet_->repeats(); }
 
   Counters counters;
   Findings findings;
@@ -36,7 +38,7 @@ class alignas(64) Worker final : private SuccessorSink {
   const Interrupt& interrupt_;
   std::unique_ptr<Expander> expander_;
   PropertyChecker checker_;
-  std::optional<storage::VisitedSet::Inlet> inlet_;
+  std::optional<storage::Inlet> inlet_;
   uint64_t sincePeaks_ = 0;
 };
 

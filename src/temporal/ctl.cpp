@@ -110,15 +110,31 @@ class CtlChecker {
     return {false, last.copy(), std::move(first), last.copy()};
   }
 
-  NodeSet staying(const NodeSet& stay) {
-    return bench_.remembered(graph_.size(), [&] {
+  /// A formula in terms of the graph's atoms, such as "AG(|(!0,EF(1)))".
+  std::string nameOf(const Expr& expr) const {
+    if (!isTemporal(expr)) {
+      const Atoms::Literal literal = atoms_.find(expr);
+      return (literal.positive ? "" : "!") + std::to_string(literal.atom);
+    }
+    static const std::map<Op, const char*> symbols{
+        {Op::Not, "!"},     {Op::And, "&"},      {Op::Or, "|"},    {Op::Implies, ">"},  {Op::Next, "X"},
+        {Op::Finally, "F"}, {Op::Globally, "G"}, {Op::Until, "U"}, {Op::AllPaths, "A"}, {Op::SomePath, "E"}};
+    std::string name = symbols.at(expr.op);
+    if (expr.op == Op::AllPaths || expr.op == Op::SomePath) return name + nameOf(expr.operands[0]);
+    for (const Expr& operand : expr.operands)
+      name += (&operand == expr.operands.data() ? "(" : ",") + nameOf(operand);
+    return name + ")";
+  }
+
+  NodeSet staying(const Expr& expr, const NodeSet& stay) {
+    return bench_.memo.recall("staying for " + nameOf(expr), graph_.size(), [&] {
       return withoutDeadEnds(graph_, bench_, stay.copy(),
                              [&](uint64_t state) { return graph_.isDeadlock(state); });
     });
   }
 
-  NodeSet reaching(const Existential& form) {
-    return bench_.remembered(graph_.size(), [&] {
+  NodeSet reaching(const Expr& expr, const Existential& form) {
+    return bench_.memo.recall("reaching for " + nameOf(expr), graph_.size(), [&] {
       if (form.oneStep) {
         return select([&](uint64_t state) {
           return graph_.anySuccessor(state, [&](uint64_t next) { return form.goal->has(next); });
@@ -131,8 +147,8 @@ class CtlChecker {
 
   NodeSet quantifiedStates(const Expr& expr) {
     const Existential form = existential(expr);
-    NodeSet states = form.goal ? reaching(form) : NodeSet(bench_.pool, graph_.size());
-    if (form.stay) states.unite(staying(*form.stay));
+    NodeSet states = form.goal ? reaching(expr, form) : NodeSet(bench_.pool, graph_.size());
+    if (form.stay) states.unite(staying(expr, *form.stay));
     if (expr.op == Op::AllPaths) states.complement();
     return states;
   }
@@ -157,12 +173,12 @@ class CtlChecker {
     const auto isGoal = [&](uint64_t state) { return form.goal->has(state); };
     if (form.oneStep) {
       stepInto(*form.goal, path);
-    } else if (form.goal && (!form.stay || reaching(form).has(path.last()))) {
+    } else if (form.goal && (!form.stay || reaching(expr, form).has(path.last()))) {
       extend(
           graph_, bench_, path,
           [&](uint64_t state) { return !form.way || form.way->has(state) || isGoal(state); }, isGoal);
     } else {
-      stayWithin(staying(*form.stay), path);
+      stayWithin(staying(expr, *form.stay), path);
       return true;
     }
     explain(expr.operands[0].operands.back(), path);

@@ -6,13 +6,15 @@ namespace pidmc {
 
 /// One round of "one way catch them young": drops the nodes that lead nowhere, and those that cannot meet
 /// some condition without leaving the set. Rounds until nothing changes leave the nodes from which a run can
-/// meet every condition again and again. Each fixed point is computed through `keep(compute)`.
+/// meet every condition again and again. Each fixed point is computed through `keep(step, compute)`, where
+/// `step` names it within the round.
 template <class Graph, class Keep>
 NodeSet eliminate(const Graph& graph, Workbench& bench, NodeSet set, const Keep& keep) {
-  set = keep(
-      [&] { return withoutDeadEnds(graph, bench, std::move(set), [](uint64_t /*node*/) { return false; }); });
+  set = keep("without dead ends", [&] {
+    return withoutDeadEnds(graph, bench, std::move(set), [](uint64_t /*node*/) { return false; });
+  });
   for (size_t condition = 0; condition < graph.conditions(); ++condition) {
-    set = keep([&] {
+    set = keep("meeting condition " + std::to_string(condition), [&] {
       NodeSet seeds(bench.pool, graph.size());
       bool all = true;
       set.forEach([&](uint64_t node) {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "model/function_ref.hpp"
-#include "temporal/node_set.hpp"
+#include "temporal/fixed_point_memo.hpp"
 
 // Algorithms on any graph with size(), anySuccessor() and anyPredecessor().
 namespace pidmc {
@@ -9,33 +8,20 @@ namespace pidmc {
 /// What the algorithms need from the run.
 class Workbench {
  public:
-  Workbench(storage::PagePool& pool, storage::PagedArray<uint64_t>& memo, FunctionRef<void()> atRest)
-      : pool(pool), memo_(memo), atRest_(atRest) {}
+  Workbench(storage::PagePool& pool, FixedPointMemo& memo, FunctionRef<void()> atRest)
+      : pool(pool), memo(memo), atRest_(atRest) {}
 
   /// Call once per node: now and then it reports progress, takes a checkpoint or throws Interrupted.
   void pace() {
     if (++steps_ % 4096 == 0) atRest_();
   }
 
-  /// `compute()`, or what it gave before the run was resumed. Calls must come in a fixed order and not nest.
-  template <class Compute>
-  NodeSet remembered(uint64_t nodes, const Compute& compute) {
-    const bool known = recalled_ < memo_.size();
-    NodeSet result = known ? NodeSet(pool, nodes) : compute();
-    for (uint64_t index = 0; index < result.words().size(); ++index, ++recalled_) {
-      if (!known) memo_.append(result.words()[index]);
-      const uint64_t bits = memo_[recalled_];
-      if (known && bits != 0) result.words().modify(index) = bits;
-    }
-    return result;
-  }
-
   storage::PagePool& pool;
+  FixedPointMemo& memo;
 
  private:
-  storage::PagedArray<uint64_t>& memo_;
   FunctionRef<void()> atRest_;
-  uint64_t recalled_ = 0, steps_ = 0;
+  uint64_t steps_ = 0;
 };
 
 enum class Direction : uint8_t { Forwards, Backwards };

@@ -81,7 +81,7 @@ void Graph::save(GraphRecord& record) {
 storage::PagedArray<uint64_t> openMemo(const storage::StoreDirectory& directory, const RunRecord& record,
                                        storage::PagePool& pool) {
   const uint64_t property = record.graph.memoProperty;
-  return {pool, directory.graphPath() + "/memo-" + std::to_string(property),
+  return {pool, directory.graphPath() + "/fixed-points-" + std::to_string(property),
           record.seedOf(0) - (property << 40), record.graph.memo};
 }
 

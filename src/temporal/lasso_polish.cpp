@@ -116,7 +116,8 @@ class Polisher {
     accepted.complement();
     for (uint64_t before = 0; accepted.count() != before;) {
       before = accepted.count();
-      accepted = eliminate(ring, bench_, std::move(accepted), [](const auto& compute) { return compute(); });
+      accepted = eliminate(ring, bench_, std::move(accepted),
+                           [](const std::string& /*step*/, const auto& compute) { return compute(); });
     }
     NodeSet entrances(bench_.pool, product_.size());
     accepted.forEach([&](uint64_t node) { entrances.add(ring.inProduct(node)); });

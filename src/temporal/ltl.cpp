@@ -1,5 +1,7 @@
 #include "temporal/ltl.hpp"
 
+#include <fmt/core.h>
+
 #include "temporal/fair_nodes.hpp"
 #include "temporal/lasso_polish.hpp"
 #include "temporal/short_lasso.hpp"
@@ -10,9 +12,22 @@ namespace {
 /// Elimination takes a round for each component in a chain of them; past this many, components are numbered.
 constexpr int kRoundsBeforeComponents = 6;
 
+/// The formula as the product sees it. Another translation of it numbers the nodes otherwise, and so has
+/// another name.
+std::string automatonName(const Automaton& automaton) {
+  std::string name = fmt::format("automaton of {} states and {} sets", automaton.states, automaton.sets);
+  for (const Automaton::Edge& edge : automaton.edges) {
+    name += fmt::format(", {} to {} in {} if", edge.from, edge.to, edge.sets);
+    for (const Atoms::Literal& literal : edge.guard)
+      name += fmt::format(" {}{}", literal.positive ? "" : "!", literal.atom);
+  }
+  return name;
+}
+
 /// The reachable nodes from which a run can meet every condition again and again.
 NodeSet fairNodes(Product& product, const Automaton& automaton, uint64_t start, Workbench& bench) {
-  NodeSet set = bench.remembered(product.size(), [&] {
+  const std::string name = automatonName(automaton);
+  NodeSet set = bench.memo.recall(name + ": reached", product.size(), [&] {
     NodeSet reached(bench.pool, product.size());
     reached.add(start);
     reached = closure<Direction::Forwards>(product, bench, std::move(reached),
@@ -25,8 +40,9 @@ NodeSet fairNodes(Product& product, const Automaton& automaton, uint64_t start, 
   uint64_t size = set.count();
   for (int round = 0; size != 0; ++round) {
     if (round == kRoundsBeforeComponents) product.components = components(product, bench, set);
-    set = eliminate(product, bench, std::move(set),
-                    [&](const auto& compute) { return bench.remembered(product.size(), compute); });
+    set = eliminate(product, bench, std::move(set), [&](const std::string& step, const auto& compute) {
+      return bench.memo.recall(fmt::format("{}: round {}, {}", name, round, step), product.size(), compute);
+    });
     const uint64_t before = std::exchange(size, set.count());
     if (size == before) break;
   }

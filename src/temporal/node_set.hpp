@@ -10,7 +10,9 @@ namespace pidmc {
 class NodeSet {
  public:
   NodeSet(storage::PagePool& pool, uint64_t nodes)
-      : pool_(&pool), nodes_(nodes), words_(pool, (nodes + 63) / 64) {}
+      : pool_(&pool), nodes_(nodes), words_(pool, wordsFor(nodes)) {}
+
+  static uint64_t wordsFor(uint64_t nodes) { return (nodes + 63) / 64; }
 
   NodeSet copy() const;
   uint64_t nodes() const { return nodes_; }

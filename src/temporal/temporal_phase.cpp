@@ -1,5 +1,6 @@
 #include "temporal/temporal_phase.hpp"
 
+#include "search/committer.hpp"
 #include "search/trace.hpp"
 #include "temporal/ctl.hpp"
 #include "temporal/graph_builder.hpp"
@@ -41,11 +42,11 @@ class TemporalPhase {
       checkpoint();
       return Pause::Requested;
     } catch (const NoRoom&) {
-      run_.commit();  // The verdicts, but no more of the graph.
+      Committer(run_).commit();  // The verdicts, but no more of the graph.
       return Pause::DiskNearlyFull;
     }
     record_.graph = {};
-    run_.commit();
+    Committer(run_).commit();
     return Pause::None;
   }
 
@@ -95,10 +96,10 @@ class TemporalPhase {
     // About a byte for each node of the product goes to saved fixed points, and to sets that leave memory.
     workBytes_ = states_.size() * (automaton ? std::bit_ceil(automaton->states) : 1);
     graph_ ? requireRoom() : buildGraph();
-    run_.supervisor.setPhase("deciding " + property.name);
+    run_.supervisor.setPhase("deciding", property.name);
     if (record_.graph.memoProperty != index) record_.graph.memo = {};
     record_.graph.memoProperty = index;
-    memo_ = openMemo(run_.directory, record_, *pool_);
+    memo_.emplace(*pool_, openMemo(run_.directory, record_, *pool_));
     const auto rest = [&] { atRest(); };
     Workbench bench(*pool_, *memo_, rest);
     const uint64_t initial = states_.initialNumber();
@@ -142,7 +143,7 @@ class TemporalPhase {
   void checkpoint() {
     if (graph_) graph_->save(record_.graph);
     if (memo_) record_.graph.memo = memo_->save();
-    run_.commit();
+    Committer(run_).commit();
   }
 
   ActiveRun& run_;
@@ -152,7 +153,7 @@ class TemporalPhase {
   Atoms atoms_;
   std::optional<storage::PagePool> pool_;
   std::optional<Graph> graph_;
-  std::optional<storage::PagedArray<uint64_t>> memo_;
+  std::optional<FixedPointMemo> memo_;
   uint64_t workBytes_ = 0;
 };
 

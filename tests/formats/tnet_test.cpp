@@ -40,74 +40,9 @@ TEST(Tnet, EvaluatesConstants) {
   }
 }
 
-TEST(Tnet, GivesTheMeaningOfClauses) {
-  expectFigures({
-      {"place p(0..3); init p(0); transition t { give p(x + 1); when x < 3; take p(x); }", "4/3"},
-      {"place p; init p; transition t { choose x in 0..5; choose x in 4..9; take p; }", "2/2"},
-      {"place p(1..2); init p(1), p(2); transition t { take p(_), p(_); }", "2/2"},
-      {"place p(1..2, 1..2); init p(1, 2), p(2, 2); transition t { take p(x, x); }", "2/1"},
-      {"place p(1..3); init p(i) * i for i in 1..3 if i != 2; transition t { take p(_); }", "8/10"},
-      {"place p(1..2); init p(1), p(2); transition t { choose i in 1..3; take p(i) for i in 1..2; }", "2/3"},
-      {"place p; init p; transition t { take p; read p; }", "1/0"},
-      {"place p; transition t { absent p * 3; give p; }", "4/3"},
-      {"place p(1..2); transition t { choose x in 1..2; absent p(i) for i in 1..2 if i <= x; give p(x); }",
-       "4/3"},
-      {"place p, q; init p * 5, q; transition t { take q; reset p; give p; } transition u { take p; absent "
-       "q; }",
-       "3/2"},
-      {"place p; init p; transition a { take p; priority 1; } transition b { take p; }", "2/1"},
-      {"place p, q; init p; transition a { take p; } transition b { take q; } transition c { take p; }"
-       "priority a > b; priority b > c;",
-       "2/1"},
-      {R"(place "a \"b\"", état; init "a \"b\""; transition "1" { take "a \"b\""; give "état"; })", "2/1"},
-      {"type enum = 0..1; const if = 1; place take(enum), for; init take(if) if if == 1;"
-       "transition give { take take(in); choose in in enum; give for for for in 0..if; }",
-       "2/1"},
-  });
-}
-
-TEST(Tnet, RefusesMistakesWithAdvice) {
-  expectRefusals({
-      {"place ready;\ninit redy;", "model:2:6: error: unknown place 'redy'; did you mean 'ready'?"},
-      {" \n", "the file is empty"},
-      {"plcae p;", "did you mean 'place'?"},
-      {"place p, p;", "declared twice"},
-      {"const a = 1; type T = enum { a };", "already a constant"},
-      {"place p(1..2); init p(3);", "outside the domain"},
-      {"place p; init p * (0 - 1);", "negative weight"},
-      {"const X = 1 / 0;", "division by zero"},
-      {"const X = 9223372036854775808;", "64 bits"},
-      {"/* place p;", "never ends"},
-      {"place \"p;", "never ends"},
-      {inTransition("tkae p;"), "did you mean 'take'?"},
-      {inTransition("give s(faild);"), "did you mean 'failed'?"},
-      {inTransition("give n(x);"), "needs a source"},
-      {inTransition("take n(x) if true;"), "needs a source"},
-      {inTransition("take n(x) * 0;"), "needs a source"},
-      {inTransition("take n(_) for i in 0..1;"), "'_' gets no value"},
-      {inTransition("take n;"), "takes 1 argument"},
-      {inTransition("take n(x), s(x);"), "type error"},
-      {inTransition("take w(a), w(b); when a < b;"), "pids allow only"},
-      {inTransition("take w(a); give n(a + 1);"), "pids allow only"},
-      {inTransition("give w(root);"), "'init' only"},
-      {inTransition("choose x in int;"), "finite"},
-      {inTransition("choose ok in S;"), "already has a meaning"},
-      {inTransition("spawn c from h; take w(c);"), "new pid"},
-      {inTransition("spawn c from h; absent w(c);"), "new pid"},
-      {inTransition("spawn c from h; exit c;"), "new pid"},
-      {inTransition("spawn c, c from h;"), "new pid"},
-      {inTransition("when count(p) > 0;"), "properties only"},
-      {inProperty("priority t > t;"), "priority over itself"},
-      {inProperty("invariant i: t;"), "write enabled(t)"},
-      {inProperty("invariant i: (exists n(x): true) && x > 0;"), "unknown name 'x'"},
-      {inProperty("invariant i: G(deadlock);"), "belong in 'ltl'"},
-      {inProperty("ltl l: forall n(x): F (x > 0);"), "temporal operator cannot stand here"},
-      {inProperty("bound b: deadlock;"), "expected an integer"},
-  });
-}
-
 TEST(Tnet, RefusesWhatIsBeyondTheLimits) {
   expectRefusals({
+      {" \n", "the file is empty"},
       {"const X = " + repeated("(", 100'000), "nested deeper"},
       {"const X = " + repeated("-", 100'000), "nested deeper"},
       {"const X = 1" + repeated(" - 1", 100'000), "nested deeper"},

@@ -6,7 +6,6 @@
 #include "storage/key_codec.hpp"
 #include "storage/key_sort.hpp"
 #include "storage/paged_array.hpp"
-#include "storage/visited_set.hpp"
 #include "support/runs.hpp"
 
 namespace pidmc::storage {
@@ -36,41 +35,6 @@ TEST(Threads, RowsSortLikeVectorsAndSurviveTheCodec) {
     EXPECT_EQ(other, rows);
     EXPECT_FALSE(decodeRows(bytes.data(), size - 1, expected.size(), width, other.data()));
   }
-}
-
-// Enough updates of the index that RocksDB compacts, and keys that grow longer on the way.
-TEST(Threads, TheVisitedSetLogsEachKeyOnce) {
-  test::Scratch scratch;
-  const std::string directory = scratch.fresh();
-  makeDirectory(directory);
-  std::set<std::vector<uint64_t>> expected;
-  {
-    StateLog log(directory, 5, {});
-    VisitedSet visited(log, {directory, size_t{128} << 10, 2, 1, [] {}});
-    VisitedSet::Inlet inlet(visited);
-    std::mt19937_64 random(2);
-    for (uint64_t batch = 0; batch < 60; ++batch) {
-      for (int count = 0; count < (batch % 2 == 0 ? 3000 : 40); ++count) {
-        std::vector<uint64_t> key{1 + random() % 150'000};
-        if (batch > 20 && random() % 2 == 0) key.resize(batch / 10, 3);
-        expected.insert(key);
-        inlet.add(key.data(), 1, key.size());
-      }
-      inlet.flush();
-      visited.settle();
-      ASSERT_EQ(log.states(), expected.size());
-      if (batch % 2 == 0) visited.updateIndex(log.seal());
-    }
-    EXPECT_TRUE(visited.onDisk());
-    visited.updateIndex(log.seal());
-  }
-  auto next = expected.begin();
-  const VisitedIndex index(directory, size_t{1} << 20, VisitedIndex::Access::ReadOnly);
-  ASSERT_EQ(index.size(), expected.size());
-  index.forEach([&](KeyView key) {
-    key = trimmed(key);
-    ASSERT_EQ(std::vector(key.begin(), key.end()), *next++);
-  });
 }
 
 TEST(PagedArrays, OutgrowTheirPoolAndReopenAtTheirLastSave) {

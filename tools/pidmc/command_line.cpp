@@ -139,6 +139,8 @@ class Builder {
         .add_flag("--mcc", arguments.contest,
                   "Print the Model Checking Contest's STATE_SPACE or FORMULA lines")
         ->excludes("--json");
+    command_.add_flag("--stats", arguments.stats,
+                      "Also print which way the keys went, and the time of each phase");
     command_.add_flag("-q,--quiet", arguments.quiet, "Show no progress");
     return *this;
   }

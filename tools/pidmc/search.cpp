@@ -4,6 +4,7 @@
 #include "output/contest_lines.hpp"
 #include "output/result_json.hpp"
 #include "output/result_text.hpp"
+#include "output/stats.hpp"
 #include "output/trace_file.hpp"
 #include "output/units.hpp"
 #include "progress_line.hpp"
@@ -129,13 +130,16 @@ class Invocation {
   void printOutcome(const Store& store, Pause pause) {
     if (arguments_.contest) {
       contestLines_.printRest(store);
+      if (arguments_.stats) printStats(std::cerr, runner_.stats());
     } else if (!arguments_.json) {
       printResult(std::cout, store, true);
+      if (arguments_.stats) printStats(std::cout, runner_.stats());
     } else {
       JsonWriter json(std::cout);
       json.object([&] {
         writeResultFields(json, store, true);
         json.field("peak_memory", peakResidentBytes());
+        if (arguments_.stats) json.key("stats").object([&] { writeStatsFields(json, runner_.stats()); });
         if (!store.record.finished || !arguments_.store.empty()) json.field("store", store.directory.path());
         if (store.record.finished) return;
         json.field("stopped_by", reasonOf(pause));

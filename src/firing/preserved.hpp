@@ -1,0 +1,24 @@
+#pragma once
+
+#include "model/analysis.hpp"
+
+namespace pidmc {
+
+/// What a run's stored states and edges still say about the unreduced system. The manifest keeps it, and
+/// whatever draws a conclusion from a store asks here first. Folding pid-trees is a bisimulation, so it loses
+/// only atoms; a reduction that leaves out states or edges must give up counts, and maybe logics.
+struct Preserved {
+  /// The numbers are part of the store format.
+  enum Logic : uint8_t { kStateFormulas = 1, kLtlWithoutNext = 2, kLtl = 4, kCtl = 8, kEveryLogic = 15 };
+
+  /// Why the stored states cannot decide `property`; empty if they can.
+  std::string obstacleTo(const Property& property) const;
+  /// Why they cannot be counted or listed as all that are reachable, with all their edges; empty if they can.
+  std::string obstacleToCounting() const;
+
+  bool counts = true;
+  Relations relations;  ///< atoms that use any other have no meaning in a stored state
+  uint8_t logics = kEveryLogic;
+};
+
+}  // namespace pidmc

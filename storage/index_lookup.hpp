@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "storage/crew.hpp"
+#include "storage/tier.hpp"
+#include "storage/tier_policy.hpp"
+#include "storage/visited_index.hpp"
+
+namespace pidmc::storage {
+
+/// The last tier: asks RocksDB, which holds all that LogJoin has not scanned, so it leaves no doubt.
+///
+/// Its scratch is as large as the doubtful rows.
+class IndexLookup final : public Tier {
+ public:
+  IndexLookup(const std::optional<VisitedIndex>& index, TierPolicy& policy, Crew& crew, const Poll& poll)
+      : index_(index), policy_(policy), crew_(crew), poll_(poll) {}
+
+ private:
+  void settle(Candidates& keys) override;
+
+  const std::optional<VisitedIndex>& index_;
+  TierPolicy& policy_;
+  Crew& crew_;
+  const Poll& poll_;
+};
+
+}  // namespace pidmc::storage

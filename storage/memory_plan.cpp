@@ -1,0 +1,93 @@
+#include "storage/memory_plan.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <string>
+
+#include "storage/error.hpp"
+#include "storage/recent_keys.hpp"
+
+namespace pidmc::storage {
+namespace {
+
+/// Shares of the memory, in percent. Look-ups are sorted and seldom return to a block, so RocksDB's cache
+/// needs little more than its indexes. The filter gets most, as each key that it clears is spared the disk.
+/// The candidates' share is taken twice, the second time as scratch for sorting.
+constexpr size_t kCacheShare = 3, kFilterShare = 45, kCandidateShareInMemory = 10, kCandidateShareOnDisk = 12;
+
+/// In memory a larger batch wins nothing. On disk it saves scans, up to what a join can number.
+constexpr size_t kMostCandidatesInMemory = size_t{1} << 22, kMostCandidatesOnDisk = size_t{1} << 26;
+
+/// On disk the table is for keys of the last few batches. Beyond this a larger one only misses the cache.
+constexpr size_t kSlotsPerCandidateOnDisk = 3;
+
+/// Small, so that a run of a few states touches few pages.
+constexpr size_t kFirstTableWords = 256;
+/// A table that is refilled from the log starts this many percent short of having to grow.
+constexpr size_t kRefillHeadroom = 8;
+
+/// Both of an inlet's buffers together stay within a processor's second cache.
+constexpr size_t kInletBytes = size_t{1} << 17, kInletCacheBytes = size_t{1} << 18;
+
+/// Four shards for each thread make it rare that two want the same; more make each batch too short.
+constexpr size_t kShardsPerThread = 4, kFewestShards = 16, kMostShards = 256;
+
+/// However long the keys, each thread holds one for every shard, and this many to make and index them.
+constexpr size_t kRowsHeldByThread = 64;
+/// RocksDB keeps copies of each file's first and last key, and long keys make for large blocks.
+constexpr size_t kRowsHeldByIndex = 1024, kLargestIndexShare = 30;
+
+size_t percent(size_t whole, size_t share) { return whole / 100 * share + whole % 100 * share / 100; }
+
+}  // namespace
+
+MemoryPlan::MemoryPlan(size_t memory, size_t threads)
+    : shards(std::clamp(std::bit_ceil(kShardsPerThread * threads), kFewestShards, kMostShards)),
+      memory_(memory),
+      threads_(threads) {}
+
+size_t MemoryPlan::batchRows(size_t width) const {
+  const size_t bytes = std::min(kInletBytes, memory_ / 64 / threads_);
+  return std::clamp<size_t>(bytes / (shards * width * sizeof(uint64_t)), 1, KeyTable::kBatch);
+}
+
+size_t MemoryPlan::inletCacheBytes() const { return std::min(kInletCacheBytes, memory_ / 16); }
+
+size_t MemoryPlan::indexCacheBytes() const { return percent(memory_, kCacheShare); }
+
+void MemoryPlan::divide(uint64_t states, size_t width, bool leaveMemory) {
+  const size_t rowBytes = width * sizeof(uint64_t);
+  const auto require = [&](bool enough) {
+    if (!enough) throw OutOfMemory("states of " + std::to_string(rowBytes) + " bytes");
+  };
+  const size_t heldByThreads = threads_ * (shards + kRowsHeldByThread) * rowBytes;
+  require(heldByThreads <= memory_ / 2);
+  const size_t heldByIndex = std::min(percent(memory_, kLargestIndexShare), kRowsHeldByIndex * rowBytes);
+  const size_t memory = memory_ - heldByThreads - heldByIndex;
+
+  MemoryPlan next = *this;
+  size_t tableSlots = 0;
+  const auto giveCandidates = [&](size_t share, size_t most) {
+    next.candidates = std::min(percent(memory, share) / rowBytes, most);
+    const size_t taken = percent(memory, kCacheShare) + next.filterBytes + 2 * next.candidates * rowBytes;
+    tableSlots = (memory - std::min(memory, taken)) / rowBytes;
+    // Two shards' worth is held back, since old and new tables exist side by side while they grow.
+    next.largestSlots = tableSlots / (shards + 2);
+  };
+  giveCandidates(kCandidateShareInMemory, kMostCandidatesInMemory);
+  next.firstSlots =
+      states / shards * 100 / (RecentKeys::kGrowAt - kRefillHeadroom) + kFirstTableWords / width + 1;
+  next.onDisk = onDisk || leaveMemory || next.firstSlots > next.largestSlots;
+  if (next.onDisk) {
+    if (!onDisk) next.filterBytes = percent(memory, kFilterShare);
+    giveCandidates(kCandidateShareOnDisk, kMostCandidatesOnDisk);
+    next.firstSlots = std::min(tableSlots, kSlotsPerCandidateOnDisk * next.candidates) / shards;
+  }
+  next.batch = batchRows(width);
+  // Unless a few batches of every thread fit, the set would settle without ever getting further.
+  require(next.candidates >= 32 + 4 * threads_ * next.batch &&
+          percent(tableSlots / shards, RecentKeys::kFullAt) >= 4 + 2 * next.batch);
+  *this = next;
+}
+
+}  // namespace pidmc::storage

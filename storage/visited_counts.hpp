@@ -1,0 +1,34 @@
+#pragma once
+
+#include "storage/tier.hpp"
+
+namespace pidmc::storage {
+
+/// What it took to keep RocksDB up to date.
+struct IndexUpkeep {
+  uint64_t runs = 0;    ///< sorted runs taken in
+  uint64_t merges = 0;  ///< compactions that have ended
+  uint64_t stalls = 0;  ///< times that a run had to wait for one
+};
+
+/// Which way the keys went since a visited set was opened.
+struct VisitedCounts {
+  void add(const VisitedCounts& other) {
+    table.add(other.table);
+    filter.add(other.filter);
+    log.add(other.log);
+    index.add(other.index);
+    scannedStates += other.scannedStates;
+    settlings += other.settlings;
+    stallsForRoom += other.stallsForRoom;
+    upkeep = {upkeep.runs + other.upkeep.runs, upkeep.merges + other.upkeep.merges,
+              upkeep.stalls + other.upkeep.stalls};
+  }
+
+  TierCounts table, filter, log, index;
+  uint64_t scannedStates = 0, settlings = 0;
+  uint64_t stallsForRoom = 0;  ///< settlings in the middle of a round, for which all inlets waited
+  IndexUpkeep upkeep;
+};
+
+}  // namespace pidmc::storage
