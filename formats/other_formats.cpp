@@ -15,11 +15,10 @@ using input::isOneOf;
 /// How a text's lines begin, which tells most formats apart.
 class Outline {
  public:
-  explicit Outline(std::string_view text) : text_(text) {
+  explicit Outline(std::string_view text) {
     for (;;) {
       text.remove_prefix(input::leadingSpace(text));
       if (text.empty()) return;
-      const std::string_view line = text.substr(0, text.find('\n'));
       const size_t skipped = text.starts_with("/*")                             ? text.find("*/")
                              : text.starts_with("<!--")                         ? text.find("-->")
                              : text.starts_with("<?") || text.starts_with("<!") ? text.find('>')
@@ -28,8 +27,11 @@ class Outline {
         text.remove_prefix(std::min(text.size() - 1, text.find_first_of("/>", skipped)) + 1);
         continue;
       }
-      text.remove_prefix(line.size());
-      if (!isComment(line)) add(line);
+      size_t end = 0;
+      const bool comment = isComment(text);
+      while (end < text.size() && text[end] != '\n' && (comment || !opensComment(text.substr(end)))) ++end;
+      if (!comment) add(text.substr(0, end));
+      text.remove_prefix(end);
     }
   }
 
@@ -40,15 +42,18 @@ class Outline {
   }
   bool startsWith(std::string_view words) const { return isOneOf(first_, words); }
 
-  bool mentions(std::string_view word) const { return text_.find(word) != std::string_view::npos; }
-
   std::string_view firstLine;
   bool hasScriptCommand = false;  ///< TINA's
   bool hasModuleHeader = false;   ///< TLA+'s
+  bool hasProctype = false;       ///< Promela's
+  bool hasTransLine = false;      ///< Woflan's
 
  private:
+  static bool opensComment(std::string_view text) { return text.starts_with("//") || text.starts_with("/*"); }
+
   static bool isComment(std::string_view line) {
-    const bool dashes = line.starts_with("--") && line.find("MODULE") == std::string_view::npos;
+    const bool dashes =
+        line.starts_with("--") && line.substr(0, line.find('\n')).find("MODULE") == std::string_view::npos;
     return dashes || line.starts_with("//") || line.starts_with('%') || line.starts_with('{') ||
            (line.starts_with('#') && !line.starts_with("#define"));
   }
@@ -62,9 +67,17 @@ class Outline {
     if (line[0] == '<' && line.substr(word.size()).starts_with(':'))  // A namespace prefix.
       word = "<" +
              input::lowerCase(line.substr(word.size() + 1, input::leadingWord(line.substr(word.size() + 1))));
-    const bool hasArgument = !input::trimmed(line.substr(std::min(word.size(), line.size()))).empty();
+    const std::string_view argument = input::trimmed(line.substr(std::min(word.size(), line.size())));
+    // Without such an argument the word may be a place of a .net file.
     hasScriptCommand =
-        hasScriptCommand || isOneOf(word, hasArgument ? "merge sync chain ring ren load source" : "new dup");
+        hasScriptCommand ||
+        (isOneOf(word, "merge sync chain ring") &&
+         input::parseInteger(argument.substr(0, argument.find('#')))) ||
+        (isOneOf(word, "ren load source") && argument.find_first_of("./") < argument.find_first_of("#{"));
+    const auto mentions = [&](std::string_view part) { return line.find(part) != std::string_view::npos; };
+    hasProctype = hasProctype || line.substr(0, line.find('"')).find("proctype") != std::string_view::npos;
+    hasTransLine =
+        hasTransLine || (word == "trans" && !mentions("{") && (mentions("\"") || mentions(" in ")));
     if (firstLine.empty()) {
       firstLine = line;
       first_ = word;
@@ -72,7 +85,6 @@ class Outline {
     if (openings_.size() < kMostOpenings) openings_.insert(std::move(word));
   }
 
-  std::string_view text_;
   std::string first_;
   std::set<std::string> openings_;
 };
@@ -80,6 +92,7 @@ class Outline {
 struct OtherFormat {
   bool (*fits)(const Outline&);
   std::string_view name, advice;
+  bool startsAsKnown = false;  ///< it may start as a format that is read
 };
 
 constexpr std::string_view kRewrite = "there is no converter, so write the model as .tnet";
@@ -114,26 +127,30 @@ const OtherFormat kOtherFormats[] = {
        return text.has("startstate") || (text.has("rule ruleset") && text.has("var begin end"));
      },
      "a Murphi model", kRewrite},
-    {[](const Outline& text) { return text.mentions("proctype"); }, "a Promela model", kRewrite},
+    {[](const Outline& text) { return text.hasProctype; }, "a Promela model", kRewrite},
     {[](const Outline& text) { return text.startsWith("module") && text.has("var"); }, "an SMV model",
      kRewrite},
-    {[](const Outline& text) { return text.startsWith("place") && text.has("trans"); }, "a Woflan .tpn file",
-     "import it into ProM, and export it as PNML"},
-    {[](const Outline& text) { return text.has("initialmarking") && text.has("consume"); },
-     "an open net (oWFN)", "convert it for LoLA with the Petri Net API's `petri`"},
+    {[](const Outline& text) { return text.startsWith("place") && text.hasTransLine; }, "a Woflan .tpn file",
+     "import it into ProM, and export it as PNML", true},
     {[](const Outline& text) {
-       return text.hasScriptCommand && text.startsWith("new load source net tr pl p t set proc for");
+       return text.has("initialmarking") && text.has("consume") && !text.has("init take give");
      },
-     "a TINA .tpn script", "let TINA build the net that it describes: `ndrio FILE.tpn FILE.net`"},
+     "an open net (oWFN)", "convert it for LoLA with the Petri Net API's `petri`", true},
+    {[](const Outline& text) {
+       return text.startsWith("new load source")
+                  ? text.has("load source tr pl p t")
+                  : text.hasScriptCommand && text.startsWith("net tr pl p t set proc for");
+     },
+     "a TINA .tpn script", "let TINA build the net that it describes: `ndrio FILE.tpn FILE.net`", true},
 };
 
 }  // namespace
 
-void refuseOtherFormat(const Source& source) {
+void refuseOtherFormat(const Source& source, bool startsAsKnown) {
   const Outline outline(source.text);
   if (outline.startsWith("<pnml <net <module")) return;
   for (const OtherFormat& format : kOtherFormats) {
-    if (!format.fits(outline)) continue;
+    if ((startsAsKnown && !format.startsAsKnown) || !format.fits(outline)) continue;
     throw InputError(
         source, static_cast<size_t>(outline.firstLine.data() - source.text.data()),
         fmt::format("this is {}, a format that pidmc does not read; {}", format.name, format.advice));

@@ -21,8 +21,8 @@ namespace {
 
 enum class Format : uint8_t { Tnet, Pnml, Tina, TinaDrawing, Lola };
 
-/// Goes by the first word after the comments of any format.
-Format recognise(std::string_view text) {
+/// Skips white space and the comments of any format.
+std::string_view afterComments(std::string_view text) {
   for (;;) {
     text.remove_prefix(input::leadingSpace(text));
     const std::string_view close = text.starts_with("/*")                            ? "*/"
@@ -30,14 +30,33 @@ Format recognise(std::string_view text) {
                                    : text.starts_with('#') || text.starts_with("//") ? "\n"
                                                                                      : "";
     const size_t end = text.find(close);
-    if (close.empty() || end == std::string_view::npos) break;
+    if (close.empty() || end == std::string_view::npos) return text;
     text.remove_prefix(end + close.size());
   }
+}
+
+/// Goes by the first word.
+Format recognise(std::string_view text) {
+  text = afterComments(text);
   if (text.starts_with('<')) return Format::Pnml;
   const std::string_view word = text.substr(0, input::leadingWord(text));
   if (input::isOneOf(word, "PLACE SORT FUNCTION CONSTANT")) return Format::Lola;
   if (tina::startsDrawing(text)) return Format::TinaDrawing;
   return input::isOneOf(word, tina::kKeywords) ? Format::Tina : Format::Tnet;
+}
+
+/// Whether the text starts as one of the textual formats that are read, so that a mistake in it is its own.
+bool startsAsKnown(std::string_view text) {
+  if (const Format format = recognise(text); format != Format::Tnet) return format != Format::Pnml;
+  text = afterComments(text);
+  const std::string_view keyword = text.substr(0, input::leadingWord(text));
+  text = input::trimmed(text.substr(keyword.size()));
+  const size_t name = text.starts_with('"') ? text.find('"', 1) + 1 : input::leadingWord(text);
+  const std::string_view sign = input::trimmed(text.substr(name)).substr(0, 1);
+  if (name == 0 || sign.empty()) return false;
+  if (input::isOneOf(keyword, "const type")) return sign == "=";
+  if (keyword == "place") return input::isOneOf(sign, ", ; (");
+  return keyword == "transition" && sign == "{";
 }
 
 std::string stemOf(std::string_view path) {
@@ -87,13 +106,13 @@ Net readNet(Source source, const ReadOptions& options) {
   try {
     readText(net, options);
   } catch (const InputError&) {
-    refuseOtherFormat(net.sources[0]);
+    refuseOtherFormat(net.sources[0], startsAsKnown(net.sources[0].text));
     throw;
   }
   checkDefines(net, options);
   if (options.initialMarking) tnet::replaceInitialMarking(net, *options.initialMarking);
   if (options.finalMarking) tnet::replaceFinalMarking(net, *options.finalMarking);
-  input::inferMarkings(net, options.workflow);
+  input::inferMarkings(net, options.workflow, options.initialMarking.has_value());
   input::checkNet(net, input::Reporter(net.sources[0], net));
   return net;
 }

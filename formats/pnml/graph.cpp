@@ -77,6 +77,7 @@ class Flattener {
       for (const Node arc : std::exchange(arcs_, {})) connect(arc);
     }
     if (nets.size() == 1) graph_.name = displayName(nets[0]);
+    if (nets.size() == 1 && nets[0].attribute("active")) graph_.component = xml::attribute(nets[0], "id");
     chooseNames(graph_.places);
     chooseNames(graph_.transitions);
     return std::move(graph_);
@@ -127,6 +128,10 @@ class Flattener {
     if (isOneOf(xml::tag(element), "finalmarkings finalMarkings")) {
       for (const Node marking : xml::elements(element)) graph_.finalMarkings.push_back(marking);
       return;
+    }
+    for (const Node inner :
+         xml::tag(element) == "toolspecific" ? xml::elements(element) : std::vector<Node>()) {
+      if (isOneOf(xml::tag(inner), "finalmarkings finalMarkings")) annotation(inner);
     }
     if (isOneOf(xml::tag(element), "token tokenclass")) graph_.tokenColours.push_back(element);
     labels_.screenOther(element);

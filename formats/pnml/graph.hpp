@@ -23,6 +23,7 @@ struct Graph {
   };
 
   std::string name;
+  std::string component;  ///< the id of the net, if it is TAPAAL's only component
   std::vector<Vertex> places;
   std::vector<Vertex> transitions;
   std::vector<Edge> arcs;

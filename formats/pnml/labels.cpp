@@ -151,10 +151,9 @@ void Labels::screen(Node object, std::string_view understood) const {
                          "ignoring the module's ports, as if its partner were always willing");
       continue;
     }
-    const Bearing bearing = bearingOf(tag);
     const bool idle =
-        bearing == Bearing::Behaviour && !textOf(label).empty() && isNeutral(tag, textOf(label));
-    if (bearing != Bearing::Harmless && !idle) refuse(label);
+        bearingOf(tag) == Bearing::Behaviour && !textOf(label).empty() && isNeutral(tag, textOf(label));
+    if (!idle && !screenHarmlessLabel(label, reporter_)) refuse(label);
   }
 }
 
@@ -165,7 +164,7 @@ void Labels::screenOther(Node element) const {
       "ports";
   if (tag == "toolspecific") {
     screenNetWideBlock(element, reporter_);
-  } else if (!isOneOf(tag, kHarmless) && (bearingOf(tag) != Bearing::Harmless || holdsNodes(element))) {
+  } else if (!isOneOf(tag, kHarmless) && (holdsNodes(element) || !screenHarmlessLabel(element, reporter_))) {
     refuse(element);
   }
 }

@@ -56,6 +56,8 @@ class Reader {
     if (vertex.id != vertex.name) object.id = vertex.id;
     if (std::string label = displayName(vertex.element); input::withSingleSpaces(label) != vertex.name)
       object.label = std::move(label);
+    if (object.label.empty() && !graph_.component.empty())
+      object.label = graph_.component + "." + vertex.name;
     object.at = reporter_.at(xml::offset(vertex.element));
     return object;
   }

@@ -14,7 +14,7 @@ class ToolData {
     std::string name, value;
     xml::Node holder;
     bool isAttribute = false;
-    std::string tool;  ///< in lower case; empty for an attribute of the object itself
+    std::string tool;  ///< in lower case; empty for what stands in no `<toolspecific>`
 
     /// For a message: "tool-specific <weight> elements".
     std::string kind() const;
@@ -28,6 +28,7 @@ class ToolData {
   std::vector<Datum> takeWeights();
   /// Their values are types, as arcTypeNamed() gives them.
   std::vector<Datum> takeArcTypes();
+  std::vector<Datum> takeFinalMarkings();
   /// What a transition's rank among the others depends on; empty for the default. Throws for ProM's delays.
   std::string takeRank(input::Reporter& reporter);
   /// Throws for those of TAPAAL's delays that are in force.
@@ -38,11 +39,15 @@ class ToolData {
 
  private:
   void addBlock(xml::Node block);
+  void addExtras(xml::Node label);
   std::vector<Datum> take(std::string_view names);
 
   xml::Node object_;
   std::vector<Datum> data_;
 };
+
+/// Returns whether a label's name is harmless and, if so, screens what it holds.
+bool screenHarmlessLabel(xml::Node label, input::Reporter& reporter);
 
 /// For a block of a whole net or page, where tools keep anything: refuses only what is known to matter.
 void screenNetWideBlock(xml::Node block, input::Reporter& reporter);

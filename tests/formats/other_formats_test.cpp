@@ -49,6 +49,12 @@ TEST(OtherFormats, DoNotHideAMistakeInOneThatIsRead) {
   expectRefusals({
       {"place p,\n  rule,\n  active;\ninit pp;", "unknown place 'pp'"},
       {"pl p (1)\ntr t p ->\n  merge\ntr u [1,2] p -> q", "time intervals"},
+      {"pl p (1)\ntr t p ->\n  source new\ntr u [1,2] p -> q", "time intervals"},
+      {"// Port of the Promela proctype worker\nplace a; init b;", "unknown place 'b'"},
+      {"plaec a; // a proctype\ninit a; /* another\nproctype */", "did you mean 'place'?"},
+      {"type T = enum {\n rule,\n end\n};\ninit b;", "unknown place 'b'"},
+      {"place proctype;\ntrans t { take proctype; }", "expected a declaration"},
+      {"# a proctype\npl p (1)\ntr proctype [1,2] p -> q", "time intervals"},
   });
 }
 

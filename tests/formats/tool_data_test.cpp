@@ -84,6 +84,57 @@ TEST(ToolData, WhatIsHarmlessIsSilentAndWhatIsUnknownIsNamedOnce) {
       ElementsAre(HasSubstr("<flavour>"), HasSubstr("'mood'")));
 }
 
+TEST(ToolData, AHarmlessWordDoesNotHideBehaviour) {
+  expectRefusals({
+      {Shop{.onPlace = label("queueSize", "1")}.text(), "<queueSize>"},
+      {Shop{.onPlace = label("maxSize", "1")}.text(), "<maxSize>"},
+      {Shop{.onPlace = label("size", "1")}.text(), "<size>"},
+      {Shop{.onPlace = label("lineCapacity", "1")}.text(), "<lineCapacity>"},
+      {Shop{.onArc = label("arcStyle", "inhibitor")}.text(), "<arcStyle> elements of value 'inhibitor'"},
+      {Shop{.onTransition = "<event><guard>x</guard></event>"}.text(), "<guard>"},
+      {Shop{.onPlace = tool("<bufferSize>1</bufferSize>")}.text(), "<bufferSize>"},
+      {Shop{.onArc = tool("<arcRole>inhibitor</arcRole>")}.text(), "<arcRole>"},
+      {Shop{.onArc = tool("<lineType>Reset</lineType>")}.text(), "<lineType>"},
+      {Shop{.onTransition = tool("<delayOffset>5</delayOffset>")}.text(), "<delayOffset>"},
+      {Shop{.onTransition = tool("<joinType>XOR</joinType>")}.text(), "<joinType>"},
+      {Shop{.arcAttributes = "style='inhibitor'"}.text(), "'style' attributes of value 'inhibitor'"},
+      {Shop{.arcAttributes = "role='read'"}.text(), "'role'"},
+      {Shop{.more = tool("<inhibitorArcs><arc ref='a'/></inhibitorArcs>")}.text(), "<inhibitorArcs>"},
+      {Shop{.more = tool("<more><resetArcs><arc id='a'/></resetArcs></more>")}.text(), "<resetArcs>"},
+      {Shop{.more = tool("<capacities><place id='q'>1</place></capacities>")}.text(), "<capacities>"},
+      {Shop{.more = tool("<arcs><arc id='a' type='reset'/></arcs>")}.text(), "'type' attributes"},
+      {Shop{.onPlace = "<initialMarking tokens='2'/>"}.text(), "'tokens'"},
+  });
+  for (const auto& [text, name] : std::initializer_list<Case>{
+           {Shop{.onArc = tool("<annotation><weight>2</weight></annotation>")}.text(), "<weight>"},
+           {Shop{.onPlace = tool("<resource capacity='1'/>")}.text(), "'capacity'"},
+           {Shop{.onPlace = tool("<size>1</size>")}.text(), "<size>"},
+           {Shop{.onPlace = "<capacity max='1'/>"}.text(), "'max'"},
+           {Shop{.more = tool("<defaultCapacity>1</defaultCapacity>")}.text(), "<defaultCapacity>"}}) {
+    EXPECT_THAT(read(text).warnings, ElementsAre(HasSubstr(name))) << text;
+  }
+  expectFigures({
+      {Shop{.onArc = "<inscription weight='2'/>"}.text(), "3/2"},
+      {Shop{.onArc = "<inscription text='2'/>"}.text(), "3/2"},
+      {withFlagArc("<type kind='inhibitor'/>"), "1/0"},
+  });
+}
+
+TEST(ToolData, ABehaviouralWordInAHarmlessSenseIsSilent) {
+  for (const Shop& shop : std::initializer_list<Shop>{
+           {.onPlace = tool("<finalMarking>4</finalMarking><type>sink</type><size width='3' height='3'/>")},
+           {.onPlace = tool("<markingOffsetX>3</markingOffsetX><showCapacity>true</showCapacity>")},
+           {.onTransition = tool("<createdTime>12:00</createdTime><lastModifiedTime>9</lastModifiedTime>")},
+           {.onTransition = tool("<transitionType>silent</transitionType><activityType>user</activityType>")},
+           {.onTransition = tool("<role>test</role><logevent><type>complete</type></logevent>")},
+           {.onArc = tool("<type>input</type><name>reset</name><font weight='bold' size='9'/>")},
+           {.more = tool("<inhibitorArcs/><type>PT</type><font weight='bold'/><size places='2'/>")}}) {
+    const Net net = read(shop.text());
+    EXPECT_THAT(net.warnings, IsEmpty()) << shop.text();
+    EXPECT_EQ(exploreNaively(net), "5/4") << shop.text();
+  }
+}
+
 TEST(ToolData, TapaalsDelaysCountOnlyInAStochasticNet) {
   const auto withFeature = [](const std::string& stochastic) {
     std::string text =
@@ -100,6 +151,9 @@ TEST(ToolData, TheUnderlyingNetNamesEveryKindThatItDrops) {
   const Net net = read(Shop{.onTransition = tool(data)}.text(), {.underlyingNet = true});
   ASSERT_EQ(net.warnings.size(), 70);
   EXPECT_THAT(net.warnings.back(), HasSubstr("<delay69>"));
+  const Shop nested{.onTransition = tool("<behaviour><guard>x</guard><delay>3</delay><mood/></behaviour>")};
+  EXPECT_THAT(read(nested.text(), {.underlyingNet = true}).warnings,
+              ElementsAre(HasSubstr("<guard> el"), HasSubstr("<delay> el"), HasSubstr("<mood> el")));
 }
 
 TEST(ToolData, TheFirstReadingIsKeptWithAWarning) {
@@ -140,6 +194,10 @@ TEST(Markings, FinalOnesAreReadOrFoundAndBothCanBeReplaced) {
   };
   EXPECT_THAT(finalsOf({}), ElementsAre(ElementsAre(0, 4)));
   EXPECT_THAT(finalsOf({.onPlace = label("finalMarking", "3")}), ElementsAre(ElementsAre(0, 3)));
+  EXPECT_THAT(finalsOf({.onPlace = tool(label("finalMarking", "3"))}), ElementsAre(ElementsAre(0, 3)));
+  EXPECT_THAT(finalsOf({.more = "<place id='r' finalMarking='2'/>"}), ElementsAre(ElementsAre(0, 0, 2)));
+  EXPECT_THAT(finalsOf({.more = tool(element("finalmarkings", listing("q", "2")))}),
+              ElementsAre(ElementsAre(0, 2)));
   EXPECT_THAT(
       finalsOf({.more = element("finalmarkings", listing("p", "1") + listing("q", "0") + listing("q", "2"))}),
       ElementsAre(ElementsAre(1, 0), ElementsAre(0, 2)));
@@ -159,6 +217,19 @@ TEST(Markings, FinalOnesAreReadOrFoundAndBothCanBeReplaced) {
   }
   EXPECT_THAT(refusal(Shop{.more = place("r") + arc("t", "r")}.text(), {.workflow = true}),
               HasSubstr("no single sink of plain tokens (it has 'q', 'r')"));
+}
+
+TEST(Markings, ADoubtfulGuessIsNamedAndAGivenOneWins) {
+  const std::string shared = "pl i (1) pl r (1) tr a i r -> o r";
+  EXPECT_THAT(read(shared, {.workflow = true}).warnings,
+              ElementsAre(testing::AllOf(HasSubstr("'i=1, r=1'"), HasSubstr("'o=1'"), HasSubstr("--final"))));
+  EXPECT_THAT(read("pl i (2) tr a i*2 -> o", {.workflow = true}).warnings, ElementsAre(HasSubstr("'o=2'")));
+  EXPECT_THAT(read("tr a i r -> busy tr b busy -> o r", {.workflow = true}).warnings,
+              ElementsAre(HasSubstr("'i=1', which never marks 'r'")));
+  EXPECT_THAT(read(shared).warnings, IsEmpty());
+  EXPECT_THAT(read(shared, {.finalMarking = "o, r", .workflow = true}).warnings, IsEmpty());
+  EXPECT_THAT(read("tr a i -> o", {.workflow = true}).warnings, IsEmpty());
+  EXPECT_EQ(exploreNaively(read("tr a i -> o", {.initialMarking = "i=0", .workflow = true})), "1/0");
 }
 
 }  // namespace
