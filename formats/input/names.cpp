@@ -49,6 +49,21 @@ std::string Suggestion::orElse(std::string_view advice) const {
   return best_.empty() ? std::string(advice) : fmt::format("did you mean '{}'?", best_);
 }
 
+bool isNearMiss(std::string_view written, std::string_view known) {
+  const auto [shorter, longer] = std::minmax({written.size(), known.size()});
+  if (shorter == 0 || longer > kLongestCompared || longer - shorter > 2) return false;
+  const size_t distance = editDistance(written, known);
+  if (distance == 0) return true;
+  if (written.size() < 3) return false;
+  // Words that start differently, as `tries` and `retries` or `one` and `done`, are seldom confused.
+  const bool startAlike = lowerCase(written[0]) == lowerCase(known[0]);
+  if (distance > 1) return distance == 2 && startAlike && longer >= 7;
+  const std::string left = lowerCase(written), right = lowerCase(known);
+  if (std::is_permutation(left.begin(), left.end(), right.begin(), right.end())) return true;
+  // Of three letters, one replaced makes another word: `req`, `res`, `rep`.
+  return startAlike ? longer > 3 : longer > 4;
+}
+
 std::string listed(const std::vector<std::string>& names) {
   constexpr size_t kMostListed = 10;
   std::string list;

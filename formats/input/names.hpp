@@ -34,6 +34,10 @@ class Suggestion {
   size_t distance_ = SIZE_MAX;
 };
 
+/// Whether `written` is more likely a slip for `known` than another word. Stricter than a Suggestion, which
+/// is for a name that is sure to be wrong.
+bool isNearMiss(std::string_view written, std::string_view known);
+
 /// The first few, in quotes.
 std::string listed(const std::vector<std::string>& names);
 

@@ -47,6 +47,11 @@ bool Checker::namesVariable(const Term& term) const {
 
 Typed Checker::name(const Token& token) {
   const Position at = reporter_.at(token.offset);
+  if (context_ == Context::Property && (isStateWord(token) || token.is("true") || token.is("false")) &&
+      symbols_.places.knows(token.text)) {
+    reporter_.warn(token.offset,
+                   fmt::format("this is the built-in '{0}'; write count({0}) for the place", token.text));
+  }
   if (token.is("true") || token.is("false")) return {Expr::constant(token.is("true"), at), Domain::boolean()};
   const Symbol* symbol = symbols_.find(token.text);
   if (context_ == Context::Property && isStateWord(token)) {

@@ -83,7 +83,11 @@ Typed Checker::logical(const Term& term) {
   Expr result{term.op, 0, {}, reporter_.at(term.token.offset)};
   bool temporal = term.op >= Op::Next;
   for (const Term& operand : term.operands) {
-    Typed typed = checkFormula(operand);
+    // Spot's truth values. Elsewhere they would hide a mistake such as `p = 0 or 1`.
+    const bool bit = foreign && term.op >= Op::Next && (operand.token.is("0") || operand.token.is("1")) &&
+                     !symbols_.declares(operand.token.text);
+    Typed typed = bit ? Typed{Expr::constant(operand.token.is("1"), result.at), Domain::boolean()}
+                      : checkFormula(operand);
     temporal = temporal || typed.temporal;
     result.operands.push_back(std::move(typed.expr));
   }

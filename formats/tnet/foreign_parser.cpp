@@ -2,6 +2,7 @@
 // operators may stand anywhere here; formula.cpp sees to the logic.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <span>
 #include <utility>
 
@@ -22,7 +23,8 @@ struct Synonyms {
 constexpr Synonyms kInfixes[] = {
     {"and AND", "&&"},
     {"or OR", "||"},
-    {"implies IMPLIES", "->"},
+    {"implies IMPLIES imply", "->"},
+    {"mod", "%"},
     {"<-> iff IFF equivalent xnor", "<->"},
     {"xor XOR", "xor"},
     {"<> #", "!="},
@@ -59,6 +61,39 @@ size_t termsIn(const Term& term) {
   size_t size = 1;
   for (const Term& operand : term.operands) size += termsIn(operand);
   return size;
+}
+
+bool hasTemporalOperator(const Term& term) {
+  return term.op >= Op::Next || std::any_of(term.operands.begin(), term.operands.end(), hasTemporalOperator);
+}
+
+bool isBarePrefix(const Term& term) {
+  return !term.grouped && term.op >= Op::Next && term.operands.size() == 1;
+}
+
+/// The last of a run of prefixes, as in `AG EF`.
+const Term& innermostPrefix(const Term& prefix) {
+  return isBarePrefix(prefix.operands[0]) ? innermostPrefix(prefix.operands[0]) : prefix;
+}
+
+/// The temporal prefix, if any, whose operand ends the term with no bracket to say so.
+const Term* openPrefixOf(const Term& term) {
+  if (term.grouped || term.kind != Term::Kind::Operator) return nullptr;
+  if (isBarePrefix(term)) return innermostPrefix(term).operands[0].grouped ? nullptr : &term;
+  // joinForeign() has rewritten these.
+  if (isOneOf(term.token.text, "W M")) return openPrefixOf(term.operands[0]);
+  if (isOneOf(term.token.text, "<-> xor")) return openPrefixOf(term.operands[1].operands[0]);
+  // `EF p + 1 = 2` is parsed with its prefix on `p`, and the checker lifts that over the comparison.
+  const auto isLiftedOver = [](const Term& part) {
+    return !part.grouped && (part.op == Op::Not || part.op == Op::Add ||
+                             (part.op >= Op::Subtract && part.op <= Op::GreaterEqual));
+  };
+  if (term.op != Op::Not && isLiftedOver(term)) {
+    const Term* first = &term;
+    while (isLiftedOver(*first)) first = first->operands.data();
+    if (isBarePrefix(*first)) return first;
+  }
+  return openPrefixOf(term.operands.back());
 }
 
 }  // namespace
@@ -99,7 +134,30 @@ void Parser::refuseTwoReadings(std::string_view spelling, const Term& left, cons
   }
 }
 
+/// In `EF a and b`, TAPAAL and UPPAAL give the prefix all that follows, and other tools only `a`.
+void Parser::refuseOpenPrefix(const Term& left, const Term& right, size_t offset) {
+  const Term* const prefix = openPrefixOf(left);
+  if (prefix == nullptr || hasTemporalOperator(right)) return;
+  for (auto more = nextOperator(); more && more->level > kConditionalLevel; more = nextOperator()) {
+    lexer_.next();
+    binary(kUnaryLevel);
+  }
+  const auto written = [&](size_t begin, size_t end) {
+    constexpr size_t kLongestQuoted = 200;
+    return end - begin > kLongestQuoted
+               ? "..."
+               : input::withSingleSpaces(lexer_.reporter().text().substr(begin, end - begin));
+  };
+  const size_t operand = innermostPrefix(*prefix).operandAt;
+  lexer_.reporter().fail(
+      offset,
+      fmt::format("this could mean {0} ({1} {2}) or ({0} {1}) {2}, depending on the tool; add parentheses",
+                  written(prefix->token.offset, operand), written(operand, offset),
+                  written(offset, lexer_.consumedUpTo())));
+}
+
 Term Parser::joinForeign(const BinaryOperator& found, Token token, Term left, Term right) {
+  if (isOneOf(found.spelling, "&& || -> <-> xor")) refuseOpenPrefix(left, right, token.offset);
   refuseTwoReadings(found.spelling, left, right, token.offset);
   token.text = found.spelling;
   const auto grouped = [&](Op op, Term first) {
@@ -131,8 +189,15 @@ bool Parser::actsAsPrefix() {
   if (declared && (!isOneOf(word.text, "G F X A E AG AF AX EG EF EX") || next.is("-") || next.is("<>")))
     return false;
   if (next.kind == Token::Kind::Symbol) return isOneOf(next.text, "( [ ! - [] <>");
-  if (next.kind == Token::Kind::Word) return meaningOf(next, kInfixes).empty() || symbols.declares(next.text);
-  return next.kind != Token::Kind::End;
+  if (next.kind != Token::Kind::Word || meaningOf(next, kInfixes).empty())
+    return next.kind != Token::Kind::End;
+  if (!symbols.declares(next.text)) return false;
+  // Both words are also names. In `A U E` an operand follows, so the second joins two of them.
+  const Token& third = lexer_.peek(2);
+  const bool operandFollows = third.kind == Token::Kind::Symbol
+                                  ? isOneOf(third.text, "! []")
+                                  : third.kind != Token::Kind::End && meaningOf(third, kInfixes).empty();
+  return !declared || !operandFollows;
 }
 
 std::optional<Term> Parser::foreignPrefix() {
@@ -156,6 +221,7 @@ std::optional<Term> Parser::foreignPrefix() {
   }
   if (letters.empty()) return std::nullopt;
   lexer_.next();
+  const uint32_t operandAt = operand ? operand->token.offset : lexer_.peek().offset;
   if (!operand && lexer_.accept("[")) {
     operand = expression();
     operand->grouped = true;
@@ -163,8 +229,10 @@ std::optional<Term> Parser::foreignPrefix() {
   }
   if (!operand)
     operand = binary(isOneOf(token.text, "INVARIANT REACHABLE IMPOSSIBLE") ? kConditionalLevel : kUnaryLevel);
-  for (auto letter = letters.rbegin(); letter != letters.rend(); ++letter)
+  for (auto letter = letters.rbegin(); letter != letters.rend(); ++letter) {
     operand = combine(prefixOperator(*letter), token, std::move(*operand));
+    operand->operandAt = operandAt;
+  }
   return operand;
 }
 

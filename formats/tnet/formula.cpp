@@ -50,18 +50,26 @@ void refuseAny(const Expr& formula, const Test& isWrong, const input::Reporter& 
   });
 }
 
-void requireCtl(const Expr& expr, const input::Reporter& reporter) {
+/// What else to do about a formula that is not CTL.
+std::string_view alternativeFor(const Expr& formula) {
+  if (input::isLtl(formula) || !contains(formula, input::isPathQuantifier))
+    return ", or check the formula as 'ltl'";
+  if (formula.op == Op::SomePath && !contains(formula.operands[0], input::isPathQuantifier))
+    return ", or check the negation of what follows E as 'ltl': a counterexample is the run asked for";
+  return " (CTL* is not supported)";
+}
+
+void requireCtl(const Expr& expr, const input::Reporter& reporter, std::string_view alternative) {
   if (input::isPathOperator(expr)) {
-    reporter.fail(expr.at.offset,
-                  "in CTL this could mean on every path or on some; put A or E before it, or "
-                  "check the formula as 'ltl'");
+    reporter.fail(expr.at.offset, "in CTL this could mean on every path or on some; put A or E before it" +
+                                      std::string(alternative));
   }
   const bool quantified = input::isPathQuantifier(expr);
   if (quantified && !input::isPathOperator(expr.operands[0]))
     reporter.fail(expr.at.offset,
                   "in CTL a temporal operator must follow A and E directly, as in AG p or E[p U q]");
   for (const Expr& operand : quantified ? expr.operands[0].operands : expr.operands)
-    requireCtl(operand, reporter);
+    requireCtl(operand, reporter, alternative);
 }
 
 /// Foreign spellings allow every temporal operator anywhere, so the logic is checked afterwards.
@@ -69,7 +77,7 @@ void fitToKind(Property& property, const input::Reporter& reporter) {
   Expr& formula = property.formula;
   if (property.kind == Kind::Ctl) {
     spellOutReleases(formula);
-    requireCtl(formula, reporter);
+    requireCtl(formula, reporter, alternativeFor(formula));
   } else if (property.kind == Kind::Ltl) {
     if (formula.op == Op::AllPaths) input::unwrap(formula);
     refuseAny(formula, input::isPathQuantifier, reporter,

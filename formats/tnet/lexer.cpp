@@ -12,10 +12,6 @@
 namespace pidmc::tnet {
 namespace {
 
-std::string describe(const Token& token) {
-  return token.kind == Token::Kind::End ? "the end of the text" : fmt::format("'{}'", token.text);
-}
-
 /// Each comes before those that it starts with. The second is the symbol that it stands for.
 constexpr std::pair<std::string_view, std::string_view> kForeignSymbols[] = {
     {"<->", "<->"}, {"<=>", "<->"}, {"[]", "[]"}, {"<>", "<>"}, {"=>", "->"}, {"==", "=="}, {"=", "=="},
@@ -72,8 +68,17 @@ void Lexer::expectEnd() {
   if (peek().kind != Token::Kind::End) expected("an operator or the end of the text");
 }
 
+std::string Lexer::describeNext() {
+  const Token& token = peek();
+  if (token.kind == Token::Kind::End) return "the end of the text";
+  // A foreign symbol has been replaced by the language's own.
+  return fmt::format("'{}'", token.kind == Token::Kind::Symbol
+                                 ? text_.substr(token.offset, ahead_.front().second - token.offset)
+                                 : std::string_view(token.text));
+}
+
 void Lexer::expected(std::string_view wanted) {
-  reporter_.fail(peek().offset, fmt::format("expected {}, but found {}", wanted, describe(peek())));
+  reporter_.fail(peek().offset, fmt::format("expected {}, but found {}", wanted, describeNext()));
 }
 
 void Lexer::expectedKeyword(std::string_view wanted, std::string_view keywords) {
@@ -82,7 +87,7 @@ void Lexer::expectedKeyword(std::string_view wanted, std::string_view keywords) 
     end = std::min(keywords.find(' ', begin), keywords.size());
     suggestion.consider(keywords.substr(begin, end - begin));
   }
-  reporter_.fail(peek().offset, fmt::format("expected {}, but found {}; {}", wanted, describe(peek()),
+  reporter_.fail(peek().offset, fmt::format("expected {}, but found {}; {}", wanted, describeNext(),
                                             suggestion.orElse(fmt::format("write one of: {}", keywords))));
 }
 
@@ -136,6 +141,12 @@ std::optional<Token> Lexer::scanForeign() {
   if (rest[0] == '{') {
     length = tina::readBraces(rest, token.text);
     if (length == 0) reporter_.fail(offset_, "this name never ends; add '}'");
+  }
+  for (const std::string_view leadsTo : {"~>", "-->"}) {
+    if (!rest.starts_with(leadsTo)) continue;
+    reporter_.fail(offset_, fmt::format("'{}' (leads to) is not supported; write G (a -> F b) in 'ltl', or "
+                                        "AG (a -> AF b) in 'ctl'",
+                                        leadsTo));
   }
   for (const auto& [written, meant] : kForeignSymbols) {
     if (length != 0 || !rest.starts_with(written)) continue;

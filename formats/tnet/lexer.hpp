@@ -58,6 +58,7 @@ class Lexer {
   [[noreturn]] void expectedKeyword(std::string_view wanted, std::string_view keywords);
 
  private:
+  std::string describeNext();
   Token scan();
   std::optional<Token> scanForeign();
   size_t longNameLength() const;

@@ -36,6 +36,7 @@ class Parser {
   std::optional<BinaryOperator> nextForeignOperator();
   Term joinForeign(const BinaryOperator& found, Token token, Term left, Term right);
   void refuseTwoReadings(std::string_view spelling, const Term& left, const Term& right, size_t offset);
+  void refuseOpenPrefix(const Term& left, const Term& right, size_t offset);
   std::optional<Term> foreignPrefix();
   bool actsAsPrefix();
 

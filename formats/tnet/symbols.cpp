@@ -19,22 +19,23 @@ void indexNodes(const std::vector<Node>& nodes, input::NameIndex& index) {
 /// The value of the variable's type whose name is nearly the variable's; empty if there is none.
 std::string lookalikeOf(const Variable& variable, const Symbols& symbols,
                         const std::unordered_set<std::string>& mentioned) {
-  // Shorter names are everyday variables: `n` beside `N`.
-  constexpr size_t kShortestTypo = 3;
-  if (variable.name.size() < kShortestTypo) return {};
   input::Suggestion suggestion(variable.name);
   const Domain& type = variable.domain;
+  const bool lower = input::lowerCase(variable.name) == variable.name;
+  // These are everyday variables: `n` beside `N`, `s` beside `S`.
+  if (lower && variable.name.size() == 1) return {};
   for (const auto& [name, symbol] : symbols.values) {
-    if (symbol.isType || symbol.domain.kind != type.kind || symbol.domain.enumeration != type.enumeration)
+    if (symbol.isType || symbol.domain.kind != type.kind || symbol.domain.enumeration != type.enumeration ||
+        !input::isNearMiss(variable.name, name))
       continue;
-    // A counter is often named after its bound: `limit` next to `LIMIT`, or `step` anywhere near `STEPS`.
-    const bool styledApart = input::lowerCase(variable.name) == variable.name &&
-                             input::lowerCase(name) != name && input::lowerCase(name) != variable.name;
-    if (type.kind != Domain::Kind::Int || (!styledApart && !mentioned.contains(name)))
-      suggestion.consider(name);
+    // A counter is often named after its bound: `limit` where `LIMIT` is used too, or `step` anywhere near
+    // `STEPS`.
+    const bool counter = type.kind == Domain::Kind::Int && lower && input::lowerCase(name) != name &&
+                         (mentioned.contains(name) || input::lowerCase(name) != variable.name);
+    if (!counter) suggestion.consider(name);
   }
   for (const std::string_view word : {"true", "false"}) {
-    if (type.kind == Domain::Kind::Bool) suggestion.consider(word);
+    if (type.kind == Domain::Kind::Bool && input::isNearMiss(variable.name, word)) suggestion.consider(word);
   }
   return suggestion.best();
 }
@@ -112,8 +113,10 @@ void Scope::warnOfLikelyTypos(const Symbols& symbols, const input::Reporter& rep
     if (name.starts_with('_') || !reporter.wantsWarnings()) continue;
     const std::string lookalike = entry.implicit ? lookalikeOf(entry.variable, symbols, mentioned_) : "";
     const auto advice = [&] {
-      return lookalike.empty() ? suggest(name, symbols).orElse("write '_' if any value will do")
-                               : fmt::format("did you mean '{}'?", lookalike);
+      if (!lookalike.empty()) return fmt::format("did you mean '{}'?", lookalike);
+      if (entry.asRead.empty()) return suggest(name, symbols).orElse("write '_' if any value will do");
+      return fmt::format("if any value will do, write 'read {}' instead of taking and giving the token",
+                         entry.asRead);
     };
     if (entry.uses <= 1) {
       reporter.warn(offset, fmt::format("variable '{}' is used only once; {}", name, advice()));

@@ -44,6 +44,7 @@ class Scope {
     size_t idleUses = 0;  ///< those among them that neither test its value nor pass it on
     bool spawned = false;
     bool implicit = false;  ///< nothing but standing in a pattern makes it a variable
+    std::string asRead;     ///< if its token is given back as it was taken, the arc that would read it
   };
 
   /// Adds a variable, which hides any other of its name until it is closed.

@@ -22,7 +22,8 @@ struct Term {
   Op op = Op::Constant;
   std::vector<Term> operands;
   uint32_t depth = 1;
-  bool grouped = false;  ///< it stands in parentheses
+  bool grouped = false;    ///< it stands in parentheses
+  uint32_t operandAt = 0;  ///< where the text after a foreign prefix starts
 
   bool isWildcard() const { return kind == Kind::Name && token.is("_"); }
 };

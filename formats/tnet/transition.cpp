@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <unordered_set>
 
+#include "formats/write_net.hpp"
+
 namespace pidmc::tnet {
 namespace {
 
@@ -152,7 +154,15 @@ void TransitionChecker::noteTokensGivenBack(const Transition& transition) {
     for (const Expr& argument : take.arguments) {
       if (argument.op != Op::Variable) continue;
       Scope::Entry& entry = checker_.scope()[argument.index()];
-      if (!entry.variable.domain.isPid()) ++entry.idleUses;
+      if (entry.variable.domain.isPid()) continue;
+      ++entry.idleUses;
+      std::string columns;
+      for (const Expr& other : take.arguments) {
+        if (!columns.empty()) columns += ", ";
+        columns += other == argument ? "_" : "...";
+      }
+      entry.asRead = fmt::format("{}({}){}", tnetName(net_.places[take.place].name), columns,
+                                 take.weight.isConstant(1) ? "" : " * ...");
     }
   }
 }

@@ -54,6 +54,8 @@ TEST(Spellings, OfLtl) {
                      {"FG p || XXq || GFr", "F G #p || X X #q || G F #r"},
                      {"always (p implies eventually () q)", "G (#p -> F X #q)"},
                      {"p V q && p until r", "#p R #q && #p U #r"},
+                     {"G 1 && 1 U p", "G true && true U #p"},
+                     {"p mod 2 = 0 imply F q", "count(p) % 2 == 0 -> F #q"},
                      {"p W q", "#q R (#p || #q)"},
                      {"A G count(p) + 1 <= 2", "G (count(p) + 1 <= 2)"},
                      {"G F p = 1 U q", "(G F (count(p) == 1)) U #q"},
@@ -72,6 +74,9 @@ TEST(Spellings, OfCtl) {
           {"A[] p or EF q", "AG #p || EF #q"},
           {"ALLPATH ALWAYS EXPATH NEXTSTATE p = 1", "AG EX (count(p) == 1)"},
           {"E(p and q U r)", "E[#p && #q U #r]"},
+          {"EF (p = 1) and q", "EF (count(p) == 1) && #q"},
+          {"(EF p = 1) and q", "EF (count(p) == 1) && #q"},
+          {"EF deadlock && enabled(t)", "(EF deadlock) && enabled(t)"},
           {"A[p R q]", "!E[!#p U !#q]"},
           {"EF exists line(x): x == E || A == x", R"(EF exists line(x): x == "E" || "A" == x)"},
           {"E[count(line(E)) == 1 U line(A)]", R"(E[count(line("E")) == 1 U count(line("A")) > 0])"},
@@ -84,6 +89,16 @@ TEST(Spellings, TwoReadingsAreBothNamed) {
            {Kind::Invariant, "p -> q <-> r", "(a -> b) <-> c or a -> (b <-> c)"},
            {Kind::Invariant, "p xor q or r", "(a xor b) || c or a xor (b || c)"},
            {Kind::Invariant, "p-1 > 0", "could be one name or start with the name 'p'"},
+           {Kind::Ctl, "EF p = 1 and q = 1", "EF (p = 1 and q = 1) or (EF p = 1) and q = 1"},
+           {Kind::Ctl, "A[] p and q", "A[] (p and q) or (A[] p) and q"},
+           {Kind::Ctl, "AG p = 1 or q = 1 or r", "AG (p = 1 or q = 1 or r) or (AG p = 1) or q = 1 or r"},
+           {Kind::Ctl, "EF count(p) == 1 && count(q) == 1", "(EF count(p) == 1) && count(q) == 1"},
+           {Kind::Ctl, "r and not EF (p + q) > 1 imply q", "EF ((p + q) > 1 imply q)"},
+           {Kind::Ltl, "r xor GFp xor q", "GF (p xor q) or (GF p) xor q"},
+           {Kind::Ltl, "p ~> q", "'~>' (leads to)"},
+           {Kind::Ltl, "p ~ q", "found '~'"},
+           {Kind::Invariant, "p = 0 or 1", "type error"},
+           {Kind::Ctl, "E G F p = 1", "the negation of what follows E"},
            {Kind::Ltl, "<> t", "is enabled or that it fires"},
            {Kind::Ctl, "G p", "on every path or on some"},
            {Kind::Ltl, "EF p", "belong in 'ctl'"},
@@ -136,10 +151,31 @@ TEST(Names, WhatAnEditorShowsWorksInAFormula) {
               HasSubstr("there are 'Goods on the shelf', 'stock'"));
 }
 
+TEST(Names, APlaceMayBeCalledAsAKeyword) {
+  const std::string letters = "pl A pl E pl U";
+  EXPECT_TRUE(formulaOf(Kind::Ltl, "A U E", letters) == formulaOf(Kind::Ltl, "{A} U {E}", letters));
+  EXPECT_TRUE(formulaOf(Kind::Ctl, "E(A U E)", letters) == formulaOf(Kind::Ctl, "E({A} U {E})", letters));
+  for (const auto& [text, advice] : std::initializer_list<Case>{{"threads <= 1", "write count(threads)"},
+                                                                {"not deadlock", "write count(deadlock)"}}) {
+    Net net = read("pl threads (3) pl deadlock");
+    readFormula(net, {"formula", text}, Kind::Invariant, "name");
+    EXPECT_THAT(net.warnings, ElementsAre(HasSubstr(advice)));
+  }
+}
+
+TEST(Names, TapaalsOnlyComponentMayQualifyThem) {
+  const std::string net =
+      element("pnml", element("net", place("stock") + transition("sell"), "id='Shop' active='true'"));
+  EXPECT_TRUE(formulaOf(Kind::Ctl, "EF (Shop.stock >= 2 or enabled(Shop.sell))", net) ==
+              formulaOf(Kind::Ctl, "EF (stock >= 2 or enabled(sell))", net));
+}
+
 TEST(Typos, ANearMissOrAnIdleVariableDrawsAWarning) {
   const auto warningsOf = [](const std::string& rest) {
     return read(
                "type Phase = enum { idle, waiting }; const LIMIT = 3; const STEPS = 2;"
+               "type Word = enum { ok, req, ack, Done, inside, S }; const retries = 2; const N = 1; place "
+               "w(Word);"
                "place at(Phase), n(0..3), on(bool); init at(idle);" +
                rest)
         .warnings;
@@ -149,6 +185,10 @@ TEST(Typos, ANearMissOrAnIdleVariableDrawsAWarning) {
            {"invariant i: forall at(Idle): exists at(Idle): true;", "did you mean 'idle'?"},
            {"transition t { take n(LIMT); give n(LIMT - 1); }", "did you mean 'LIMIT'?"},
            {"transition t { take n(limit); give n(limit - 1); }", "did you mean 'LIMIT'?"},
+           {"transition t { take n(LIMT); give n(LIMT - 1), n(LIMIT); }", "did you mean 'LIMIT'?"},
+           {"transition t { take w(Ok); when Ok != req; }", "did you mean 'ok'?"},
+           {"transition t { take w(akc); when akc != req; }", "did you mean 'ack'?"},
+           {"transition t { take w(v); give w(v); }", "write 'read w(_)'"},
            {"transition t { take on(ture); when ture; }", "did you mean 'true'?"},
            {"transition t { take at(busy); give at(busy); }", "'busy' constrains nothing"},
            {"invariant i: exists at(busy): busy == busy;", "'busy' constrains nothing"}}) {
@@ -157,6 +197,9 @@ TEST(Typos, ANearMissOrAnIdleVariableDrawsAWarning) {
   for (const char* rest : {"transition t { take n(step); give n(step + 1); }",
                            "transition t { take n(limit); when limit < LIMIT; }",
                            "transition t { take n(idler); give n(idler - 1); }",
+                           "transition t { take n(tries), n(entries), n(n); when tries < entries + n; }",
+                           "transition t { take w(res), w(rep), w(act); when res != rep && rep != act; }",
+                           "transition t { take w(one), w(side), w(s); when one != side && s != S; }",
                            "transition t { choose idly in Phase; take at(idly); }",
                            "invariant i: forall at(phase): count(at(phase)) == 1;"}) {
     EXPECT_THAT(warningsOf(rest), IsEmpty()) << rest;
