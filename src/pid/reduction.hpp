@@ -16,7 +16,7 @@ enum class Reduction : uint8_t {
 
   /// The paper's *expanded* tree forgets numbers. Inactive ancestors (○) keep their nodes, so it grows for
   /// ever along a chain of threads that each start one and end.
-///
+  ///
   ///     1 ┬ ○ ─ a
   ///       └ ○ ─ b
   Expanded = 1,
@@ -30,11 +30,11 @@ enum class Reduction : uint8_t {
   /// A state is *clean* if it has no orphan: every active pid but 1 has an active parent. Among clean
   /// states, trees are equal exactly for equivalent ones. This state is not clean: exchanging a and b gives
   /// an equivalent state with another tree, as no relation orders 1.1.1 and 1.3.1.
-Stripped = 2,
+  Stripped = 2,
 
   /// A *complete* key is equal exactly for equivalent states, clean or not. The runs under a node are a
   /// multiset, sorted by their own bits, and 1 is an orphan like any other.
-///
+  ///
   ///     1 ╌ {a, b}
   Complete = 3,
 
