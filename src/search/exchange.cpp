@@ -74,7 +74,8 @@ size_t Exchange::dropRepeats(uint64_t* rows, uint64_t* hashes, size_t count, siz
 
 void Exchange::post(const uint64_t* rows, const uint64_t* hashes, size_t count, size_t width) {
   const uint32_t ranks = cluster_.size();
-  storage::withWidth(width, [&](auto fixed) PIDMC_REQUIRES(mutex_) {
+  // The caller holds the lock, but the analysis cannot follow that into the lambda.
+  storage::withWidth(width, [&](auto fixed) PIDMC_UNCHECKED_LOCKING {
     for (size_t index = 0; index < count; ++index, rows += fixed) {
       std::vector<uint64_t>& box = outboxes_[storage::ownerOf(hashes[index], ranks)];
       for (size_t word = 0; word < fixed; ++word) box.push_back(rows[word]);

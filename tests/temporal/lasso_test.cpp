@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 
 #include "search/trace.hpp"
@@ -49,11 +50,12 @@ TEST(Lassos, OfTheOnlyRunAreNeverUnrolled) {
     const uint64_t stem = dice.below(5), loop = 1 + dice.below(5);
     std::string formula = "never";
     for (int depth = 0; depth < 6; ++depth)
-      formula = dice.pick<std::string>({"X ", "F ", "G ", "X ", "n(0) U ", "n(1) R "}) + "(" + formula + ")";
+      formula = fmt::format("{}({})", dice.pick<std::string>({"X ", "F ", "G ", "X ", "n(0) U ", "n(1) R "}),
+                            formula);
     const std::string model =
         "const STEM = " + std::to_string(stem) + "; const LAST = " + std::to_string(stem + loop - 1) +
         "; place n(0..9), never; init n(0); transition t { take n(x); give n(x == LAST ? STEM : x + 1); }";
-    EXPECT_EQ(shapeOf(model + "ltl p: " + formula + ";"), std::pair(stem, loop)) << formula;
+    EXPECT_EQ(shapeOf(fmt::format("{}ltl p: {};", model, formula)), std::pair(stem, loop)) << formula;
   }
 }
 

@@ -9,13 +9,13 @@
 namespace pidmc::test {
 namespace {
 
-using Marking = std::vector<int>;
+using Counts = std::vector<int>;
 
 /// A net of plain places 0 to 4, which starts in 0 and should end in 4, with soundness by its definition.
 struct Workflow {
   explicit Workflow(Dice& dice) {
     for (int count = 3 + static_cast<int>(dice.below(3)); count > 0; --count) {
-      auto& [takes, gives] = transitions.emplace_back(Marking(5), Marking(5));
+      auto& [takes, gives] = transitions.emplace_back(Counts(5), Counts(5));
       const size_t from = (transitions.size() - 1) % 4;
       ++takes[from];
       ++gives[dice.oneIn(4) ? 1 + dice.below(4) : from + 1];
@@ -38,14 +38,14 @@ struct Workflow {
 
   /// Nothing if there are over 3,000 markings, which no bounded net of this size comes near.
   std::optional<std::vector<std::string>> verdicts() const {
-    const Marking last{0, 0, 0, 0, 1};
-    std::vector<Marking> states{{1, 0, 0, 0, 0}};
-    std::map<Marking, std::vector<Marking>> predecessors{{states[0], {}}};
+    const Counts last{0, 0, 0, 0, 1};
+    std::vector<Counts> states{{1, 0, 0, 0, 0}};
+    std::map<Counts, std::vector<Counts>> predecessors{{states[0], {}}};
     std::set<size_t> fired;
     for (size_t next = 0; next < states.size(); ++next) {
       if (next == 3000) return std::nullopt;
       for (size_t index = 0; index < transitions.size(); ++index) {
-        Marking after = states[next];
+        Counts after = states[next];
         if (!std::equal(after.begin(), after.end(), transitions[index].first.begin(), std::greater_equal()))
           continue;
         for (int place = 0; place < 5; ++place)
@@ -55,23 +55,23 @@ struct Workflow {
         predecessors[after].push_back(states[next]);
       }
     }
-    std::set<Marking> completing;
-    for (std::vector<Marking> open(predecessors.count(last), last); !open.empty();) {
-      const Marking state = open.back();
+    std::set<Counts> completing;
+    for (std::vector<Counts> open(predecessors.count(last), last); !open.empty();) {
+      const Counts state = open.back();
       open.pop_back();
       if (completing.insert(state).second)
         open.insert(open.end(), predecessors[state].begin(), predecessors[state].end());
     }
     const bool completes = completing.size() == states.size(), alive = fired.size() == transitions.size();
     const bool proper = std::all_of(states.begin(), states.end(),
-                                    [&](const Marking& state) { return state[4] == 0 || state == last; });
+                                    [&](const Counts& state) { return state[4] == 0 || state == last; });
     std::vector<std::string> words;
     for (const bool truth : {completes && proper && alive, completes, proper, alive, true})
       words.emplace_back(truth ? "true" : "false");
     return words;
   }
 
-  std::vector<std::pair<Marking, Marking>> transitions;
+  std::vector<std::pair<Counts, Counts>> transitions;
 };
 
 Job soundnessOf(const std::string& text, const std::string& finalMarking) {
