@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <array>
+
 #include "output/result_text.hpp"
 #include "output/units.hpp"
 
