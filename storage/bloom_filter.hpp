@@ -40,6 +40,7 @@ class BloomFilter {
 
  private:
   static constexpr size_t kBlockBytes = 64;
+  /// Best at about seven bits a key. A filter with more bits errs seldom anyway.
   static constexpr int kProbes = 5;
 
   uint64_t* block(uint64_t hash) const { return memory_.data() + scaled(hash, blocks_) * 8; }

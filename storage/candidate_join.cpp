@@ -35,6 +35,8 @@ void CandidateJoin::forEachHash(const Target& target, const Fill& fill, const Po
   });
 }
 
+/// The slots are two thirds full, which keeps probes short. The sieve has 16 bits a candidate, and so lets
+/// about one other key in fifty through.
 CandidateJoin::CandidateJoin(Workspace batch, size_t scratchWords, Crew& crew, const Poll& poll)
     : batch_(batch),
       slotCount_(batch.rows * 3 / 2 + 2),

@@ -13,10 +13,11 @@ namespace {
 
 using Row = std::vector<uint64_t>;
 
-/// A range that sorts within the processor's last cache.
+/// So that a range of short keys sorts within the processor's last cache.
 constexpr size_t kRowsPerRange = size_t{1} << 20;
 /// Each thread writes a file of its own, and very small ones only burden RocksDB.
 constexpr size_t kRowsWorthAThread = size_t{1} << 15;
+/// A few milliseconds of writing.
 constexpr size_t kWordsBetweenPolls = size_t{1} << 16;
 
 /// Sorts a stretch of the log without a temporary file. Pages cover narrow ranges of keys, so the keys are
@@ -76,6 +77,7 @@ class RunBuilder {
         std::clamp<size_t>(std::min<size_t>(count / kRowsWorthAThread, space_.rows / 16), 1, crew_.size());
     capacity_ = space_.rows / parts;
     findBounds();
+    // Splitters are guesses, so ranges aim at half of what fits.
     chooseSplitters(parts * (count / parts / std::min(capacity_ / 2, kRowsPerRange) + 1));
     return parts;
   }

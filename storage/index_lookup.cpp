@@ -7,7 +7,7 @@
 namespace pidmc::storage {
 namespace {
 
-/// Few enough that a stop is heard within a second even if each is a seek on a spinning disk.
+/// Enough neighbours to share blocks, and few enough that a stop is soon heard when they are not cached.
 constexpr size_t kLookupsPerTask = 256;
 
 }  // namespace

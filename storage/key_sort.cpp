@@ -10,8 +10,11 @@
 namespace pidmc::storage {
 namespace {
 
+/// Up to here, insertion costs less than a pass that counts.
 constexpr size_t kFewRows = 20;
+/// From here on, a slice takes long enough to be worth a poll, or a second thread.
 constexpr size_t kManyRows = size_t{1} << 13;
+/// With more buckets than this, their ends no longer stay in the processor's first cache.
 constexpr unsigned kMostDigitBits = 10;
 
 struct Slice {

@@ -8,6 +8,7 @@ namespace pidmc::storage {
 /// An exact hash set of rows with linear probing, filled in batches so that cache misses overlap.
 class KeyTable {
  public:
+  /// Long beside the look-ahead, and short enough for its hashes to stand on the stack.
   static constexpr size_t kBatch = 512;
 
   KeyTable() = default;
@@ -33,6 +34,7 @@ class KeyTable {
   void clear();
 
  private:
+  /// About as many misses as a processor can have under way.
   static constexpr size_t kLookAhead = 32;
 
   template <class Width>
@@ -54,6 +56,7 @@ class KeyTable {
         hashes[index] = hashRow(rows + index * width, width);
         const uint64_t* slot = memory_.data() + scaled(hashes[index], slots_) * width;
         __builtin_prefetch(slot);
+        // A probe looks at two or three slots, which may reach into the next cache line.
         __builtin_prefetch(slot + 2 * width);
       };
       for (size_t index = 0; index < count && index < kLookAhead; ++index) prefetch(index);

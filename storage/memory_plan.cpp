@@ -15,10 +15,11 @@ namespace {
 /// The candidates' share is taken twice, the second time as scratch for sorting.
 constexpr size_t kCacheShare = 3, kFilterShare = 45, kCandidateShareInMemory = 10, kCandidateShareOnDisk = 12;
 
-/// In memory a larger batch wins nothing. On disk it saves scans, up to what a join can number.
+/// In memory a larger batch wins nothing. On disk it saves scans, but a join needs some of its
+/// 32 bits a slot for tags.
 constexpr size_t kMostCandidatesInMemory = size_t{1} << 22, kMostCandidatesOnDisk = size_t{1} << 26;
 
-/// On disk the table is for keys of the last few batches. Beyond this a larger one only misses the cache.
+/// On disk the table is for keys of the last few batches, so it stops growing with the memory when they do.
 constexpr size_t kSlotsPerCandidateOnDisk = 3;
 
 /// Small, so that a run of a few states touches few pages.
@@ -47,6 +48,7 @@ MemoryPlan::MemoryPlan(size_t memory, size_t threads)
       threads_(threads) {}
 
 size_t MemoryPlan::batchRows(size_t width) const {
+  // Inlets are not planned for, so under a tiny budget they shrink with it.
   const size_t bytes = std::min(kInletBytes, memory_ / 64 / threads_);
   return std::clamp<size_t>(bytes / (shards * width * sizeof(uint64_t)), 1, KeyTable::kBatch);
 }

@@ -10,6 +10,7 @@ namespace {
 /// On disk a page is followed by its checksum. A frame has room for that, and keeps cache-line alignment.
 constexpr size_t kStoredPageBytes = kArrayPageBytes + sizeof(uint64_t);
 constexpr size_t kFrameBytes = kArrayPageBytes + 64;
+/// A step of a fixed point touches several arrays, which must not evict one another.
 constexpr size_t kFewestFrames = 8;
 
 }  // namespace

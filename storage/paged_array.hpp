@@ -13,6 +13,7 @@ namespace pidmc::storage {
 
 class PagedBytes;
 
+/// Part of the store format. Large enough to stream well, and small enough for a manifest to hold a few.
 constexpr size_t kArrayPageBytes = size_t{1} << 16;
 
 class PagePool {

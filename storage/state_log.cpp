@@ -10,9 +10,13 @@
 namespace pidmc::storage {
 namespace {
 
+/// A decoded page fits the processor's first cache.
 constexpr size_t kPageWords = 4096;
+/// Below this, a header of its own would be a large part of what a batch takes.
 constexpr size_t kOwnPageFrom = 512;
+/// Enough to make the cost of a system call small.
 constexpr size_t kWriteBytes = size_t{1} << 17;
+/// Two varints of 64 bits. A word takes at most 9 bytes.
 constexpr size_t kMaxLayerBytes = 20;
 constexpr size_t kMaxPayloadBytes = kMaxKeyWords * 9 + kPageWords * kMaxLayerBytes;
 

@@ -17,9 +17,9 @@ constexpr double kFalseRateMargin = 1.5;
 /// states says what scanning on, into older layers, would cost.
 constexpr uint64_t kStatesPerFindWhenQuiet = 64;
 
-/// A measurement counts in proportion to its length, fully from this many seconds on...
+/// A measurement has the weight of its share of this many seconds, so that short ones count for little,
 constexpr double kTrustedSeconds = 0.02;
-/// ...but for no more than this, so that one stall of the machine does not turn the policy round.
+/// but at most this weight, so that one stall of the machine does not turn the policy round.
 constexpr double kHeaviestMeasurement = 0.25;
 
 /// Each update adds a sorted run that every look-up has to probe. So at a checkpoint RocksDB is updated when
@@ -30,6 +30,9 @@ constexpr uint64_t kGrowthDivisor = 8, kSmallRun = uint64_t{1} << 22, kLargeRun 
 /// are written once in any case, so little is asked of an update that adds half as much again, of which a run
 /// has few. A smaller one must have cost in scans about what it costs to write.
 constexpr uint64_t kScansBeforeLargeUpdate = 16, kScansBeforeSmallUpdate = 128;
+
+/// Fewer take a few milliseconds in all, less than any update.
+constexpr uint64_t kFewestAvoidableScans = uint64_t{1} << 22;
 
 void blendIn(double& average, double seconds, uint64_t items) {
   const double weight = std::min(kHeaviestMeasurement, seconds / kTrustedSeconds);
@@ -71,7 +74,7 @@ bool TierPolicy::indexIsDue(uint64_t logged, uint64_t indexed, bool atCheckpoint
   if (missing == 0 || route_ != Route::Cheapest) return missing != 0 && route_ == Route::IndexFirst;
   if (atCheckpoint && missing >= std::clamp(indexed / kGrowthDivisor, kSmallRun, kLargeRun)) return true;
   const uint64_t scansPerState = missing >= indexed / 2 ? kScansBeforeLargeUpdate : kScansBeforeSmallUpdate;
-  return avoidableScans_ > kSmallRun + missing * scansPerState;
+  return avoidableScans_ > kFewestAvoidableScans + missing * scansPerState;
 }
 
 }  // namespace pidmc::storage

@@ -87,9 +87,12 @@ rocksdb::Slice keyBytes(const uint64_t* row, size_t width, uint64_t* buffer) {
           width * 8 - static_cast<size_t>(std::countr_zero(row[width - 1])) / 8};
 }
 
+/// A look-up reads and unpacks a whole block, so one holds about 128 keys, and at least a page.
 constexpr size_t kSmallestBlockBytes = size_t{1} << 12;
 constexpr size_t kLargestBlockBytes = size_t{1} << 20;
+/// Before compression. It gives a run several files, so that a merge can free them one by one.
 constexpr size_t kLargestFileBytes = size_t{1} << 27;
+/// What each thread that writes a file may hold for it.
 constexpr size_t kIndexBytesPerFile = size_t{1} << 19;
 
 /// A table's index has a key for each block, and stays in memory while the table is written. So long keys get
@@ -107,6 +110,7 @@ std::shared_ptr<rocksdb::TableFactory> tableFactory(std::shared_ptr<rocksdb::Cac
   table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
   table.cache_index_and_filter_blocks = true;
   table.pin_top_level_index_and_filter = false;
+  // Twice the default, as sorted keys share long prefixes, which each restart repeats.
   table.block_restart_interval = 32;
   table.index_block_restart_interval = 8;
   // Newer defaults would make tables that RocksDB 7.8 cannot read.
@@ -127,6 +131,7 @@ rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
   options.allow_fallocate = false;
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
+  // Half of the usual limit on descriptors. The sizes and counts below keep RocksDB within the memory cap.
   options.max_open_files = 500;
   options.max_file_opening_threads = 1;
   options.table_cache_numshardbits = 2;
@@ -138,6 +143,7 @@ rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
   options.compression = rocksdb::kLZ4Compression;
 
   options.compaction_style = rocksdb::kCompactionStyleUniversal;
+  // One level for each sorted run. Only awaitMerge() may stall, and no merge is for the sake of space.
   options.num_levels = 40;
   options.level0_file_num_compaction_trigger = kRunsBeforeMerging;
   options.level0_slowdown_writes_trigger = options.level0_stop_writes_trigger = 1 << 20;
@@ -331,6 +337,7 @@ void VisitedIndex::ingest(const std::vector<std::string>& files, uint64_t count)
 }
 
 void VisitedIndex::strikeKnown(uint64_t* rows, size_t count, size_t width) const {
+  // MultiGet works in groups of this size.
   constexpr size_t kBatch = 32;
   std::vector<uint64_t> buffer(kBatch * width);
   for (size_t done = 0; done < count; done += kBatch, rows += kBatch * width) {

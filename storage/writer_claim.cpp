@@ -21,6 +21,7 @@ using std::chrono::milliseconds;
 /// A reader's probe, a contender about to withdraw and a run that is just ending look like owners for this
 /// long.
 constexpr milliseconds kPatience = 500ms;
+/// So that a few slow or failed beats do not cost the claim.
 constexpr int kBeatsPerLease = 10;
 
 std::vector<OwnerRecord> recordsIn(const std::string& folder) {

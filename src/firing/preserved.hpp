@@ -5,7 +5,7 @@
 namespace pidmc {
 
 /// What a run's stored states and edges still say about the unreduced system. The manifest keeps it, and
-/// whatever draws a conclusion from a store asks here first. Folding pid-trees is a bisimulation, so it loses
+/// verdicts, queries and deep checks ask here first. Folding pid-trees is a bisimulation, so it loses
 /// only atoms; a reduction that leaves out states or edges must give up counts, and maybe logics.
 struct Preserved {
   /// The numbers are part of the store format.

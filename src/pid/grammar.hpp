@@ -18,6 +18,10 @@ namespace pidmc {
 ///     run     = [γ(step)] node { 1 [gap] [γ(step)] node } 0       or just a node, if no runs are formed
 ///     links   = { 1 symbol γ(count) γ(tuples) tuple... }
 ///
+/// `direct` tells children from orphans, `tied` announces the run of a node's next-pid, and `gap` says that
+/// two siblings are not neighbours; each is there only if the kept relations can tell. `children` and `step`
+/// are the numbers, under the reduction `none`.
+///
 /// A key goes on with zeros for ever, so those at its end need not be written. Everything is inlined, for the
 /// reason given at CodeWriter.
 class KeyGrammar {

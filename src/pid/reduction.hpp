@@ -7,6 +7,9 @@
 
 namespace pidmc {
 
+/// Two states are *equivalent* if renaming pids turns one into the other and keeps the four relations, among
+/// the pids and the live threads' next ones (docs/reductions.md).
+///
 /// How much a pid-tree forgets; each forgets more than the one before. In the examples, thread 1 is live, and
 /// its ended children 1.1 and 1.3 have left the orphans a(1.1.1) and b(1.3.1). The numbers are part of the
 /// store format.

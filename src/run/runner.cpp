@@ -15,8 +15,6 @@
 namespace pidmc {
 namespace {
 
-constexpr uint64_t kDefaultCheckpointMilliseconds = 30'000;
-
 /// Deleting the index is the cure for damage to it, also after the run has finished.
 bool lacksIndex(const Store& store, Cluster& cluster) {
   bool lacks = false;
@@ -186,9 +184,8 @@ void Runner::noteVerdicts() {
 Pause Runner::proceed() {
   RunRecord& record = store_->record;
   if (record.finished && !lacksIndex(*store_, cluster_)) return Pause::None;
-  const uint64_t interval = record.tuning.checkpointMilliseconds;
-  settings_.supervision.checkpointEvery =
-      std::chrono::milliseconds(interval != 0 ? interval : kDefaultCheckpointMilliseconds);
+  if (const uint64_t interval = record.tuning.checkpointMilliseconds; interval != 0)
+    settings_.supervision.checkpointEvery = std::chrono::milliseconds(interval);
   Supervisor supervisor(settings_.supervision);
   DiskWatch disk(store_->directory, record);
   ActiveRun run{

@@ -11,8 +11,7 @@ RunRecord readRecord(const storage::StoreDirectory& directory) {
 void Store::load(uint32_t shares) {
   record.hasBegun() ? loadAsRecorded() : begin(shares);
   for (Property& property : jobNet_->net.properties) {
-    if (property.temporal() && property.undecidable.empty())
-      property.undecidable = record.preserved.obstacleTo(property);
+    if (property.undecidable.empty()) property.undecidable = record.preserved.obstacleTo(property);
   }
 }
 

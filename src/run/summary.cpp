@@ -8,7 +8,8 @@ namespace {
 Summary::Verdict verdictOf(const Property& property, const Evidence& evidence, const PropertyRecord& record,
                            bool sawEveryState) {
   using Kind = Property::Kind;
-  if (property.temporal()) return {record.temporalVerdict, {}, property.undecidable};
+  if (!property.undecidable.empty()) return {Truth::Unknown, {}, property.undecidable};
+  if (property.temporal()) return {record.temporalVerdict};
   if (property.kind == Kind::AllOf) return {};
   if (property.kind == Kind::Bound) {
     const bool measured = sawEveryState || evidence.bound != Evidence().bound;
@@ -69,7 +70,8 @@ Summary::Summary(const Store& store) {
   }
   for (size_t index = 0; index < verdicts.size(); ++index) explain(verdicts, index, net, record.findings);
   endsInFinalMarking = record.findings.sawFinalDeadlock && deadlocks != 0;
-  for (size_t index = 0; sawEveryState && index < net.transitions.size(); ++index) {
+  const bool sawEveryEdge = sawEveryState && record.preserved.obstacleToCounting().empty();
+  for (size_t index = 0; sawEveryEdge && index < net.transitions.size(); ++index) {
     if (record.counters.firings[index] == 0) neverFired.push_back(net.transitions[index].name);
   }
   if (record.searchEnd == SearchEnd::NotYet) growth = describeGrowth(net, record.findings);

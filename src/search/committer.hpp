@@ -31,7 +31,7 @@ struct Snapshot {
 /// 5. Only now may RocksDB take in the newly committed states, since it cannot give any back; and only now
 ///    may files that the old manifest needed be deleted.
 ///
-/// All but begin() are collective.
+/// The commits are collective. commit() leaves out step 2, as only the leader writes arrays.
 class Committer {
  public:
   explicit Committer(ActiveRun& run) : run_(run), record_(run.record) {}

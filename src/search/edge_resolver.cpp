@@ -6,6 +6,7 @@
 namespace pidmc {
 namespace {
 
+/// The successors that a thread gathers at once stay in the processor's second cache.
 constexpr size_t kStretchWords = size_t{1} << 16;
 
 /// Expands a stretch of states on one thread.
@@ -64,6 +65,9 @@ class EdgeResolver {
         layerEnds_(states.shares()) {
     for (size_t thread = 0; thread < crew_.size(); ++thread)
       gatherers_.emplace_back(space, interrupt, width_, request);
+    // Of the memory, 3/8 go to the table, 2/8 to the edges, and an eighth each to their sources and to the
+    // gatherers. A small graph gets a table that holds it whole. A large one is resolved in a few passes,
+    // which its layers make cheap; slots are numbered in 32 bits.
     const uint64_t useful =
         std::min(2 * states.size() + 64, std::clamp<uint64_t>(states.size() / 4, 1 << 20, 1 << 30));
     table_ = storage::KeyTable(
@@ -96,6 +100,7 @@ class EdgeResolver {
   size_t take(const StoredStates::Piece& piece, size_t begin, size_t end) {
     interrupt_.check();
     const size_t count = std::min(end - begin, stretch_ * crew_.size());
+    // A handful of states is not worth waking the threads for.
     const size_t parts = std::min(count, count < 32 ? (count + stretch_ - 1) / stretch_ : crew_.size());
     const auto cut = [&](size_t part) { return begin + count * part / parts; };
     try {
@@ -115,6 +120,7 @@ class EdgeResolver {
   }
 
   void absorb(const Gatherer& gathered, uint64_t firstNumber, uint64_t depth) {
+    // Otherwise the table is resolved when it is three quarters full, before probes get long.
     const bool holdsAll = table_.slots() > 2 * states_.size();
     for (size_t state = 0, edge = 0; state < gathered.ends.size();) {
       const size_t room = std::min(slots_.capacity() - slots_.size(),

@@ -13,8 +13,10 @@ struct MessageHeader {
   uint32_t count, width, more;
 };
 
-/// Outboxes, coded messages, MPI's copies of them, the received ones and the recent keys exist side by side.
+/// Outboxes (twice, as vectors grow), scratch, coded messages, MPI's copies, the received ones and the recent
+/// keys exist side by side.
 constexpr size_t kCopiesInFlight = 7;
+/// Past the processor's own cache, looking would cost more than sending.
 constexpr size_t kMostRecentBytes = size_t{4} << 20;
 
 }  // namespace

@@ -7,6 +7,7 @@ namespace pidmc {
 std::string describeGrowth(const Net& net, const Findings& findings) {
   const size_t layers = findings.peaks.size();
   const size_t places = net.places.size();
+  // The start, and three later samples to tell a steady rise from a slowing one.
   if (layers < 4) return {};
   const std::vector<Value>* last = &findings.peaks[layers - 3];
   if (last[0].empty() || last[1].empty() || last[2].empty()) return {};

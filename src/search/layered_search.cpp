@@ -121,7 +121,7 @@ class LayeredSearch {
     run_.supervisor.hastenCheckpoint();
   }
 
-  /// Verdicts are drawn only here, so that they do not depend on the order within a layer.
+  /// Findings end the search only here, so that its figures do not depend on the order within a layer.
   void endLayer(uint64_t states) {
     PIDMC_INVARIANT(share_.cursor.ordinal == share_.layerEnd && visited_.candidates() == 0);
     const bool doubled = std::bit_width(states) > std::bit_width(statesUpToLayer_);
@@ -243,7 +243,7 @@ class LayeredSearch {
   const SearchLimits& limits_;
   ShareRecord share_;
   storage::StateLog log_;
-  Rounds rounds_;
+  Rounds rounds_;             ///< outlives the set that it is connected to, and does not touch it then
   const size_t spareMemory_;  ///< measured once the workers have taken theirs
   storage::VisitedSet visited_;
   SearchRoom room_;

@@ -62,6 +62,7 @@ PathFinder::PathFinder(ActiveRun& run, const std::vector<Witness>& ends, Choice 
       log_(run.sharePath(), run.record.seedOf(run.cluster.rank())),
       unread_(run.record.shares[run.cluster.rank()].end),
       crew_(run.resources.threads),
+      // Paths are only streamed, so a larger pool would gain nothing.
       pool_(std::min<size_t>(run.resources.spareMemory() / 2, size_t{64} << 20),
             run.directory.scratchPath()) {
   for (size_t thread = 0; thread < crew_.size(); ++thread)
@@ -124,6 +125,7 @@ bool PathFinder::agreeOn(Keys& predecessors) {
 }
 
 Keys PathFinder::searchLayer(uint64_t depth, Keys wanted) {
+  // Small, so that little is expanded in vain once the predecessors are found.
   constexpr size_t kChunk = 128;
   Keys predecessors(wanted.size());
   const auto pending = [&] {

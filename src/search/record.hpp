@@ -104,6 +104,7 @@ struct RunRecord {
   uint64_t states() const;
   uint64_t expanded() const;
   uint64_t depth() const;
+  // Offsets are added to a seed, so what tells files apart goes above their bits.
   uint64_t seedOf(uint32_t share) const {
     return id + (uint64_t{generation} << 56) + (uint64_t{share} << 44);
   }

@@ -14,6 +14,7 @@ class ShareWriter {
   ShareWriter(ActiveRun& run, const RunRecord& next, size_t width)
       : run_(run),
         width_(width),
+        // Half is scratch. Larger batches would compress no better.
         capacity_(std::clamp<size_t>(run.resources.spareMemory() / 2 / (width * sizeof(uint64_t)), 1,
                                      size_t{1} << 22)),
         rows_(capacity_ * width * sizeof(uint64_t)),

@@ -15,9 +15,11 @@ constexpr uint64_t kMebibyte = uint64_t{1} << 20;
 
 /// RocksDB's code, threads and file buffers, which become resident only when first used.
 constexpr uint64_t kLibraryReserve = 9 * kMebibyte;
+/// Its stack, its inlet and its expander.
 constexpr uint64_t kThreadReserve = kMebibyte * 3 / 2;
 /// Each ends in a page that is only partly used, which counts where pages are large.
 constexpr uint64_t kMappingsPerThread = 32;
+/// So that the reserves of the threads take at most about an eighth of the cap.
 constexpr uint64_t kMemoryPerThread = 12 * kMebibyte;
 
 }  // namespace
@@ -74,6 +76,7 @@ size_t Resources::spareMemory() const {
   releaseFreeMemory();
   const uint64_t resident = residentBytes();
 #endif
+  // The fiftieth is for what grows with the buffers: page tables of arrays, and what malloc keeps back.
   const uint64_t taken = resident + reserved + kLibraryReserve +
                          threads * (kThreadReserve + kMappingsPerThread * storage::pageBytes()) + memory / 50;
   if (memory < taken + 4 * kMebibyte) {

@@ -8,6 +8,7 @@
 
 namespace pidmc {
 
+/// The program and its libraries alone take about half of this.
 constexpr uint64_t kSmallestMemoryCap = uint64_t{64} << 20;
 
 /// A field of /proc/self/status, such as "VmData:".

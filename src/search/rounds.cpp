@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 constexpr auto kRoundTime = 25ms;
 /// Less work than this is done before a second thread has woken.
 constexpr auto kWorthSharing = 20us;
-/// A batch stays in the processor's second cache.
+/// A batch stays in the processor's second cache. A state has at least one word, so this bounds them too.
 constexpr size_t kMostBatchWords = size_t{1} << 16;
 /// The time per state is only an estimate, so a batch grows by at most this factor.
 constexpr double kFastestBatchGrowth = 4;

@@ -24,6 +24,7 @@ bool completes(const Work& work) {
 /// visited set or to the rank that owns them. Between rounds no key is on its way.
 class Rounds {
  public:
+  /// Nothing is known yet of what a state costs, and one may take long.
   static constexpr uint32_t kFirstBatch = 16;
 
   Rounds(ActiveRun& run, storage::StateLog& log);

@@ -13,7 +13,8 @@ class SearchRoom {
 
   /// For the candidates, the successors of `batch` states, and a merge that is due.
   bool toGoOn(uint64_t batch) {
-    constexpr uint64_t kNewSuccessorsPerState = 8;  // More than any but the first few layers have.
+    constexpr uint64_t kNewSuccessorsPerState =
+        8;  // Twice the usual most, since erring costs a failed write.
     const uint64_t keyBytes =
         (visited_.candidates() + kNewSuccessorsPerState * batch) * visited_.width() * sizeof(uint64_t);
     const auto hasRoom = [&] {

@@ -8,7 +8,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
+/// About a round, so that a stop is heard at once.
 constexpr auto kTick = 20ms;
+/// As often as figures can be read.
 constexpr auto kProgressEvery = 200ms;
 /// mpirun follows SIGTERM with SIGKILL after a second, and the checkpoint has to be on disk by then.
 constexpr auto kGrace = 500ms;

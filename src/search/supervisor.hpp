@@ -29,6 +29,7 @@ class Supervisor {
   struct Options {
     Clock::time_point start = Clock::now();
     std::optional<std::chrono::milliseconds> timeLimit;
+    /// Little to lose in a run of days, and long enough for its syncs to cost next to nothing.
     std::chrono::milliseconds checkpointEvery{30'000};
     /// All are called on the supervisor's thread.
     std::function<bool()> cancelled;

@@ -3,6 +3,7 @@
 namespace pidmc {
 namespace {
 
+/// Offsets are added to a seed, so the slot goes above their bits.
 uint64_t traceSeed(const RunRecord& record, size_t slot) { return ~record.id + (uint64_t{slot} << 40); }
 
 }  // namespace

@@ -21,6 +21,7 @@ std::string automatonName(const Automaton& automaton) {
     for (const Atoms::Literal& literal : edge.guard)
       name += fmt::format(" {}{}", literal.positive ? "" : "!", literal.atom);
   }
+  for (const bool recurrent : automaton.recurrent) name += recurrent ? " r" : " t";
   return name;
 }
 
@@ -41,7 +42,9 @@ NodeSet fairNodes(Product& product, const Automaton& automaton, uint64_t start, 
   for (int round = 0; size != 0; ++round) {
     if (round == kRoundsBeforeComponents) product.components = components(product, bench, set);
     set = eliminate(product, bench, std::move(set), [&](const std::string& step, const auto& compute) {
-      return bench.memo.recall(fmt::format("{}: round {}, {}", name, round, step), product.size(), compute);
+      return bench.memo.recall(
+          fmt::format("{}: round {} (components from {}), {}", name, round, kRoundsBeforeComponents, step),
+          product.size(), compute);
     });
     const uint64_t before = std::exchange(size, set.count());
     if (size == before) break;
