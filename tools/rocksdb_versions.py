@@ -40,7 +40,7 @@ def build_and_test(compiler: str, version: str) -> Path:
     c, cxx = (name if shutil.which(name) else name.split("-")[0] for name in COMPILERS[compiler])
     prefix = prefix_of(version)  # conda-forge's RocksDB needs the newer C++ library that comes with it.
     call(ROOT / "tools/build.sh", directory, "pidmc", f"-DCMAKE_C_COMPILER={c}", f"-DCMAKE_CXX_COMPILER={cxx}",
-         "-URocksDB_*", f"-DRocksDB_ROOT={prefix}", f"-DCMAKE_EXE_LINKER_FLAGS=-L{prefix}/lib",
+         "-URocksDB_*", f"-DRocksDB_ROOT={prefix}", f"-DCMAKE_EXE_LINKER_FLAGS=-L{prefix}/lib -Wl,-rpath,{prefix}/lib",
          "-DCMAKE_UNITY_BUILD=OFF", "-DPIDMC_WERROR=ON", "-DPIDMC_MPI=OFF", "-Wno-dev")
     call("cmake", "--build", directory, "--target", "core_test")
     call("ctest", "--test-dir", directory, "--label-regex", "core", "--tests-regex", STORAGE_TESTS,
