@@ -14,8 +14,7 @@ namespace pidmc::storage {
 /// The right to change a store, held by one job at a time on any file system that renames atomically.
 ///
 /// - *Taking it.* A contender puts its OwnerRecord into the store's `writers` folder, and then looks there.
-/// Of
-///   two that do so at once, at least one sees the other, and withdraws.
+///   Of two that do so at once, at least one sees the other, and withdraws.
 /// - *Keeping it.* The owner renames its record ten times a lease: its heartbeat.
 /// - *Losing it.* A record is removed once its owner is known to be dead, or once it is unlocked and has kept
 ///   one name for a whole lease. The removal fails if the owner has renamed it meanwhile.

@@ -175,8 +175,7 @@ void writeTraceFile(std::ostream& out, const Store& store, size_t slot) {
     const Job& job = store.record.job;
     writeModelFields(json, job);
     // That examination may have marked the net, whichever property this trace is for.
-    if (std::count(job.examinations.begin(), job.examinations.end(), kSoundness) != 0)
-      json.field("workflow", true);
+    if (job.examines(kSoundness)) json.field("workflow", true);
     const std::vector<Property>& properties = store.net().properties;
     const size_t shown = slot < properties.size() ? slot : failingProperty(store);
     if (shown < properties.size()) json.key("property").object([&] { writeProperty(json, store, shown); });

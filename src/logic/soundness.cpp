@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "firing/priorities.hpp"
 #include "logic/examinations.hpp"
 #include "model/analysis.hpp"
 
@@ -25,10 +26,9 @@ Expr comparedWithFinal(const Net& net, Op relation) {
 }
 
 bool isMonotone(const Net& net) {
-  return !usesPids(net) &&
-         std::all_of(net.transitions.begin(), net.transitions.end(), [&](const Transition& transition) {
-           return transition.absents.empty() && transition.resets.empty() && transition.yieldsTo.empty() &&
-                  transition.priority == net.transitions[0].priority;
+  return !usesPids(net) && !hasPriorities(net) &&
+         std::all_of(net.transitions.begin(), net.transitions.end(), [](const Transition& transition) {
+           return transition.absents.empty() && transition.resets.empty();
          });
 }
 

@@ -29,4 +29,15 @@ class Interrupt {
   std::atomic<bool> raised_ = false;
 };
 
+/// Returns false if `work` was interrupted.
+template <class Work>
+bool completes(const Work& work) {
+  try {
+    work();
+    return true;
+  } catch (const Interrupted&) {
+    return false;
+  }
+}
+
 }  // namespace pidmc

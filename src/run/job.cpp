@@ -9,8 +9,7 @@ namespace pidmc {
 
 Net readModel(const Job& job) {
   return readNet(job.model, {job.defines, job.net, job.underlyingNet, job.initialMarking, job.finalMarking,
-                             job.reading != 0 ? job.reading : kCurrentReading,
-                             std::count(job.examinations.begin(), job.examinations.end(), kSoundness) != 0});
+                             job.reading != 0 ? job.reading : kCurrentReading, job.examines(kSoundness)});
 }
 
 JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {

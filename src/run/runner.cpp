@@ -233,11 +233,7 @@ Pause Runner::concludeAlone(ActiveRun run) {
     if (const Pause pause = decideTemporalProperties(run); pause != Pause::None) return pause;
   }
   run.supervisor.setPhase("finishing");
-  try {
-    confirmSavedTraces(*store_, run.supervisor.interrupt());
-  } catch (const Interrupted&) {
-    return Pause::Requested;
-  }
+  if (!completes([&] { confirmSavedTraces(*store_, run.supervisor.interrupt()); })) return Pause::Requested;
   Committer(run).commitEnd();
   return Pause::None;
 }

@@ -60,13 +60,10 @@ bool lookForPump(ActiveRun& run) {
   // Which path is taken decides whether a pump is found now, so it must not depend on timing.
   PathFinder finder(run, {record.findings.evidence[slot].fullest.value()}, PathFinder::Choice::Smallest);
   if (!finder.walkBack()) return false;
-  bool interrupted = false;
-  try {
+  const bool completed = completes([&] {
     if (run.cluster.isLeader()) savePumpOn(finder, run, slot);
-  } catch (const Interrupted&) {
-    interrupted = true;
-  }
-  if (run.cluster.any(interrupted)) return false;
+  });
+  if (run.cluster.any(!completed)) return false;
   record.findings = fromBytes<Findings>(run.cluster.broadcastFromLeader(toBytes(record.findings)));
   record.findings.evidence[slot].fullest.reset();
   record.pumpSearchDue = false;

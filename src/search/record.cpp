@@ -1,5 +1,7 @@
 #include "search/record.hpp"
 
+#include <algorithm>
+
 namespace pidmc {
 
 uint64_t Job::textBytes() const {
@@ -7,6 +9,8 @@ uint64_t Job::textBytes() const {
   for (const Source& file : propertyFiles) sum += file.text.size();
   return sum;
 }
+
+bool Job::examines(std::string_view name) const { return std::ranges::count(examinations, name) != 0; }
 
 uint64_t GraphRecord::bytes() const {
   uint64_t sum = 0;

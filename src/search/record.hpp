@@ -19,6 +19,7 @@ struct Job {
 
   /// The size of its files, which every manifest holds.
   uint64_t textBytes() const;
+  bool examines(std::string_view name) const;
 
   Source model;
   std::vector<std::pair<std::string, std::string>> defines;

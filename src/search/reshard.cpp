@@ -95,14 +95,10 @@ Pause reshard(ActiveRun& run) {
   storage::removeTree(path);
   storage::makeDirectory(path);
   ShareWriter writer(run, next, states.width());
-  std::optional<ShareRecord> mine;
-  try {
-    mine = copyShare(states, run.record.layer, writer);
-  } catch (const Interrupted&) {
-    mine.reset();
-  }
-  if (run.cluster.any(!mine)) return Pause::Requested;
-  Committer(run).commitShares(std::move(next), *mine, writer.log());
+  ShareRecord mine;
+  const bool completed = completes([&] { mine = copyShare(states, run.record.layer, writer); });
+  if (run.cluster.any(!completed)) return Pause::Requested;
+  Committer(run).commitShares(std::move(next), mine, writer.log());
   return Pause::None;
 }
 

@@ -9,17 +9,6 @@
 
 namespace pidmc {
 
-/// Returns false if `work` was interrupted.
-template <class Work>
-bool completes(const Work& work) {
-  try {
-    work();
-    return true;
-  } catch (const Interrupted&) {
-    return false;
-  }
-}
-
 /// This rank's workers. In a *round* they expand a batch of the frontier, and offer the successors to the
 /// visited set or to the rank that owns them. Between rounds no key is on its way.
 class Rounds {

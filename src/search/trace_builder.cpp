@@ -28,19 +28,16 @@ bool buildTraces(ActiveRun& run) {
   run.supervisor.setPhase("tracing");
   PathFinder finder(run, ends, PathFinder::Choice::Any);
   if (!finder.walkBack()) return false;
-  bool interrupted = false;
-  try {
+  const bool completed = completes([&] {
     for (size_t path = 0; run.cluster.isLeader() && path < slots.size(); ++path) {
       TraceWriter writer(run.space, run.directory, record, slots[path].first, finder.pool(),
                          run.supervisor.interrupt());
       finder.forEachKey(path, [&](KeyView key) { return writer.stepTo(key), true; });
       *slots[path].second = writer.save();
     }
-  } catch (const Interrupted&) {
-    interrupted = true;
-  }
+  });
   Committer(run).commit();
-  return !run.cluster.any(interrupted);
+  return !run.cluster.any(!completed);
 }
 
 }  // namespace pidmc

@@ -25,7 +25,7 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
       writeResultFields(json, store, true);
       json.field("command", command);
       json.field("running", running);
-      if (record.hasBegun()) json.key("preserves").object([&] { writePreserved(json, record.preserved); });
+      json.key("preserves").object([&] { writePreserved(json, record.preserved); });
       json.field("store_format", record.storedFormat);
       json.field("store_bytes", bytes);
       json.field("ranks", record.shares.size());
