@@ -23,7 +23,8 @@ class Interruption(Case):
     def test_a_time_limit_ends_a_state_with_endless_bindings(self):
         model = self.write("place p; init p; transition t { read p; choose a in 1..1000000000; "
                            "choose b in 1..1000000000; when a + b < 0; }")
-        done = pidmc("explore", model, "--time-limit", "200ms", "--store", self.store, kill_after=60)
+        # The limit also ends loading, so it must outlast the attempt to unfold this, even on a busy machine.
+        done = pidmc("explore", model, "--time-limit", "4s", "--store", self.store, kill_after=60)
         self.assertEqual((done.code, done.result["states"], done.result["deadlocks"]), (3, 1, 0))
 
     def test_too_few_descriptors_or_a_file_size_limit_leave_a_store_that_resumes(self):
