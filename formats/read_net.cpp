@@ -55,6 +55,9 @@ bool startsAsKnown(std::string_view text) {
   const std::string_view sign = input::trimmed(text.substr(name)).substr(0, 1);
   if (name == 0 || sign.empty()) return false;
   if (input::isOneOf(keyword, "const type")) return sign == "=";
+  if (keyword == "var") return sign == ":" && text.find(":=") == std::string_view::npos;
+  if (input::isOneOf(keyword, "process procedure def"))
+    return sign == "(" && text.find(":=") == std::string_view::npos;
   if (keyword == "place") return input::isOneOf(sign, ", ; (");
   return keyword == "transition" && sign == "{";
 }

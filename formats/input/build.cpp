@@ -8,6 +8,7 @@
 #include "formats/input/workflow.hpp"
 #include "formats/write_net.hpp"
 #include "model/arcs.hpp"
+#include "model/state.hpp"
 
 namespace pidmc::input {
 namespace {
@@ -128,6 +129,10 @@ Expr joined(Op op, std::vector<Expr> operands, Position at) {
   return folded({op, 0, std::move(operands), at});
 }
 
+void requireValues(const Domain& type, const Reporter& reporter, size_t offset) {
+  if (cardinality(type) == 0) reporter.fail(offset, "this range is empty; write its lower end first");
+}
+
 size_t sizeOf(const Expr& expr) {
   size_t size = 1;
   for (const Expr& operand : expr.operands) size += sizeOf(operand);
@@ -153,10 +158,11 @@ void checkNet(const Net& net, const Reporter& reporter) {
   checkDomains(net.init, reporter);
   checkInitSize(net.init, reporter);
   try {
-    if (hasInitialTokens(net)) return;
+    if (net.isProgram ? State::initial(net).threads() > 0 : hasInitialTokens(net)) return;
   } catch (const ModelError& error) {
-    throw InputError(net.sources[error.at.source], error.at.offset,
-                     fmt::format("{}; correct the initial marking", error.what()));
+    throw InputError(
+        net.sources[error.at.source], error.at.offset,
+        fmt::format("{}; correct the initial {}", error.what(), net.isProgram ? "values" : "marking"));
   }
   const std::optional<uint32_t> source = sourceOf(net);
   reporter.warn(

@@ -15,6 +15,9 @@ Expr folded(Expr expr);
 /// The folded And, Or or Add of any number of operands.
 Expr joined(Op op, std::vector<Expr> operands, Position at);
 
+/// Refuses a type for a variable if it has no value.
+void requireValues(const Domain& type, const Reporter& reporter, size_t offset);
+
 size_t sizeOf(const Expr& expr);
 void checkDepth(const Expr& expr, const Reporter& reporter);
 [[noreturn]] void refuseNesting(const Reporter& reporter, size_t offset);

@@ -7,7 +7,7 @@ file(READ report.js REPORT_SCRIPT)
 configure_file(report_assets.hpp.in report_assets.hpp @ONLY)
 
 pidmc_component(output
-  SOURCES json_writer.cpp units.cpp state_text.cpp tree_view.cpp state_dump.cpp graph_dump.cpp trace_text.cpp
+  SOURCES json_writer.cpp units.cpp state_text.cpp step_text.cpp tree_view.cpp state_dump.cpp graph_dump.cpp trace_text.cpp
           trace_file.cpp result_text.cpp result_json.cpp contest_lines.cpp report.cpp stats.cpp
   USES run
   PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

@@ -47,6 +47,7 @@ void forEachEdge(const Store& store, const Resources& resources, std::ostream& o
 }  // namespace
 
 bool isQuotient(const Store& store) {
+  if (!store.net().symmetric.empty() && !keepsHierarchicalOrder(store.record.format.reduction)) return true;
   return usesPids(store.net()) && store.record.format.reduction != Reduction::None;
 }
 
@@ -56,8 +57,8 @@ void dumpDot(const Store& store, const StateQuery& query, const Resources& resou
   const std::string reduction(nameOf(store.record.format.reduction));
   const std::string caption =
       isQuotient(store)
-          ? "quotient under the reduction " + reduction +
-                ": a node stands for every state that differs in pids alone"
+          ? "quotient under the reduction " + reduction + ": a node stands for every state that differs in " +
+                (store.net().symmetric.empty() ? "pids" : "pids and symmetric values") + " alone"
           : "quotient with one state a class: the reduction " + reduction + " folds nothing here";
   out << "digraph states {\n  label=" << dotString(caption) << ";\n  node [shape=box];\n";
   // A bit for each state would pass the cap for a huge store, so the chosen ones are listed.
@@ -89,8 +90,14 @@ void dumpAut(const Store& store, const Resources& resources, std::ostream& out) 
   requireEdges(store);
   std::vector<std::string> labels;
   for (const Transition& transition : store.net().transitions) labels.push_back(autString(transition.name));
-  out << "des (" << StoredStates(store.directory, store.record).initialNumber() << ", "
-      << store.record.counters.edges() << ", " << store.record.states() << ")\n";
+  uint64_t edges = store.record.counters.edges();
+  if (hasAssertions(store.net())) {  // An edge that fails one leads nowhere.
+    edges = 0;
+    forEachEdge(store, resources, out, ~uint64_t{0},
+                [&](uint64_t /*source*/, uint32_t /*transition*/, uint64_t /*target*/) { ++edges; });
+  }
+  out << "des (" << StoredStates(store.directory, store.record).initialNumber() << ", " << edges << ", "
+      << store.record.states() << ")\n";
   forEachEdge(store, resources, out, ~uint64_t{0},
               [&](uint64_t source, uint32_t transition, uint64_t target) {
                 out << '(' << source << ", " << labels[transition] << ", " << target << ")\n";

@@ -1,5 +1,7 @@
 #include "output/report.hpp"
 
+#include <algorithm>
+
 #include "output/result_json.hpp"
 #include "output/result_text.hpp"
 #include "output/trace_text.hpp"
@@ -26,13 +28,13 @@ void writeLayers(JsonWriter& json, const Store& store) {
 
 /// The pids in a step's binding that it does not create: the threads whose lanes it joins.
 std::vector<std::string> actorsOf(const ConcreteRun& run) {
-  const Firing& firing = run.lastFiring();
-  const Transition& transition = run.net().transitions[firing.transition];
-  const auto firstNew = static_cast<Value>(run.state().pids.size() - transition.spawns.size());
+  const Transition& transition = run.net().transitions[run.lastFiring().transition];
   std::vector<std::string> actors;
-  for (size_t variable = 0; variable < firing.binding.size(); ++variable) {
-    if (transition.variables[variable].domain.isPid() && firing.binding[variable] < firstNew)
-      actors.push_back(run.state().pidText(firing.binding[variable]));
+  for (uint32_t index = 0; index < transition.variables.size(); ++index) {
+    const Variable& variable = transition.variables[index];
+    if (variable.domain == Domain::pid() && !variable.loop &&
+        std::ranges::count(transition.spawns, index, &Spawn::child) == 0)
+      actors.push_back(run.state().pidText(run.valueOf(index)));
   }
   return actors;
 }
@@ -50,7 +52,11 @@ void writeDiagram(JsonWriter& json, const Store& store, size_t slot) {
       json.field("tree", drawTree(text, run.state(), false));
       if (steps == skipped) return text.writeFields(json, run.state());
       writeStepFields(json, text, run);
-      json.field("text", firingText(text, run.state(), run.lastFiring()));
+      json.field("text", firingText(text, run, run.state()));
+      json.key("started").object([&] {
+        for (const Value pid : StepChanges(text, run).spawned)
+          json.field(run.state().pidText(pid), StateText::threadName(run.state(), pid));
+      });
       json.field("actors", actorsOf(run));
     });
   };
@@ -86,7 +92,9 @@ void writeReport(std::ostream& out, const Store& store) {
     json.key("firings").array([&] {
       for (size_t index = 0; index < store.net().transitions.size(); ++index) {
         json.object([&] {
-          json.field("name", store.net().transitions[index].name);
+          const Transition& transition = store.net().transitions[index];
+          json.field("name", transition.name);
+          if (transition.isStep()) json.field("statement", store.net().statements[transition.statement].text);
           json.field("count", store.record.counters.firings[index]);
         });
       }

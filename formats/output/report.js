@@ -3,6 +3,8 @@
 const run = JSON.parse(document.getElementById('run').textContent);
 const grouped = (number) => number.toLocaleString('en-US');
 
+const clipped = (text) => (text.length > 44 ? `${text.slice(0, 43)}…` : text);
+
 function build(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
   for (const child of children.flat(3)) element.append(child);
@@ -20,6 +22,7 @@ function heading() {
     html('h1', {}, run.model),
     html('p', {class: 'faint'}, [...defines, `reduction ${run.reduction_text}`].join(' · ')),
     html('div', {class: 'figures'}, figures.map(([name, value]) => html('div', {}, html('b', {}, grouped(value)), name))),
+    run.never_ran?.length ? html('p', {}, `Never ran: ${run.never_ran.map(({line}) => `line ${line}`).join(', ')}.`) : [],
     run.growing ? html('p', {}, `Still growing: ${run.growing}.`) : [],
   ];
 }
@@ -62,8 +65,8 @@ function layerChart() {
 
 function firingTable() {
   const most = run.firings.reduce((largest, {count}) => Math.max(largest, count), 1);
-  const rows = [...run.firings].sort((a, b) => b.count - a.count).map(({name, count}) => html('tr', {},
-    html('td', {}, name),
+  const rows = [...run.firings].sort((a, b) => b.count - a.count).map(({name, statement, count}) => html('tr', {},
+    html('td', {}, name, statement ? html('span', {class: 'faint'}, ` ${clipped(statement)}`) : []),
     html('td', {class: count === 0 ? 'number false' : 'number'}, grouped(count)),
     html('td', {class: 'bar'}, html('div', {style: `width: ${count / most * 100}%`}))));
   return html('div', {}, html('h2', {}, 'Firings per transition'),
@@ -73,11 +76,16 @@ function firingTable() {
 // A lane per thread, in the order of first appearance, with the frames between which it lives.
 function lanesOf(frames) {
   const lanes = new Map();
-  for (const pid of Object.keys(frames[0].threads ?? {net: 0})) lanes.set(pid, {from: 0});
+  const {threads, processes} = frames[0];
+  for (const pid of Object.keys(processes ?? threads ?? {net: 0})) {
+    lanes.set(pid, {from: 0, name: processes ? `${processes[pid].process} ${pid}` : pid});
+  }
   frames.forEach((frame, index) => {
-    for (const pid of frame.actors ?? []) if (!lanes.has(pid)) lanes.set(pid, {from: 0, to: 0});
-    for (const pid of frame.spawned ?? []) lanes.set(pid, {from: index});
-    for (const pid of frame.ended ?? []) lanes.get(pid).to = index;
+    for (const pid of frame.actors ?? []) {
+      if (!lanes.has(pid)) lanes.set(pid, pid in threads ? {from: 0, name: pid} : {from: 0, to: 0, name: pid});
+    }
+    for (const pid of frame.spawned ?? []) lanes.set(pid, {from: index, name: frame.started[pid]});
+    for (const pid of frame.ended ?? []) lanes.set(pid, {from: 0, name: pid, ...lanes.get(pid), to: index});
   });
   return lanes;
 }
@@ -87,12 +95,19 @@ function sequenceDiagram(diagram, choose) {
   const lanes = lanesOf(frames);
   const longest = (texts) => Math.max(...texts.map((text) => text.length));
   const labels = frames.map((frame, index) =>
-    index === 0 ? (skipped ? `after ${skipped} steps` : 'start') : `${skipped + index}. ${frame.transition}`);
+    index === 0 ? (skipped ? `after ${skipped} steps` : 'start') :
+      `${skipped + index}. ${frame.statement ? `line ${frame.line}` : frame.transition}`);
   const [rowHeight, left] = [28, 24 + 7.5 * longest(labels)];
-  const gap = Math.max(64, 12 + 7 * longest([...lanes.keys(), '']));
-  [...lanes.values()].forEach((lane, index) => { lane.x = left + gap * (index + 0.5); });
-  const [width, height] = [Math.max(660, left + gap * lanes.size), rowHeight * frames.length];
-  const y = (index) => rowHeight * (index + 0.5);
+  // A lane is as wide as its name, or as the statements that stand in it.
+  let right = left;
+  for (const [pid, lane] of lanes) {
+    const own = frames.filter((frame) => frame.statement && frame.thread === pid).map((frame) => clipped(frame.statement));
+    const half = Math.max(32, 6 + 3.5 * lane.name.length);
+    lane.x = right + half;
+    right = lane.x + Math.max(half, 7.3 * longest([...own, '']) - 8);
+  }
+  const [width, height] = [Math.max(660, right + 24), rowHeight * frames.length];
+const y = (index) => rowHeight * (index + 0.5);
   const x = (pid) => lanes.get(pid).x;
 
   const rows = frames.map((frame, index) => {
@@ -111,12 +126,14 @@ function sequenceDiagram(diagram, choose) {
       (frame.spawned ?? []).map((pid) => svg('path',
         {class: 'spawn', d: `M${x(pid.replace(/\.\d+$/, ''))} ${at}H${x(pid)}m-7 -5l7 5l-7 5`})),
       actors.map((cx) => svg('circle', {class: 'actor', cx, cy: at, r: 4.5})),
+      frame.statement ? svg('text', {class: frame.failed_assertion ? 'source failed' : 'source', x: x(frame.thread) + 10, y: at - 3},
+        clipped(frame.statement)) : [],
       (frame.ended ?? []).map((pid) => svg('path', {class: 'exit', d: `M${x(pid) - 7} ${at - 7}l14 14m0 -14l-14 14`})),
     ];
   });
   const loopRow = diagram.loop_start - skipped + 1;
   const loop = loopRow > 0 && loopRow < frames.length ? svg('path', {class: 'loop', d: `M0 ${rowHeight * loopRow}H${width}`}) : [];
-  const heads = [...lanes].map(([pid, lane]) => svg('text', {x: lane.x, y: 18, 'text-anchor': 'middle'}, pid));
+  const heads = [...lanes.values()].map((lane) => svg('text', {x: lane.x, y: 18, 'text-anchor': 'middle'}, lane.name));
   const view = html('div', {class: 'scroll framed'},
     svg('svg', {class: 'heads', width, height: 28}, svg('text', {class: 'faint', x: 8, y: 18}, 'thread'), heads),
     svg('svg', {width, height}, rows, svg('g', {'pointer-events': 'none'}, lifelines, marks, loop)));
@@ -140,7 +157,9 @@ function traceSection(diagram) {
     const frame = diagram.frames[current];
     position.textContent = `step ${diagram.skipped + current} of ${diagram.skipped + last}`;
     changes.textContent = current === 0 ? 'The first state.' : [frame.text,
-      ...frame.removed.map((token) => `− ${token}`), ...frame.added.map((token) => `+ ${token}`)].join('\n');
+      ...frame.removed.map((token) => `− ${token}`), ...frame.added.map((token) => `+ ${token}`),
+      ...Object.entries(frame.changed ?? {}).map(([path, value]) => `${path} = ${value}`),
+      ...frame.failed_assertion ? [`fails at line ${frame.failed_assertion.line}: ${frame.failed_assertion.statement}`] : []].join('\n');
     tree.textContent = frame.tree.join('\n');
     view.scrollTop = Math.min(Math.max(view.scrollTop, rowHeight * (current + 2) - view.clientHeight), rowHeight * current);
   }

@@ -42,6 +42,16 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   summary.clean ? json.field("clean", *summary.clean) : json.key("clean").null();
   json.field("frontier", summary.frontier);
   if (summary.sawEveryState) json.field("never_fired", summary.neverFired);
+  if (summary.sawEveryState && !store.net().statements.empty()) {
+    json.key("never_ran").array([&] {
+      for (const Statement* statement : summary.neverRan) {
+        json.object([&] {
+          json.field("line", statement->line);
+          json.field("statement", statement->text);
+        });
+      }
+    });
+  }
   if (!summary.growth.empty()) json.field("growing", summary.growth);
   json.field("seconds", static_cast<double>(record.milliseconds) / 1000);
   writeModelFields(json, record.job);

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "output/trace_text.hpp"
 #include "output/units.hpp"
 
@@ -32,7 +34,6 @@ std::string statusText(const Summary& summary, bool running) {
 }
 
 std::string cleanText(const Summary& summary) {
-  if (!summary.clean) return "not known, since the keys drop `parent`; --reduction stripped tells";
   if (!*summary.clean) return "no: some state has an orphan";
   return summary.sawEveryState
              ? "yes: every state is clean, so stripped trees reduce as far as pid renaming can"
@@ -42,6 +43,22 @@ std::string cleanText(const Summary& summary) {
 std::string traceTitle(const SavedTrace& trace, Truth truth) {
   return fmt::format("{} of {}", truth == Truth::False ? "counterexample" : "witness",
                      counted(trace.length, "step"));
+}
+
+void printUnused(std::ostream& out, const Store& store, const Summary& summary) {
+  const std::vector<Transition>& all = store.net().transitions;
+  // The steps of processes come last, and are listed as their statements.
+  const auto idleSteps = std::ranges::count_if(all, [&](const Transition& transition) {
+    return transition.isStep() &&
+           store.record.counters.firings[static_cast<size_t>(&transition - all.data())] == 0;
+  });
+  if (std::ssize(summary.neverFired) > idleSteps)
+    printFact(out, "never fired", someOf({summary.neverFired.begin(), summary.neverFired.end() - idleSteps}));
+  for (size_t index = 0; index < std::min(kMostNamed, summary.neverRan.size()); ++index)
+    printFact(out, index == 0 ? "never ran" : "",
+              fmt::format("line {}: {}", summary.neverRan[index]->line, summary.neverRan[index]->text));
+  if (summary.neverRan.size() > kMostNamed)
+    printFact(out, "", fmt::format("and {} more; --json lists all", summary.neverRan.size() - kMostNamed));
 }
 
 void printVerdicts(std::ostream& out, const Store& store, const Summary& summary) {
@@ -76,7 +93,11 @@ void printFact(std::ostream& out, std::string_view label, std::string_view value
 std::string reductionText(const Store& store) {
   const KeyFormat& format = store.record.format;
   std::string name(nameOf(format.reduction));
-  if (!usesPids(store.net())) return name + " (the net has no pids)";
+  if (!usesPids(store.net())) {
+    if (store.net().symmetric.empty()) return name + " (the net has no pids)";
+    return name + (keepsHierarchicalOrder(format.reduction) ? ", which does not fold symmetric values"
+                                                            : ", folding symmetric values");
+  }
   if (format.reduction != Reduction::Auto) return name;
   return format.relations.bits == 0
              ? "auto, keeping no relation"
@@ -92,12 +113,17 @@ void printResult(std::ostream& out, const Store& store, bool traces, bool runnin
   printFact(out, "deadlocks", grouped(summary.deadlocks));
   if (summary.endsInFinalMarking)
     printFact(out, "", summary.deadlocks == 1 ? "which is the final marking" : "among them a final marking");
-  printFact(out, "tokens",
-            fmt::format("at most {} of one value in a place, {} in a marking", summary.tokens.mostOfOneValue,
-                        summary.tokens.total));
+  const Net& net = store.net();
+  if (!net.isProgram || !net.places.empty())
+    printFact(out, "tokens",
+              fmt::format("at most {} of one value in a place, {} in a marking",
+                          summary.tokens.mostOfOneValue, summary.tokens.total));
   printFact(out, "reduction", reductionText(store));
-  if (usesPids(store.net())) printFact(out, "clean", cleanText(summary));
-  if (!summary.neverFired.empty()) printFact(out, "never fired", someOf(summary.neverFired));
+  // It says how well the paper's trees do, which matters only to someone who has asked for them.
+  const Reduction reduction = store.record.format.reduction;
+  if (usesPids(net) && (reduction == Reduction::Expanded || reduction == Reduction::Stripped))
+    printFact(out, "clean", cleanText(summary));
+  printUnused(out, store, summary);
   if (!summary.growth.empty()) printFact(out, "growing", summary.growth);
   printFact(out, "time", duration(static_cast<double>(store.record.milliseconds) / 1000));
   printVerdicts(out, store, summary);

@@ -1,5 +1,7 @@
 #include "output/state_dump.hpp"
 
+#include <algorithm>
+
 #include "output/tree_view.hpp"
 
 namespace pidmc {
@@ -21,6 +23,13 @@ std::string csvHeader(const StateText& text) {
   for (const Place& place : text.net().places)
     (line += ',') +=
         csvCell(place.name == "depth" || place.name == "threads" ? "place " + place.name : place.name);
+  for (const SharedVariable& variable : text.net().variables) {
+    const bool clashes = variable.name == "depth" || variable.name == "threads" ||
+                         std::ranges::count(text.net().places, variable.name, &Place::name) != 0 ||
+                         std::ranges::count(text.net().processes, variable.name, &Process::name) != 0;
+    if (!variable.name.empty()) (line += ',') += csvCell(clashes ? "var " + variable.name : variable.name);
+  }
+  for (const Process& process : text.net().processes) (line += ',') += csvCell(process.name);
   return line;
 }
 
@@ -33,6 +42,23 @@ std::string csvRow(const StateText& text, const StoredState& stored) {
     for (size_t row = 0; bag.arity() != 0 && row < bag.size(); ++row) {
       (cell += row == 0 ? "" : " ") += text.tuple(stored.state, place, bag.row(row));
       if (bag.count(row) != 1) (cell += '*') += std::to_string(bag.count(row));
+    }
+    (line += ',') += csvCell(std::move(cell));
+  }
+  const Net& net = text.net();
+  const State& state = stored.state;
+  for (size_t index = 0; index < net.variables.size(); ++index) {
+    const Domain& type = net.variables[index].domain;
+    const std::string cell = text.value(state, type, state.cells[index]);
+    if (!net.variables[index].name.empty())
+      (line += ',') += type.kind == Domain::Kind::Int ? cell : csvCell(cell);
+  }
+  for (size_t process = 0; process < net.processes.size(); ++process) {
+    std::string cell;
+    for (Value pid = 1; pid < static_cast<Value>(state.pids.size()); ++pid) {
+      const uint32_t point = state.pids[static_cast<size_t>(pid)].point;
+      if (point != kNoIndex && net.points[point].process == process)
+        cell += (cell.empty() ? "" : "; ") + state.pidText(pid) + " at " + StateText::threadState(state, pid);
     }
     (line += ',') += csvCell(std::move(cell));
   }

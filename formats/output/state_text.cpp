@@ -2,6 +2,7 @@
 
 #include "formats/write_net.hpp"
 #include "model/analysis.hpp"
+#include "model/value_text.hpp"
 
 namespace pidmc {
 
@@ -10,8 +11,8 @@ StateText::StateText(const Net& net) : net_(net), showsThreads_(usesPids(net)) {
 }
 
 std::string StateText::value(const State& state, const Domain& domain, Value value) const {
-  if (domain.isPid()) return state.pidText(value);
-  return domain.kind == Domain::Kind::Enum ? tnetName(net_.show(domain, value)) : net_.show(domain, value);
+  return domain.kind == Domain::Kind::Enum ? tnetName(net_.show(domain, value))
+                                           : valueText(state, domain, value);
 }
 
 std::string StateText::tuple(const State& state, uint32_t place, const Value* values) const {
@@ -38,25 +39,97 @@ std::string StateText::threads(const State& state) {
   return text;
 }
 
-std::string StateText::line(const State& state) const {
+std::string StateText::threadName(const State& state, Value pid) {
+  const uint32_t point = state.pids[static_cast<size_t>(pid)].point;
+  return (point == kNoIndex ? ""
+                            : tnetName(state.net->processes[state.net->points[point].process].name) + " ") +
+         state.pidText(pid);
+}
+
+std::string StateText::threadState(const State& state, Value pid) {
+  const Net& net = *state.net;
+  const PidNode& thread = state.pids[static_cast<size_t>(pid)];
+  const ControlPoint& point = net.points[thread.point];
+  std::string text = "line " + std::to_string(net.statements[point.statement].line);
+  for (const uint32_t label : point.labels) text += " (" + net.labels[label] + ")";
+  const std::vector<Local>& locals = net.processes[point.process].locals;
+  for (size_t local = 0; local < locals.size(); ++local) {
+    if (net.keeps(point, local))
+      text += ", " + tnetName(locals[local].name) + " = " +
+              valueText(state, locals[local].domain, state.cells[thread.frame + local]);
+  }
+  return text;
+}
+
+std::string StateText::data(const State& state) const {
   std::string text;
+  for (size_t index = 0; index < net_.variables.size(); ++index) {
+    const SharedVariable& variable = net_.variables[index];
+    if (!variable.name.empty())
+      text += (text.empty() ? "" : ", ") + tnetName(variable.name) + " = " +
+              value(state, variable.domain, state.cells[index]);
+  }
   for (uint32_t place = 0; place < state.places.size(); ++place) {
     const Bag& bag = state.places[place];
     for (size_t row = 0; row < bag.size(); ++row)
       (text += text.empty() ? "" : ", ") += token(state, place, bag.row(row), bag.count(row));
   }
-  if (text.empty()) text = "no tokens";
-  if (showsThreads_) text += state.threads() == 0 ? "; no threads" : "; threads " + threads(state);
-  return text;
+  return text.empty() && net_.processes.empty() ? "no tokens" : text;
+}
+
+std::string StateText::line(const State& state) const {
+  std::string text = data(state);
+  if (net_.processes.empty()) {
+    if (showsThreads_) text += state.threads() == 0 ? "; no threads" : "; threads " + threads(state);
+    return text;
+  }
+  for (Value pid = 1; pid < static_cast<Value>(state.pids.size()); ++pid) {
+    if (state.pids[static_cast<size_t>(pid)].point != kNoIndex)
+      text += (text.empty() ? "" : "; ") + threadName(state, pid) + " at " + threadState(state, pid);
+  }
+  return text.empty() ? "no thread is running" : text;
 }
 
 void StateText::writeValue(JsonWriter& json, const State& state, const Domain& domain, Value value) const {
+  if (domain.optional && value == kNull) return json.null();
+  size_t field = 0;
+  const auto writeParts = [&] {
+    state.pool->forEachPart(domain, value, [&](const Domain& part, Value inner) {
+      writeValue(domain.kind == Domain::Kind::Record ? json.key(domain.shape->fields[field++]) : json, state,
+                 part, inner);
+    });
+  };
   switch (domain.kind) {
     case Domain::Kind::Int: return json.value(value);
     case Domain::Kind::Bool: return json.value(value != 0);
-    case Domain::Kind::Enum: return json.value(net_.show(domain, value));
-    case Domain::Kind::Pid: return json.value(state.pidText(value));
+    case Domain::Kind::Record: return json.object(writeParts);
+    case Domain::Kind::Set:
+    case Domain::Kind::Queue: return json.array(writeParts);
+    case Domain::Kind::Array:
+      return json.object([&] {
+        forEachListedEntry(state, domain, value, [&](const std::string& index, Value entry) {
+          writeValue(json.key(index), state, domain.element(), entry);
+        });
+      });
+    default: return json.value(valueText(state, domain, value));
   }
+}
+
+void StateText::writeThread(JsonWriter& json, const State& state, const PidNode& thread) const {
+  const ControlPoint& point = net_.points[thread.point];
+  const Process& process = net_.processes[point.process];
+  json.field("process", process.name);
+  json.field("line", net_.statements[point.statement].line);
+  json.key("labels").array([&] {
+    for (const uint32_t label : point.labels) json.value(net_.labels[label]);
+  });
+  json.key("locals").object([&] {
+    for (size_t local = 0; local < process.locals.size(); ++local) {
+      if (net_.keeps(point, local))
+        writeValue(json.key(localName(process, local)), state, process.locals[local].domain,
+                   state.cells[thread.frame + local]);
+    }
+  });
 }
 
 void StateText::writeFields(JsonWriter& json, const State& state) const {
@@ -82,6 +155,25 @@ void StateText::writeFields(JsonWriter& json, const State& state) const {
       });
     }
   });
+  if (!net_.variables.empty()) {
+    json.key("variables").object([&] {
+      for (size_t index = 0; index < net_.variables.size(); ++index) {
+        const SharedVariable& variable = net_.variables[index];
+        if (!variable.name.empty())
+          writeValue(json.key(variable.name), state, variable.domain, state.cells[index]);
+      }
+    });
+  }
+  if (!net_.processes.empty()) {
+    json.key("processes").object([&] {
+      for (size_t pid = 1; pid < state.pids.size(); ++pid) {
+        if (state.pids[pid].point != kNoIndex)
+          json.key(state.pidText(static_cast<Value>(pid))).object([&] {
+            writeThread(json, state, state.pids[pid]);
+          });
+      }
+    });
+  }
   if (!showsThreads_) return;
   json.key("threads").object([&] {
     for (size_t pid = 1; pid < state.pids.size(); ++pid) {

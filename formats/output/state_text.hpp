@@ -1,7 +1,7 @@
 #pragma once
 
+#include "model/state.hpp"
 #include "output/json_writer.hpp"
-#include "pid/state.hpp"
 
 namespace pidmc {
 
@@ -24,16 +24,26 @@ class StateText {
   /// `1:2 1.1:0`: each live thread, and the number of children that it has had.
   static std::string threads(const State& state);
 
-  /// All tokens and, for a net with pids, the threads; on one line.
+  /// `Client 1.2` for a thread of a process, and else just the pid.
+  static std::string threadName(const State& state, Value pid);
+  /// `line 9 (want), before = 1.3`: where a thread of a process stands, and its locals that are not dead.
+  static std::string threadState(const State& state, Value pid);
+
+  /// All variables and tokens, or nothing if a program has none.
+  std::string data(const State& state) const;
+  /// Those and, for a net with pids, the threads; on one line.
   std::string line(const State& state) const;
 
-  /// A pid or an enum member as a string, and other values as what they are.
+  /// A pid, an enum member or a symmetric value as a string, a record or an array as an object, a set or a
+  /// queue as a list, and other values as what they are.
   void writeValue(JsonWriter& json, const State& state, const Domain& domain, Value value) const;
 
-  /// The fields `marking` and, for a net with pids, `threads`.
+  /// The fields `marking`, `threads` for a net with pids, and `variables` and `processes` if there are any.
   void writeFields(JsonWriter& json, const State& state) const;
 
  private:
+  void writeThread(JsonWriter& json, const State& state, const PidNode& thread) const;
+
   const Net& net_;
   bool showsThreads_;
   std::vector<std::string> placeNames_;

@@ -4,6 +4,7 @@
 
 #include "formats/read.hpp"
 #include "logic/soundness.hpp"
+#include "model/value_text.hpp"
 #include "run/summary.hpp"
 
 namespace pidmc {
@@ -55,15 +56,6 @@ void readDocument(const Json& document, TraceFile& file) {
   if (document.contains("loop_start")) file.loopStart = document.at("loop_start").get<uint64_t>();
   if (document.contains("property")) readProperty(document.at("property"), file);
   if (document.value("workflow", false)) file.job.examinations.emplace_back(kSoundness);
-}
-
-/// The pid that a step's variable is about to get, for a spawned one.
-std::string newPidText(const State& state, const Transition& transition, const Firing& firing, size_t spawn) {
-  const Value parent = firing.binding[transition.spawns[spawn].parent];
-  uint64_t number = state.pids[static_cast<size_t>(parent)].spawned;
-  for (size_t earlier = 0; earlier <= spawn; ++earlier)
-    number += firing.binding[transition.spawns[earlier].parent] == parent;
-  return state.pidText(parent) + "." + std::to_string(number);
 }
 
 /// The property that the model error is in, or the number of properties if it is in a transition.
@@ -123,21 +115,13 @@ bool fireEntry(ConcreteRun& run, const TraceFile::Entry& entry) {
       std::find_if(net.transitions.begin(), net.transitions.end(),
                    [&](const Transition& candidate) { return candidate.name == entry.transition; });
   if (transition == net.transitions.end()) return false;
-  const std::vector<std::string> names = bindingNames(*transition);
   return run.fireFirst(
-      transition - net.transitions.begin(), [&](const Firing& firing, const auto& /*effect*/) {
-        return std::all_of(entry.binding.begin(), entry.binding.end(), [&](const auto& wanted) {
-          const auto variable =
-              static_cast<size_t>(std::find(names.begin(), names.end(), wanted.first) - names.begin());
-          if (variable == names.size() || wanted.first.empty()) return false;
-          const Domain& domain = transition->variables[variable].domain;
-          const Value value = firing.binding[variable];
-          if (!domain.isPid()) return net.show(domain, value) == wanted.second;
-          for (size_t spawn = 0; spawn < transition->spawns.size(); ++spawn) {
-            if (transition->spawns[spawn].child == variable)
-              return newPidText(run.state(), *transition, firing, spawn) == wanted.second;
-          }
-          return run.state().pidText(value) == wanted.second;
+      transition - net.transitions.begin(), [&](const Firing& /*firing*/, const auto& /*effect*/) {
+        const std::vector<NamedValue> named = run.namedBinding();
+        const State& state = run.stateWithNewPids();
+        return std::ranges::all_of(entry.binding, [&](const auto& wanted) {
+          const auto found = std::ranges::find(named, wanted.first, &NamedValue::name);
+          return found != named.end() && valueText(state, *found->type, found->value) == wanted.second;
         });
       });
 }

@@ -2,75 +2,37 @@
 
 #include <fmt/core.h>
 
-#include <map>
+#include <utility>
 
-#include "formats/write_net.hpp"
 #include "logic/soundness.hpp"
 
 namespace pidmc {
 
-std::string firingText(const StateText& text, const State& state, const Firing& firing) {
-  const Transition& transition = text.net().transitions[firing.transition];
-  const std::vector<std::string> names = bindingNames(transition);
-  std::string binding;
-  for (size_t variable = 0; variable < names.size(); ++variable) {
-    if (names[variable].empty()) continue;
-    binding +=
-        fmt::format("{}{} = {}", binding.empty() ? "(" : ", ", tnetName(names[variable]),
-                    text.value(state, transition.variables[variable].domain, firing.binding[variable]));
+bool isDeadlocked(ConcreteRun& run) {
+  bool deadlocked = !run.hasFailed();
+  try {
+    run.forEachEnabled([&](const Firing& /*firing*/) { return deadlocked = false; });
+  } catch (const ModelError&) {
+    return false;
   }
-  return tnetName(transition.name) + binding + (binding.empty() ? "" : ")");
+  return deadlocked;
 }
 
-StepChanges::StepChanges(const StateText& text, const ConcreteRun& run) {
-  const Step& step = run.lastStep();
+void printState(std::ostream& out, const StateText& text, ConcreteRun& run, std::string_view heading) {
+  const Net& net = text.net();
   const State& state = run.state();
-  std::map<Slot, Value> net;
-  for (const Step::TokenChange& change : step.tokens) {
-    const Value* values = step.values(change);
-    net[{change.place, {values, values + state.places[change.place].arity()}}] += change.count;
+  std::vector<std::string> lines{net.processes.empty() ? text.line(state) : text.data(state)};
+  const bool waits = !net.processes.empty() && isDeadlocked(run);
+  for (Value pid = 1; pid < static_cast<Value>(state.pids.size()); ++pid) {
+    const uint32_t point = state.pids[static_cast<size_t>(pid)].point;
+    if (point == kNoIndex) continue;
+    lines.push_back(fmt::format("{} {} {}", StateText::threadName(state, pid), waits ? "waits at" : "at",
+                                StateText::threadState(state, pid)));
+    if (waits) lines.push_back("  " + net.statements[net.points[point].statement].text);
   }
-  for (const auto& [slot, count] : net) {
-    if (count != 0)
-      (count < 0 ? removed : added)
-          .push_back(text.token(state, slot.place, slot.values.data(), std::abs(count)));
-  }
-  for (size_t pid = state.pids.size() - step.spawners.size(); pid < state.pids.size(); ++pid)
-    spawned.push_back(state.pidText(static_cast<Value>(pid)));
-  for (const uint32_t pid : step.exits) ended.push_back(state.pidText(pid));
-}
-
-void printStep(std::ostream& out, const StateText& text, const ConcreteRun& run, uint64_t number) {
-  out << fmt::format("{:>5}. {}\n", number, firingText(text, run.state(), run.lastFiring()));
-  const StepChanges changes(text, run);
-  std::string line;
-  const auto add = [&](std::string_view mark, const std::vector<std::string>& items) {
-    for (const std::string& item : items) line += fmt::format("  {}{}", mark, item);
-  };
-  add("- ", changes.removed);
-  add("+ ", changes.added);
-  add("starts ", changes.spawned);
-  add("ends ", changes.ended);
-  if (!line.empty()) out << "       " << line << '\n';
-}
-
-void writeStepFields(JsonWriter& json, const StateText& text, const ConcreteRun& run) {
-  const Firing& firing = run.lastFiring();
-  const Transition& transition = text.net().transitions[firing.transition];
-  json.field("transition", transition.name);
-  json.key("binding").object([&] {
-    const std::vector<std::string> names = bindingNames(transition);
-    for (size_t variable = 0; variable < names.size(); ++variable) {
-      if (names[variable].empty()) continue;
-      text.writeValue(json.key(names[variable]), run.state(), transition.variables[variable].domain,
-                      firing.binding[variable]);
-    }
-  });
-  const StepChanges changes(text, run);
-  json.field("removed", changes.removed);
-  json.field("added", changes.added);
-  if (!changes.spawned.empty()) json.field("spawned", changes.spawned);
-  if (!changes.ended.empty()) json.field("ended", changes.ended);
+  if (lines[0].empty())
+    lines.size() == 1 ? void(lines[0] = text.line(state)) : void(lines.erase(lines.begin()));
+  for (const std::string& line : lines) out << fmt::format("  {:<6} {}\n", std::exchange(heading, ""), line);
 }
 
 void writeSteps(JsonWriter& json, const Net& net, const std::vector<Firing>& firings) {
@@ -85,26 +47,23 @@ void writeSteps(JsonWriter& json, const Net& net, const std::vector<Firing>& fir
 }
 
 std::string loopText(const StateText& text, const Property* property, uint64_t loopStart, uint64_t length) {
-  if (loopStart == length) return "The last state is a deadlock, and the run stays in it for ever.";
+  if (loopStart == length) {
+    return hasAssertions(text.net())
+               ? "No step leads out of the last state, and the run stays in it for ever."
+               : "The last state is a deadlock, and the run stays in it for ever.";
+  }
   const std::string steps = loopStart + 1 == length
                                 ? fmt::format("Step {} repeats", length)
                                 : fmt::format("Steps {} to {} repeat", loopStart + 1, length);
   if (property != nullptr && property->kind == Property::Kind::Bounded)
     return steps + " for ever, leaving more tokens each time.";
+  if (!text.net().symmetric.empty())
+    return steps + " for ever: the loop closes up to a renaming of pids and symmetric values.";
   return steps +
          (text.showsThreads() ? " for ever: the loop closes up to a renaming of pids." : " for ever.");
 }
 
-bool hasEndedProperly(ConcreteRun& run) {
-  if (!isFinal(run.net(), run.state())) return false;
-  bool deadlocked = true;
-  try {
-    run.forEachEnabled([&](const Firing& /*firing*/) { return deadlocked = false; });
-  } catch (const ModelError&) {
-    return false;
-  }
-  return deadlocked;
-}
+bool hasEndedProperly(ConcreteRun& run) { return isFinal(run.net(), run.state()) && isDeadlocked(run); }
 
 void printTrace(std::ostream& out, const Store& store, size_t slot) {
   const SavedTrace& trace = *savedTrace(store.record, slot);
@@ -114,13 +73,13 @@ void printTrace(std::ostream& out, const Store& store, size_t slot) {
   const auto markLoop = [&] {
     out << (steps == trace.loopStart && steps != trace.length ? "  loop:\n" : "");
   };
-  out << "  start: " << text.line(run.state()) << '\n';
+  printState(out, text, run, "start:");
   markLoop();
   replaySavedTrace(store.directory, store.record, slot, run, [&] {
     printStep(out, text, run, ++steps);
     markLoop();
   });
-  if (steps != 0) out << "  end:   " << text.line(run.state()) << '\n';
+  if (steps != 0) printState(out, text, run, "end:");
   if (trace.loopStart)
     out << "  " << loopText(text, &store.net().properties[slot], *trace.loopStart, trace.length) << '\n';
   if (slot < store.net().properties.size() && hasEndedProperly(run)) out << "  " << kProperEnd << '\n';

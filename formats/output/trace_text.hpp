@@ -1,26 +1,16 @@
 #pragma once
 
-#include "output/state_text.hpp"
+#include "output/step_text.hpp"
 #include "run/store.hpp"
-#include "search/trace.hpp"
 
 namespace pidmc {
 
-/// `accept(listener = 1.1, handler = 1.1.1)`. `state` must hold the pids that the firing creates.
-std::string firingText(const StateText& text, const State& state, const Firing& firing);
+/// The run's state after `heading`. Each thread of a process gets a line, which in a deadlock says what it
+/// waits for.
+void printState(std::ostream& out, const StateText& text, ConcreteRun& run, std::string_view heading);
 
-/// What the last step of a run changed. A token that is taken and given back is no change.
-struct StepChanges {
-  StepChanges(const StateText& text, const ConcreteRun& run);
-
-  std::vector<std::string> removed, added, spawned, ended;
-};
-
-/// The last step of `run`, as step `number`, on a line or two.
-void printStep(std::ostream& out, const StateText& text, const ConcreteRun& run, uint64_t number);
-
-/// The last step of `run`: the fields of one JSON object.
-void writeStepFields(JsonWriter& json, const StateText& text, const ConcreteRun& run);
+/// False also if looking for a step meets a model error.
+bool isDeadlocked(ConcreteRun& run);
 
 /// Enabled steps from the initial state on, as an array.
 void writeSteps(JsonWriter& json, const Net& net, const std::vector<Firing>& firings);

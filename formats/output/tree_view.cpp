@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "model/garbage.hpp"
+#include "model/value_text.hpp"
+
 namespace pidmc {
 namespace {
 
@@ -15,17 +18,29 @@ struct Node {
 /// A node for each pid, indexed alike.
 std::vector<Node> labelNodes(const StateText& text, const State& state) {
   std::vector<Node> nodes(state.pids.size());
-  for (size_t pid = 1; pid < nodes.size(); ++pid) nodes[pid].active = state.pids[pid].live;
+  const auto add = [&](size_t node, const std::string& item) {
+    (nodes[node].tokens += nodes[node].tokens.empty() ? "  " : ", ") += item;
+  };
+  const std::vector<SharedVariable>& variables = text.net().variables;
+  for (size_t index = 0; index < variables.size(); ++index) {
+    if (!variables[index].name.empty())
+      add(0, variables[index].name + " = " + valueText(state, variables[index].domain, state.cells[index]));
+  }
+  const std::vector<bool> active = reachablePids(state);
+  for (size_t pid = 1; pid < nodes.size(); ++pid) {
+    nodes[pid].active = active[pid];
+    const uint32_t point = state.pids[pid].point;
+    if (point == kNoIndex) continue;
+    add(pid, text.net().processes[text.net().points[point].process].name + " at " +
+                 StateText::threadState(state, static_cast<Value>(pid)));
+  }
   for (uint32_t place = 0; place < state.places.size(); ++place) {
     const Bag& bag = state.places[place];
     const std::vector<Domain>& columns = text.net().places[place].columns;
     for (size_t row = 0; row < bag.size(); ++row) {
-      for (size_t column = 0; column < columns.size(); ++column) {
-        if (columns[column].isPid()) nodes[static_cast<size_t>(bag.row(row)[column])].active = true;
-      }
-      std::string& tokens =
-          nodes[!columns.empty() && columns[0].isPid() ? static_cast<size_t>(bag.row(row)[0]) : 0].tokens;
-      (tokens += tokens.empty() ? "  " : ", ") += text.token(state, place, bag.row(row), bag.count(row));
+      const bool isOwned = !columns.empty() && columns[0] == Domain::pid();
+      add(isOwned ? static_cast<size_t>(bag.row(row)[0]) : 0,
+          text.token(state, place, bag.row(row), bag.count(row)));
     }
   }
   return nodes;

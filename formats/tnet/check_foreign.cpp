@@ -28,16 +28,26 @@ Node* leftmost(Node* term, const Test& descends) {
 }  // namespace
 
 bool Checker::namesPlace(const Term& term) const {
-  const bool unexplained = term.kind == Term::Kind::Call ? findFunction(term.token) == nullptr
-                                                         : namesVariable(term) && !scope_.find(term.token);
-  return foreign && unexplained && symbols_.places.knows(term.token.text);
+  if (!foreign) return false;
+  const Symbol* symbol = symbols_.find(term.token.text);
+  const bool isDefinition = symbol != nullptr && symbol->kind == Symbol::Kind::Definition;
+  const bool unexplained = term.kind == Term::Kind::Call
+                               ? findFunction(term.token) == nullptr && !isDefinition
+                               : namesVariable(term) && !scope_.find(term.token);
+  return unexplained && symbols_.places.knows(term.token.text);
 }
 
 bool Checker::isTruthValue(const Term& term) const {
   if (term.kind == Term::Kind::Number || namesPlace(term) || isArithmetic(term) || term.op == Op::Negate)
     return false;
-  if (term.kind == Term::Kind::Call) return !input::isOneOf(term.token.text, "min max abs succ pred count");
+  if (term.kind == Term::Kind::Call)
+    return !input::isOneOf(term.token.text, "min max abs succ pred count size");
   if (term.kind == Term::Kind::Operator) return term.op != Op::Conditional || isTruthValue(term.operands[1]);
+  if (term.kind != Term::Kind::Name) {
+    if (term.kind == Term::Kind::At || term.kind == Term::Kind::Over) return term.op != Op::CountIn;
+    return Checker(*this).check(term).type.kind == Domain::Kind::Bool;
+  }
+  if (const Typed* bound = findBinding(term.token.text)) return bound->type.kind == Domain::Kind::Bool;
   if (const Symbol* symbol = symbols_.find(term.token.text)) return symbol->domain.kind == Domain::Kind::Bool;
   if (const auto variable = scope_.find(term.token))
     return scope_[*variable].variable.domain.kind == Domain::Kind::Bool;

@@ -10,29 +10,51 @@ namespace {
 
 using input::folded;
 
-const Function& functionOf(const Term& call, const input::Reporter& reporter) {
-  const Token& name = call.token;
-  if (const Function* function = findFunction(name)) {
-    if (call.operands.size() == function->arguments) return *function;
-    reporter.fail(name.offset, fmt::format("'{}' has the wrong number of arguments; give it {}", name.text,
-                                           function->arguments));
+[[noreturn]] void refuseFunction(const Token& name, const Symbols& symbols, const input::Reporter& reporter) {
+  if (symbols.procedures.knows(name.text)) {
+    reporter.fail(name.offset,
+                  fmt::format("'{}' is a procedure, and has no value; call it as a statement", name.text));
   }
   input::Suggestion suggestion(name.text);
   for (const Function& function : kFunctions) suggestion.consider(function.name);
+  suggestion.consider("size");
+  for (const auto& [known, symbol] : symbols.values) {
+    if (symbol.kind == Symbol::Kind::Definition) suggestion.consider(known);
+  }
   const bool temporal = input::isOneOf(name.text, "G F X AG AF AX EG EF EX");
-  reporter.fail(name.offset,
-                fmt::format("unknown function '{}'; {}", name.text,
-                            suggestion.orElse(temporal ? "G, F and X belong in 'ltl', AG to EX in 'ctl'"
-                                                       : "to count tokens, write count(place(...))")));
+  reporter.fail(
+      name.offset,
+      fmt::format(
+          "unknown function '{}'; {}", name.text,
+          suggestion.orElse(
+              temporal ? "G, F and X belong in 'ltl', AG to EX in 'ctl'"
+                       : "to count tokens, write count(place(...)); a function is declared with 'def'")));
 }
 
 }  // namespace
 
+void Checker::requireArguments(const Term& call, size_t count) const {
+  if (call.operands.size() == count) return;
+  reporter_.fail(call.token.offset,
+                 fmt::format("'{}' has the wrong number of arguments; give it {}", call.token.text, count));
+}
+
 Typed Checker::check(const Term& term) {
   if (namesPlace(term)) return {match(Op::Count, term, reporter_.at(term.token.offset)), Domain{}};
-  if (term.kind == Term::Kind::Name) return name(term.token);
-  if (term.kind == Term::Kind::Call) return call(term);
-  if (term.kind == Term::Kind::Operator) return operation(term);
+  switch (term.kind) {
+    case Term::Kind::Number: break;
+    case Term::Kind::Name: return name(term.token);
+    case Term::Kind::Call: return call(term);
+    case Term::Kind::Operator: return operation(term);
+    case Term::Kind::Over: return over(term);
+    case Term::Kind::Index: return index(term);
+    case Term::Kind::Field: return field(term);
+    case Term::Kind::At: return at(term);
+    case Term::Kind::SetLiteral: return setLiteral(term, Domain::unknown());
+    case Term::Kind::RecordLiteral: return recordLiteral(term);
+    case Term::Kind::Any: return any(term);
+    default: reporter_.fail(term.token.offset, "this has no value; write an expression");
+  }
   const auto value = input::parseInteger(term.token.text);
   if (!value) reporter_.fail(term.token.offset, "this number does not fit in 64 bits; use a smaller one");
   return {Expr::constant(*value, reporter_.at(term.token.offset)), Domain{}};
@@ -45,17 +67,17 @@ void Checker::refuseTemporal(const Typed& typed, const Term& term) const {
 }
 
 Expr Checker::checkAs(const Term& term, const Domain& wanted) {
-  Typed typed = wanted.kind == Domain::Kind::Bool ? checkFormula(term) : checkExpecting(term, wanted);
+  Typed typed = wanted == Domain::boolean() ? checkFormula(term) : checkExpecting(term, wanted);
   requireType(typed.type, wanted, term.token.offset);
   refuseTemporal(typed, term);
-  return std::move(typed.expr);
+  return wanted.optional ? std::move(typed.expr) : withoutNull(std::move(typed)).expr;
 }
 
 Typed Checker::checkFormula(const Term& term) {
   if (auto truth = foreignTruthValue(term)) return std::move(*truth);
   Typed typed = check(term);
   requireType(typed.type, Domain::boolean(), term.token.offset);
-  return typed;
+  return withoutNull(std::move(typed));
 }
 
 Expr Checker::uniform(Op op, const Term& term, const Domain& operands) {
@@ -68,6 +90,11 @@ Typed Checker::operation(const Term& term) {
   const Op op = term.op;
   if (op == Op::Forall || op == Op::Exists) return quantifier(term);
   if (op == Op::Conditional) return conditional(term);
+  if (op == Op::Member) return member(term);
+  if (op == Op::Add || op == Op::Subtract) {
+    return sum(op, check(term.operands[0]), term.operands[0], std::span(term.operands).subspan(1),
+               reporter_.at(term.token.offset));
+  }
   if (op >= Op::Equal && op <= Op::GreaterEqual) return comparison(term);
   if (op == Op::Not || op == Op::And || op == Op::Or || op == Op::Implies || op >= Op::Next)
     return logical(term);
@@ -97,10 +124,11 @@ Typed Checker::logical(const Term& term) {
 std::pair<Typed, Typed> Checker::sameType(const Term& left, const Term& right) {
   Typed first = check(left);
   Typed second = checkExpecting(right, first.type);
-  if (left.operands.empty() && first.expr.op != Op::Variable && second.type.kind == Domain::Kind::Enum) {
+  if (left.operands.empty() && first.expr.op != Op::Variable && first.expr.op < Op::Shared &&
+      second.type.kind == Domain::Kind::Enum) {
     first = checkExpecting(left, second.type);
   }
-  requireType(second.type, first.type, right.token.offset);
+  if (!commonType(first.type, second.type)) requireType(second.type, first.type, right.token.offset);
   return {std::move(first), std::move(second)};
 }
 
@@ -123,8 +151,11 @@ Typed Checker::comparison(const Term& term) {
   if (const auto lifted = withPrefixLifted(term)) return check(*lifted);
   auto [left, right] = sameType(term.operands[0], term.operands[1]);
   const bool ordering = term.op != Op::Equal && term.op != Op::NotEqual;
-  if (ordering && left.type.kind != Domain::Kind::Enum) {
-    requireType(left.type, Domain{}, term.operands[0].token.offset);
+  if (ordering) {
+    left = withoutNull(std::move(left));
+    right = withoutNull(std::move(right));
+    if (left.type.kind != Domain::Kind::Enum) requireType(left.type, Domain{}, term.operands[0].token.offset);
+    requireType(right.type, left.type, term.operands[1].token.offset);
   }
   const Position at = reporter_.at(term.token.offset);
   if (left.expr.op == Op::Variable && left.expr == right.expr) scope_[left.expr.index()].idleUses += 2;
@@ -134,7 +165,10 @@ Typed Checker::comparison(const Term& term) {
     if (term.op == Op::NotEqual) std::swap(right.expr, opposite);
     return temporalChoice(left.expr, std::move(right.expr), std::move(opposite));
   }
-  return {folded(Expr::binary(term.op, std::move(left.expr), std::move(right.expr), at)), Domain::boolean()};
+  Expr result = Expr::binary(term.op, std::move(left.expr), std::move(right.expr), at);
+  if (const Domain both = *commonType(left.type, right.type); both.isComposite())
+    result.type = std::make_shared<Domain>(both);
+  return {folded(std::move(result)), Domain::boolean()};
 }
 
 Typed Checker::conditional(const Term& term) {
@@ -147,14 +181,33 @@ Typed Checker::conditional(const Term& term) {
   Expr result = Expr::binary(Op::Conditional, std::move(condition.expr), std::move(then.expr),
                              reporter_.at(term.token.offset));
   result.operands.push_back(std::move(otherwise.expr));
-  return {folded(std::move(result)), then.type};
+  const Domain type = *commonType(then.type, otherwise.type);
+  if (type.isComposite()) result.type = std::make_shared<Domain>(type);
+  return {folded(std::move(result)), type};
 }
 
 Typed Checker::call(const Term& term) {
-  const Op op = functionOf(term, reporter_).op;
+  const Symbol* symbol = symbols_.find(term.token.text);
+  if (symbol != nullptr && symbol->kind == Symbol::Kind::Definition) return inlined(term, *symbol);
+  if (term.token.is("size")) return size(term);
+  const Function* function = findFunction(term.token);
+  if (function == nullptr) refuseFunction(term.token, symbols_, reporter_);
+  requireArguments(term, function->arguments);
+  const Op op = function->op;
   const Position at = reporter_.at(term.token.offset);
   const Term& first = term.operands[0];
-  if (op >= Op::Count) requireProperty(term.token);
+  if (op >= Op::Count) op == Op::Enabled ? requireProperty(term.token) : requireState(term.token);
+  if (op == Op::Count && (first.kind == Term::Kind::At || symbols_.processes.knows(first.token.text)))
+    return countAt(first);
+  if ((op == Op::Count || op == Op::Enabled) && first.kind != Term::Kind::Pattern)
+    reporter_.fail(first.token.offset,
+                   "expected a name here; the elements of a set or a queue are counted with size(...)");
+  if (const Symbol* counted = symbols_.find(first.token.text); op == Op::Count && counted != nullptr &&
+                                                               counted->domain.isComposite() &&
+                                                               !symbols_.places.knows(first.token.text))
+    reporter_.fail(
+        first.token.offset,
+        fmt::format("'{0}' is no place; write size({0}), or count(x in D: ...)", first.token.text));
   switch (op) {
     case Op::Min:
     case Op::Max:
@@ -169,7 +222,7 @@ Typed Checker::call(const Term& term) {
     }
     case Op::Successor:
     case Op::Predecessor: {
-      Typed member = check(first);
+      Typed member = withoutNull(check(first));
       if (member.type.kind != Domain::Kind::Enum) {
         reporter_.fail(first.token.offset,
                        fmt::format("type error: expected an enum member, but this is {}; step through "

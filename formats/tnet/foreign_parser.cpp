@@ -63,10 +63,6 @@ size_t termsIn(const Term& term) {
   return size;
 }
 
-bool hasTemporalOperator(const Term& term) {
-  return term.op >= Op::Next || std::any_of(term.operands.begin(), term.operands.end(), hasTemporalOperator);
-}
-
 bool isBarePrefix(const Term& term) {
   return !term.grouped && term.op >= Op::Next && term.operands.size() == 1;
 }

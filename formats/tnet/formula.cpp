@@ -3,6 +3,7 @@
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
 #include "formats/input/logics.hpp"
+#include "formats/input/loop_order.hpp"
 #include "formats/read.hpp"
 #include "formats/tnet/checker.hpp"
 #include "formats/tnet/parser.hpp"
@@ -12,10 +13,23 @@ namespace {
 
 using Kind = Property::Kind;
 
-void checkInto(Property& property, const Term& term, const Lexer& lexer, const Net& net,
-               const Symbols& symbols) {
+void keepNamedLocals(const Expr& formula, Net& net) {
+  bool changed = false;
+  contains(formula, [&](const Expr& part) {
+    for (size_t process = 0; part.op == Op::LocalOf && process < net.processes.size(); ++process) {
+      const Expr& local = part.operands[1 + process];
+      if (local.value >= 0)
+        changed |= !std::exchange(net.processes[process].locals[local.index()].observed, true);
+    }
+    return false;
+  });
+  if (changed) input::proveLoopOrders(net);
+}
+
+void checkInto(Property& property, Term term, const Lexer& lexer, const Net& net, const Symbols& symbols) {
   Checker checker(net, symbols, lexer.reporter(), Checker::Context::Property);
   checker.foreign = lexer.isForeign();
+  if (property.kind == Kind::Ltl) property.followed = checker.follow(term);
   property.formula =
       property.kind == Kind::Bound ? checker.checkAs(term, Domain{}) : checker.checkFormula(term).expr;
   property.variables = static_cast<uint32_t>(checker.scope().size());
@@ -23,7 +37,7 @@ void checkInto(Property& property, const Term& term, const Lexer& lexer, const N
 }
 
 void readOnce(Property& property, Lexer& lexer, const Net& net, const Symbols& symbols) {
-  const Term term = Parser(lexer, property.kind).expression();
+  const Term term = Parser(lexer, symbols, property.kind).expression();
   // What follows is checked first: a stray word there says more than the type error that it causes.
   if (!lexer.peek().is(";") && lexer.peek().kind != Token::Kind::End)
     lexer.expected("an operator or the end of the formula");
@@ -99,13 +113,13 @@ std::string nameFor(std::string_view text) {
   return end < name.size() ? name.substr(0, end) + "..." : name;
 }
 
-Property readLolaFormula(Lexer& lexer, const Net& net, const Symbols& symbols) {
+Property readLolaFormula(Lexer& lexer, Net& net, const Symbols& symbols) {
   lexer.accept("FORMULA");
   const uint32_t start = lexer.peek().offset;
   const bool bound = lexer.peek().is("MAX") && lexer.peek(1).is("(");
   if (bound) lexer.next();
   Property property{{}, bound ? Kind::Bound : Kind::Ctl, {}, 0, lexer.reporter().at(start)};
-  const Term term = Parser(lexer, Kind::Ctl).expression();
+  const Term term = Parser(lexer, symbols, Kind::Ctl).expression();
   property.name = nameFor(lexer.reporter().text().substr(start, lexer.consumedUpTo() - start));
   if (!lexer.accept(";") && !lexer.peek().is(":") && lexer.peek().kind != Token::Kind::End)
     lexer.expected("an operator or the end of the formula");
@@ -120,6 +134,7 @@ Property readLolaFormula(Lexer& lexer, const Net& net, const Symbols& symbols) {
   }
   fitToKind(property, lexer.reporter());
   input::checkDepth(property.formula, lexer.reporter());
+  keepNamedLocals(property.formula, net);
   return property;
 }
 
@@ -129,14 +144,24 @@ void readFormulaInto(Property& property, Lexer& lexer, Net& net, const Symbols& 
   const size_t start = lexer.consumedUpTo(), warnings = net.warnings.size();
   try {
     readOnce(property, lexer, net, symbols);
-  } catch (const InputError&) {
+  } catch (const InputError& own) {
     net.warnings.resize(warnings);
     lexer.restart(start, Spelling::Foreign, &symbols);
-    readOnce(property, lexer, net, symbols);
+    try {
+      readOnce(property, lexer, net, symbols);
+    } catch (const InputError& foreign) {
+      // Only the language's own spelling has sets and records. The reading that got further knows more.
+      const bool hasBraces =
+          lexer.reporter().text().substr(start, own.at - std::min(own.at, start)).find('{') !=
+          std::string_view::npos;
+      if (net.isProgram && (hasBraces || own.at >= foreign.at)) throw InputError(own);
+      throw;
+    }
     fitToKind(property, lexer.reporter());
     lexer.restart(lexer.consumedUpTo(), Spelling::Own, nullptr);
   }
   input::checkDepth(property.formula, lexer.reporter());
+  keepNamedLocals(property.formula, net);
 }
 
 std::vector<Property> readLolaFormulas(Net& net) {

@@ -111,6 +111,62 @@ void Lexer::skipSpaceAndComments() {
   }
 }
 
+void Lexer::skipRawWord() {
+  const std::string_view rest = text_.substr(offset_);
+  if (rest[0] != '"') {
+    offset_ += std::max<size_t>(1, input::leadingWord(rest));
+    return;
+  }
+  for (++offset_; offset_ < text_.size() && text_[offset_] != '"' && text_[offset_] != '\n';)
+    offset_ += text_[offset_] == '\\' ? 2 : 1;
+  offset_ = std::min(offset_ + 1, text_.size());
+}
+
+void Lexer::skipDeclaration(char last) {
+  restart(consumed_, Spelling::Own, nullptr);
+  for (int depth = 0;;) {
+    skipSpaceAndComments();
+    if (offset_ == text_.size()) break;
+    const char first = text_[offset_];
+    skipRawWord();
+    depth += (first == '{') - (first == '}');
+    if (first == last && (depth <= 0 || last == ';')) break;
+  }
+  consumed_ = offset_;
+}
+
+bool Lexer::declaresProcess(const input::Reporter& reporter) {
+  Lexer lexer(reporter);
+  const std::string_view text = reporter.text();
+  if (text.find("process") == std::string_view::npos) return false;
+  try {
+    for (char before = ';'; lexer.skipSpaceAndComments(), lexer.offset_ < text.size();) {
+      const size_t start = lexer.offset_;
+      lexer.skipRawWord();
+      if ((before == ';' || before == '}') && text.substr(start, lexer.offset_ - start) == "process")
+        return true;
+      before = text[start];
+    }
+  } catch (const InputError&) {
+    return false;  // Reading it will find that error, or an earlier one.
+  }
+  return false;
+}
+
+std::string Lexer::textBetween(size_t begin, size_t end) const {
+  Lexer lexer(reporter_);
+  std::string text;
+  for (lexer.offset_ = begin; lexer.offset_ < end;) {
+    const size_t start = lexer.offset_;
+    lexer.skipRawWord();
+    const size_t after = lexer.offset_;
+    text += text_.substr(start, after - start);
+    lexer.skipSpaceAndComments();
+    if (lexer.offset_ != after && lexer.offset_ < end) text += ' ';
+  }
+  return text;
+}
+
 Token Lexer::scan() {
   skipSpaceAndComments();
   Token token{Token::Kind::End, static_cast<uint32_t>(offset_)};
@@ -184,8 +240,8 @@ size_t Lexer::longNameLength() const {
 
 size_t Lexer::symbolLength() const {
   const std::string_view rest = text_.substr(offset_);
-  constexpr std::string_view kSingle = "(){}[],;:?=<>+-*/%!";
-  if (input::isOneOf(rest.substr(0, 2), ".. -> || && == != <= >=")) return 2;
+  constexpr std::string_view kSingle = "(){}[],;:?=<>+-*/%!.@";
+  if (input::isOneOf(rest.substr(0, 2), ".. -> || && == != <= >= += -=")) return 2;
   if (kSingle.find(rest[0]) != std::string_view::npos) return 1;
   if (rest[0] == '&' || rest[0] == '|') {
     reporter_.fail(offset_, fmt::format("'{0}' is no operator; write '{0}{0}'", rest[0]));

@@ -52,6 +52,12 @@ class Lexer {
   Token name(std::string_view what);
   void expectEnd();
 
+  /// Passes over the rest of a declaration, in whatever spelling, up to `last`, which is `;` or `}`.
+  void skipDeclaration(char last);
+  static bool declaresProcess(const input::Reporter& reporter);
+  /// On one line, and without comments.
+  std::string textBetween(size_t begin, size_t end) const;
+
   /// Fails at the next token, where `wanted` should have been.
   [[noreturn]] void expected(std::string_view wanted);
   /// The same, suggesting the closest of the space-separated `keywords`.
@@ -63,6 +69,7 @@ class Lexer {
   std::optional<Token> scanForeign();
   size_t longNameLength() const;
   void skipSpaceAndComments();
+  void skipRawWord();
   std::string scanQuoted();
   char scanEscape();
   size_t symbolLength() const;

@@ -15,7 +15,7 @@ void readEntries(Net& net, Source source, const Add& add) {
   const Symbols symbols(net);
   Lexer lexer(reporter);
   lexer.restart(0, Spelling::Foreign, &symbols);
-  Parser parser(lexer);
+  Parser parser(lexer, symbols);
   std::set<uint32_t> counted;
   while (lexer.peek().kind != Token::Kind::End) {
     ArcSyntax entry{parser.pattern()};
@@ -34,12 +34,15 @@ void readEntries(Net& net, Source source, const Add& add) {
 
 void replaceInitialMarking(Net& net, const std::string& text) {
   net.init.gives.clear();
+  net.init.scratch = std::max(net.init.scratch, static_cast<uint32_t>(net.init.variables.size()));
   net.init.variables.clear();
   readEntries(net, {"--initial", text},
               [&](const ArcSyntax& entry, uint32_t /*place*/, const Symbols& symbols,
                   const input::Reporter& reporter) {
-                net.init.gives.push_back(
-                    TransitionChecker(net, symbols, reporter, Checker::Context::Init).give(entry));
+                TransitionChecker checker(net, symbols, reporter, Checker::Context::Init);
+                net.init.gives.push_back(checker.give(entry));
+                net.init.scratch =
+                    std::max(net.init.scratch, static_cast<uint32_t>(checker.checker().scope().size()));
               });
 }
 

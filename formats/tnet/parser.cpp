@@ -4,7 +4,6 @@
 
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
-#include "formats/tnet/symbols.hpp"
 
 namespace pidmc::tnet {
 namespace {
@@ -42,11 +41,17 @@ Term Parser::join(Op op, Token token, Term left, Term right) {
 std::optional<BinaryOperator> Parser::nextOperator() {
   if (lexer_.isForeign()) return nextForeignOperator();
   const Token& token = lexer_.peek();
-  if (token.kind == Token::Kind::Word && logic_ != Property::Kind::Ltl) return std::nullopt;
+  if (token.kind == Token::Kind::Word && logic_ != Property::Kind::Ltl && !token.is("in"))
+    return std::nullopt;
   for (const BinaryOperator& candidate : kBinaryOperators) {
     if (token.is(candidate.spelling)) return candidate;
   }
   return std::nullopt;
+}
+
+/// Tells `a ? b : c` from the type `1..N?`.
+bool Parser::startsExpression(const Token& token) const {
+  return token.kind != Token::Kind::Symbol || !input::isOneOf(token.text, "; = , ) } ] ? :");
 }
 
 Term Parser::binary(int loosest) {
@@ -59,7 +64,7 @@ Term Parser::binary(int loosest) {
     left = lexer_.isForeign() ? joinForeign(*found, std::move(token), std::move(left), std::move(right))
                               : join(found->op, std::move(token), std::move(left), std::move(right));
   }
-  if (loosest <= kConditionalLevel && lexer_.peek().is("?")) {
+  if (loosest <= kConditionalLevel && lexer_.peek().is("?") && startsExpression(lexer_.peek(1))) {
     left = combine(Op::Conditional, lexer_.next(), std::move(left));
     append(left, expression());
     lexer_.expect(":");
@@ -80,6 +85,8 @@ Term Parser::unary() {
     op = temporalOperator(token.text[0]);
   } else if (logic == Property::Kind::Ctl && isWordAmong(token, "A E AG AF AX EG EF EX")) {
     return pathQuantifier();
+  } else if (isWordAmong(token, "forall exists") && lexer_.peek(1).isName() && lexer_.peek(2).is("in")) {
+    return over(lexer_.next().is("forall") ? Op::ForallIn : Op::ExistsIn);
   } else if (isWordAmong(token, "forall exists") && lexer_.peek(1).isName() &&
              (lexer_.peek(2).is("(") || lexer_.peek(2).is(":"))) {
     op = token.is("forall") ? Op::Forall : Op::Exists;
@@ -113,49 +120,106 @@ Term Parser::pathQuantifier() {
   return combine(word.text[0] == 'A' ? Op::AllPaths : Op::SomePath, word, std::move(path));
 }
 
+Term Parser::over(Op op) {
+  Ranging range = ranging();
+  Term result{Term::Kind::Over, std::move(range.variable), op};
+  append(result, std::move(range.domain));
+  lexer_.expect(":");
+  append(result, expression());
+  return result;
+}
+
 Term Parser::primary() {
+  if (lexer_.peek().kind == Token::Kind::Number) return {Term::Kind::Number, lexer_.next()};
+  return postfixed(atom());
+}
+
+Term Parser::postfixed(Term term) {
+  for (;;) {
+    Term outer;
+    if (lexer_.peek().is("[")) {
+      outer = {Term::Kind::Index, lexer_.next()};
+    } else if (lexer_.accept(".")) {
+      outer = {Term::Kind::Field, lexer_.name("the name of a field")};
+    } else if (lexer_.accept("@")) {
+      outer = {Term::Kind::At, lexer_.name("a label")};
+    } else {
+      return term;
+    }
+    append(outer, std::move(term));
+    if (outer.kind == Term::Kind::Index) {
+      append(outer, expression());
+      lexer_.expect("]");
+    }
+    term = std::move(outer);
+  }
+}
+
+Term Parser::atom() {
   if (lexer_.accept("(")) {
     Term inner = expression();
     lexer_.expect(")");
     inner.grouped = true;
     return inner;
   }
-  if (lexer_.peek().kind == Token::Kind::Number) return {Term::Kind::Number, lexer_.next()};
+  if (lexer_.peek().is("{")) {
+    Term set{Term::Kind::SetLiteral, lexer_.next()};
+    for (; !lexer_.accept("}"); append(set, expression())) {
+      if (!set.operands.empty() && !lexer_.accept(",")) lexer_.expected("',' or '}'");
+    }
+    return set;
+  }
   Term result{Term::Kind::Name, lexer_.name("an expression")};
+  if (result.token.is("any") && symbols_.findType(lexer_.peek()) != nullptr && !symbols_.declares("any"))
+    return {Term::Kind::Any, lexer_.next()};
+  const Domain* const type = symbols_.findType(result.token);
+  if (type != nullptr && type->kind == Domain::Kind::Record && !beforeBlock_ && lexer_.accept("{"))
+    return recordLiteral(std::move(result.token));
   if (!lexer_.accept("(")) return result;
   result.kind = Term::Kind::Call;
   if (lexer_.isForeign() && isWordAmong(result.token, "FIREABLE fireable") &&
       !lexer_.symbols().declares(result.token.text))
     result.token.text = "enabled";
-  if (isWordAmong(result.token, "count enabled")) {
-    append(result, pattern(result.token.is("count") ? "a place name" : "a transition name"));
-    lexer_.expect(")");
-  } else {
+  if (!isWordAmong(result.token, "count enabled")) {
     arguments(result);
+    return result;
   }
+  if (result.token.is("count") && lexer_.peek().isName() && lexer_.peek(1).is("in")) {
+    result = over(Op::CountIn);
+    result.grouped = true;
+  } else {
+    append(result, postfixed(pattern(result.token.is("count") ? "a place name" : "a transition name")));
+  }
+  lexer_.expect(")");
   return result;
 }
 
-void Parser::arguments(Term& into) {
+Term Parser::recordLiteral(Token name) {
+  Term record{Term::Kind::RecordLiteral, std::move(name)};
   do {
-    append(into, expression());
+    if (lexer_.peek().is("}")) break;
+    Term field{Term::Kind::Field, lexer_.name("the name of a field")};
+    lexer_.expect(":");
+    append(field, expression());
+    append(record, std::move(field));
+  } while (lexer_.accept(","));
+  lexer_.expect("}");
+  return record;
+}
+
+void Parser::arguments(Term& into) {
+  if (lexer_.accept(")")) return;
+  do {
+    append(into, receives_ && lexer_.accept("?") ? Term{Term::Kind::Receive, lexer_.name("a variable")}
+                                                 : expression());
   } while (lexer_.accept(","));
   lexer_.expect(")");
 }
 
 Term Parser::pattern(std::string_view what) {
   Term result{Term::Kind::Pattern, lexer_.name(what)};
-  if (lexer_.accept("(")) arguments(result);
-  return result;
-}
-
-DomainSyntax Parser::domain() {
-  DomainSyntax result{expression()};
-  if (lexer_.accept("..")) {
-    result.last = expression();
-  } else if (result.first.kind != Term::Kind::Name) {
-    lexer_.expected("'..' and the end of the range");
-  }
+  result.grouped = lexer_.accept("(");
+  if (result.grouped) arguments(result);
   return result;
 }
 
@@ -170,7 +234,7 @@ std::vector<Token> Parser::names(std::string_view what) {
 Ranging Parser::ranging() {
   Token variable = lexer_.name("a variable");
   lexer_.expect("in");
-  return {std::move(variable), domain()};
+  return {std::move(variable), typeOrSet(true)};
 }
 
 void Parser::arcs(std::vector<ArcSyntax>& into) {
@@ -190,6 +254,13 @@ TransitionSyntax Parser::transitionBody() {
   TransitionSyntax body;
   lexer_.expect("{");
   while (!lexer_.accept("}")) {
+    if (lexer_.peek().is("do")) {
+      const Token keyword = lexer_.next();
+      if (body.body) lexer_.reporter().fail(keyword.offset, "a second 'do'; put all statements in one");
+      body.body = block();
+      lexer_.accept(";");
+      continue;
+    }
     clause(body);
     lexer_.expect(";");
   }
@@ -212,7 +283,7 @@ void Parser::clause(TransitionSyntax& into) {
     into.priority = expression();
   } else {
     lexer_.expectedKeyword("a clause or '}'",
-                           "take read give absent choose when thread exit spawn reset priority");
+                           "take read give absent choose when thread exit spawn reset priority do");
   }
 }
 

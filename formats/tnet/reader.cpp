@@ -5,13 +5,26 @@
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
 #include "formats/tnet/formula.hpp"
-#include "formats/tnet/parser.hpp"
+#include "formats/tnet/program_reader.hpp"
 #include "formats/tnet/transition.hpp"
+#include "formats/write_net.hpp"
+#include "model/analysis.hpp"
 
 namespace pidmc::tnet {
 namespace {
 
 using Context = Checker::Context;
+
+/// Whether the net needs more than a net's state or a net's firing rule.
+bool goesBeyondNets(const Net& net) {
+  bool beyond = net.isProgram;
+  const auto look = [&](const Expr& expr) {
+    beyond = beyond || contains(expr, [](const Expr& part) { return part.op >= Op::Count; });
+  };
+  forEachExpression(net.init, look);
+  for (const Transition& transition : net.transitions) forEachExpression(transition, look);
+  return beyond;
+}
 
 class ModelReader {
  public:
@@ -24,49 +37,103 @@ class ModelReader {
     while (lexer_.peek().kind != Token::Kind::End) {
       if (lexer_.accept("transition")) {
         transition();
+      } else if (lexer_.accept("process")) {
+        program_.process();
+      } else if (lexer_.accept("procedure")) {
+        program_.procedure();
       } else {
         declaration();
-        lexer_.expect(";");
       }
+    }
+    program_.checkProcesses();
+    for (const auto& [offset, read] : postponed_) {
+      lexer_.restart(offset, Spelling::Own, nullptr);
+      const Setting horizon(symbols_.horizon, offset);
+      read();
     }
     net_.init.variables = init_.finishVariables();
     priorities_.apply(net_, reporter_);
+    program_.finish();
+    net_.isProgram = goesBeyondNets(net_);
+    const auto own = properties_.find(std::string(kAssertions));
+    if (own && hasAssertions(net_)) {
+      reporter_.fail(net_.properties[*own].at.offset,
+                     "'assertions' is the property that no 'assert' fails; choose another name");
+    }
   }
 
  private:
+  /// What may name a process is read after all the rest, if there are any. It ends with `last`.
+  void inTurnOrLater(char last, std::function<void()> read) {
+    if (!hasProcesses_) return read();
+    postponed_.emplace_back(static_cast<uint32_t>(lexer_.consumedUpTo()), std::move(read));
+    lexer_.skipDeclaration(last);
+  }
+
   void declaration() {
+    const auto later = [&](const auto& read) {
+      inTurnOrLater(';', [this, read] {
+        read();
+        lexer_.expect(";");
+      });
+    };
+    if (lexer_.accept("init")) return later([this] { init(); });
+    if (lexer_.accept("fair")) return later([this] { fairness(std::nullopt); });
+    if (lexer_.peek().is("strong")) {
+      const Position at = reporter_.at(lexer_.next().offset);
+      lexer_.expect("fair");
+      return later([this, at] { fairness(at); });
+    }
+    for (const PropertyKeyword& keyword : kPropertyKeywords) {
+      if (lexer_.accept(keyword.spelling)) return later([this, kind = keyword.kind] { property(kind); });
+    }
+    immediateDeclaration();
+    lexer_.expect(";");
+  }
+
+  void immediateDeclaration() {
     if (lexer_.accept("const")) return constant();
     if (lexer_.accept("type")) return type();
     if (lexer_.accept("place")) return places();
-    if (lexer_.accept("init")) return init();
     if (lexer_.accept("priority")) return priority();
-    if (lexer_.accept("fair")) {
-      for (const uint32_t index : transitionList()) net_.transitions[index].fair = true;
-      return;
-    }
-    if (lexer_.peek().is("strong")) return strongFairness();
-    for (const PropertyKeyword& keyword : kPropertyKeywords) {
-      if (lexer_.accept(keyword.spelling)) return property(keyword.kind);
-    }
-    lexer_.expectedKeyword(
-        "a declaration", "const type place init transition invariant reachable bound ltl ctl fair priority");
+    if (lexer_.accept("var")) return program_.variable();
+    if (lexer_.accept("def")) return program_.definition();
+    lexer_.expectedKeyword("a declaration",
+                           "const type var def procedure process place init transition invariant reachable "
+                           "bound ltl ctl fair priority");
   }
 
   void constant() {
     const Token name = lexer_.name("a name for the constant");
     lexer_.expect("=");
-    const Typed written = constants_.check(parser_.expression());
-    const Value value = overrides_.contains(name.text) ? overridden(name.text, written.type)
-                                                       : constants_.valueOf(written.expr);
-    symbols_.declare(name, {written.type, value}, reporter_);
-    net_.constants.push_back({name.text, written.type, value});
+    const uint32_t begin = lexer_.peek().offset;
+    Checker checker(net_, symbols_, reporter_, Context::Constant);
+    checker.scope().addScratch(Domain::pid());  // Where a function has `self`.
+    Typed written = checker.check(parser_.expression());
+    const bool isOverridden = overrides_.contains(name.text);
+    if (!written.type.isSimple()) {
+      if (isOverridden)
+        reporter_.fail(name.offset, "-D can replace a number, a truth value or an enum member only");
+      checker.valueOf(written.expr);
+      return program_.constant(name, std::move(written), checker.scope().size());
+    }
+    const Domain type = written.type.kind == Domain::Kind::Int ? Domain{} : written.type;
+    const Value value = isOverridden ? overridden(name.text, type) : checker.valueOf(written.expr);
+    symbols_.declare(name, {type, value}, reporter_);
+    net_.constants.push_back({name.text, type, value});
+    if (isOverridden)
+      net_.overrides.push_back({begin, static_cast<uint32_t>(lexer_.consumedUpTo()), tnetValue(type, value)});
+  }
+
+  std::string tnetValue(const Domain& type, Value value) const {
+    return type.kind == Domain::Kind::Enum ? tnetName(net_.show(type, value)) : net_.show(type, value);
   }
 
   Value overridden(const std::string& name, const Domain& type) {
     const Source source{"-D " + name, overrides_.at(name)};
     const input::Reporter reporter(source, net_);
     Lexer lexer(reporter);
-    const Term term = Parser(lexer).expression();
+    const Term term = Parser(lexer, symbols_).expression();
     lexer.expectEnd();
     const std::string spelling = input::lowerCase(term.token.text);
     const bool truth = input::isOneOf(spelling, "1 true yes on");
@@ -81,15 +148,24 @@ class ModelReader {
   void type() {
     const Token name = lexer_.name("a name for the type");
     lexer_.expect("=");
-    if (!lexer_.peek().is("enum") || !lexer_.peek(1).is("{")) {
-      return symbols_.declare(name, {constants_.domain(parser_.domain()), 0, true}, reporter_);
+    const auto declare = [&](const Domain& domain) {
+      symbols_.declare(name, {domain, 0, Symbol::Kind::Type}, reporter_);
+      net_.types.push_back({name.text, domain});
+    };
+    const Token word = lexer_.peek();
+    if (word.is("symmetric") && symbols_.find(word.text) == nullptr && !lexer_.peek(1).is(";")) {
+      lexer_.next();
+      return declare(program_.symmetric(name));
     }
+    if (!(word.is("enum") || word.is("record")) || !lexer_.peek(1).is("{"))
+      return declare(constants_.domain(parser_.type()));
     lexer_.next();
     lexer_.next();
+    if (word.is("record")) return declare(program_.record(name));
     const std::vector<Token> members = parser_.names("a name for the member");
     lexer_.expect("}");
     const Domain domain = Domain::members(static_cast<uint32_t>(net_.enums.size()), members.size());
-    symbols_.declare(name, {domain, 0, true}, reporter_);
+    declare(domain);
     Enumeration& enumeration = net_.enums.emplace_back(Enumeration{name.text});
     for (const Token& member : members) {
       symbols_.declare(member, {domain, static_cast<Value>(enumeration.members.size())}, reporter_);
@@ -100,11 +176,19 @@ class ModelReader {
   void places() {
     do {
       const Token name = lexer_.name("a name for the place");
+      if (symbols_.processes.knows(name.text))
+        reporter_.fail(name.offset,
+                       fmt::format("there is a process '{}' already; choose another name", name.text));
       symbols_.places.declare(name.text, net_.places.size(), reporter_, name.offset);
       Place& place = net_.places.emplace_back(Place{name.text, {}, reporter_.at(name.offset)});
       if (!lexer_.accept("(")) continue;
       do {
-        place.columns.push_back(constants_.domain(parser_.domain()));
+        const Term written = parser_.type();
+        const Domain& column = place.columns.emplace_back(constants_.domain(written));
+        if (column.traits().hasMaps)
+          reporter_.fail(written.token.offset,
+                         "a token cannot hold a '[pid]' array; keep that in a variable");
+        net_.isProgram = net_.isProgram || !column.isSimple();
       } while (lexer_.accept(","));
       lexer_.expect(")");
     } while (lexer_.accept(","));
@@ -113,17 +197,35 @@ class ModelReader {
   void init() {
     std::vector<ArcSyntax> arcs;
     parser_.arcs(arcs);
-    for (const ArcSyntax& arc : arcs) net_.init.gives.push_back(init_.give(arc));
+    for (const ArcSyntax& arc : arcs) {
+      const std::string& name = arc.pattern.token.text;
+      const bool looksLikeThread = hasProcesses_ && net_.places.empty();
+      if (symbols_.processes.knows(name) || looksLikeThread) {
+        program_.addFirstThreads(arc);
+      } else {
+        net_.init.gives.push_back(init_.give(arc));
+      }
+    }
   }
 
   void transition() {
     const Token name = lexer_.name("a name for the transition");
     symbols_.transitions.declare(name.text, net_.transitions.size(), reporter_, name.offset);
-    Transition result =
-        TransitionChecker(net_, symbols_, reporter_, Context::Transition).check(parser_.transitionBody());
-    result.name = name.text;
-    result.at = reporter_.at(name.offset);
-    net_.transitions.push_back(std::move(result));
+    const size_t index = net_.transitions.size(), start = lexer_.consumedUpTo();
+    net_.transitions.emplace_back().name = name.text;
+    inTurnOrLater('}', [this, name, index] {
+      const TransitionSyntax syntax = parser_.transitionBody();
+      Transition result = TransitionChecker(net_, symbols_, reporter_, Context::Transition)
+                              .check(syntax, [&](Transition& into, Checker& checker) {
+                                program_.addDoBlock(*syntax.body, into, checker);
+                              });
+      result.name = name.text;
+      result.at = reporter_.at(name.offset);
+      net_.transitions[index] = std::move(result);
+    });
+    if (hasProcesses_ &&
+        reporter_.text().substr(start, lexer_.consumedUpTo() - start).find("spawn") != std::string_view::npos)
+      program_.spawnsInTransitions = true;
   }
 
   std::vector<uint32_t> transitionList() {
@@ -134,10 +236,43 @@ class ModelReader {
     return indices;
   }
 
-  void strongFairness() {
-    const Position at = reporter_.at(lexer_.next().offset);
-    lexer_.expect("fair");
-    for (const uint32_t index : transitionList()) net_.transitions[index].stronglyFair = at;
+  void fairness(std::optional<Position> strong) {
+    const Position at = strong.value_or(reporter_.at(lexer_.peek().offset));
+    if (lexer_.peek().is("process") && lexer_.peek(1).isName() &&
+        !(lexer_.peek(1).is("per") && lexer_.peek(2).isName())) {
+      lexer_.next();
+      for (const Token& name : parser_.names("the name of a process"))
+        net_.fairness.push_back(
+            {strong.has_value(), symbols_.processes.resolve(name.text, reporter_, name.offset), {}, {}, at});
+      return;
+    }
+    if (const Token& name = lexer_.peek();
+        symbols_.processes.knows(name.text) && !symbols_.transitions.knows(name.text))
+      reporter_.fail(name.offset, fmt::format("'{0}' is a process; write 'fair process {0};'", name.text));
+    const std::vector<uint32_t> transitions = transitionList();
+    if (lexer_.accept("per")) return fairnessPerValue({strong.has_value(), kNoIndex, transitions, {}, at});
+    for (const uint32_t index : transitions) {
+      Transition& transition = net_.transitions[index];
+      strong ? void(transition.stronglyFair = strong) : void(transition.fair = true);
+    }
+  }
+
+  void fairnessPerValue(Fairness fairness) {
+    const Token name = lexer_.name("a variable of these transitions");
+    std::optional<Domain> type;
+    for (const uint32_t index : fairness.transitions) {
+      const Transition& transition = net_.transitions[index];
+      const auto found = std::ranges::find_if(transition.variables, [&](const Variable& variable) {
+        return variable.name == name.text && !variable.loop;
+      });
+      if (found == transition.variables.end() || name.text == "_")
+        reporter_.fail(name.offset,
+                       fmt::format("transition '{}' has no variable '{}'", transition.name, name.text));
+      constants_.requireType(found->domain, type.value_or(found->domain), name.offset);
+      type = found->domain;
+      fairness.variables.push_back(static_cast<uint32_t>(found - transition.variables.begin()));
+    }
+    net_.fairness.push_back(std::move(fairness));
   }
 
   void priority() {
@@ -164,9 +299,12 @@ class ModelReader {
   const input::Reporter& reporter_;
   Lexer lexer_;
   Symbols symbols_;
-  Parser parser_{lexer_};
+  Parser parser_{lexer_, symbols_};
   Checker constants_{net_, symbols_, reporter_, Context::Constant};
   TransitionChecker init_{net_, symbols_, reporter_, Context::Init};
+  ProgramReader program_{net_, symbols_, lexer_, parser_, init_.checker()};
+  const bool hasProcesses_ = Lexer::declaresProcess(reporter_);
+  std::vector<std::pair<uint32_t, std::function<void()>>> postponed_;
   input::NameIndex properties_{"property"};
   input::PriorityOrder priorities_;
   std::unordered_map<std::string, std::string> overrides_;

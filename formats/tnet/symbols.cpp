@@ -25,7 +25,8 @@ std::string lookalikeOf(const Variable& variable, const Symbols& symbols,
   // These are everyday variables: `n` beside `N`, `s` beside `S`.
   if (lower && variable.name.size() == 1) return {};
   for (const auto& [name, symbol] : symbols.values) {
-    if (symbol.isType || symbol.domain.kind != type.kind || symbol.domain.enumeration != type.enumeration ||
+    if (symbol.kind == Symbol::Kind::Type || symbol.kind == Symbol::Kind::Definition ||
+        symbol.domain.kind != type.kind || symbol.domain.enumeration != type.enumeration ||
         !input::isNearMiss(variable.name, name))
       continue;
     // A counter is often named after its bound: `limit` where `LIMIT` is used too, or `step` anywhere near
@@ -46,6 +47,15 @@ Symbols::Symbols(const Net& net) {
   indexNodes(net.places, places);
   indexNodes(net.transitions, transitions);
   for (const Constant& constant : net.constants) values[constant.name] = {constant.domain, constant.value};
+  using Kind = Symbol::Kind;
+  for (const NamedType& type : net.types) earlierTypes.emplace(type.name, type.domain);
+  for (uint32_t index = 0; index < net.variables.size(); ++index)
+    values[net.variables[index].name] = {net.variables[index].domain, index, Kind::Variable};
+  for (uint32_t index = 0; index < net.definitions.size(); ++index)
+    values[net.definitions[index].name] = {{}, index, Kind::Definition};
+  for (size_t index = 0; index < net.processes.size(); ++index)
+    processes.add(net.processes[index].name, index);
+  for (size_t index = 0; index < net.labels.size(); ++index) labels.add(net.labels[index], index);
   for (uint32_t enumeration = 0; enumeration < net.enums.size(); ++enumeration) {
     const std::vector<std::string>& names = net.enums[enumeration].members;
     members.emplace_back("member");
@@ -58,19 +68,36 @@ Symbols::Symbols(const Net& net) {
 
 const Symbol* Symbols::find(const std::string& name) const {
   const auto found = values.find(name);
-  return found == values.end() ? nullptr : &found->second;
+  if (found == values.end()) return nullptr;
+  return found->second.offset > horizon ? nullptr : &found->second;
+}
+
+const Domain* Symbols::findType(const Token& name) const {
+  if (!name.isName()) return nullptr;
+  if (const auto earlier = earlierTypes.find(name.text); earlier != earlierTypes.end())
+    return &earlier->second;
+  const Symbol* symbol = find(name.text);
+  return symbol != nullptr && symbol->isType() ? &symbol->domain : nullptr;
 }
 
 void Symbols::declare(const Token& name, const Symbol& symbol, const input::Reporter& reporter) {
   if (name.text == "_" || name.is("true") || name.is("false") ||
-      (symbol.isType && (name.is("pid") || name.is("bool") || name.is("int")))) {
+      (symbol.isType() && (name.is("pid") || name.is("bool") || name.is("int")))) {
     reporter.fail(name.offset, fmt::format("'{}' has a meaning of its own; choose another name", name.text));
   }
-  if (!values.try_emplace(name.text, symbol).second) {
-    reporter.fail(
-        name.offset,
-        fmt::format("'{}' is already a constant, a type or an enum member; choose another name", name.text));
+  const auto [entry, isNew] = values.try_emplace(name.text, symbol);
+  if (!isNew) {
+    const bool isValue = entry->second.kind <= Symbol::Kind::Type;
+    reporter.fail(name.offset,
+                  fmt::format("'{}' is already {}; choose another name", name.text,
+                              isValue ? "a constant, a type or an enum member" : "a variable or a function"));
   }
+  entry->second.offset = name.offset;
+}
+
+uint32_t Scope::addScratch(const Domain& domain) {
+  entries_.push_back({Variable{"_", domain, false, true}});
+  return static_cast<uint32_t>(entries_.size() - 1);
 }
 
 uint32_t Scope::open(const Token& name, const Domain& domain, const input::Reporter& reporter) {
@@ -91,7 +118,7 @@ void Scope::closeFrom(size_t first) {
 
 std::optional<uint32_t> Scope::find(const Token& name) const {
   const auto found = visible_.find(name.text);
-  if (name.text == "_" || found == visible_.end()) return std::nullopt;
+  if (name.text == "_" || found == visible_.end() || found->second.back() < firstVisible) return std::nullopt;
   return found->second.back();
 }
 

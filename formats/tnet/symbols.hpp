@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -9,11 +10,16 @@
 
 namespace pidmc::tnet {
 
-/// A constant, an enum member or a type.
+/// A constant, an enum member, a type, a shared variable or a `def`.
 struct Symbol {
+  enum class Kind : uint8_t { Constant, Type, Variable, Definition };
+
   Domain domain;
-  Value value = 0;
-  bool isType = false;
+  Value value = 0;  ///< for the last two, an index
+  Kind kind = Kind::Constant;
+  uint32_t offset = 0;  ///< of its declaration
+
+  bool isType() const { return kind == Kind::Type; }
 };
 
 /// The names declared so far.
@@ -22,6 +28,7 @@ struct Symbols {
   explicit Symbols(const Net& net);
 
   const Symbol* find(const std::string& name) const;
+  const Domain* findType(const Token& name) const;
   /// Whether anything of the model has this name.
   bool declares(const std::string& name) const {
     return find(name) != nullptr || places.knows(name) || transitions.knows(name);
@@ -29,10 +36,20 @@ struct Symbols {
   void declare(const Token& name, const Symbol& symbol, const input::Reporter& reporter);
 
   std::unordered_map<std::string, Symbol> values;
+  /// Those of a net that has been read. In a formula, their names are free for places and variables.
+  std::unordered_map<std::string, Domain> earlierTypes;
   /// For each enum of an imported net, in which two enums may have members of one name.
   std::vector<input::NameIndex> members;
   input::NameIndex places{"place", "use the name of a place that is declared earlier"};
   input::NameIndex transitions{"transition", "use the name of a transition that is declared earlier"};
+  input::NameIndex processes{"process", "declare it with 'process'"};
+  input::NameIndex procedures{"procedure", "declare it with 'procedure'"};
+  input::NameIndex labels{"label", "write it before a statement, as in 'name: skip;'"};
+
+  /// A declaration that is read out of turn does not see the values that are declared after this offset.
+  uint32_t horizon = UINT32_MAX;
+  /// Checks a `def` that is yet to be checked.
+  std::function<void(const Token& use, size_t index)> completeDefinition;
 };
 
 /// The variables of one transition, property or `init`.
@@ -49,6 +66,8 @@ class Scope {
 
   /// Adds a variable, which hides any other of its name until it is closed.
   uint32_t open(const Token& name, const Domain& domain, const input::Reporter& reporter);
+  /// Adds one that has no name, and is no part of a binding.
+  uint32_t addScratch(const Domain& domain);
   /// Ends the visibility of the variables from index `first` on.
   void closeFrom(size_t first);
 
@@ -57,6 +76,9 @@ class Scope {
   const Entry& operator[](size_t index) const { return entries_[index]; }
   size_t size() const { return entries_.size(); }
   std::vector<Variable> variables() const;
+
+  /// The variables before this one are out of sight, as a transition's are in a procedure.
+  size_t firstVisible = 0;
 
   void noteConstant(const std::string& name) { mentioned_.insert(name); }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <vector>
 
@@ -15,6 +16,20 @@ struct Term {
     Operator,  ///< `op` on the operands; a quantifier has a Pattern and its body
     Call,
     Pattern,  ///< a place, or the transition of `enabled`, with its arguments
+    Over,     ///< the quantifier `op` of the variable `token`, with its range and its body
+    Index,
+    Field,  ///< its token is the field's name
+    At,     ///< its token is the label
+    SetLiteral,
+    RecordLiteral,  ///< its token is the type's name, and its operands are Fields
+    Any,            ///< its token is the type's name
+    Receive,        ///< `?x`
+    // Types. A Name may be one too.
+    Range,
+    Optional,
+    ArrayType,  ///< the index, then the element
+    SetType,
+    QueueType,  ///< the capacity, then the element
   };
 
   Kind kind = Kind::Name;
@@ -28,16 +43,14 @@ struct Term {
   bool isWildcard() const { return kind == Kind::Name && token.is("_"); }
 };
 
-/// The name of a type, or a range.
-struct DomainSyntax {
-  Term first;
-  std::optional<Term> last;
-};
+inline bool hasTemporalOperator(const Term& term) {
+  return term.op >= Op::Next || std::ranges::any_of(term.operands, hasTemporalOperator);
+}
 
 /// `NAME in domain`, after `for` or `choose`.
 struct Ranging {
   Token variable;
-  DomainSyntax domain;
+  Term domain;
 };
 
 struct ArcSyntax {
@@ -52,6 +65,62 @@ struct SpawnSyntax {
   Token parent;
 };
 
+struct StatementSyntax;
+using Block = std::vector<StatementSyntax>;
+
+struct StatementSyntax {
+  enum class Kind : uint8_t {
+    Declare,
+    Assign,
+    Push,
+    Pop,
+    Skip,
+    Await,
+    Assert,
+    Choose,
+    Spawn,
+    Join,
+    Take,
+    Read,
+    Absent,
+    Give,
+    If,
+    While,
+    Either,
+    For,
+    Loop,
+    Break,
+    Continue,
+    Return,
+    Call,
+    Atomic,
+  };
+
+  Kind kind = Kind::Skip;
+  Token token;       ///< its first, after the labels
+  uint32_t end = 0;  ///< of its text, without the blocks of an `if`, a `while` or a `for`
+  std::vector<Token> labels;
+  std::optional<Term> target;  ///< what is assigned, declared or counted
+  std::optional<Term> type;    ///< of a declaration, or the range of `choose` and `for`
+  std::vector<Term> values;    ///< a queue comes first; an `if` has one for each test
+  Op update = Op::Constant;    ///< Add for `+=`, and Subtract for `-=`
+  std::vector<ArcSyntax> arcs;
+  std::vector<Block> blocks;
+};
+
+struct TypedName {
+  Token name;
+  Term type;
+};
+
+/// A process, a procedure or a `def`.
+struct RoutineSyntax {
+  Token name;
+  std::vector<TypedName> parameters;
+  Block body;
+  std::optional<Term> value;
+};
+
 struct TransitionSyntax {
   std::vector<ArcSyntax> takes, reads, gives, absents;
   std::vector<Ranging> choices;
@@ -60,6 +129,7 @@ struct TransitionSyntax {
   std::vector<Token> exits, resets;
   std::vector<SpawnSyntax> spawns;
   std::optional<Term> priority;
+  std::optional<Block> body;
 };
 
 struct BinaryOperator {
@@ -75,6 +145,7 @@ constexpr BinaryOperator kBinaryOperators[] = {
     {"R", Op::Release, 5},    {"==", Op::Equal, 6},   {"!=", Op::NotEqual, 6},     {"<", Op::Less, 7},
     {"<=", Op::LessEqual, 7}, {">", Op::Greater, 7},  {">=", Op::GreaterEqual, 7}, {"+", Op::Add, 8},
     {"-", Op::Subtract, 8},   {"*", Op::Multiply, 9}, {"/", Op::Divide, 9},        {"%", Op::Modulo, 9},
+    {"in", Op::Member, 7},
 };
 
 constexpr bool groupsToTheRight(Op op) { return op == Op::Implies || op == Op::Until || op == Op::Release; }

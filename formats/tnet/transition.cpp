@@ -34,18 +34,28 @@ uint32_t TransitionChecker::source(const Token& name, const Domain& type) {
                                "or exit yet; use it in 'when' and 'give' only",
                                name.text));
   }
-  checker_.requireType(scope[index].variable.domain, type, name.offset);
+  Domain& declared = scope[index].variable.domain;
+  checker_.requireType(declared, type, name.offset);
+  // It may get its value from any of its sources, and be looked at before the others have had their say.
+  if (type.isComposite()) declared = *commonType(declared, type);
+  declared.optional = declared.optional || (type.optional && scope[index].implicit);
   sources_[name.offset] = index;
   return index;
 }
 
 Domain TransitionChecker::finiteDomain(const Ranging& ranging) const {
-  const Domain domain = checker_.domain(ranging.domain);
+  const Symbol* symbol = symbols_.find(ranging.domain.token.text);
+  const bool isSet = ranging.domain.kind != Term::Kind::Name
+                         ? ranging.domain.kind < Term::Kind::Range
+                         : symbol != nullptr && symbol->kind > Symbol::Kind::Type;
+  Domain domain = isSet ? Domain::set(Domain{}) : checker_.domain(ranging.domain);
   if (domain.isFinite()) return domain;
   reporter_.fail(
-      ranging.domain.first.token.offset,
+      ranging.domain.token.offset,
       fmt::format("'{}' needs a finite data domain; {}", ranging.variable.text,
-                  domain.isPid() ? "write 'thread' to pick a live thread" : "write a range as 1..N"));
+                  domain.isPid()      ? "write 'thread' to pick a live thread"
+                  : domain.isSimple() ? "write a range as 1..N"
+                                      : "for any other, write the arc as a statement in a 'do' block"));
 }
 
 void TransitionChecker::declareThreads(const TransitionSyntax& syntax, Transition& into) {
@@ -68,12 +78,40 @@ void TransitionChecker::declareThreads(const TransitionSyntax& syntax, Transitio
 }
 
 void TransitionChecker::declareChoice(const Ranging& choice) {
-  const Domain domain = finiteDomain(choice);
-  Scope::Entry& entry = checker_.scope()[source(choice.variable, domain)];
+  const Term& written = choice.domain;
+  const Domain* named = written.kind == Term::Kind::Name ? symbols_.findType(written.token) : nullptr;
+  const Symbol* symbol = symbols_.find(written.token.text);
+  const bool hasBounds =
+      written.kind == Term::Kind::Name
+          ? (named != nullptr ? named->isSimple() || named->isFinite()
+                              : (symbol == nullptr || symbol->kind == Symbol::Kind::Constant) &&
+                                    !symbols_.processes.knows(written.token.text))
+          : written.kind == Term::Kind::Range;
+  Scope& scope = checker_.scope();
+  if (hasBounds) {
+    const Domain domain = finiteDomain(choice);
+    Scope::Entry& entry = scope[source(choice.variable, domain)];
+    if (entry.variable.among)
+      reporter_.fail(choice.variable.offset, "this variable is chosen twice; test it with 'when'");
+    ++entry.uses;
+    entry.variable.chosen = true;
+    entry.variable.domain.low = std::max(entry.variable.domain.low, domain.low);
+    entry.variable.domain.high = std::min(entry.variable.domain.high, domain.high);
+    return;
+  }
+  const size_t before = scope.size();
+  Typed values = checker_.range(written);
+  if (contains(values.expr,
+               [&](const Expr& part) { return part.op == Op::Variable && part.index() < before; })) {
+    reporter_.fail(written.token.offset,
+                   "the set of a 'choose' clause cannot depend on the transition's variables; "
+                   "choose in a 'do' block");
+  }
+  if (scope.find(choice.variable))
+    reporter_.fail(choice.variable.offset, "this variable has a source already; test it with 'when'");
+  Scope::Entry& entry = scope[source(choice.variable, values.type)];
   ++entry.uses;
-  entry.variable.chosen = true;
-  entry.variable.domain.low = std::max(entry.variable.domain.low, domain.low);
-  entry.variable.domain.high = std::min(entry.variable.domain.high, domain.high);
+  entry.variable.among = std::move(values.expr);
 }
 
 bool TransitionChecker::mentionsVariable(const Term& term) const {
@@ -96,7 +134,7 @@ void TransitionChecker::declareArguments(const ArcSyntax& syntax) {
   if (!binds(syntax)) return;
   for (size_t column = 0; column < place.columns.size(); ++column) {
     const Term& argument = syntax.pattern.operands[column];
-    if (!checker_.namesVariable(argument)) continue;
+    if (!checker_.namesVariable(argument) || checker_.namesNull(argument, place.columns[column])) continue;
     const bool known = checker_.scope().find(argument.token).has_value();
     const uint32_t variable = source(argument.token, place.columns[column]);
     if (!known) checker_.scope()[variable].implicit = true;
@@ -124,7 +162,11 @@ Arc TransitionChecker::arc(const ArcSyntax& syntax, Role role) {
     const Position at = reporter_.at(argument.token.offset);
     if (!argument.isWildcard() || role == Role::Give) {
       const Domain& column = net_.places[result.place].columns[result.arguments.size()];
-      result.arguments.push_back(checker_.checkAs(argument, column));
+      const bool isSource = sources_.contains(at.offset) && argument.kind == Term::Kind::Name;
+      result.arguments.push_back(
+          role == Role::Give && !column.isSimple()
+              ? checker_.checkStored(argument, column)
+              : checker_.checkAs(argument, column.orNull(column.optional || isSource)));
     } else if (role == Role::Absent) {
       result.arguments.push_back({Op::Wildcard, 0, {}, at});
     } else if (const auto variable = sources_.find(at.offset); variable != sources_.end()) {
@@ -172,7 +214,8 @@ std::vector<Variable> TransitionChecker::finishVariables() {
   return checker_.scope().variables();
 }
 
-Transition TransitionChecker::check(const TransitionSyntax& syntax) {
+Transition TransitionChecker::check(const TransitionSyntax& syntax,
+                                    const std::function<void(Transition&, Checker&)>& body) {
   Transition result;
   declareThreads(syntax, result);
   for (const Ranging& choice : syntax.choices) declareChoice(choice);
@@ -190,7 +233,9 @@ Transition TransitionChecker::check(const TransitionSyntax& syntax) {
   dropRepeats(result.resets);
   if (syntax.priority) result.priority = checker_.constantInteger(*syntax.priority);
   noteTokensGivenBack(result);
+  if (syntax.body) body(result, checker_);
   result.variables = finishVariables();
+  result.scratch = static_cast<uint32_t>(result.variables.size());
   return result;
 }
 

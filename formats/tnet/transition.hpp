@@ -11,7 +11,10 @@ class TransitionChecker {
                     Checker::Context context)
       : net_(net), symbols_(symbols), reporter_(reporter), checker_(net, symbols, reporter, context) {}
 
-  Transition check(const TransitionSyntax& syntax);
+  /// `body` is given the transition once its clauses are checked, if it has a `do` block.
+  Transition check(const TransitionSyntax& syntax, const std::function<void(Transition&, Checker&)>& body);
+
+  Checker& checker() { return checker_; }
 
   /// For `init`, whose arcs come in several declarations.
   Arc give(const ArcSyntax& syntax) { return arc(syntax, Role::Give); }

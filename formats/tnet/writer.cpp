@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "formats/input/build.hpp"
 #include "formats/tnet/printer.hpp"
 #include "formats/tnet/syntax.hpp"
@@ -117,6 +119,26 @@ class Writer {
 
 }  // namespace
 
-void writeTnet(const Net& net, std::ostream& out) { Writer(net, out).write(); }
+void writeTnet(const Net& net, std::ostream& out) {
+  const auto usesNewWords = [](const Property& property) {
+    return !property.followed.empty() || contains(property.formula, [](const Expr& part) {
+      return (part.op >= Op::Shared && part.op <= Op::LocalOf) || part.op == Op::Stuck;
+    });
+  };
+  if (!net.isProgram && net.fairness.empty() && net.definitions.empty() &&
+      std::ranges::none_of(net.properties, usesNewWords))
+    return Writer(net, out).write();
+  // A program was read from this language, and its own text says it best.
+  if (std::ranges::count(net.sources, "--initial", &Source::name) != 0)
+    throw InputError(
+        "a program is converted as it is written; change its 'init' instead of giving --initial");
+  const std::string_view text = net.sources[0].text;
+  size_t done = 0;
+  for (const Override& replaced : net.overrides) {
+    out << text.substr(done, replaced.begin - done) << replaced.text;
+    done = replaced.end;
+  }
+  out << text.substr(done);
+}
 
 }  // namespace pidmc

@@ -1,5 +1,5 @@
 # The public library. It is shared and holds all components, so its users need none of their dependencies' headers.
-add_library(pidmc_library SHARED model.cpp run.cpp keys.cpp)
+add_library(pidmc_library SHARED model.cpp run.cpp keys.cpp value_reader.cpp)
 set_target_properties(pidmc_library PROPERTIES OUTPUT_NAME pidmc EXPORT_NAME pidmc VERSION ${PROJECT_VERSION} SOVERSION 0)
 target_include_directories(pidmc_library PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                                 $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -28,7 +28,13 @@ auto withPublicErrors(const Work& work) {
 }
 
 Reduction reductionNamed(const std::string& name);
-Marking::Field publicField(const Net& net, const State& state, const Domain& domain, Value value);
+Marking::Field publicField(const State& state, const Domain& domain, Value value);
+inline std::string publicName(const SharedVariable& variable) {
+  return variable.name.empty() ? "any " + variable.domain.shape->name : variable.name;
+}
+/// The reverse of publicField(). `pidNamed` gives a pid's index from its text. Nothing if it does not fit.
+std::optional<Value> readField(const State& state, const Domain& type, const Marking::Field& field,
+                               FunctionRef<Value(const std::string&)> pidNamed);
 Marking publicMarking(const Net& net, const State& state);
 
 }  // namespace pidmc

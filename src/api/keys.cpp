@@ -3,8 +3,8 @@
 #include <charconv>
 
 #include "bridge.hpp"
-#include "pid/decoder.hpp"
-#include "pid/encoder.hpp"
+#include "model/garbage.hpp"
+#include "pid/state_coder.hpp"
 
 namespace pidmc {
 namespace {
@@ -28,12 +28,8 @@ class StateReader {
  public:
   StateReader(const Net& net, const Marking& marking) : state(net), net_(net) {
     for (const auto& [pid, children] : marking.threads) mention(pid);
-    for (const Marking::Token& token : marking.tokens) {
-      const std::vector<Domain>& columns = net.places[placeOf(token)].columns;
-      for (size_t column = 0; column < columns.size(); ++column) {
-        if (columns[column].isPid()) mention(fieldAs<std::string>(token, column));
-      }
-    }
+    readValues(marking);  // Only to learn which pids there are.
+    state.clear();
     // In lexicographic order parents come before children, and elder siblings before younger ones.
     for (auto& [path, index] : pids_) {
       index =
@@ -46,7 +42,8 @@ class StateReader {
       node.live = true;
       node.spawned = children;
     }
-    for (const Marking::Token& token : marking.tokens) add(token);
+    readValues(marking);
+    if (net.isProgram) collectGarbage(state);
   }
 
   State state;
@@ -54,12 +51,6 @@ class StateReader {
  private:
   static InputError misfit(const Marking::Token& token) {
     return InputError("a token does not fit place '" + token.place + "'; see the model's places");
-  }
-
-  template <class Type>
-  static const Type& fieldAs(const Marking::Token& token, size_t column) {
-    if (!std::holds_alternative<Type>(token.fields[column])) throw misfit(token);
-    return std::get<Type>(token.fields[column]);
   }
 
   void mention(const std::string& pid) {
@@ -74,23 +65,46 @@ class StateReader {
     return static_cast<size_t>(place - net_.places.begin());
   }
 
-  Value valueOf(const Marking::Token& token, size_t column, const Domain& domain) const {
-    if (domain.kind == Domain::Kind::Int) return fieldAs<int64_t>(token, column);
-    if (domain.kind == Domain::Kind::Bool) return fieldAs<bool>(token, column);
-    const auto& text = fieldAs<std::string>(token, column);
-    if (domain.isPid()) return pids_.at(parsePid(text));
-    const std::vector<std::string>& members = net_.enums[domain.enumeration].members;
-    return std::find(members.begin(), members.end(), text) - members.begin();
+  std::optional<Value> valueOf(const Domain& type, const Marking::Field& field) {
+    return readField(state, type, field, [&](const std::string& pid) -> Value {
+      mention(pid);
+      return pids_.at(parsePid(pid));
+    });
   }
 
-  void add(const Marking::Token& token) {
-    const size_t place = placeOf(token);
-    std::vector<Value> values;
-    for (const Domain& domain : net_.places[place].columns) {
-      values.push_back(valueOf(token, values.size(), domain));
-      if (!domain.holds(values.back())) throw misfit(token);
+  Value named(const std::map<std::string, Marking::Field>& fields, const std::string& name,
+              const Domain& type) {
+    const auto field = fields.find(name);
+    if (const auto value = field == fields.end() ? std::nullopt : valueOf(type, field->second)) return *value;
+    throw InputError("the marking needs a value of type '" + net_.typeName(type) + "' for '" + name + "'");
+  }
+
+  void readValues(const Marking& marking) {
+    for (const SharedVariable& variable : net_.variables)
+      state.cells.push_back(named(marking.variables, publicName(variable), variable.domain));
+    for (const auto& [name, running] : marking.running) {
+      if (!marking.threads.contains(name) || running.point >= net_.points.size())
+        throw InputError("thread " + name + " is not live, or stands nowhere in the model");
+      const uint32_t pid = pids_.at(parsePid(name));
+      state.addFrame(pid, running.point);
+      const ControlPoint& point = net_.points[running.point];
+      const Process& process = net_.processes[point.process];
+      for (size_t local = 0; local < process.locals.size(); ++local) {
+        if (net_.keeps(point, local))
+          state.cells[state.pids[pid].frame + local] =
+              named(running.locals, localName(process, local), process.locals[local].domain);
+      }
     }
-    state.places[place].add(values.data(), token.count);
+    for (const Marking::Token& token : marking.tokens) {
+      const size_t place = placeOf(token);
+      std::vector<Value> values;
+      for (const Domain& domain : net_.places[place].columns) {
+        const auto value = valueOf(domain, token.fields[values.size()]);
+        if (!value) throw misfit(token);
+        values.push_back(*value);
+      }
+      state.places[place].add(values.data(), token.count);
+    }
   }
 
   const Net& net_;
@@ -102,12 +116,10 @@ class StateReader {
 struct Canonicaliser::Impl {
   Impl(Model source, Reduction reduction)
       : model(std::move(source)),
-        scheme(model.impl->net, reduction, keptRelations(reduction, relationsIn(model.impl->net))) {}
+        coder(model.impl->net, reduction, keptRelations(reduction, relationsIn(model.impl->net))) {}
 
   Model model;
-  KeyScheme scheme;
-  KeyEncoder encoder{scheme};
-  KeyDecoder decoder{scheme};
+  StateCoder coder;
 };
 
 Canonicaliser::Canonicaliser(const Model& model, const std::string& reduction)
@@ -117,9 +129,9 @@ Canonicaliser::~Canonicaliser() = default;
 
 std::string Canonicaliser::key(const Marking& marking) {
   return withPublicErrors([&] {
-    const StateReader reader(impl_->scheme.net(), marking);
+    const StateReader reader(impl_->model.impl->net, marking);
     std::string bytes;
-    for (const uint64_t word : impl_->encoder.keyOf(reader.state)) {
+    for (const uint64_t word : impl_->coder.keyOf(reader.state)) {
       for (int shift = 56; shift >= 0; shift -= 8) bytes += static_cast<char>(word >> shift);
     }
     return bytes.substr(0, bytes.find_last_not_of('\0') + 1);
@@ -131,9 +143,9 @@ Marking Canonicaliser::marking(const std::string& key) {
     std::vector<uint64_t> words(key.size() / 8 + 1);
     for (size_t index = 0; index < key.size(); ++index)
       words[index / 8] |= uint64_t{static_cast<uint8_t>(key[index])} << (56 - index % 8 * 8);
-    State state(impl_->scheme.net());
-    impl_->decoder.decode(words, state);
-    return publicMarking(impl_->scheme.net(), state);
+    State state(impl_->model.impl->net);
+    impl_->coder.decode(words, state);
+    return publicMarking(impl_->model.impl->net, state);
   });
 }
 

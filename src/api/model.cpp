@@ -1,6 +1,7 @@
 #include "bridge.hpp"
 #include "formats/read.hpp"
 #include "formats/write_net.hpp"
+#include "model/value_text.hpp"
 
 namespace pidmc {
 namespace {
@@ -58,10 +59,11 @@ Reduction reductionNamed(const std::string& name) {
   return static_cast<Reduction>(found - kReductionNames.begin());
 }
 
-Marking::Field publicField(const Net& net, const State& state, const Domain& domain, Value value) {
+Marking::Field publicField(const State& state, const Domain& domain, Value value) {
+  if (domain.optional && value == kNull) return "null";
   if (domain.kind == Domain::Kind::Int) return value;
   if (domain.kind == Domain::Kind::Bool) return value != 0;
-  return domain.isPid() ? state.pidText(value) : net.show(domain, value);
+  return valueText(state, domain, value);
 }
 
 Marking publicMarking(const Net& net, const State& state) {
@@ -70,14 +72,29 @@ Marking publicMarking(const Net& net, const State& state) {
     if (state.pids[pid].live)
       marking.threads[state.pidText(static_cast<Value>(pid))] = state.pids[pid].spawned;
   }
+  for (size_t index = 0; index < net.variables.size(); ++index)
+    marking.variables[publicName(net.variables[index])] =
+        publicField(state, net.variables[index].domain, state.cells[index]);
+  for (size_t pid = 1; pid < state.pids.size(); ++pid) {
+    const PidNode& thread = state.pids[pid];
+    if (thread.point == kNoIndex) continue;
+    const ControlPoint& point = net.points[thread.point];
+    const Process& process = net.processes[point.process];
+    Marking::Running running{process.name, thread.point, net.statements[point.statement].line};
+    for (size_t local = 0; local < process.locals.size(); ++local) {
+      if (net.keeps(point, local))
+        running.locals[localName(process, local)] =
+            publicField(state, process.locals[local].domain, state.cells[thread.frame + local]);
+    }
+    marking.running[state.pidText(static_cast<Value>(pid))] = std::move(running);
+  }
   for (size_t place = 0; place < net.places.size(); ++place) {
     const Bag& bag = state.places[place];
     for (size_t row = 0; row < bag.size(); ++row) {
       Marking::Token& token =
           marking.tokens.emplace_back(Marking::Token{net.places[place].name, {}, bag.count(row)});
       for (size_t column = 0; column < bag.arity(); ++column) {
-        token.fields.push_back(
-            publicField(net, state, net.places[place].columns[column], bag.row(row)[column]));
+        token.fields.push_back(publicField(state, net.places[place].columns[column], bag.row(row)[column]));
       }
     }
   }

@@ -29,13 +29,11 @@ std::vector<TraceStep> stepsOf(const Store& store, size_t slot) {
   replaySavedTrace(store.directory, store.record, slot, run, [&] {
     const Transition& transition = store.net().transitions[run.lastFiring().transition];
     TraceStep& step = steps.emplace_back(TraceStep{transition.name});
-    const std::vector<std::string> names = bindingNames(transition);
-    for (size_t variable = 0; variable < names.size(); ++variable) {
-      if (names[variable].empty()) continue;
-      step.binding[names[variable]] =
-          publicField(store.net(), run.state(), transition.variables[variable].domain,
-                      run.lastFiring().binding[variable]);
-    }
+    for (const NamedValue& named : run.namedBinding())
+      step.binding[named.name] = publicField(run.state(), *named.type, named.value);
+    if (!transition.isStep()) return;
+    step.line = store.net().statements[transition.statement].line;
+    step.statement = store.net().statements[transition.statement].text;
   });
   return steps;
 }

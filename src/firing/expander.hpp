@@ -3,8 +3,8 @@
 #include <utility>
 
 #include "firing/groups.hpp"
+#include "model/state.hpp"
 #include "pid/bits.hpp"
-#include "pid/state.hpp"
 
 namespace pidmc {
 
@@ -57,6 +57,14 @@ class SuccessorSink {
   uint32_t transitions_[kBatch] = {};
 };
 
+class DiscardingSink final : public SuccessorSink {
+ public:
+  DiscardingSink() : SuccessorSink(1) {}
+
+ private:
+  void receive(const uint64_t* /*keys*/, const uint32_t* /*transitions*/, size_t /*count*/) override {}
+};
+
 struct TokenCounts {
   Value mostOfOneValue = 0;
   Value total = 0;
@@ -99,6 +107,8 @@ class Expander {
   virtual Value count(uint32_t place) = 0;
   virtual bool enabled(uint32_t transition) = 0;
   virtual bool deadlocked() = 0;
+  /// Whether one of the edges fails an assertion. Such an edge has no successor.
+  virtual bool failsAssertion() { return false; }
   virtual TokenCounts tokenCounts() = 0;
 
   /// enabled() of every transition, as bits, or null if the expander has no such table.
@@ -112,6 +122,8 @@ class Expander {
 
   /// Whether a successor so far was not clean. Meaningful only if keys keep `parent`.
   virtual bool sawOrphan() const { return false; }
+  /// Sets the flags of the statements that have run inside some step.
+  virtual void noteStatementsRun(std::vector<uint8_t>& /*ran*/) const {}
 };
 
 }  // namespace pidmc

@@ -43,6 +43,10 @@ TransitionGroups TransitionGroups::byTransition(const Net& net) {
     }
     if (!transition.threads.empty()) group.reads.push_back(threads);
     if (!transition.spawns.empty() || !transition.exits.empty()) group.writes.push_back(threads);
+    for (uint32_t part = 0; net.isProgram && part < groups.parts; ++part) {
+      group.reads.push_back(part);
+      group.writes.push_back(part);
+    }
     groups.all.push_back(std::move(group));
   }
   return withPriorities(net, std::move(groups));

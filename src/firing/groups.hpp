@@ -14,7 +14,7 @@ struct TransitionGroups {
   };
 
   /// A group for each transition. The parts are the places, and after them one for the live threads and the
-  /// numbers that they will give their children.
+  /// numbers that they will give their children. The groups of a program read and write everything.
   static TransitionGroups byTransition(const Net& net);
   /// A group for each binding, in the order of `flat.transitions`. The parts are the slots.
   static TransitionGroups byBinding(const Net& net, const FlatNet& flat);

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "firing/priorities.hpp"
 #include "model/arcs.hpp"
+#include "model/garbage.hpp"
 
 namespace pidmc {
 
@@ -15,7 +17,7 @@ class Interpreter::NewPids {
     if (!owner.plan_->relatesNewPids) return;
     for (const Spawn& spawn : owner.plan_->transition->spawns) {
       const auto parent = static_cast<uint32_t>(owner.variables_[spawn.parent]);
-      owner.state_->addPid(parent, pids_[parent].spawned + 1, true);
+      owner.state_->addChild(parent, false);
     }
   }
   NewPids(const NewPids&) = delete;
@@ -29,10 +31,17 @@ class Interpreter::NewPids {
 };
 
 Interpreter::Interpreter(const Net& net, const Interrupt& interrupt, Mode mode)
-    : net_(net), interrupt_(interrupt), mode_(mode), prioritised_(mode == Mode::Exact && hasPriorities(net)) {
+    : net_(net),
+      interrupt_(interrupt),
+      mode_(mode),
+      prioritised_(mode == Mode::Exact && hasPriorities(net)),
+      working_(net),
+      successor_(net),
+      ran_(net.statements.size()),
+      ways_(working_, ran_, interrupt) {
   for (const Transition& transition : net.transitions) {
     plans_.emplace_back(transition, mode == Mode::Optimistic);
-    variables_.resize(std::max(variables_.size(), transition.variables.size()));
+    variables_.resize(std::max({variables_.size(), transition.variables.size(), size_t{transition.scratch}}));
     token_.resize(std::max(token_.size(), plans_.back().widestToken));
   }
 }
@@ -40,13 +49,10 @@ Interpreter::Interpreter(const Net& net, const Interrupt& interrupt, Mode mode)
 void Interpreter::setState(State& state) {
   state_ = &state;
   allowed_.clear();
+  workingIsState_ = false;
 }
 
 inline Value Interpreter::value(const Expr& expr) { return evaluate(expr, variables_.data(), *this); }
-
-Value Interpreter::observe(const Expr& expr, Value* /*variables*/) {
-  return state_->related(expr.op, value(expr.operands[0]), value(expr.operands[1]));
-}
 
 inline void Interpreter::attempt() {
   if (++attempts > attemptLimit) throw Interrupted();
@@ -69,9 +75,19 @@ bool Interpreter::enumerate(uint32_t transition, Visit visit) {
   visit_ = &visit;
   step_.transition = transition;
   step_.binding = {variables_.data(), plan_->transition->variables.size()};
+  onWay_ = nullptr;
+  if (plan_->transition->isStep()) return enumerateThreads(*plan_->transition);
   auto next = static_cast<Value>(state_->pids.size());
   for (const Spawn& spawn : plan_->transition->spawns) variables_[spawn.child] = next++;
   return perform(0);
+}
+
+bool Interpreter::enumerateThreads(const Transition& step) {
+  for (size_t pid = 1; pid < state_->pids.size(); ++pid) {
+    variables_[0] = static_cast<Value>(pid);
+    if (state_->pids[pid].point == step.point && !perform(plan_->actions.size())) return false;
+  }
+  return true;
 }
 
 bool Interpreter::perform(size_t index) {
@@ -93,21 +109,48 @@ bool Interpreter::perform(size_t index) {
         break;
       }
       case Plan::Action::Kind::Choose:
-      case Plan::Action::Kind::PickThread: {
-        const Domain domain = action.kind == Plan::Action::Kind::Choose
-                                  ? plan_->transition->variables[action.variable].domain
-                                  : Domain::range(1, static_cast<Value>(state_->pids.size()) - 1);
-        for (Value choice = domain.low; choice <= domain.high; ++choice) {
-          attempt();
-          variables_[action.variable] = choice;
-          if (!perform(index + 1)) return false;
-          if (choice == domain.high) break;  // The largest integer has no successor.
-        }
-        return true;
-      }
+      case Plan::Action::Kind::PickThread: return choose(index);
     }
   }
-  return !conditionsHold() || (*visit_)();
+  return !conditionsHold() || (plan_->transition->body.empty() ? (*visit_)() : runBody());
+}
+
+bool Interpreter::choose(size_t index) {
+  const Plan::Action& action = plan_->actions[index];
+  const Variable& variable = plan_->transition->variables[action.variable];
+  const Domain pids = Domain::range(1, static_cast<Value>(state_->pids.size()) - 1);
+  const Domain& domain = action.kind == Plan::Action::Kind::Choose ? variable.domain : pids;
+  const Range range = variable.among ? rangeOf(*variable.among, variables_.data())
+                                     : Range{&domain, 0, cardinality(domain).value()};
+  for (uint64_t option = 0; option < range.size; ++option) {
+    attempt();
+    variables_[action.variable] = valueAt(range, option);
+    if (!perform(index + 1)) return false;
+  }
+  return true;
+}
+
+/// The body runs on a copy, since the tokens of the state itself are being matched.
+bool Interpreter::runBody() {
+  const Transition& transition = *plan_->transition;
+  if (!std::exchange(workingIsState_, false)) working_ = *state_;
+  listInputs();
+  inputTokens_ = step_.tokens.size();
+  for (const auto& taken : step_.tokens) working_.places[taken.place].add(step_.values(taken), taken.count);
+  for (const Spawn& spawn : transition.spawns)
+    working_.addChild(static_cast<uint32_t>(variables_[spawn.parent]), true);
+  runner_.self = transition.threads.empty() ? 0 : static_cast<uint32_t>(variables_[transition.threads[0]]);
+  runner_.frame =
+      transition.isStep() ? working_.pids[runner_.self].frame : static_cast<uint32_t>(working_.cells.size());
+  for (const Local& local : transition.locals) working_.cells.push_back(working_.pool->start(local.domain));
+
+  const bool goOn = ways_.run(transition, runner_, variables_.data(), [&](uint32_t last) {
+    onWay_ = &transition.body[last];
+    return (*visit_)();
+  });
+  working_.cells.resize(state_->cells.size());
+  workingIsState_ = inputTokens_ == 0 && transition.spawns.empty();
+  return goOn;
 }
 
 bool Interpreter::match(size_t index) {
@@ -166,7 +209,7 @@ bool Interpreter::repeatsEarlierRow(const Plan::Action& action, const Bag& bag, 
 
 bool Interpreter::isFreeThread(uint32_t variable, size_t index) const {
   const Value pid = variables_[variable];
-  if (!state_->pids[static_cast<size_t>(pid)].live) return false;
+  if (pid == kNull || !state_->pids[static_cast<size_t>(pid)].live) return false;
   if (plan_->transition->threads.size() == 1) return true;
   return std::none_of(plan_->actions.data(), plan_->actions.data() + index, [&](const Plan::Action& earlier) {
     return earlier.kind == Plan::Action::Kind::CheckThread && variables_[earlier.variable] == pid;
@@ -263,41 +306,86 @@ bool Interpreter::isAbsent(const Arc& arc) {
   });
 }
 
-const Step& Interpreter::fire() {
-  const Transition& transition = *plan_->transition;
+void Interpreter::listInputs() {
   if (!inputsListed_) {
     for (const Plan::Input& input : plan_->inputs) addTokens(*input.arc, input.taken ? step_.tokens : reads_);
   }
-  if (mode_ == Mode::Exact && !transition.resets.empty()) addResets();
+  if (mode_ == Mode::Exact && !plan_->transition->resets.empty()) addResets();
+}
 
-  const NewPids newPids(*this);
+template <class World>
+void Interpreter::listOutputs(World& world) {
+  const Transition& transition = *plan_->transition;
   Value given = 0;
   for (const Arc& arc : transition.gives) {
-    forEachInstance(transition, arc, variables_.data(), *this, [&](Value weight) {
+    forEachInstance(transition, arc, variables_.data(), world, [&](Value weight) {
       if (weight == 0) return true;
       attempt();
       step_.tokens.push_back({arc.place, static_cast<uint32_t>(step_.cells.size()), weight});
       for (size_t column = 0; column < arc.arguments.size(); ++column) {
-        step_.cells.push_back(givenValue(net_, arc, column, variables_.data(), *this));
+        step_.cells.push_back(givenValue(net_, arc, column, variables_.data(), world));
       }
       given = saturatingAdd(given, weight);
       return true;
     });
   }
-  if (mode_ == Mode::Exact) {
-    for (const Arc& arc : transition.gives) {
-      if (saturatingAdd(state_->places[arc.place].ceiling(), given) == std::numeric_limits<Value>::max())
-        checkGrowth();
-    }
+  if (mode_ != Mode::Exact) return;
+  for (const Arc& arc : transition.gives) {
+    const Bag& bag = (onWay_ != nullptr ? working_ : *state_).places[arc.place];
+    if (saturatingAdd(bag.ceiling(), given) == std::numeric_limits<Value>::max()) checkGrowth();
   }
+}
 
+const Step& Interpreter::fire() {
+  const Transition& transition = *plan_->transition;
   step_.spawners.clear();
   step_.exits.clear();
+  step_.after = nullptr;
+  step_.failedAssertion = failsAssertion() ? std::optional(onWay_->at) : std::nullopt;
+  if (step_.failedAssertion) return step_;
   for (const Spawn& spawn : transition.spawns)
     step_.spawners.push_back(static_cast<uint32_t>(variables_[spawn.parent]));
   for (const uint32_t thread : transition.exits)
     step_.exits.push_back(static_cast<uint32_t>(variables_[thread]));
+  if (net_.isProgram) {
+    makeSuccessor();
+  } else {
+    listInputs();
+    const NewPids newPids(*this);
+    listOutputs(*this);
+  }
   return step_;
+}
+
+void Interpreter::makeSuccessor() {
+  size_t applied = 0;
+  if (onWay_ == nullptr) {
+    successor_ = *state_;
+    for (const uint32_t parent : step_.spawners) successor_.addChild(parent, true);
+    listInputs();
+    const NewPids newPids(*this);
+    listOutputs(*this);
+  } else {
+    successor_ = working_;
+    step_.tokens.resize(inputTokens_);
+    const Step& moved = ways_.tokensMoved();
+    for (const auto& change : moved.tokens)
+      step_.tokens.push_back(
+          {change.place, static_cast<uint32_t>(step_.cells.size()) + change.offset, change.count});
+    step_.cells.insert(step_.cells.end(), moved.cells.begin(), moved.cells.end());
+    applied = step_.tokens.size();
+    Actor actor(successor_, runner_.self, runner_.frame);
+    listOutputs(actor);
+    if (plan_->transition->isStep()) {
+      successor_.pids[runner_.self].point = onWay_->index;
+      if (onWay_->index == kNoIndex) step_.exits.push_back(runner_.self);
+    }
+  }
+  for (const auto& change : std::span(step_.tokens).subspan(applied))
+    successor_.places[change.place].add(step_.values(change), change.count);
+  for (const uint32_t thread : step_.exits) successor_.endThread(thread);
+  collectGarbage(successor_);
+  step_.after = &successor_;
 }
 
 void Interpreter::addResets() {

@@ -3,14 +3,15 @@
 #include <memory>
 
 #include "firing/plan.hpp"
+#include "firing/way_finder.hpp"
 #include "model/function_ref.hpp"
 #include "model/interrupt.hpp"
-#include "pid/state.hpp"
+#include "model/state.hpp"
 
 namespace pidmc {
 
 /// The firing rule of the language, on concrete states. One per thread. Throws ModelError.
-class Interpreter {
+class Interpreter final : private Observer {
  public:
   enum class Mode : uint8_t {
     Exact,
@@ -27,7 +28,8 @@ class Interpreter {
   /// The state that the calls below look at. It is changed only while an expression is evaluated.
   void setState(State& state);
 
-  /// Calls `visit` for each enabled binding, always in the same order. Returns false if `visit` did.
+  /// Calls `visit` for each way of each enabled binding, always in the same order. Returns false if `visit`
+  /// did.
   bool forEachBinding(uint32_t transition, Visit visit);
 
   bool enabled(uint32_t transition) {
@@ -39,6 +41,12 @@ class Interpreter {
   // During a visit:
   std::span<const Value> binding() const { return step_.binding; }
   const Plan& plan() const { return *plan_; }
+  std::span<const Choice> choices() const {
+    return onWay_ ? std::span(ways_.choices()) : std::span<const Choice>();
+  }
+  /// A state that has the pids which the way has created, if the transition has a body.
+  const State* stateOnWay() const { return onWay_ ? &working_ : nullptr; }
+  bool failsAssertion() const { return onWay_ && onWay_->kind == Instruction::Kind::Assert; }
   /// What firing the binding does. Call it at most once a visit.
   const Step& fire();
   /// In optimistic mode, the read tokens, with their values in the step's cells.
@@ -48,13 +56,24 @@ class Interpreter {
   uint64_t attempts = 0;
   uint64_t attemptLimit = ~uint64_t{0};
 
-  Value observe(const Expr& expr, Value* variables);
+  /// By statement, whether it has run inside some step.
+  const std::vector<uint8_t>& statementsRun() const { return ran_; }
+
+  using Observer::observe;
 
  private:
   class NewPids;
 
   bool enumerate(uint32_t transition, Visit visit);
+  bool enumerateThreads(const Transition& step);
   bool perform(size_t index);
+  bool choose(size_t index);
+  bool runBody();
+  void listInputs();
+  template <class World>
+  void listOutputs(World& world);
+  void makeSuccessor();
+  const State& state() override { return *state_; }
   bool match(size_t index);
   bool repeatsEarlierRow(const Plan::Action& action, const Bag& bag, size_t begin, size_t row) const;
   bool isFreeThread(uint32_t variable, size_t index) const;
@@ -81,6 +100,15 @@ class Interpreter {
   Step step_;
   std::vector<Step::TokenChange> reads_;
   bool inputsListed_ = false;
+
+  // For programs.
+  State working_, successor_;
+  bool workingIsState_ = false;
+  std::vector<uint8_t> ran_;
+  WayFinder ways_;
+  WayFinder::Runner runner_;
+  const Instruction* onWay_ = nullptr;  ///< its last
+  size_t inputTokens_ = 0;
 };
 
 }  // namespace pidmc

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "pid/state.hpp"
+#include "model/state.hpp"
 
 namespace pidmc {
 namespace {

@@ -4,8 +4,8 @@
 #include <queue>
 
 #include "firing/invariants.hpp"
+#include "model/state.hpp"
 #include "pid/bits.hpp"
-#include "pid/state.hpp"
 
 namespace pidmc {
 namespace {

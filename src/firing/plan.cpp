@@ -16,12 +16,15 @@ struct Interval {
 
 /// Bounds on an expression's value, or nothing if its evaluation might fail.
 std::optional<Interval> intervalOf(const Expr& expr, const std::vector<Variable>& variables) {
-  constexpr Interval kAny{Domain{}.low, Domain{}.high};
+  constexpr Interval kAny{std::numeric_limits<Value>::min(), std::numeric_limits<Value>::max()};
   if (expr.op == Op::Constant) return Interval{expr.value, expr.value};
   if (expr.op == Op::Variable) {
     const Variable& variable = variables[expr.index()];
-    return variable.chosen || variable.loop ? Interval{variable.domain.low, variable.domain.high} : kAny;
+    return (variable.chosen || variable.loop) && variable.domain.isFinite()
+               ? Interval{variable.domain.low, variable.domain.high}
+               : kAny;
   }
+  if (expr.op > Op::ElderSibling) return std::nullopt;
   std::vector<Interval> parts;
   for (const Expr& operand : expr.operands) {
     const auto part = intervalOf(operand, variables);
@@ -71,6 +74,9 @@ class Planner {
     for (const Arc& arc : transition_.reads) plan_.inputs.push_back({&arc, false, false});
     sortGuards();
     uncheckedThreads_ = transition_.threads;
+    for (uint32_t variable = 0; variable < bound_.size(); ++variable) {
+      if (transition_.variables[variable].among) enumerate(Kind::Choose, variable);
+    }
     do {
       addReadyTests();
     } while (addMatch() || addEnumeration());
@@ -190,12 +196,13 @@ class Planner {
     return true;
   }
 
+  bool enumerate(Kind kind, uint32_t variable) {
+    plan_.actions.push_back({kind, nullptr, nullptr, variable});
+    bound_[variable] = true;
+    return true;
+  }
+
   bool addEnumeration() {
-    const auto enumerate = [&](Kind kind, uint32_t variable) {
-      plan_.actions.push_back({kind, nullptr, nullptr, variable});
-      bound_[variable] = true;
-      return true;
-    };
     if (!uncheckedThreads_.empty()) return enumerate(Kind::PickThread, uncheckedThreads_.front());
     for (uint32_t variable = 0; variable < bound_.size(); ++variable) {
       if (!bound_[variable] && transition_.variables[variable].chosen)
@@ -215,7 +222,11 @@ class Planner {
 
 Plan::Plan(const Transition& transition, bool listReads) : transition(&transition) {
   Planner(*this).run(listReads);
-  relatesNewPids = !transition.spawns.empty() && relationsIn(transition).bits != 0;
+  forEachExpression(transition, [&](const Expr& expr) {
+    relatesNewPids = relatesNewPids || (!transition.spawns.empty() && contains(expr, [](const Expr& part) {
+                       return part.op >= Op::Parent;
+                     }));
+  });
   for (const auto* arcs : {&transition.takes, &transition.reads, &transition.absents}) {
     for (const Arc& arc : *arcs) widestToken = std::max(widestToken, arc.arguments.size());
   }

@@ -14,7 +14,7 @@ constexpr size_t kMostMoves = 1 << 13;
 }  // namespace
 
 bool RewritingExpander::suits(const KeyScheme& scheme) {
-  return KeyRewriter::suits(scheme) && !hasPriorities(scheme.net());
+  return !scheme.net().isProgram && KeyRewriter::suits(scheme) && !hasPriorities(scheme.net());
 }
 
 RewritingExpander::RewritingExpander(const KeyScheme& scheme, const Interrupt& interrupt)

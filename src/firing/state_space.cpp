@@ -6,9 +6,24 @@
 #include "firing/rewriting_expander.hpp"
 
 namespace pidmc {
+namespace {
+
+void refuseUnorderedSpawns(const Net& net, const KeyFormat& format) {
+  const std::optional<Position> loop = net.spawnsByPid || keepsHierarchicalOrder(format.reduction)
+                                           ? net.spawnsByPid
+                                           : net.spawnsBySymmetricValue;
+  if (!loop || !format.relations.has(Relations::kPrevSibling | Relations::kElderSibling)) return;
+  throw InputError(
+      net.sources[loop->source], loop->offset,
+      "this loop makes pids in the order of values that have none, and this run keeps the order of "
+      "siblings; use the reduction 'auto', and neither prev_sibling nor elder_sibling");
+}
+
+}  // namespace
 
 StateSpace::StateSpace(const Net& net, Reduction reduction, Relations used)
     : format_{reduction, keptRelations(reduction, used)}, scheme_(net, reduction, format_.relations) {
+  refuseUnorderedSpawns(net, format_);
   auto unfolded = unfold(net, UnfoldLimits{});
   if (auto* flat = std::get_if<FlatNet>(&unfolded)) {
     flat_ = std::move(*flat);

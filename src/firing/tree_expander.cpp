@@ -7,11 +7,10 @@ TreeExpander::TreeExpander(const KeyScheme& scheme, const Interrupt& interrupt)
       transitions_(static_cast<uint32_t>(scheme.net().transitions.size())),
       state_(scheme.net()),
       interpreter_(scheme.net(), interrupt),
-      decoder_(scheme),
-      encoder_(scheme, interrupt) {}
+      coder_(scheme.net(), scheme.reduction, scheme.relations, interrupt) {}
 
 void TreeExpander::load(KeyView key) {
-  decoder_.decode(key, state_);
+  coder_.decode(key, state_);
   interpreter_.setState(state_);
   decoded_ = true;
   hasTree_ = false;
@@ -31,14 +30,14 @@ uint64_t TreeExpander::expand(Edges edges, SuccessorSink& sink, uint64_t* firing
 }
 
 uint64_t TreeExpander::expandGroup(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings) {
-  const bool skipMirrorImages = edges != Edges::Every && decoded_ && decoder_.hasTwins();
+  const bool skipMirrorImages = edges != Edges::Every && decoded_ && coder_.hasTwins();
   uint64_t total = 0;
   interpreter_.forEachBinding(transition, [&] {
     if (!skipMirrorImages || !bindingIsMirrorImage()) {
       const Step& step = interpreter_.fire();
-      if (edges != Edges::None) {
-        if (!std::exchange(hasTree_, true)) encoder_.load(state_);
-        sink.add(encoder_.keyAfter(step), transition);
+      if (edges != Edges::None && !step.failedAssertion) {
+        if (!std::exchange(hasTree_, true)) coder_.load(state_);
+        sink.add(coder_.keyAfter(step), transition);
       }
     }
     ++firings[transition];
@@ -50,14 +49,14 @@ uint64_t TreeExpander::expandGroup(uint32_t transition, Edges edges, SuccessorSi
 
 KeyView TreeExpander::encode(const State& state) {
   hasTree_ = false;
-  return encoder_.keyOf(state);
+  return coder_.keyOf(state);
 }
 
 bool TreeExpander::bindingIsMirrorImage() {
   pids_.clear();
   for (const uint32_t variable : interpreter_.plan().pidVariables)
     pids_.push_back(interpreter_.binding()[variable]);
-  return decoder_.isMirrorImage(pids_);
+  return coder_.isMirrorImage(pids_);
 }
 
 bool TreeExpander::deadlocked() {
@@ -65,6 +64,21 @@ bool TreeExpander::deadlocked() {
     if (interpreter_.enabled(transition)) return false;
   }
   return true;
+}
+
+bool TreeExpander::failsAssertion() {
+  for (uint32_t transition = 0; transition < transitions_; ++transition) {
+    if (!interpreter_.forEachBinding(transition, [&] { return !interpreter_.failsAssertion(); })) return true;
+  }
+  return false;
+}
+
+bool TreeExpander::moves(uint32_t transition) {
+  return !interpreter_.forEachBinding(transition, [&] { return interpreter_.failsAssertion(); });
+}
+
+void TreeExpander::noteStatementsRun(std::vector<uint8_t>& ran) const {
+  for (size_t index = 0; index < ran.size(); ++index) ran[index] |= interpreter_.statementsRun()[index];
 }
 
 TokenCounts TreeExpander::tokenCounts() {

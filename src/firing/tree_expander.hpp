@@ -2,8 +2,7 @@
 
 #include "firing/expander.hpp"
 #include "firing/interpreter.hpp"
-#include "pid/decoder.hpp"
-#include "pid/encoder.hpp"
+#include "pid/state_coder.hpp"
 
 namespace pidmc {
 
@@ -23,9 +22,14 @@ class TreeExpander final : public Expander {
   Value count(uint32_t place) override { return state_.places[place].total(); }
   bool enabled(uint32_t transition) override { return interpreter_.enabled(transition); }
   bool deadlocked() override;
+  bool failsAssertion() override;
   TokenCounts tokenCounts() override;
   KeyView encode(const State& state) override;
-  bool sawOrphan() const override { return encoder_.sawOrphan(); }
+  bool sawOrphan() const override { return coder_.sawOrphan(); }
+  void noteStatementsRun(std::vector<uint8_t>& ran) const override;
+
+  /// Whether one of the transition's edges has a successor.
+  bool moves(uint32_t transition);
 
  private:
   bool bindingIsMirrorImage();
@@ -34,8 +38,7 @@ class TreeExpander final : public Expander {
   uint32_t transitions_;
   State state_;
   Interpreter interpreter_;
-  KeyDecoder decoder_;
-  KeyEncoder encoder_;
+  StateCoder coder_;
   bool decoded_ = false, hasTree_ = false;
   std::vector<Value> pids_;
 };

@@ -216,6 +216,7 @@ bool FlatNet::Transition::fire(std::vector<Value>& marking) const {
 
 std::variant<FlatNet, std::string> unfold(const Net& net, const UnfoldLimits& limits,
                                           const std::vector<Slot>& knownSlots) {
+  if (net.isProgram) return "it has variables, processes, or guards that look at the state";
   if (usesPids(net)) return "it uses pids";
   const std::string tooLarge = "its unfolding passes the limit of " + std::to_string(limits.slots) +
                                " token values or " + std::to_string(limits.bindings) +

@@ -40,6 +40,9 @@ Property contestQuestion(const Net& net, std::string_view name) {
 }  // namespace
 
 std::vector<Property> examination(const Net& net, std::string_view name) {
+  if (name == kSoundness && net.isProgram)
+    throw InputError(
+        "Soundness is a question about workflow nets, and this model has variables or processes");
   std::vector<Property> parts = name == kSoundness ? soundness(net) : std::vector{contestQuestion(net, name)};
   for (Property& part : parts) part.examination = name;
   return parts;
@@ -58,8 +61,14 @@ Expr alwaysPossible(Expr goal) {
   return goal;
 }
 
-Property deadlockFreedom() {
-  return {"deadlock_free", Property::Kind::Invariant, Expr::unary(Op::Not, {Op::Deadlock})};
+Property defaultProperty(const Net& net) {
+  const bool threads = !net.processes.empty();
+  return {threads ? "never_stuck" : "deadlock_free", Property::Kind::Invariant,
+          Expr::unary(Op::Not, {threads ? Op::Stuck : Op::Deadlock})};
+}
+
+Property assertions() {
+  return {std::string(kAssertions), Property::Kind::Invariant, Expr::unary(Op::Not, {Op::AssertionFails})};
 }
 
 }  // namespace pidmc

@@ -18,6 +18,9 @@ Property everyTransitionFires(const Net& net, std::string name);
 /// AG EF `goal`
 Expr alwaysPossible(Expr goal);
 
-Property deadlockFreedom();
+/// What a model without a property of its own is checked for: `deadlock_free`, or with processes
+/// `never_stuck`.
+Property defaultProperty(const Net& net);
+Property assertions();
 
 }  // namespace pidmc

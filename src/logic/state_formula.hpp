@@ -1,11 +1,12 @@
 #pragma once
 
 #include "firing/expander.hpp"
+#include "model/observer.hpp"
 
 namespace pidmc {
 
 /// Evaluates the non-temporal expressions of properties in the state that an expander has loaded.
-class StateEvaluator {
+class StateEvaluator final : public Observer {
  public:
   explicit StateEvaluator(Expander& expander) : expander_(expander) {}
 
@@ -14,12 +15,10 @@ class StateEvaluator {
   /// `variables` is the number that the enclosing property binds. Throws ModelError.
   Value valueOf(const Expr& expr, size_t variables);
 
-  Value observe(const Expr& expr, Value* variables);
+  Value observe(const Expr& expr, Value* variables) override;
 
  private:
-  Value count(const Expr& expr, Value* variables);
-  bool quantify(const Expr& expr, Value* variables);
-  bool matches(const Expr& expr, size_t columns, const Value* token, Value* variables);
+  const State& state() override { return expander_.state(); }
 
   Expander& expander_;
   std::vector<Value> variables_;

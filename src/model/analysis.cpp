@@ -4,24 +4,11 @@
 
 #include <algorithm>
 #include <array>
-#include <functional>
 
 namespace pidmc {
 namespace {
 
 bool isRelation(Op op) { return op >= Op::Parent && op <= Op::ElderSibling; }
-
-template <class Visit>
-void forEachExpression(const Transition& transition, const Visit& visit) {
-  for (const Expr& guard : transition.guards) visit(guard);
-  for (const auto* arcs : {&transition.takes, &transition.reads, &transition.gives, &transition.absents}) {
-    for (const Arc& arc : *arcs) {
-      for (const Expr& argument : arc.arguments) visit(argument);
-      visit(arc.weight);
-      visit(arc.condition);
-    }
-  }
-}
 
 bool listed(const std::vector<uint32_t>& variables, size_t variable) {
   return std::find(variables.begin(), variables.end(), variable) != variables.end();
@@ -36,7 +23,8 @@ void checkStrictness(const Net& net, const Transition& transition, std::vector<s
     if (violations.empty() || violations.back() != text) violations.push_back(std::move(text));
   };
   const auto isPid = [&](const Expr& expr) {
-    return expr.op == Op::Variable && transition.variables[expr.index()].domain.isPid();
+    return expr.op == Op::Variable && expr.index() < transition.variables.size() &&
+           transition.variables[expr.index()].domain.isPid();
   };
   constexpr std::string_view kNotHeld = "which it neither holds as a live thread nor creates";
 
@@ -62,10 +50,37 @@ void checkStrictness(const Net& net, const Transition& transition, std::vector<s
 }
 
 bool holdsPids(const Place& place) {
-  return std::any_of(place.columns.begin(), place.columns.end(), std::mem_fn(&Domain::isPid));
+  return std::ranges::any_of(place.columns, [](const Domain& column) { return column.traits().hasPids; });
 }
 
 }  // namespace
+
+void forEachExpression(const Instruction& instruction, FunctionRef<void(const Expr&)> visit) {
+  visit(instruction.value);
+  visit(instruction.target);
+  for (const Expr& argument : instruction.arguments) visit(argument);
+}
+
+void forEachExpression(const Transition& transition, FunctionRef<void(const Expr&)> visit) {
+  for (const Expr& guard : transition.guards) visit(guard);
+  for (const auto* arcs : {&transition.takes, &transition.reads, &transition.gives, &transition.absents}) {
+    for (const Arc& arc : *arcs) {
+      for (const Expr& argument : arc.arguments) visit(argument);
+      visit(arc.weight);
+      visit(arc.condition);
+    }
+  }
+  for (const Variable& variable : transition.variables) {
+    if (variable.among) visit(*variable.among);
+  }
+  for (const Instruction& instruction : transition.body) forEachExpression(instruction, visit);
+}
+
+bool hasAssertions(const Net& net) {
+  return std::ranges::any_of(net.transitions, [](const Transition& transition) {
+    return std::ranges::count(transition.body, Instruction::Kind::Assert, &Instruction::kind) != 0;
+  });
+}
 
 std::vector<std::string> Relations::names() const {
   constexpr std::array kNames = {"parent", "ancestor", "prev_sibling", "elder_sibling"};
@@ -94,24 +109,33 @@ Relations relationsIn(const Transition& transition) {
 Relations relationsIn(const Net& net) {
   Relations used;
   for (const Transition& transition : net.transitions) used.bits |= relationsIn(transition).bits;
+  for (const Process& process : net.processes) {
+    for (const Instruction& assignment : process.start) used.bits |= relationsIn(assignment.value).bits;
+  }
   for (const Property& property : net.properties) used.bits |= relationsIn(property.formula).bits;
   return used;
 }
 
 bool usesPids(const Net& net) {
-  return std::any_of(net.places.begin(), net.places.end(), holdsPids) ||
+  const auto hasPids = [](const SharedVariable& variable) { return variable.domain.traits().hasPids; };
+  return !net.processes.empty() || std::ranges::any_of(net.variables, hasPids) ||
+         std::any_of(net.places.begin(), net.places.end(), holdsPids) ||
          std::any_of(net.transitions.begin(), net.transitions.end(),
                      [](const Transition& transition) { return !transition.threads.empty(); });
 }
 
 std::vector<std::string> strictnessViolations(const Net& net) {
   std::vector<std::string> violations;
+  if (!net.processes.empty() || !net.variables.empty())
+    violations.emplace_back("it has processes or variables");
   for (const Arc& arc : net.init.gives) {
     if (holdsPids(net.places[arc.place])) {
       violations.push_back(fmt::format("'init' puts a pid in place '{}'", net.places[arc.place].name));
     }
   }
-  for (const Transition& transition : net.transitions) checkStrictness(net, transition, violations);
+  for (const Transition& transition : net.transitions) {
+    if (!transition.isStep()) checkStrictness(net, transition, violations);
+  }
   return violations;
 }
 

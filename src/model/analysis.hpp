@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "model/function_ref.hpp"
 #include "model/net.hpp"
 
 namespace pidmc {
@@ -17,6 +18,11 @@ struct Relations {
   Relations without(Relations other) const { return {static_cast<uint8_t>(bits & ~other.bits)}; }
   std::vector<std::string> names() const;
 };
+
+void forEachExpression(const Instruction& instruction, FunctionRef<void(const Expr&)> visit);
+void forEachExpression(const Transition& transition, FunctionRef<void(const Expr&)> visit);
+
+bool hasAssertions(const Net& net);
 
 Relations relationsIn(const Expr& expr);
 Relations relationsIn(const Transition& transition);

@@ -15,7 +15,8 @@ Expr Expr::binary(Op op, Expr left, Expr right, Position at) {
 }
 
 bool Expr::operator==(const Expr& other) const {
-  return op == other.op && value == other.value && operands == other.operands;
+  const bool sameType = type == other.type || (type && other.type && *type == *other.type);
+  return op == other.op && value == other.value && sameType && operands == other.operands;
 }
 
 bool isTemporal(const Expr& expr) {
@@ -41,7 +42,10 @@ bool mayFail(const Expr& expr) {
       case Op::Subtract:
       case Op::Multiply:
       case Op::Divide:
-      case Op::Modulo: return true;
+      case Op::Modulo:
+      case Op::Fit:
+      case Op::Front:
+      case Op::LocalOf: return true;
       default: return false;
     }
   });

@@ -3,12 +3,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "model/domain.hpp"
 #include "model/source.hpp"
 
 namespace pidmc {
-
-/// An integer, a truth value (0 or 1), an enum member's index, or a pid's index in its state.
-using Value = int64_t;
 
 enum class Op : uint8_t {
   Constant,  ///< `value`
@@ -44,15 +42,42 @@ enum class Op : uint8_t {
   PrevSibling,
   ElderSibling,
 
-  // In properties only.
   Count,   ///< tokens in place `value`: all of them without operands, else those matching one per column
   Forall,  ///< over place `value`: a pattern operand per column (or none), then the body
   Exists,
   Bind,  ///< in a quantifier's pattern: sets variable `value` from the token, left to right
-  Threads,
   Alive,
+
+  // Variables and data. `type` is that of the result, unless it says otherwise.
+  Shared,   ///< the shared variable `value`
+  Local,    ///< the local `value` of the running thread, or of a `do` block
+  Let,      ///< sets variable `value` to the first operand, and is the second
+  Fit,      ///< its operand, or a model error if that is not of `type`; `value` is 1 for an index
+  Field,    ///< field `value` of a record of `type`
+  Index,    ///< of an array of `type`
+  Front,    ///< of a queue of `type`
+  Size,     ///< of a set or a queue of `type`
+  Member,   ///< whether the first operand is in the second, a set of `type`
+  Literal,  ///< a record, a set or a queue of its operands, or an array with the one in every entry
+  Union,
+  Difference,
+  Fresh,
+
+  // A *range* is a set or one of these two.
+  EveryValue,   ///< of the finite `type`
+  EveryThread,  ///< the live threads of process `value`, or all of them for kAnyProcess
+  ForallIn,     ///< variable `value`, of `type`, over the range that is the first operand; then the body
+  ExistsIn,
+  CountIn,
+  At,  ///< whether a thread stands at label `value`
+
+  // In properties only.
+  LocalOf,  ///< a thread, and then for each process which of its locals is meant, or -1
+  Threads,
   Enabled,  ///< of transition `value`
   Deadlock,
+  Stuck,
+  AssertionFails,  ///< in some step from this state
 
   // In temporal properties only, and only below one another and Not, And, Or and Implies.
   Next,
@@ -64,12 +89,16 @@ enum class Op : uint8_t {
   SomePath,
 };
 
+constexpr Value kAnyProcess = -1;
+
 /// A type-checked expression. Readers keep it at most kMaxExpressionDepth deep, so it may be recursed on.
 struct Expr {
   Op op = Op::Constant;
   Value value = 0;
   std::vector<Expr> operands;
   Position at;
+  /// For the operators that name it, and for the composite operands of Equal, NotEqual and Conditional.
+  std::shared_ptr<const Domain> type;
 
   static Expr constant(Value value, Position at = {}) { return {Op::Constant, value, {}, at}; }
   static Expr variable(size_t index, Position at = {}) {
@@ -77,6 +106,10 @@ struct Expr {
   }
   static Expr unary(Op op, Expr operand, Position at = {});
   static Expr binary(Op op, Expr left, Expr right, Position at = {});
+
+  static Expr typed(Op op, const Domain& type, std::vector<Expr> operands, Position at, Value value = 0) {
+    return {op, value, std::move(operands), at, std::make_shared<Domain>(type)};
+  }
 
   size_t index() const { return static_cast<size_t>(value); }
   bool isConstant(Value wanted) const { return op == Op::Constant && value == wanted; }
@@ -95,6 +128,15 @@ bool contains(const Expr& expr, const Test& test) {
     if (contains(operand, test)) return true;
   }
   return false;
+}
+
+inline bool uses(const Expr& expr, Op op) {
+  return contains(expr, [&](const Expr& part) { return part.op == op; });
+}
+
+/// Whether the operator gives a value to the variable that its `value` names.
+constexpr bool bindsVariable(Op op) {
+  return op == Op::Bind || op == Op::Let || (op >= Op::ForallIn && op <= Op::CountIn);
 }
 
 bool isTemporal(const Expr& expr);

@@ -5,31 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "model/expression.hpp"
+#include "model/program.hpp"
 
 namespace pidmc {
-
-/// The values that a token's column or a variable may take.
-struct Domain {
-  enum class Kind : uint8_t { Int, Bool, Enum, Pid };
-
-  Kind kind = Kind::Int;
-  Value low = std::numeric_limits<Value>::min();
-  Value high = std::numeric_limits<Value>::max();
-  uint32_t enumeration = 0;  ///< index into Net::enums, for Kind::Enum
-
-  static Domain range(Value low, Value high) { return {Kind::Int, low, high}; }
-  static Domain boolean() { return {Kind::Bool, 0, 1}; }
-  static Domain pid() { return {Kind::Pid}; }
-  static Domain members(uint32_t enumeration, size_t count) {
-    return {Kind::Enum, 0, static_cast<Value>(count) - 1, enumeration};
-  }
-
-  bool isPid() const { return kind == Kind::Pid; }
-  bool isFinite() const { return !isPid() && *this != Domain{}; }
-  bool holds(Value value) const { return low <= value && value <= high; }
-  bool operator==(const Domain&) const = default;
-};
 
 struct Enumeration {
   std::string name;
@@ -40,6 +18,12 @@ struct Constant {
   std::string name;
   Domain domain;  ///< only its kind and enumeration matter
   Value value = 0;
+};
+
+/// A part of the model's text that `-D` has replaced.
+struct Override {
+  uint32_t begin = 0, end = 0;
+  std::string text;
 };
 
 struct Place {
@@ -54,8 +38,9 @@ struct Variable {
   std::string name;  ///< unique in its transition, except "_" and loop variables
   Domain domain;     ///< its type; the bounds matter only for a loop variable and one that is `chosen`
   bool chosen = false;
-  bool loop = false;  ///< a `for` variable, which is no part of the binding
+  bool loop = false;  ///< that of a `for` or a quantifier, which is no part of the binding
   Position at;
+  std::optional<Expr> among;  ///< the range that it is chosen from, where its bounds cannot say that
 };
 
 /// `weight` tokens (`arguments`) for every value of the `loops` variables for which `condition` holds.
@@ -100,11 +85,26 @@ struct Transition {
   std::string id;                        ///< its PNML id, where that is not its name
   std::optional<Position> stronglyFair;  ///< where a LoLA file declares it so
   std::string label;                     ///< what its editor shows, where that is not its name
+
+  /// Runs after the takes, resets and spawns, and before the gives and exits.
+  std::vector<Instruction> body;
+  std::vector<Local> locals;  ///< of a `do` block
+  uint32_t scratch = 0;       ///< the variables that the body needs, the transition's own included
+  /// For a step of a process: where its thread, the one variable, has to stand, and what it executes.
+  uint32_t point = kNoIndex, statement = kNoIndex;
+
+  bool isStep() const { return point != kNoIndex; }
 };
 
 /// The names under which a binding's variables are shown: each `_` gets a number, and a loop variable no
 /// name.
 std::vector<std::string> bindingNames(const Transition& transition);
+
+/// Its name, with a number after `#` if an earlier local has the same.
+std::string localName(const Process& process, size_t local);
+
+/// The name of the property that no `assert` fails.
+constexpr std::string_view kAssertions = "assertions";
 
 struct Property {
   enum class Kind : uint8_t {
@@ -126,8 +126,11 @@ struct Property {
   Position at;
   std::string examination;  ///< the one that it is, or is a part of
   std::string undecidable;  ///< why no run can decide it, if that is so
+  /// The leading `forall`s of an LTL formula, outermost first: each a ForallIn without its body.
+  std::vector<Expr> followed;
 
   bool temporal() const { return kind == Kind::Ltl || kind == Kind::Ctl; }
+  bool isAssertions() const { return formula.op == Op::Not && formula.operands[0].op == Op::AssertionFails; }
   bool hasParts() const { return hasParts(kind); }
   static bool hasParts(Kind kind) { return kind == Kind::EachReachable || kind == Kind::SomeInvariant; }
 };
@@ -142,16 +145,40 @@ struct Net {
   std::vector<Constant> constants;
   std::vector<Enumeration> enums;
   std::vector<Place> places;
-  Transition init;  ///< only `gives` and loop variables; readers check that it evaluates without error
+  /// Only `gives`, and the variables of all initial values. Readers check that these evaluate without error.
+  Transition init;
   std::vector<Transition> transitions;
   std::vector<Property> properties;
   std::vector<PlaceCounts> finalMarkings;  ///< in any of which a workflow has ended properly
   std::vector<std::string> warnings;       ///< ready to print
 
+  /// Whether it uses anything below, a type that is not simple, or an expression that looks at the state.
+  bool isProgram = false;
+  std::vector<Domain> symmetric;
+  std::vector<NamedType> types;
+  std::vector<Definition> definitions;
+  std::vector<SharedVariable> variables;
+  std::vector<Process> processes;
+  std::vector<ControlPoint> points;
+  std::vector<Statement> statements;
+  std::vector<std::string> labels;
+  /// A Spawn for each of the first threads, with constant arguments where a `for` gave them.
+  std::vector<Instruction> firstThreads;
+  std::vector<Fairness> fairness;
+  std::vector<Override> overrides;
+  /// A loop that starts threads in an order that depends on the names of pids, or of symmetric values.
+  std::optional<Position> spawnsByPid, spawnsBySymmetricValue;
+
+  /// Whether a local is part of the state while its thread stands at `point`.
+  bool keeps(const ControlPoint& point, size_t local) const {
+    return point.live[local] || processes[point.process].locals[local].observed;
+  }
+
   std::string diagnostic(Position at, std::string_view severity, std::string_view message) const;
 
-  /// A data value as a user would write it.
+  /// A data value that is not composite, and a type, as a user would write them.
   std::string show(const Domain& domain, Value value) const;
+  std::string typeName(const Domain& domain) const;
 };
 
 }  // namespace pidmc

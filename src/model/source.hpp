@@ -35,7 +35,9 @@ class InputError : public std::runtime_error {
  public:
   explicit InputError(std::string_view message) : std::runtime_error("error: " + std::string(message)) {}
   InputError(const Source& source, size_t offset, std::string_view message)
-      : std::runtime_error(diagnostic(source, offset, "error", message)) {}
+      : std::runtime_error(diagnostic(source, offset, "error", message)), at(offset) {}
+
+  size_t at = 0;
 };
 
 /// A fault that shows only when an expression is evaluated, such as a division by zero.

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "model/state.hpp"
 #include "pid/scheme.hpp"
-#include "pid/state.hpp"
 
 namespace pidmc {
 
@@ -14,6 +14,9 @@ class KeyDecoder {
 
   /// Throws KeyError for bits that are no key.
   void decode(KeyView key, State& state);
+
+  /// After the last key.
+  size_t position() const { return reader_.position; }
 
   bool hasTwins() const { return twins_.size() > 1; }
 

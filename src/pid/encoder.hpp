@@ -1,7 +1,7 @@
 #pragma once
 
+#include "model/state.hpp"
 #include "pid/link_writer.hpp"
-#include "pid/state.hpp"
 #include "pid/subtree_coder.hpp"
 
 namespace pidmc {
@@ -24,6 +24,9 @@ class KeyEncoder {
     load(state);
     return keyAfter(Step{});
   }
+
+  /// The last key with its length, in the arena of its tree.
+  const Code& code() const { return key_; }
 
   /// The tree of the last key, or else of the loaded state.
   const PidTree& tree() const { return tree_; }

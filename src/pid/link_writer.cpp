@@ -49,12 +49,10 @@ void LinkWriter::traverse(const PidTree& tree) {
     }
     const auto waiting = static_cast<ptrdiff_t>(stack_.size());
     for (uint32_t run = tree.nodes[node].hung.begin; run < tree.nodes[node].hung.end; ++run) {
-      uint32_t member = tree.runs[run].first;
-      for (uint32_t offset = 0; offset < tree.runs[run].size; member = tree.nodes[member].nextSibling) {
-        if (!tree.nodes[member].kept) continue;
-        seats_[member] = {0, node, run, offset++};
+      tree.forEachMember(tree.runs[run], [&](uint32_t member, uint32_t offset) {
+        seats_[member] = {0, node, run, offset};
         stack_.push_back(member);
-      }
+      });
     }
     std::reverse(stack_.begin() + waiting, stack_.end());
   }

@@ -24,7 +24,6 @@ class KeyScheme {
  public:
   struct DataColumn {
     uint32_t column;
-    unsigned width;  ///< of a fixed field; above 32, the code has a variable length
     Domain domain;
   };
 
@@ -43,8 +42,7 @@ class KeyScheme {
   bool hasLinks() const { return !held_[static_cast<size_t>(Holder::Links)].empty(); }
 
   /// A token's *symbol*: its place and its data, without its pids. That is the place's index among those with
-  /// the same Holder, and for each datum its offset in a fixed field or, if the domain is wider than 32 bits,
-  /// a 7-bit length and the zigzag value.
+  /// the same Holder, and then each datum (value_code.hpp).
   Code symbol(CodeArena& arena, uint32_t place, const Value* values) const;
 
   /// Reads a symbol into the data columns of `values`, and returns the place.
@@ -58,6 +56,7 @@ class KeyScheme {
 
   const bool hasPids;  ///< otherwise its tree is just the root
   const Reduction reduction;
+  const Relations relations;
   const Descent descent;
   const SiblingOrder siblings;
   const KeyGrammar grammar;

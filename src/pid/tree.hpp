@@ -69,6 +69,14 @@ struct PidTree {
     return left.kind != right.kind ? (left.kind < right.kind ? -1 : 1) : arena.compare(left.code, right.code);
   }
 
+  /// Calls `visit(member, offset)` for the kept nodes of a run.
+  template <class Visit>
+  void forEachMember(const Run& run, const Visit& visit) const {
+    for (uint32_t member = run.first, offset = 0; offset < run.size; member = nodes[member].nextSibling) {
+      if (nodes[member].kept) visit(member, offset++);
+    }
+  }
+
   std::vector<Node> nodes;
   std::vector<Run> runs;
   std::vector<Run> floats;

@@ -30,7 +30,8 @@ JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
     for (Property& part : examination(net, *name)) asked.push_back(std::move(part));
   }
   if (!asked.empty()) net.properties = std::move(asked);
-  if (net.properties.empty()) net.properties.push_back(deadlockFreedom());
+  if (net.properties.empty()) net.properties.push_back(defaultProperty(net));
+  if (hasAssertions(net)) net.properties.push_back(assertions());
   used.bits |= relationsIn(net).bits;
   markUndecidable(net);
 }

@@ -14,6 +14,15 @@ struct Condition {
     for (const std::string& obstacle : {preserved.obstacleTo(property), preserved.obstacleToCounting()}) {
       if (!obstacle.empty()) throw InputError(obstacle);
     }
+    for (const ControlPoint& point : net.points) {
+      for (size_t local = 0; local < point.live.size(); ++local) {
+        if (net.keeps(point, local) == store.net().keeps(point, local)) continue;
+        const Process& process = net.processes[point.process];
+        throw InputError("this run has dropped the local '" + process.locals[local].name + "' of '" +
+                         process.name +
+                         "' wherever it is dead; to keep it, name it in a property and run again");
+      }
+    }
   }
 
   Net net;

@@ -31,7 +31,8 @@ void Store::loadAsRecorded() {
     jobNet_.emplace(record.job);
     if (record.counters.firings.size() != net().transitions.size() ||
         record.properties.size() != net().properties.size() ||
-        record.findings.evidence.size() != net().properties.size()) {
+        record.findings.evidence.size() != net().properties.size() ||
+        record.findings.ran.size() != net().statements.size()) {
       throw KeyError("its figures do not fit its model");
     }
     space_.emplace(net(), record.format);

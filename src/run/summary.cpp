@@ -45,6 +45,20 @@ void explain(std::vector<Summary::Verdict>& verdicts, size_t index, const Net& n
   }
 }
 
+std::vector<const Statement*> statementsNeverRun(const Net& net, const RunRecord& record) {
+  std::vector<uint8_t> ran = record.findings.ran;
+  for (size_t index = 0; index < net.transitions.size(); ++index) {
+    if (net.transitions[index].isStep() && record.counters.firings[index] != 0)
+      ran[net.transitions[index].statement] = 1;
+  }
+  std::vector<const Statement*> never;
+  for (size_t index = 0; index < ran.size(); ++index) {
+    if (ran[index] == 0 && net.statements[index].acts) never.push_back(&net.statements[index]);
+  }
+  std::ranges::sort(never, {}, [](const Statement* statement) { return statement->at.offset; });
+  return never;
+}
+
 }  // namespace
 
 Summary::Summary(const Store& store) {
@@ -74,6 +88,7 @@ Summary::Summary(const Store& store) {
   for (size_t index = 0; sawEveryEdge && index < net.transitions.size(); ++index) {
     if (record.counters.firings[index] == 0) neverFired.push_back(net.transitions[index].name);
   }
+  if (sawEveryEdge) neverRan = statementsNeverRun(net, record);
   if (record.searchEnd == SearchEnd::NotYet) growth = describeGrowth(net, record.findings);
 }
 

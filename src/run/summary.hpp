@@ -29,8 +29,9 @@ struct Summary {
   TokenCounts tokens;
   std::optional<bool> clean;  ///< unknown where keys do not keep `parent`
   std::vector<Verdict> verdicts;
-  std::vector<std::string> neverFired;  ///< after a full run
-  std::string growth;                   ///< before one
+  std::vector<std::string> neverFired;     ///< after a full run
+  std::vector<const Statement*> neverRan;  ///< likewise, in the order of the text
+  std::string growth;                      ///< before one
 };
 
 std::string_view nameOf(Summary::Status status);

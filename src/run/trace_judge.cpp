@@ -43,15 +43,18 @@ void TraceJudge::noteState() {
   for (auto& [atom, truths] : truths_) truths.push_back(holds(*atom));
   for (uint32_t transition = 0; loopStart_ && steps_ >= *loopStart_ && transition < treatedFairly_.size();
        ++transition) {
-    if (run_.net().transitions[transition].fair && !observer_.enabled(transition))
+    if (run_.net().transitions[transition].fair && !observer_.moves(transition))
       treatedFairly_[transition] = true;
   }
 }
 
 std::string TraceJudge::loopFault() {
   if (*loopStart_ > steps_) return "its loop starts after its last step";
-  if (*loopStart_ == steps_)
-    return observer_.deadlocked() ? "" : "its loop has no steps, but its last state is no deadlock";
+  for (uint32_t transition = 0; *loopStart_ == steps_ && transition < treatedFairly_.size(); ++transition) {
+    if (observer_.moves(transition)) return "its loop has no steps, but its last state is no deadlock";
+  }
+  if (*loopStart_ == steps_) return {};
+  if (run_.hasFailed()) return "its loop ends in a failed assertion";
   const KeyView key = observer_.encode(run_.state());
   return std::equal(key.begin(), key.end(), loopKey_.begin(), loopKey_.end())
              ? ""

@@ -80,6 +80,24 @@ uint64_t verifyShare(const Store& store, const StoredStates& states, uint32_t sh
   return indexed.count;
 }
 
+/// Counts also the edges that fail an assertion, and so have no successor.
+Counters countEdges(const Store& store, const StoredStates& states) {
+  Counters counted(store.net());
+  DiscardingSink nowhere;
+  const auto expander = store.space().expander();
+  for (uint32_t share = 0; share < states.shares(); ++share) {
+    uint64_t left = store.record.shares[share].cursor.ordinal;
+    states.byNumber(states.firstNumber(share), [&](const StoredStates::Piece& piece) {
+      for (size_t index = 0; index < piece.count && left > 0; ++index, --left) {
+        expander->load(piece.key(index));
+        counted.deadlocks += expander->expand(Edges::None, nowhere, counted.firings.data()) == 0;
+      }
+      return left > 0;
+    });
+  }
+  return counted;
+}
+
 uint64_t verifySuccessors(const Store& store, const StoredStates& states, const Resources& resources) {
   const RunRecord& record = store.record;
   if (record.findings.error)
@@ -93,6 +111,7 @@ uint64_t verifySuccessors(const Store& store, const StoredStates& states, const 
     counted.deadlocks += edges.targets.empty();
   };
   resolveEdges(store.space(), states, Interrupt::never(), request);
+  if (hasAssertions(store.net())) counted = countEdges(store, states);
   if (counted.firings != record.counters.firings || counted.deadlocks != record.counters.deadlocks) {
     throw DamagedFile(store.directory.manifestPath(),
                       "its edges and deadlocks are not those of the stored states");

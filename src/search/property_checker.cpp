@@ -27,7 +27,8 @@ PropertyChecker::PropertyChecker(const Net& net, Expander& expander) : net_(net)
     Question& question = questions_.emplace_back();
     if (property.temporal()) {
       for (const Expr* atom : stateParts(property.formula)) {
-        if (mayFail(*atom)) question.formulas.emplace_back(net, *atom, property.variables);
+        if (mayFail(*atom) && property.followed.empty())
+          question.formulas.emplace_back(net, *atom, property.variables);
       }
     } else if (property.hasParts()) {
       question.formulas.push_back(hintOfOpenParts(net, property, {}));

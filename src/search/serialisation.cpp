@@ -119,7 +119,7 @@ PIDMC_RECORD(Evidence, named("witness", it.witness), named("bound", it.bound), n
 PIDMC_RECORD(Findings, named("most_of_one_value", it.tokens.mostOfOneValue),
              named("most_tokens", it.tokens.total), named("saw_orphan", it.sawOrphan),
              named("saw_final_deadlock", it.sawFinalDeadlock), named("evidence", it.evidence),
-             named("error", it.error), named("peaks", it.peaks))
+             named("error", it.error), named("peaks", it.peaks), named("statements_run", it.ran))
 PIDMC_RECORD(SavedTrace, named("steps", it.steps), named("length", it.length),
              named("loop_start", it.loopStart))
 PIDMC_RECORD(PropertyRecord, named("temporal_verdict", it.temporalVerdict), named("trace", it.trace))

@@ -14,7 +14,7 @@ void raiseEach(std::vector<Number>& mine, const std::vector<Number>& theirs) {
 
 }  // namespace
 
-Findings::Findings(const Net& net) : evidence(net.properties.size()) {
+Findings::Findings(const Net& net) : evidence(net.properties.size()), ran(net.statements.size()) {
   for (size_t index = 0; index < evidence.size(); ++index) {
     const Property& property = net.properties[index];
     if (property.hasParts()) evidence[index].settled.resize(property.formula.operands.size());
@@ -37,6 +37,7 @@ void Findings::merge(const Findings& other) {
     mine.bound = std::max(mine.bound, theirs.bound);
     raiseEach(mine.settled, theirs.settled);
   }
+  raiseEach(ran, other.ran);
   peaks.resize(std::max(peaks.size(), other.peaks.size()));
   for (size_t layer = 0; layer < other.peaks.size(); ++layer) raiseEach(peaks[layer], other.peaks[layer]);
 }

@@ -1,5 +1,7 @@
 #include "search/trace.hpp"
 
+#include <map>
+
 namespace pidmc {
 namespace {
 
@@ -9,19 +11,53 @@ uint64_t traceSeed(const RunRecord& record, size_t slot) { return ~record.id + (
 }  // namespace
 
 ConcreteRun::ConcreteRun(const Net& net, const Interrupt& interrupt)
-    : net_(net), state_(State::initial(net)), interpreter_(net, interrupt) {
+    : net_(net), state_(State::initial(net)), before_(net), interpreter_(net, interrupt) {
   interpreter_.setState(state_);
 }
 
 void ConcreteRun::readBinding(uint32_t transition) {
   firing_.transition = transition;
-  firing_.binding.assign(interpreter_.binding().begin(), interpreter_.binding().end());
-  for (size_t variable = 0; variable < firing_.binding.size(); ++variable) {
-    if (net_.transitions[transition].variables[variable].loop) firing_.binding[variable] = 0;
+  const std::vector<Variable>& variables = net_.transitions[transition].variables;
+  values_.assign(interpreter_.binding().begin(), interpreter_.binding().end());
+  choices_.assign(interpreter_.choices().begin(), interpreter_.choices().end());
+  firing_.binding.clear();
+  for (size_t index = 0; index < variables.size(); ++index) {
+    variables[index].loop ? firing_.binding.push_back(0)
+                          : state_.pool->flatten(variables[index].domain, values_[index], firing_.binding);
   }
+  for (const Choice& choice : choices_) state_.pool->flatten(*choice.type, choice.value, firing_.binding);
+}
+
+std::vector<NamedValue> ConcreteRun::namedBinding() const {
+  const Transition& transition = net_.transitions[firing_.transition];
+  const std::vector<std::string> names = bindingNames(transition);
+  std::vector<NamedValue> named;
+  std::map<std::string, size_t> uses;
+  for (size_t index = 0; index < names.size(); ++index) {
+    const Variable& variable = transition.variables[index];
+    if (names[index].empty()) continue;
+    named.push_back({names[index], &variable.domain, values_[index], variable.name == "_"});
+    ++uses[names[index]];
+  }
+  for (const Choice& choice : choices_) {
+    const size_t use = ++uses[*choice.name];
+    named.push_back({use == 1 ? *choice.name : *choice.name + "#" + std::to_string(use), choice.type,
+                     choice.value, false});
+  }
+  return named;
+}
+
+const State& ConcreteRun::stateWithNewPids() {
+  if (const State* onWay = interpreter_.stateOnWay()) return *onWay;
+  const std::vector<Spawn>& spawns = net_.transitions[firing_.transition].spawns;
+  if (spawns.empty()) return state_;
+  extended_ = state_;
+  for (const Spawn& spawn : spawns) extended_->addChild(static_cast<uint32_t>(values_[spawn.parent]), true);
+  return *extended_;
 }
 
 void ConcreteRun::forEachEnabled(FunctionRef<bool(const Firing&)> visit) {
+  if (hasFailed()) return;
   for (uint32_t transition = 0; transition < net_.transitions.size(); ++transition) {
     const bool goOn = interpreter_.forEachBinding(transition, [&] {
       readBinding(transition);
@@ -32,6 +68,14 @@ void ConcreteRun::forEachEnabled(FunctionRef<bool(const Firing&)> visit) {
 }
 
 bool ConcreteRun::fireFirst(std::optional<uint32_t> transition, Wanted wanted) {
+  if (hasFailed()) return false;
+  // Values that a long run has left behind would fill the pool.
+  constexpr size_t kSlackCells = size_t{1} << 16;
+  if (state_.pool->cells() > 2 * cellsKept_ + kSlackCells) {
+    state_.compact();
+    cellsKept_ = state_.pool->cells();
+    interpreter_.setState(state_);
+  }
   const size_t end = transition ? *transition + 1 : net_.transitions.size();
   for (uint32_t candidate = transition.value_or(0); candidate < end; ++candidate) {
     const bool none = interpreter_.forEachBinding(candidate, [&] {
@@ -42,10 +86,16 @@ bool ConcreteRun::fireFirst(std::optional<uint32_t> transition, Wanted wanted) {
       };
       if (!wanted(firing_, effect)) return true;
       step_ = effect();
+      if (hasFailed()) extended_ = *interpreter_.stateOnWay();
       return false;
     });
     if (none) continue;
+    if (net_.isProgram) before_ = state_;
     state_.apply(step_);
+    // The pids that a failed step has made may be among its choices.
+    while (hasFailed() && state_.pids.size() < extended_->pids.size())
+      state_.pids.push_back(
+          {extended_->pids[state_.pids.size()].parent, false, extended_->pids[state_.pids.size()].number});
     interpreter_.setState(state_);
     return true;
   }
@@ -61,8 +111,7 @@ TraceWriter::TraceWriter(const StateSpace& space, const storage::StoreDirectory&
                          const RunRecord& record, size_t slot, storage::PagePool& pool,
                          const Interrupt& interrupt)
     : decoder_(space.expander(interrupt)),
-      scheme_(space.net(), Reduction::Auto, space.format().relations),
-      encoder_(scheme_, interrupt),
+      encoder_(space.net(), Reduction::Auto, space.format().relations, interrupt),
       run_(space.net(), interrupt),
       steps_(pool, directory.tracePath(slot), traceSeed(record, slot), {}) {}
 
@@ -72,11 +121,28 @@ void TraceWriter::stepTo(KeyView key, std::optional<uint32_t> transition) {
   target_.assign(target.begin(), target.end());
   encoder_.load(run_.state());
   const bool found = run_.fireFirst(transition, [&](const Firing& /*firing*/, const auto& effect) {
+    if (effect().failedAssertion) return false;
     const KeyView reached = encoder_.keyAfter(effect());
     return std::equal(reached.begin(), reached.end(), target_.begin(), target_.end());
   });
   if (!found) throw std::logic_error("a stored path has no concrete run");
+  noteStep();
+}
+
+void TraceWriter::failAssertion() {
+  try {
+    if (run_.fireFirst({}, [](const Firing& /*firing*/, const auto& effect) {
+          return effect().failedAssertion.has_value();
+        }))
+      noteStep();
+  } catch (const ModelError&) {
+    return;  // The state has a model error too, which is reported by itself.
+  }
+}
+
+void TraceWriter::noteStep() {
   steps_.append(run_.lastFiring().transition);
+  if (run_.net().isProgram) steps_.append(static_cast<Value>(run_.lastFiring().binding.size()));
   steps_.append(run_.lastFiring().binding.data(), run_.lastFiring().binding.size());
   ++trace_.length;
 }
@@ -95,7 +161,8 @@ void replaySavedTrace(const storage::StoreDirectory& directory, const RunRecord&
   Firing firing;
   for (uint64_t at = 0; at < steps.size(); at += firing.binding.size()) {
     firing.transition = static_cast<uint32_t>(steps[at++]);
-    firing.binding.resize(run.net().transitions.at(firing.transition).variables.size());
+    const size_t variables = run.net().transitions.at(firing.transition).variables.size();
+    firing.binding.resize(run.net().isProgram ? static_cast<size_t>(steps[at++]) : variables);
     steps.copy(at, firing.binding.size(), firing.binding.data());
     if (!run.fire(firing)) throw storage::DamagedFile(path, "a step of the trace is not enabled");
     afterStep();

@@ -1,18 +1,27 @@
 #pragma once
 
 #include "firing/interpreter.hpp"
-#include "pid/encoder.hpp"
+#include "pid/state_coder.hpp"
 #include "search/record.hpp"
 #include "storage/store_directory.hpp"
 
 namespace pidmc {
 
-/// A transition and the values of its variables; those of loop variables are 0.
+/// A transition and the values of its variables; those of loop variables are 0. In a program, each value is
+/// flattened, and the choices of the way follow.
 struct Firing {
   uint32_t transition = 0;
   std::vector<Value> binding;
 
   bool operator==(const Firing&) const = default;
+};
+
+/// A variable of a binding, or a choice, under a name that no other of its step has.
+struct NamedValue {
+  std::string name;
+  const Domain* type;
+  Value value;
+  bool anonymous;  ///< the model calls it `_`
 };
 
 /// A run of the unreduced net, from pid `1` on.
@@ -37,14 +46,28 @@ class ConcreteRun {
 
   const Firing& lastFiring() const { return firing_; }
   const Step& lastStep() const { return step_; }
+  /// In a program, the state before the last step.
+  const State& before() const { return before_; }
+  /// The last step has failed an assertion, so no other can follow.
+  bool hasFailed() const { return step_.failedAssertion.has_value(); }
+
+  /// Of the last firing, or of the one that is being visited.
+  std::vector<NamedValue> namedBinding() const;
+  Value valueOf(uint32_t variable) const { return values_[variable]; }
+  /// During a visit: a state that has the pids which that firing creates.
+  const State& stateWithNewPids();
 
  private:
   void readBinding(uint32_t transition);
 
   const Net& net_;
-  State state_;
+  State state_, before_;
   Interpreter interpreter_;
   Firing firing_;
+  std::vector<Value> values_;
+  std::vector<Choice> choices_;
+  std::optional<State> extended_;
+  size_t cellsKept_ = 0;  ///< when the state's pool was last compacted
   Step step_;
 };
 
@@ -57,13 +80,16 @@ class TraceWriter {
               size_t slot, storage::PagePool& pool, const Interrupt& interrupt);
 
   void stepTo(KeyView key, std::optional<uint32_t> transition = {});
+  /// Adds a step that fails an assertion.
+  void failAssertion();
   void startLoop() { trace_.loopStart = trace_.length; }
   SavedTrace save();
 
  private:
+  void noteStep();
+
   std::unique_ptr<Expander> decoder_;
-  KeyScheme scheme_;
-  KeyEncoder encoder_;
+  StateCoder encoder_;
   ConcreteRun run_;
   storage::PagedArray<Value> steps_;
   SavedTrace trace_;

@@ -33,6 +33,9 @@ bool buildTraces(ActiveRun& run) {
       TraceWriter writer(run.space, run.directory, record, slots[path].first, finder.pool(),
                          run.supervisor.interrupt());
       finder.forEachKey(path, [&](KeyView key) { return writer.stepTo(key), true; });
+      const std::vector<Property>& properties = run.space.net().properties;
+      if (slots[path].first < properties.size() && properties[slots[path].first].isAssertions())
+        writer.failAssertion();
       *slots[path].second = writer.save();
     }
   });

@@ -61,6 +61,7 @@ void Worker::finishRound() {
   inlet_->flush();
   checker_.refresh(findings.evidence);
   findings.sawOrphan = findings.sawOrphan || expander_->sawOrphan();
+  expander_->noteStatementsRun(findings.ran);
 }
 
 void Worker::receive(const uint64_t* keys, const uint32_t* /*transitions*/, size_t count) {

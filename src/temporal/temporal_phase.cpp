@@ -170,6 +170,11 @@ void markUndecidable(Net& net) {
       cause = *strong->stronglyFair;
       property.undecidable =
           "LTL under strong fairness is not supported; remove STRONG FAIR, or state it in the formula";
+    } else if (!property.followed.empty()) {
+      property.undecidable = "LTL for every thread or symmetric value ('forall') is not supported";
+    } else if (!net.fairness.empty()) {
+      cause = net.fairness[0].at;
+      property.undecidable = "LTL under 'fair process' or 'fair ... per' is not supported";
     } else if (!violationAutomaton(property.formula, atoms)) {
       property.undecidable = "its automaton is too large; split the formula into several properties";
     } else {

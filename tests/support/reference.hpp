@@ -4,7 +4,7 @@
 #include <set>
 
 #include "model/analysis.hpp"
-#include "pid/state.hpp"
+#include "model/state.hpp"
 
 // The firing rule and the equivalence of states, written from their definitions by brute force: pids are
 // tuples, bindings are tried one by one, and so are bijections. It shares no algorithm with the product.

@@ -35,8 +35,8 @@ struct Arguments {
   std::optional<std::chrono::milliseconds> timeLimit;
   StateQuery query;
   uint64_t seed = 1, steps = 20;
-  bool json = false, contest = false, quiet = false, deep = false, interactive = false, askFinished = false,
-       warningsAsErrors = false, stats = false;
+  bool json = false, contest = false, quiet = false, deep = false, interactive = false, whyNotStrict = false,
+       askFinished = false, warningsAsErrors = false, stats = false;
 };
 
 /// Returns the exit code instead if the command line is wrong or only asks for help.

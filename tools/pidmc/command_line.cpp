@@ -248,7 +248,8 @@ void addModelCommands(CLI::App& app, Arguments& arguments) {
           "Show a model's errors and warnings, its relations, and whether it is a strict t-net",
           "server.tnet")
       .model()
-      .json();
+      .json()
+      ->add_flag("--why-not-strict", arguments.whyNotStrict, "List what makes the model no strict t-net");
 
   Builder simulating(app, arguments, "simulate", simulate,
                      "Take a seeded random run, or choose each step yourself",

@@ -17,7 +17,8 @@ bool isPlain(const Net& net) {
     }
     return transition.variables.empty() && transition.guards.empty();
   };
-  return std::all_of(net.places.begin(), net.places.end(),
+  return !net.isProgram &&
+         std::all_of(net.places.begin(), net.places.end(),
                      [](const Place& place) { return place.columns.empty(); }) &&
          plainArcs(net.init) && std::all_of(net.transitions.begin(), net.transitions.end(), plainArcs);
 }

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "console.hpp"
 #include "output/json_writer.hpp"
 #include "output/result_text.hpp"
@@ -14,12 +16,16 @@ ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
   printWarnings(net.warnings, arguments);
   const std::vector<std::string> relations = relationsIn(net).names();
   const std::vector<std::string> violations = strictnessViolations(net);
+  const auto variables = std::ranges::count_if(
+      net.variables, [](const SharedVariable& variable) { return !variable.name.empty(); });
   if (arguments.json) {
     JsonWriter json(std::cout);
     json.object([&] {
       json.field("places", net.places.size());
       json.field("transitions", net.transitions.size());
       json.field("properties", net.properties.size());
+      if (net.isProgram) json.field("processes", net.processes.size());
+      if (net.isProgram) json.field("variables", variables);
       json.field("uses_pids", usesPids(net));
       json.field("relations", relations);
       json.field("strict", violations.empty());
@@ -28,15 +34,23 @@ ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
     });
     return kSuccess;
   }
-  printFact(std::cout, "model",
-            fmt::format("{}, {}, {} propert{}", counted(net.places.size(), "place"),
-                        counted(net.transitions.size(), "transition"), net.properties.size(),
-                        net.properties.size() == 1 ? "y" : "ies"));
+  std::vector<std::string> parts;
+  if (!net.processes.empty())
+    parts.push_back(fmt::format("{} process{}", net.processes.size(), net.processes.size() == 1 ? "" : "es"));
+  if (variables != 0) parts.push_back(counted(variables, "variable"));
+  const auto transitions = std::ranges::count(net.transitions, false, &Transition::isStep);
+  if (!net.isProgram || !net.places.empty()) parts.push_back(counted(net.places.size(), "place"));
+  if (!net.isProgram || transitions != 0) parts.push_back(counted(transitions, "transition"));
+  parts.push_back(
+      fmt::format("{} propert{}", net.properties.size(), net.properties.size() == 1 ? "y" : "ies"));
+  printFact(std::cout, "model", fmt::format("{}", fmt::join(parts, ", ")));
   printFact(std::cout, "warnings", std::to_string(net.warnings.size()));
   printFact(std::cout, "relations",
             relations.empty() ? "none" : fmt::format("{}", fmt::join(relations, ", ")));
-  printFact(std::cout, "strict t-net", violations.empty() ? "yes" : "no, which pidmc handles just as well:");
-  for (const std::string& violation : violations) printFact(std::cout, "", violation);
+  printFact(std::cout, "strict t-net", violations.empty() ? "yes" : "no, which pidmc handles just as well");
+  for (const std::string& violation : violations) {
+    if (arguments.whyNotStrict) printFact(std::cout, "", violation);
+  }
   return kSuccess;
 }
 

@@ -28,6 +28,7 @@ Job jobFor(const TraceFile& trace, const Arguments& arguments) {
 std::string conclusion(const Property* property) {
   if (property == nullptr || property->kind == Property::Kind::Ctl) return "every step is enabled";
   const std::string name = "'" + property->name + "'";
+  if (property->isAssertions()) return "every step is enabled, and an assertion fails at the end";
   if (property->kind == Property::Kind::Bounded)
     return "every step is enabled, and the loop leaves more tokens than it found";
   if (property->kind == Property::Kind::Ltl)
@@ -42,7 +43,7 @@ std::string errorAtEnd(ConcreteRun& run, const Property* property) {
   TreeExpander observer(scheme, Interrupt::never());
   observer.load(run.state());
   try {
-    if (property != nullptr) {
+    if (property != nullptr && property->followed.empty()) {
       for (const Expr* part : stateParts(property->formula))
         StateEvaluator(observer).valueOf(*part, property->variables);
     }
@@ -72,11 +73,13 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
   if (property == nullptr && !trace.propertyName.empty())
     throw refuse("there is no property '" + trace.propertyName + "'");
 
+  if (property != nullptr && !property->undecidable.empty() && !property->followed.empty())
+    throw refuse(property->undecidable);
   const Property* const claim = trace.endsInModelError ? nullptr : property;
   const StateText text(net);
   ConcreteRun run(net);
   std::vector<Firing> taken;
-  if (!arguments.json) std::cout << "  start: " << text.line(run.state()) << '\n';
+  if (!arguments.json) printState(std::cout, text, run, "start:");
   try {
     TraceJudge judge(run, claim, trace.loopStart, model.used);
     for (const TraceFile::Entry& entry : trace.steps) {
@@ -106,7 +109,7 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
     });
     return kSuccess;
   }
-  std::cout << "  end:   " << text.line(run.state()) << '\n';
+  printState(std::cout, text, run, "end:");
   if (trace.loopStart) std::cout << "  " << loopText(text, claim, *trace.loopStart, taken.size()) << '\n';
   std::cout << "valid: " << conclusion(claim) << '\n';
   if (!error.empty()) std::cout << "The last state has a model error:\n" << error << '\n';

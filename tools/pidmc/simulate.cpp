@@ -1,6 +1,7 @@
 #include <random>
 
 #include "console.hpp"
+#include "model/observer.hpp"
 #include "output/trace_file.hpp"
 #include "output/units.hpp"
 #include "quantities.hpp"
@@ -19,9 +20,9 @@ class Simulation {
         supervisor_(stopConditions(arguments)),
         run_(std::in_place, net, supervisor_.interrupt()) {}
 
-  /// Returns how it ended: "stopped" or "deadlock". Throws ModelError.
+  /// Returns how it ended: "stopped", "deadlock" or "assertion". Throws ModelError.
   std::string_view perform() {
-    if (narrates()) out_ << "  start: " << text_.line(run_->state()) << '\n';
+    if (narrates()) printState(out_, text_, *run_, "start:");
     try {
       while (out_.good() && (arguments_.interactive || taken.size() < arguments_.steps)) {
         if (supervisor_.stopRequested()) throw Interrupted();
@@ -31,6 +32,7 @@ class Simulation {
         const std::optional<uint64_t> choice = arguments_.interactive ? ask(enabled) : random_() % enabled;
         if (!choice) return finish(enabled == 0 ? "deadlock" : "stopped");
         if (*choice < enabled) take(*choice);
+        if (run_->hasFailed() && !arguments_.interactive) break;
       }
     } catch (const Interrupted&) {
       timedOut = true;
@@ -45,12 +47,16 @@ class Simulation {
   bool narrates() const { return !arguments_.json || arguments_.interactive; }
 
   std::string_view finish(std::string_view how) {
-    if (narrates())
-      out_ << "  end:   " << text_.line(run_->state())
-           << (how == "deadlock" ? hasEndedProperly(*run_)
-                                       ? "\n  This is a deadlock, and the final marking.\n"
-                                       : "\n  This is a deadlock.\n"
-                                 : "\n");
+    if (run_->hasFailed()) how = "assertion";
+    if (!narrates()) return how;
+    printState(out_, text_, *run_, "end:");
+    if (how != "deadlock") return how;
+    if (!text_.net().processes.empty() && !hasUnfinishedThread(run_->state())) {
+      out_ << "  No step is possible, and no thread is stuck.\n";
+    } else {
+      out_ << (hasEndedProperly(*run_) ? "  This is a deadlock, and the final marking.\n"
+                                       : "  This is a deadlock.\n");
+    }
     return how;
   }
 
@@ -62,18 +68,15 @@ class Simulation {
 
   /// The index of the chosen binding, `enabled` to ask again, or nothing to quit.
   std::optional<uint64_t> ask(uint64_t enabled) {
-    out_ << "\n  state: " << text_.line(run_->state()) << '\n';
+    printState(out_ << '\n', text_, *run_, "state:");
     uint64_t number = 0;
-    run_->forEachEnabled([&](const Firing& firing) {
-      State after = run_->state();
-      for (const Spawn& spawn : text_.net().transitions[firing.transition].spawns) {
-        const auto parent = static_cast<uint32_t>(firing.binding[spawn.parent]);
-        after.addPid(parent, after.pids[parent].spawned + 1, true);
-      }
-      out_ << "  [" << ++number << "] " << firingText(text_, after, firing) << '\n';
+    run_->forEachEnabled([&](const Firing& /*firing*/) {
+      out_ << "  [" << ++number << "] " << firingText(text_, *run_, run_->stateWithNewPids(), true) << '\n';
       return true;
     });
-    out_ << (enabled == 0 ? "deadlock; (u)ndo or (q)uit> " : "a number, (r)andom, (u)ndo or (q)uit> ")
+    out_ << (run_->hasFailed() ? "failed; (u)ndo or (q)uit> "
+             : enabled == 0    ? "deadlock; (u)ndo or (q)uit> "
+                               : "a number, (r)andom, (u)ndo or (q)uit> ")
          << std::flush;
     std::string answer;
     if (!(std::cin >> answer) || answer[0] == 'q') return std::nullopt;
@@ -138,7 +141,9 @@ ExitCode simulate(const Arguments& arguments, Cluster& /*cluster*/) {
   if (!arguments.traceFile.empty()) writeOutput(arguments.traceFile, write);
   if (simulation.timedOut)
     std::cerr << "Stopped by --time-limit after " << counted(simulation.taken.size(), "step") << ".\n";
-  return !failure.empty() ? kPropertyFalse : simulation.timedOut ? kStopped : kSuccess;
+  return !failure.empty() || status == "assertion" ? kPropertyFalse
+         : simulation.timedOut                     ? kStopped
+                                                   : kSuccess;
 }
 
 }  // namespace pidmc::cli

@@ -57,7 +57,8 @@ class ModelBuilder {
 
 /// A concrete state.
 struct Marking {
-  /// A string is a pid, such as "1.2.1", or the name of an enum member.
+  /// A string is a pid, such as "1.2.1", the name of an enum member, or any other value as traces spell it:
+  /// "null", "RM.1", "{1.1, 1.2}".
   using Field = std::variant<int64_t, bool, std::string>;
 
   struct Token {
@@ -68,6 +69,17 @@ struct Marking {
 
   std::map<std::string, uint64_t> threads;  ///< each live thread, and the number of children that it has had
   std::vector<Token> tokens;
+
+  /// A thread of a process.
+  struct Running {
+    std::string process;
+    uint32_t point = 0;  ///< tells apart the places in the model at which a thread can stand
+    uint32_t line = 0;
+    std::map<std::string, Field> locals = {};  ///< those that are not dead
+  };
+
+  std::map<std::string, Field> variables = {};
+  std::map<std::string, Running> running = {};  ///< by pid
 };
 
 }  // namespace pidmc

@@ -34,7 +34,9 @@ struct Options {
 
 struct TraceStep {
   std::string transition;
-  std::map<std::string, Marking::Field> binding;
+  std::map<std::string, Marking::Field> binding;  ///< for a step of a process, `self` and what it has chosen
+  uint32_t line = 0;                              ///< these two only for a step of a process
+  std::string statement = {};
 };
 
 struct PropertyResult {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "model/net.hpp"
+#include "model/values.hpp"
 
 namespace pidmc {
 
@@ -61,7 +62,11 @@ struct PidNode {
   bool live = false;
   uint64_t number = 0;
   uint64_t spawned = 0;
+  uint32_t point = kNoIndex;  ///< where it stands, if it is a live thread of a process
+  uint32_t frame = 0;         ///< where its locals then start in State::cells
 };
+
+struct State;
 
 /// What one firing does to a state.
 struct Step {
@@ -78,15 +83,20 @@ struct Step {
   std::vector<uint32_t> spawners;  ///< the i-th new pid gets the index `pids.size() + i`
   std::vector<uint32_t> exits;
 
+  /// In a program, the whole successor, or else the assertion that the step fails.
+  const State* after = nullptr;
+  std::optional<Position> failedAssertion;
+
   const Value* values(const TokenChange& change) const { return cells.data() + change.offset; }
 };
 
 /// A concrete state. A pid in a token is an index into `pids`. Index 0 is the empty pid above `1`; a parent
 /// comes before its children, and an elder sibling before a younger one.
 struct State {
-  /// A state without threads or tokens.
-  explicit State(const Net& net);
+  /// A state without threads, tokens or variables.
+  explicit State(const Net& model);
 
+  /// Throws ModelError.
   static State initial(const Net& net);
 
   void clear();
@@ -95,7 +105,19 @@ struct State {
     pids.push_back({parent, live, number, 0});
     return static_cast<uint32_t>(pids.size() - 1);
   }
+  uint32_t addChild(uint32_t parent, bool live) { return addPid(parent, pids[parent].spawned + 1, live); }
+  /// Makes a live pid a thread that stands at `point`, with locals that are yet to be set.
+  void addFrame(uint32_t pid, uint32_t point);
+  void endThread(uint32_t pid) {
+    pids[pid].live = false;
+    pids[pid].point = kNoIndex;
+  }
   void apply(const Step& step);
+
+  /// Visits the shared variables, the locals that are part of the state, and the columns of the tokens.
+  void forEachValue(FunctionRef<void(const Domain&, Value)> visit) const;
+  /// Moves its values to a pool of their own, to be rid of those that it no longer has.
+  void compact();
 
   Value threads() const;
   std::string pidText(Value pid) const;
@@ -115,8 +137,11 @@ struct State {
     return above == first;
   }
 
+  const Net* net;
   std::vector<PidNode> pids;
   std::vector<Bag> places;
+  std::vector<Value> cells;         ///< the shared variables, and then the threads' locals
+  std::shared_ptr<ValuePool> pool;  ///< shared with its copies, so they belong to one thread
 };
 
 }  // namespace pidmc

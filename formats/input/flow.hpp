@@ -1,0 +1,46 @@
+#pragma once
+
+#include "formats/input/reporter.hpp"
+
+namespace pidmc::input {
+
+/// The code of a process or a `do` block as one graph, with its calls written out, before it is cut into
+/// steps.
+struct Flow {
+  enum class Role : uint8_t {
+    Step,    ///< a step starts here
+    Inner,   ///< goes on with the step before it
+    Jump,    ///< does nothing
+    Either,  ///< a Fork between steps
+    /// Parameters and declarations take no step of their own. One that looks at nothing but locals is done
+    /// on *arrival*, by the step before it, where nobody can tell. Any other is the *prelude* of the next.
+    Arrival,
+    Prelude,
+    End,
+  };
+
+  struct Node {
+    Role role;
+    Instruction instruction;
+    std::vector<uint32_t> reads;    ///< locals
+    uint32_t statement = kNoIndex;  ///< for Step, Either and Prelude
+  };
+
+  /// A label of the statement that has the nodes from `begin` to `end`.
+  struct Label {
+    uint32_t label, begin, end;
+  };
+
+  std::vector<Node> nodes;  ///< the first is the start, and the last is the End
+  std::vector<Label> labels;
+};
+
+/// Adds the control points and the transitions of a process whose locals are declared.
+void addSteps(const Flow& flow, uint32_t process, Net& net, const Reporter& reporter);
+
+/// The body of a `do` block, which has no node but Inner, Jump and End.
+std::vector<Instruction> bodyOf(const Flow& flow, size_t locals);
+
+[[noreturn]] void refuseCodeSize(const Reporter& reporter, size_t offset);
+
+}  // namespace pidmc::input

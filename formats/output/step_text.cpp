@@ -1,0 +1,220 @@
+#include "output/step_text.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "formats/write_net.hpp"
+#include "model/garbage.hpp"
+#include "model/value_text.hpp"
+
+namespace pidmc {
+namespace {
+
+/// Lists the smallest parts of variables that differ between the states before and after a step.
+class Comparison {
+ public:
+  Comparison(const ConcreteRun& run, std::vector<StepChanges::Assignment>& into)
+      : before_(run.before()), after_(run.state()), pool_(*after_.pool), into_(into) {}
+
+  void compareShared() {
+    const std::vector<SharedVariable>& variables = after_.net->variables;
+    for (size_t index = 0; index < variables.size(); ++index)
+      compare(tnetName(variables[index].name), variables[index].domain, before_.cells[index],
+              after_.cells[index]);
+  }
+
+  /// A local that comes to life is shown even if it has had that value before.
+  void compareLocals(size_t pid) {
+    const Net& net = *after_.net;
+    const PidNode &old = before_.pids[pid], &now = after_.pids[pid];
+    const std::vector<Local>& locals = net.processes[net.points[old.point].process].locals;
+    for (size_t local = 0; local < locals.size(); ++local) {
+      const Value value = after_.cells[now.frame + local];
+      const bool wasDead = !net.keeps(net.points[old.point], local);
+      if (wasDead && now.point != kNoIndex && net.keeps(net.points[now.point], local)) {
+        into_.push_back({tnetName(locals[local].name), valueText(after_, locals[local].domain, value)});
+      } else {
+        compare(tnetName(locals[local].name), locals[local].domain, before_.cells[old.frame + local], value);
+      }
+    }
+  }
+
+ private:
+  void compare(const std::string& path, const Domain& type, Value old, Value now) {
+    if (old == now) return;
+    const bool hasParts = (type.kind == Domain::Kind::Record || type.kind == Domain::Kind::Array) &&
+                          old != kNull && now != kNull;
+    if (!hasParts || (type.isMap() && pool_.item(old, 0) != pool_.item(now, 0)))
+      return into_.push_back({path, valueText(after_, type, now)});
+    for (size_t field = 0; field < type.shape->fields.size(); ++field)
+      compare(path + "." + type.shape->fields[field], type.shape->parts[field], pool_.item(old, field),
+              pool_.item(now, field));
+    const auto compareEntry = [&](Value index, uint64_t position) {
+      const Value first = pool_.entry(type, old, position), second = pool_.entry(type, now, position);
+      if (first != second)
+        compare(path + "[" + valueText(after_, type.index(), index) + "]", type.element(), first, second);
+    };
+    for (uint64_t rank = 0; rank < type.shape->length; ++rank)
+      compareEntry(pool_.valueAt(type.index(), rank), rank);
+    if (!type.isMap()) return;
+    if (reachable_.empty()) reachable_ = reachablePids(after_);
+    std::set<Value> pids;
+    for (const Value map : {old, now}) {
+      for (size_t at = 1; at < pool_.size(map); at += 2) pids.insert(pool_.item(map, at));
+    }
+    for (const Value pid : pids) {
+      if (reachable_[static_cast<size_t>(pid)]) compareEntry(pid, static_cast<uint64_t>(pid));
+    }
+  }
+
+  const State &before_, &after_;
+  ValuePool& pool_;
+  std::vector<StepChanges::Assignment>& into_;
+  std::vector<bool> reachable_;
+};
+
+/// A transition of a net has no thread of its own. The one that acts is the one that spawns or that a
+/// `thread` clause names; else the first that owns a token which it takes or reads; else one that it ends.
+std::optional<Value> actorOf(const ConcreteRun& run) {
+  const Transition& transition = run.net().transitions[run.lastFiring().transition];
+  if (!transition.spawns.empty()) return run.valueOf(transition.spawns[0].parent);
+  for (const uint32_t thread : transition.threads) {
+    if (std::ranges::count(transition.exits, thread) == 0) return run.valueOf(thread);
+  }
+  for (const auto* arcs : {&transition.takes, &transition.reads}) {
+    for (const Arc& arc : *arcs) {
+      if (arc.arguments.empty() || arc.arguments[0].op != Op::Variable ||
+          run.net().places[arc.place].columns[0] != Domain::pid())
+        continue;
+      const Value owner = run.valueOf(arc.arguments[0].index());
+      if (run.state().pids[static_cast<size_t>(owner)].live ||
+          std::ranges::count(run.lastStep().exits, owner) != 0)
+        return owner;
+    }
+  }
+  return transition.exits.empty() ? std::nullopt : std::optional(run.valueOf(transition.exits[0]));
+}
+
+const Statement* failedAssertionOf(const ConcreteRun& run) {
+  const std::optional<Position> at = run.lastStep().failedAssertion;
+  const std::vector<Statement>& all = run.net().statements;
+  return at ? &*std::ranges::find(all, at->offset,
+                                  [](const Statement& statement) { return statement.at.offset; })
+            : nullptr;
+}
+
+}  // namespace
+
+std::string firingText(const StateText& text, const ConcreteRun& run, const State& state, bool inFull) {
+  const Net& net = text.net();
+  const Transition& transition = net.transitions[run.lastFiring().transition];
+  const std::vector<NamedValue> named = run.namedBinding();
+  const auto variables =
+      static_cast<size_t>(std::ranges::count(transition.variables, false, &Variable::loop));
+  std::string binding;
+  for (size_t index = transition.isStep(); index < named.size(); ++index) {
+    const auto& [name, type, value, anonymous] = named[index];
+    if (!inFull && (anonymous || index >= variables)) continue;
+    binding += fmt::format("{}{} = {}", binding.empty() ? "(" : ", ",
+                           anonymous           ? "_"
+                           : index < variables ? tnetName(name)
+                                               : name,
+                           text.value(state, *type, value));
+  }
+  if (!binding.empty()) binding += ')';
+  if (!transition.isStep()) return tnetName(transition.name) + binding;
+  const Statement& statement = net.statements[transition.statement];
+  return fmt::format(
+      "{} {}  line {}: {}{}{}", tnetName(net.processes[net.points[transition.point].process].name),
+      state.pidText(run.valueOf(0)), statement.line, statement.text, binding.empty() ? "" : "  ", binding);
+}
+
+StepChanges::StepChanges(const StateText& text, const ConcreteRun& run) : actor(actorOf(run)) {
+  if (run.hasFailed()) return;
+  const Step& step = run.lastStep();
+  const State& state = run.state();
+  std::map<Slot, Value> net;
+  for (const Step::TokenChange& change : step.tokens) {
+    const Value* values = step.values(change);
+    net[{change.place, {values, values + state.places[change.place].arity()}}] += change.count;
+  }
+  for (const auto& [slot, count] : net) {
+    if (count != 0)
+      (count < 0 ? removed : added)
+          .push_back(text.token(state, slot.place, slot.values.data(), std::abs(count)));
+  }
+  const bool isProgram = text.net().isProgram;
+  for (size_t pid = isProgram ? run.before().pids.size() : state.pids.size() - step.spawners.size();
+       pid < state.pids.size(); ++pid) {
+    if (state.pids[pid].live) spawned.push_back(static_cast<Value>(pid));
+  }
+  ended.assign(step.exits.begin(), step.exits.end());
+  if (!isProgram) return;
+  Comparison comparison(run, assigned);
+  if (text.net().transitions[step.transition].isStep()) comparison.compareLocals(static_cast<size_t>(*actor));
+  comparison.compareShared();
+}
+
+void printStep(std::ostream& out, const StateText& text, const ConcreteRun& run, uint64_t number) {
+  const StepChanges changes(text, run);
+  const State& state = run.state();
+  const bool namesActor = changes.actor && !text.net().transitions[run.lastFiring().transition].isStep();
+  out << fmt::format("{:>5}. {}{}\n", number, firingText(text, run, state),
+                     namesActor ? "  by thread " + state.pidText(*changes.actor) : "");
+  std::string line;
+  for (const std::string& token : changes.removed) line += "  - " + token;
+  for (const std::string& token : changes.added) line += "  + " + token;
+  for (const auto& [path, value] : changes.assigned) line += fmt::format("  {} = {}", path, value);
+  for (const Value pid : changes.spawned) line += "  starts " + StateText::threadName(state, pid);
+  for (const Value pid : changes.ended) line += "  ends " + state.pidText(pid);
+  if (const Statement* failed = failedAssertionOf(run))
+    line = fmt::format("  fails at line {}: {}", failed->line, failed->text);
+  if (!line.empty()) out << "       " << line << '\n';
+}
+
+void writeStepFields(JsonWriter& json, const StateText& text, const ConcreteRun& run) {
+  const Net& net = text.net();
+  const State& state = run.state();
+  const Transition& transition = net.transitions[run.lastFiring().transition];
+  json.field("transition", transition.name);
+  json.key("binding").object([&] {
+    for (const NamedValue& named : run.namedBinding()) {
+      // As text, a composite value is easily told from the others when the trace is replayed.
+      named.type->isComposite() ? json.field(named.name, valueText(state, *named.type, named.value))
+                                : text.writeValue(json.key(named.name), state, *named.type, named.value);
+    }
+  });
+  const StepChanges changes(text, run);
+  json.field("removed", changes.removed);
+  json.field("added", changes.added);
+  const auto writePids = [&](std::string_view name, const std::vector<Value>& pids) {
+    if (pids.empty()) return;
+    json.key(name).array([&] {
+      for (const Value pid : pids) json.value(state.pidText(pid));
+    });
+  };
+  writePids("spawned", changes.spawned);
+  writePids("ended", changes.ended);
+  if (changes.actor) json.field("thread", state.pidText(*changes.actor));
+  if (transition.isStep()) {
+    json.field("process", net.processes[net.points[transition.point].process].name);
+    json.field("line", net.statements[transition.statement].line);
+    json.field("statement", net.statements[transition.statement].text);
+  }
+  if (net.isProgram) {
+    json.key("changed").object([&] {
+      for (const auto& [path, value] : changes.assigned) json.field(path, value);
+    });
+  }
+  if (const Statement* failed = failedAssertionOf(run)) {
+    json.key("failed_assertion").object([&] {
+      json.field("line", failed->line);
+      json.field("statement", failed->text);
+    });
+  }
+}
+
+}  // namespace pidmc

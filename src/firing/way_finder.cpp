@@ -1,0 +1,227 @@
+#include "firing/way_finder.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "firing/order_check.hpp"
+
+namespace pidmc {
+namespace {
+
+using Action = Instruction::Kind;
+
+enum Counter : size_t { kRounds, kList, kPosition, kCounters };
+
+}  // namespace
+
+WayFinder::Marks WayFinder::marks() const {
+  return {changes_.size(),    moved_.tokens.size(), moved_.cells.size(),
+          state_.pids.size(), state_.cells.size(),  choices_.size()};
+}
+
+Value& WayFinder::slot(Change::Kind kind, size_t index) {
+  return kind == Change::Kind::Cell       ? state_.cells[index]
+         : kind == Change::Kind::Variable ? variables_[index]
+                                          : counters_[index];
+}
+
+void WayFinder::set(Change::Kind kind, size_t index, Value value) {
+  changes_.push_back({kind, index, std::exchange(slot(kind, index), value)});
+}
+
+void WayFinder::goBackTo(const Marks& marks) {
+  for (; changes_.size() > marks.changes; changes_.pop_back())
+    slot(changes_.back().kind, changes_.back().index) = changes_.back().old;
+  for (; moved_.tokens.size() > marks.tokens; moved_.tokens.pop_back()) {
+    const Step::TokenChange& change = moved_.tokens.back();
+    state_.places[change.place].add(moved_.values(change), -change.count);
+  }
+  for (; state_.pids.size() > marks.pids; state_.pids.pop_back())
+    --state_.pids[state_.pids.back().parent].spawned;
+  moved_.cells.resize(marks.tokenCells);
+  state_.cells.resize(marks.cells);
+  choices_.resize(marks.choices);
+}
+
+bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* variables, Stretch stretch,
+                          Visit visit) {
+  transition_ = &transition;
+  runner_ = runner;
+  variables_ = variables;
+  counters_.assign(transition.body.size() * kCounters, 0);
+  changes_.clear();
+  moved_.tokens.clear();
+  moved_.cells.clear();
+  choices_.clear();
+  const Marks start = marks();
+  Actor actor(state_, runner.self, runner.frame);
+  bool goOn = true;
+  for (open_.assign(1, {stretch.begin, 0, start}); goOn && !open_.empty();) {
+    auto [at, option, earlier] = open_.back();
+    open_.pop_back();
+    goBackTo(earlier);
+    while (at != kNoIndex) {
+      interrupt_.check();
+      const Instruction& instruction = transition.body[at];
+      const bool ends = at < stretch.begin || at >= stretch.end || instruction.kind == Action::Finish;
+      before_ = marks();
+      uint32_t next = kNoIndex;
+      try {
+        if (!ends) next = execute(actor, at, std::exchange(option, 0));
+      } catch (const PoolFull&) {
+        throw ModelError(instruction.at, "this builds more data than the limit for one step");
+      }
+      const bool asserts = !ends && instruction.kind == Action::Assert;
+      if ((next != kNoIndex || asserts) && instruction.statement != kNoIndex) ran_[instruction.statement] = 1;
+      if (ends || (asserts && next == kNoIndex)) goOn = visit(at);
+      at = next;
+    }
+  }
+  goBackTo(start);
+  return goOn;
+}
+
+uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
+  static const Domain kBranchNumber;
+  const Instruction& instruction = transition_->body[at];
+  const auto holds = [&] { return actor.value(instruction.value, variables_) != 0; };
+  switch (instruction.kind) {
+    case Action::Round: countRound(at); break;
+    case Action::Assign: assign(actor, instruction.target, actor.value(instruction.value, variables_)); break;
+    case Action::Await:
+    case Action::Assert: return holds() ? instruction.next[0] : kNoIndex;
+    case Action::Branch: return instruction.next[holds() ? 0 : 1];
+    case Action::Fork:
+      if (option + 1 < instruction.next.size()) leaveOpen(at, option + 1);
+      choices_.push_back({&instruction.name, &kBranchNumber, static_cast<Value>(option) + 1});
+      return instruction.next[option];
+    case Action::Choose: {
+      const Observer::Range range = actor.rangeOf(instruction.value, variables_);
+      if (option >= range.size) return kNoIndex;
+      if (option + 1 < range.size) leaveOpen(at, option + 1);
+      choices_.push_back({&instruction.name, instruction.target.type.get(), actor.valueAt(range, option)});
+      set(Change::Kind::Variable, instruction.variable, choices_.back().value);
+      break;
+    }
+    case Action::Push:
+    case Action::Pop: return useQueue(actor, instruction);
+    case Action::Spawn:
+      set(Change::Kind::Variable, instruction.variable, actor.spawn(instruction, variables_));
+      break;
+    case Action::Take:
+    case Action::Read:
+    case Action::Absent:
+    case Action::Give: return useTokens(actor, at, option);
+    case Action::For: {
+      const Observer::Range range = actor.rangeOf(instruction.value, variables_);
+      if (instruction.checksOrder) {
+        std::vector<Value> elements;
+        for (uint64_t index = 0; index < range.size; ++index) elements.push_back(actor.valueAt(range, index));
+        requireAnyOrder({*transition_, at, runner_, state_, variables_}, elements, interrupt_);
+      }
+      set(Change::Kind::Counter, at * kCounters + kList, range.list);
+      set(Change::Kind::Counter, at * kCounters + kPosition, 0);
+      return nextRound(actor, at);
+    }
+    case Action::Next: return nextRound(actor, instruction.index);
+    default: break;
+  }
+  return instruction.next[0];
+}
+
+void WayFinder::countRound(uint32_t at) {
+  const size_t counter = at * kCounters + kRounds;
+  if (counters_[counter] + 1 >= kMostRounds)
+    throw ModelError(transition_->body[at].at, "this loop runs a million rounds inside one step");
+  set(Change::Kind::Counter, counter, counters_[counter] + 1);
+}
+
+uint32_t WayFinder::nextRound(Actor& actor, uint32_t loop) {
+  const Instruction& instruction = transition_->body[loop];
+  const Value list = counters_[loop * kCounters + kList], position = counters_[loop * kCounters + kPosition];
+  const Observer::Range range = instruction.value.op == Op::EveryValue
+                                    ? actor.rangeOf(instruction.value, variables_)
+                                    : Observer::Range{nullptr, list, state_.pool->size(list)};
+  if (static_cast<uint64_t>(position) == range.size) return instruction.next[1];
+  countRound(loop);
+  set(Change::Kind::Variable, instruction.variable, actor.valueAt(range, static_cast<uint64_t>(position)));
+  set(Change::Kind::Counter, loop * kCounters + kPosition, position + 1);
+  return instruction.next[0];
+}
+
+void WayFinder::assign(Actor& actor, const Expr& target, Value value) {
+  if (target.op == Op::Shared || target.op == Op::Local)
+    return set(Change::Kind::Cell, actor.cellOf(target), value);
+  const Expr& whole = target.operands[0];
+  if (target.op == Op::Fit) return assign(actor, whole, value);
+  const Value old = actor.value(whole, variables_);
+  ValuePool& pool = *state_.pool;
+  assign(actor, whole,
+         target.op == Op::Field
+             ? pool.withItem(old, target.index(), value)
+             : pool.withEntry(*target.type, old, actor.positionOf(target, variables_), value));
+}
+
+uint32_t WayFinder::useQueue(Actor& actor, const Instruction& instruction) {
+  ValuePool::List elements = state_.pool->items(actor.value(instruction.target, variables_));
+  if (instruction.kind == Action::Push) {
+    if (elements.size() == instruction.index) return kNoIndex;
+    elements.push_back(actor.value(instruction.value, variables_));
+  } else {
+    if (elements.empty()) return kNoIndex;
+    set(Change::Kind::Variable, instruction.variable, elements[0]);
+    elements.erase(elements.begin());
+  }
+  assign(actor, instruction.target, state_.pool->list(elements));
+  return instruction.next[0];
+}
+
+void WayFinder::moveTokens(const Instruction& instruction, const Value* token, Value count) {
+  Bag& bag = state_.places[instruction.index];
+  arithmetic::add(bag.countOf(token), count, instruction.at);
+  moved_.tokens.push_back({instruction.index, static_cast<uint32_t>(moved_.cells.size()), count});
+  moved_.cells.insert(moved_.cells.end(), token, token + bag.arity());
+  bag.add(moved_.values(moved_.tokens.back()), count);
+}
+
+uint32_t WayFinder::useTokens(Actor& actor, uint32_t at, uint64_t option) {
+  const Instruction& instruction = transition_->body[at];
+  const std::vector<Expr>& pattern = instruction.arguments;
+  const Bag& bag = state_.places[instruction.index];
+  const Value weight = actor.value(instruction.value, variables_);
+  if (weight < 0) throw ModelError(instruction.value.at, "negative weight " + std::to_string(weight));
+  if (instruction.kind == Action::Absent) {
+    Value matching = 0;
+    for (size_t row = 0; row < bag.size(); ++row) {
+      if (actor.matches(pattern, pattern.size(), bag.row(row), variables_))
+        matching = saturatingAdd(matching, bag.count(row));
+    }
+    return matching < weight ? instruction.next[0] : kNoIndex;
+  }
+  if (weight == 0) return instruction.next[0];
+  if (instruction.kind == Action::Give) {
+    std::vector<Value> token;
+    token.reserve(pattern.size());
+    for (const Expr& argument : pattern) token.push_back(actor.value(argument, variables_));
+    moveTokens(instruction, token.data(), weight);
+    return instruction.next[0];
+  }
+  for (const Expr& argument : pattern) {
+    if (argument.op == Op::Bind) set(Change::Kind::Variable, argument.index(), 0);
+  }
+  for (size_t row = option; row < bag.size(); ++row) {
+    if (!actor.matches(pattern, pattern.size(), bag.row(row), variables_) || bag.count(row) < weight)
+      continue;
+    if (row + 1 < bag.size()) leaveOpen(at, row + 1);
+    const Place& place = state_.net->places[instruction.index];
+    for (size_t column = 0; column < pattern.size(); ++column) {
+      if (pattern[column].op == Op::Bind)
+        choices_.push_back({&place.name, &place.columns[column], bag.row(row)[column]});
+    }
+    if (instruction.kind == Action::Take) moveTokens(instruction, bag.row(row), -weight);
+    return instruction.next[0];
+  }
+  return kNoIndex;
+}
+
+}  // namespace pidmc

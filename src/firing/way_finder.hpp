@@ -1,0 +1,94 @@
+#pragma once
+
+#include "model/interrupt.hpp"
+#include "model/observer.hpp"
+
+namespace pidmc {
+
+/// Something that was chosen on a way. Together they tell it from the other ways of its binding.
+struct Choice {
+  const std::string* name;
+  const Domain* type;
+  Value value;
+};
+
+/// Runs a transition's body on a concrete state, along each of its ways in turn. It changes the state in
+/// place, and notes each change so as to go back to the last choice. Throws ModelError, and then leaves the
+/// state half changed.
+class WayFinder {
+ public:
+  /// Is given the instruction that a way has got to, and returns whether to go on.
+  using Visit = FunctionRef<bool(uint32_t)>;
+
+  /// The running thread, if any, and where the locals start in the state's cells.
+  struct Runner {
+    uint32_t self = 0, frame = 0;
+  };
+
+  /// Statements that run are marked in `ran`.
+  WayFinder(State& state, std::vector<uint8_t>& ran, const Interrupt& interrupt)
+      : state_(state), ran_(ran), interrupt_(interrupt) {}
+
+  /// Visits the Finish of each way, or the Assert that it fails, and restores the state. Returns false if
+  /// `visit` did.
+  bool run(const Transition& transition, Runner runner, Value* variables, Visit visit) {
+    return runWithin(transition, runner, variables, {0, static_cast<uint32_t>(transition.body.size())},
+                     visit);
+  }
+
+  /// The same for a stretch of the body. A way also ends at the first instruction outside it.
+  struct Stretch {
+    uint32_t begin, end;
+  };
+  bool runWithin(const Transition& transition, Runner runner, Value* variables, Stretch stretch, Visit visit);
+
+  /// During a visit: what the way has chosen, and the tokens that it has moved.
+  const std::vector<Choice>& choices() const { return choices_; }
+  const Step& tokensMoved() const { return moved_; }
+
+ private:
+  struct Change {
+    enum class Kind : uint8_t { Cell, Variable, Counter } kind;
+    size_t index;
+    Value old;
+  };
+  struct Marks {
+    size_t changes, tokens, tokenCells, pids, cells, choices;
+  };
+  /// An instruction with options that are yet to be tried.
+  struct Branching {
+    uint32_t instruction;
+    uint64_t option;
+    Marks marks;
+  };
+
+  Marks marks() const;
+  void goBackTo(const Marks& marks);
+  void set(Change::Kind kind, size_t index, Value value);
+  Value& slot(Change::Kind kind, size_t index);
+  void assign(Actor& actor, const Expr& target, Value value);
+  void moveTokens(const Instruction& instruction, const Value* token, Value count);
+
+  /// These return the next instruction, or kNoIndex if the way has to wait.
+  uint32_t execute(Actor& actor, uint32_t at, uint64_t option);
+  uint32_t useQueue(Actor& actor, const Instruction& instruction);
+  uint32_t useTokens(Actor& actor, uint32_t at, uint64_t option);
+  uint32_t nextRound(Actor& actor, uint32_t loop);
+  void countRound(uint32_t at);
+  void leaveOpen(uint32_t at, uint64_t option) { open_.push_back({at, option, before_}); }
+
+  State& state_;
+  std::vector<uint8_t>& ran_;
+  const Interrupt& interrupt_;
+  const Transition* transition_ = nullptr;
+  Runner runner_;
+  Value* variables_ = nullptr;
+  std::vector<Value> counters_;  ///< for each instruction: its rounds, and a For's list and position
+  std::vector<Change> changes_;
+  Step moved_;
+  std::vector<Choice> choices_;
+  std::vector<Branching> open_;
+  Marks before_{};  ///< the instruction at hand
+};
+
+}  // namespace pidmc

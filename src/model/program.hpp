@@ -1,0 +1,119 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "model/expression.hpp"
+
+// What a *program* has beyond a net: variables, processes, and transitions with a body of instructions. Each
+// step of a process is a transition, which a thread can take while it stands at that step's control point.
+namespace pidmc {
+
+constexpr uint32_t kNoIndex = ~uint32_t{0};
+
+/// A loop that runs this many rounds in one step is a model error.
+constexpr Value kMostRounds = 1'000'000;
+
+/// A body is a graph of these. Each path from its first instruction to a Finish on which nothing has to wait
+/// is a *way*, and each way is an edge.
+struct Instruction {
+  enum class Kind : uint8_t {
+    Skip,
+    Round,   ///< starts a round of a loop, so that an endless one can be reported
+    Assign,  ///< `value` to `target`
+    Await,
+    Assert,
+    Choose,  ///< `variable`, of the type of `target`, from the range `value`
+    Push,    ///< `value` onto the queue `target`, whose capacity is `index`
+    Pop,     ///< from the queue `target` into `variable`
+    Spawn,   ///< process `index` with `arguments`; its pid goes into `variable`
+    Take,    ///< `value` tokens of place `index` that match `arguments`, as in a quantifier's pattern
+    Read,
+    Absent,
+    Give,
+    Branch,  ///< to the first of `next` if `value` holds, and else to the second
+    Fork,    ///< to each of `next`
+    For,     ///< like Choose, but each value in turn: into the body, whose Next is at `index`, or past it
+    Next,    ///< back to the For at `index`
+    Finish,  ///< at control point `index`; kNoIndex ends the thread, or the `do` block
+  };
+
+  Kind kind = Kind::Skip;
+  Position at;
+  Expr value, target;
+  std::vector<Expr> arguments;
+  uint32_t index = kNoIndex, variable = kNoIndex;
+  std::vector<uint32_t> next;
+  uint32_t statement = kNoIndex;  ///< the one that has run when this is passed
+  std::string name;               ///< of what it chooses, for traces
+
+  /// For a For: its result must not depend on the order; and that could not be proved, so each run checks it.
+  bool unordered = false, checksOrder = false;
+  std::vector<bool> liveAfter;  ///< the locals that are then part of its result
+};
+
+/// A statement as it is written, however often it is called.
+struct Statement {
+  Position at;
+  uint32_t line = 0;
+  std::string text;  ///< on one line
+  bool acts = true;  ///< it is not an `either`, which only leads to others
+};
+
+struct SharedVariable {
+  std::string name;  ///< empty for one that the reader has added
+  Domain domain;
+  Expr initial;
+  Position at;
+};
+
+struct Local {
+  std::string name;
+  Domain domain;
+  bool inProcedure = false;
+  bool observed = false;  ///< a property names it, so it is never dead
+};
+
+struct Process {
+  std::string name;
+  Position at;
+  uint32_t parameters = 0;  ///< the first locals
+  std::vector<Local> locals;
+  std::vector<Instruction> start;  ///< assignments to locals that a new thread makes at once
+  uint32_t entry = kNoIndex;       ///< its first control point, if it has any
+  uint32_t scratch = 1;            ///< the variables that its code needs; the first is `self`
+  std::vector<uint32_t> labels;
+};
+
+struct ControlPoint {
+  uint32_t process = 0;
+  uint32_t statement = 0;
+  std::vector<uint32_t> labels;  ///< ascending
+  bool isEnd = false;            ///< a thread that waits here is not stuck
+  std::vector<bool> live;        ///< by local
+  std::vector<uint32_t> transitions;
+};
+
+/// A `def`, or a constant that is not a simple value. Its parameters are its first variables.
+struct Definition {
+  std::string name;
+  std::vector<Domain> parameters;
+  Domain result;
+  Expr body;
+  uint32_t variables = 0;
+};
+
+struct NamedType {
+  std::string name;
+  Domain domain;
+};
+
+/// Fairness for each thread of a process, or for each value of a variable of some transitions.
+struct Fairness {
+  bool strong = false;
+  uint32_t process = kNoIndex;
+  std::vector<uint32_t> transitions, variables;  ///< side by side
+  Position at;
+};
+
+}  // namespace pidmc

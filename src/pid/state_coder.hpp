@@ -1,0 +1,39 @@
+#pragma once
+
+#include <optional>
+
+#include "pid/program_coder.hpp"
+
+namespace pidmc {
+
+/// Concrete states to canonical keys and back, for a net or a program. A key is valid until the next call.
+class StateCoder {
+ public:
+  StateCoder(const Net& net, Reduction reduction, Relations kept,
+             const Interrupt& interrupt = Interrupt::never());
+  StateCoder(const StateCoder&) = delete;
+
+  KeyView keyOf(const State& state);
+
+  /// Prepares for keyAfter(). The state must stay as it is while that is used.
+  void load(const State& state);
+  /// The step must not fail an assertion.
+  KeyView keyAfter(const Step& step);
+
+  /// Throws KeyError.
+  void decode(KeyView key, State& state);
+
+  /// Of the last state decoded: see KeyDecoder.
+  bool hasTwins() const { return !program_ && decoder_.hasTwins(); }
+  bool isMirrorImage(std::span<const Value> pids) const { return decoder_.isMirrorImage(pids); }
+
+  bool sawOrphan() const { return program_ ? program_->sawOrphan() : encoder_.sawOrphan(); }
+
+ private:
+  KeyScheme scheme_;
+  KeyEncoder encoder_;
+  KeyDecoder decoder_;
+  std::optional<ProgramCoder> program_;
+};
+
+}  // namespace pidmc
