@@ -4,6 +4,7 @@ project(pidmc VERSION 0.1.0 LANGUAGES C CXX
 
 option(PIDMC_TESTS "Build the tests" ON)
 option(PIDMC_MPI "Build the MPI plug-in if MPI is installed" ON)
+option(PIDMC_NATIVE_CODE "Translate models to x86-64 code if asmjit is installed" ON)
 option(PIDMC_WERROR "Treat compiler warnings as errors" OFF)
 set(PIDMC_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as address,undefined or thread")
 
@@ -20,6 +21,7 @@ add_subdirectory(src/base)
 add_subdirectory(storage)
 add_subdirectory(src/model)
 add_subdirectory(src/pid)
+add_subdirectory(src/machine)
 add_subdirectory(src/firing)
 add_subdirectory(src/logic)
 add_subdirectory(src/search)

@@ -145,13 +145,15 @@ Typed Checker::inlined(const Term& call, const Symbol& symbol) {
   requireArguments(call, definition.parameters.size());
   requireContextOf(definition.body, name);
   std::vector<Expr> meanings;
-  std::vector<std::pair<Value, Expr>> evaluatedFirst;
+  std::vector<Expr> evaluatedFirst;
   for (const Domain& type : definition.parameters) {
     Expr argument = checkStored(call.operands[meanings.size()], type);
     const bool isSimple = argument.operands.empty() &&
                           (argument.op <= Op::Root || argument.op == Op::Shared || argument.op == Op::Local);
     meanings.push_back(isSimple ? argument : scratch(type, name.offset).expr);
-    if (!isSimple) evaluatedFirst.emplace_back(meanings.back().value, std::move(argument));
+    if (!isSimple)
+      evaluatedFirst.push_back(Expr::typed(Op::Let, type, {std::move(argument)}, reporter_.at(name.offset),
+                                           meanings.back().value));
   }
   const size_t selfIndex = meanings.size();
   if (!self && contains(definition.body, [&](const Expr& part) {
@@ -163,8 +165,10 @@ Typed Checker::inlined(const Term& call, const Symbol& symbol) {
   while (meanings.size() < definition.variables) meanings.push_back(scratch(Domain{}, name.offset).expr);
 
   Expr result = substituted(definition.body, meanings);
-  for (auto let = evaluatedFirst.rbegin(); let != evaluatedFirst.rend(); ++let)
-    result = {Op::Let, let->first, {std::move(let->second), std::move(result)}, reporter_.at(name.offset)};
+  for (auto let = evaluatedFirst.rbegin(); let != evaluatedFirst.rend(); ++let) {
+    let->operands.push_back(std::move(result));
+    result = std::move(*let);
+  }
   const size_t terms = input::sizeOf(result) + definition.variables;
   if (terms > input::kMaxCallTerms || (inlinedTerms_ += terms) > input::kMaxExpansion / 8) {
     reporter_.fail(name.offset,

@@ -3,22 +3,8 @@
 
 #include "formats/input/limits.hpp"
 #include "formats/tnet/checker.hpp"
-#include "model/values.hpp"
 
 namespace pidmc::tnet {
-namespace {
-
-Expr startOf(const Domain& type, Position at) {
-  if (type.optional || !type.isComposite()) return Expr::constant(ValuePool().start(type), at);
-  std::vector<Expr> parts;
-  if (type.kind == Domain::Kind::Array) parts.push_back(startOf(type.element(), at));
-  for (size_t field = 0; field < type.shape->fields.size(); ++field)
-    parts.push_back(startOf(type.shape->parts[field], at));
-  return Expr::typed(Op::Literal, type, std::move(parts), at);
-}
-
-}  // namespace
-
 std::string Checker::describe(const Domain& type) const {
   if (type.kind == Domain::Kind::Unknown) return "null";
   if (type.optional || type.kind > Domain::Kind::Pid)

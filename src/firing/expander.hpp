@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "firing/groups.hpp"
-#include "model/state.hpp"
+#include "model/token_counts.hpp"
 #include "pid/bits.hpp"
 
 namespace pidmc {
@@ -65,24 +65,17 @@ class DiscardingSink final : public SuccessorSink {
   void receive(const uint64_t* /*keys*/, const uint32_t* /*transitions*/, size_t /*count*/) override {}
 };
 
-struct TokenCounts {
-  Value mostOfOneValue = 0;
-  Value total = 0;
-
-  /// Counts `copies` sets of tokens like `others`, all of different values.
-  void add(TokenCounts others, Value copies = 1) {
-    mostOfOneValue = std::max(mostOfOneValue, others.mostOfOneValue);
-    if (__builtin_mul_overflow(others.total, copies, &others.total))
-      others.total = std::numeric_limits<Value>::max();
-    total = saturatingAdd(total, others.total);
-  }
-};
-
 /// Which edges of a state get a successor's key.
 enum class Edges : uint8_t {
   Every,
   UpToSymmetry,  ///< a binding may be left out if another of its transition is known to give the same key
   None,
+};
+
+/// Why states are interpreted, and where the model gives that reason.
+struct SlowPath {
+  Position at;
+  std::string reason;
 };
 
 /// The one view that every algorithm has of a net: load a key, look at its state, list its successors.
@@ -111,6 +104,9 @@ class Expander {
   virtual bool failsAssertion() { return false; }
   virtual TokenCounts tokenCounts() = 0;
 
+  /// The value of a state formula, if the expander has a quick way to it. `id` is the same for the same
+  /// formula, and for no other.
+  virtual std::optional<Value> quickValueOf(const Expr& /*formula*/, uint64_t /*id*/) { return std::nullopt; }
   /// enabled() of every transition, as bits, or null if the expander has no such table.
   virtual const uint64_t* enabledSet() { return nullptr; }
   /// count() of every place, or null if the expander has no such table or some count reaches kSmallCount.
@@ -122,6 +118,8 @@ class Expander {
 
   /// Whether a successor so far was not clean. Meaningful only if keys keep `parent`.
   virtual bool sawOrphan() const { return false; }
+  /// Set if enough of the states so far were interpreted to slow the run down.
+  virtual std::optional<SlowPath> slowPath() const { return std::nullopt; }
   /// Sets the flags of the statements that have run inside some step.
   virtual void noteStatementsRun(std::vector<uint8_t>& /*ran*/) const {}
 };

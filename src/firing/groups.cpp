@@ -1,6 +1,6 @@
 #include "firing/groups.hpp"
 
-#include "firing/priorities.hpp"
+#include "model/priorities.hpp"
 
 namespace pidmc {
 namespace {

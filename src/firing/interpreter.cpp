@@ -4,9 +4,9 @@
 #include <optional>
 #include <utility>
 
-#include "firing/priorities.hpp"
 #include "model/arcs.hpp"
 #include "model/garbage.hpp"
+#include "model/priorities.hpp"
 
 namespace pidmc {
 

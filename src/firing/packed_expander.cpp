@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "firing/priorities.hpp"
 #include "model/evaluate.hpp"
+#include "model/priorities.hpp"
 
 namespace pidmc {
 

@@ -1,6 +1,6 @@
 #include "firing/rewriting_expander.hpp"
 
-#include "firing/priorities.hpp"
+#include "model/priorities.hpp"
 
 namespace pidmc {
 namespace {

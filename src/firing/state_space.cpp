@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "firing/key_planner.hpp"
+#include "firing/machine_expander.hpp"
 #include "firing/packed_expander.hpp"
 #include "firing/rewriting_expander.hpp"
 
@@ -29,6 +31,22 @@ StateSpace::StateSpace(const Net& net, Reduction reduction, Relations used)
     flat_ = std::move(*flat);
     format_.layout = chooseLayout(flat_);
     tables_ = std::make_unique<EnablingTables>(flat_, *format_.layout);
+    return;
+  }
+  if (getenv("OLD")) return;
+  auto plan = planKeys(net, reduction, format_.relations);
+  if (const auto* obstacle = std::get_if<machine::Obstacle>(&plan)) {
+    slowPath_ = {obstacle->at, obstacle->what()};
+    fprintf(stderr, "SLOW %s\n", obstacle->what());
+  } else {
+    format_.plan = std::move(std::get<machine::KeyPlan>(plan));
+    if (getenv("PLAN"))
+      for (size_t i = 0; i < net.places.size(); ++i) {
+        auto& p = format_.plan->places[i];
+        fprintf(stderr, "%s %s", net.places[i].name.c_str(), p.isTable ? "table" : "bag");
+        for (auto k : p.keys) fprintf(stderr, " %u", k);
+        fprintf(stderr, "; ");
+      }
   }
 }
 
@@ -54,6 +72,7 @@ StateSpace::~StateSpace() = default;
 
 std::unique_ptr<Expander> StateSpace::expander(const Interrupt& interrupt) const {
   if (tables_) return std::make_unique<PackedExpander>(net(), flat_, *tables_);
+  if (format_.plan) return std::make_unique<MachineExpander>(scheme_, *format_.plan, interrupt);
   if (RewritingExpander::suits(scheme_)) return std::make_unique<RewritingExpander>(scheme_, interrupt);
   return std::make_unique<TreeExpander>(scheme_, interrupt);
 }

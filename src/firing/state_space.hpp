@@ -6,6 +6,7 @@
 #include "firing/expander.hpp"
 #include "firing/layout.hpp"
 #include "firing/preserved.hpp"
+#include "machine/key_plan.hpp"
 #include "model/interrupt.hpp"
 #include "pid/scheme.hpp"
 
@@ -17,7 +18,9 @@ struct EnablingTables;
 struct KeyFormat {
   Reduction reduction = Reduction::Auto;
   Relations relations;
-  std::optional<Layout> layout;  ///< for packed markings; pid-trees otherwise
+  /// For packed markings, or for the machine's keys; with neither, all keys are general ones.
+  std::optional<Layout> layout;
+  std::optional<machine::KeyPlan> plan;
 };
 
 /// A net's states as keys. Shared by all threads; `net` must outlive it.
@@ -37,12 +40,15 @@ class StateSpace {
   Preserved preserved() const { return {.relations = format_.relations}; }
   std::unique_ptr<Expander> expander(const Interrupt& interrupt = Interrupt::never()) const;
   std::vector<uint64_t> initialKey() const;
+  /// Set if every state is interpreted.
+  const std::optional<SlowPath>& slowPath() const { return slowPath_; }
 
  private:
   KeyFormat format_;
   KeyScheme scheme_;
   FlatNet flat_;
   std::unique_ptr<EnablingTables> tables_;
+  std::optional<SlowPath> slowPath_;
 };
 
 }  // namespace pidmc

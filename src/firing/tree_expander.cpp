@@ -29,22 +29,28 @@ uint64_t TreeExpander::expand(Edges edges, SuccessorSink& sink, uint64_t* firing
   return total;
 }
 
-uint64_t TreeExpander::expandGroup(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings) {
-  const bool skipMirrorImages = edges != Edges::Every && decoded_ && coder_.hasTwins();
+uint64_t TreeExpander::forEachSuccessor(uint32_t transition, uint64_t* firings,
+                                        FunctionRef<void(const Step&)> visit) {
   uint64_t total = 0;
   interpreter_.forEachBinding(transition, [&] {
-    if (!skipMirrorImages || !bindingIsMirrorImage()) {
+    if (!skipsMirrorImages_ || !bindingIsMirrorImage()) {
       const Step& step = interpreter_.fire();
-      if (edges != Edges::None && !step.failedAssertion) {
-        if (!std::exchange(hasTree_, true)) coder_.load(state_);
-        sink.add(coder_.keyAfter(step), transition);
-      }
+      if (!step.failedAssertion) visit(step);
     }
     ++firings[transition];
     ++total;
     return true;
   });
   return total;
+}
+
+uint64_t TreeExpander::expandGroup(uint32_t transition, Edges edges, SuccessorSink& sink, uint64_t* firings) {
+  skipsMirrorImages_ = edges != Edges::Every && decoded_ && coder_.hasTwins();
+  return forEachSuccessor(transition, firings, [&](const Step& step) {
+    if (edges == Edges::None) return;
+    if (!std::exchange(hasTree_, true)) coder_.load(state_);
+    sink.add(coder_.keyAfter(step), transition);
+  });
 }
 
 KeyView TreeExpander::encode(const State& state) {

@@ -28,6 +28,8 @@ class TreeExpander final : public Expander {
   bool sawOrphan() const override { return coder_.sawOrphan(); }
   void noteStatementsRun(std::vector<uint8_t>& ran) const override;
 
+  /// Counts the transition's edges, and visits the steps of those that have a successor.
+  uint64_t forEachSuccessor(uint32_t transition, uint64_t* firings, FunctionRef<void(const Step&)> visit);
   /// Whether one of the transition's edges has a successor.
   bool moves(uint32_t transition);
 
@@ -39,7 +41,7 @@ class TreeExpander final : public Expander {
   State state_;
   Interpreter interpreter_;
   StateCoder coder_;
-  bool decoded_ = false, hasTree_ = false;
+  bool decoded_ = false, hasTree_ = false, skipsMirrorImages_ = false;
   std::vector<Value> pids_;
 };
 

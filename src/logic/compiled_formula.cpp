@@ -1,6 +1,7 @@
 #include "logic/compiled_formula.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <limits>
 #include <optional>
 
@@ -148,6 +149,8 @@ struct CompiledFormula::Program {
 
 CompiledFormula::CompiledFormula(const Net& net, const Expr& expr, size_t variables)
     : expr_(&expr), variables_(variables) {
+  static std::atomic<uint64_t> made = 0;
+  id_ = made++;
   if (expr.operands.empty()) return;
   Program program;
   if (CountSum sum; sum.add(expr, true)) {
@@ -180,7 +183,11 @@ CompiledFormula::~CompiledFormula() = default;
 Value CompiledFormula::valueIn(StateEvaluator& evaluator) const {
   Expander& expander = evaluator.expander();
   const uint64_t* const enabled = program_ ? expander.enabledSet() : nullptr;
-  if (enabled == nullptr) return evaluator.valueOf(*expr_, variables_);
+  if (enabled == nullptr) {
+    const std::optional<Value> quick =
+        expr_->op == Op::Constant ? expr_->value : expander.quickValueOf(*expr_, id_);
+    return quick ? *quick : evaluator.valueOf(*expr_, variables_);
+  }
   if (!program_->readsCounts) return !program_->refutation.holds(enabled, nullptr);
   const Value* const counts = expander.smallCounts();
   if (counts == nullptr) return evaluator.valueOf(*expr_, variables_);

@@ -7,8 +7,8 @@
 namespace pidmc {
 
 /// A state formula, made ready to be asked of very many states. If it only combines `enabled`, `deadlock` and
-/// comparisons of sums of whole places, it is answered from an expander's tables; otherwise, and where the
-/// expander has none, it is interpreted. Threads may share it.
+/// comparisons of sums of whole places, it is answered from an expander's tables. Otherwise the expander may
+/// compile it, and failing that it is interpreted. Threads may share it.
 class CompiledFormula {
  public:
   /// `expr` must outlive it. `variables` is the number that the enclosing property binds.
@@ -36,6 +36,7 @@ class CompiledFormula {
 
   const Expr* expr_;
   size_t variables_;
+  uint64_t id_;
   std::unique_ptr<Program> program_;
 };
 

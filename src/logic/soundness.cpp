@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "firing/priorities.hpp"
 #include "logic/examinations.hpp"
 #include "model/analysis.hpp"
+#include "model/priorities.hpp"
 
 namespace pidmc {
 namespace {

@@ -1,5 +1,7 @@
 #include "model/expression.hpp"
 
+#include "model/values.hpp"
+
 namespace pidmc {
 
 Expr Expr::unary(Op op, Expr operand, Position at) {
@@ -17,6 +19,15 @@ Expr Expr::binary(Op op, Expr left, Expr right, Position at) {
 bool Expr::operator==(const Expr& other) const {
   const bool sameType = type == other.type || (type && other.type && *type == *other.type);
   return op == other.op && value == other.value && sameType && operands == other.operands;
+}
+
+Expr startOf(const Domain& type, Position at) {
+  if (type.optional || !type.isComposite()) return Expr::constant(ValuePool().start(type), at);
+  std::vector<Expr> parts;
+  if (type.kind == Domain::Kind::Array) parts.push_back(startOf(type.element(), at));
+  for (size_t field = 0; field < type.shape->fields.size(); ++field)
+    parts.push_back(startOf(type.shape->parts[field], at));
+  return Expr::typed(Op::Literal, type, std::move(parts), at);
 }
 
 bool isTemporal(const Expr& expr) {

@@ -51,7 +51,7 @@ enum class Op : uint8_t {
   // Variables and data. `type` is that of the result, unless it says otherwise.
   Shared,   ///< the shared variable `value`
   Local,    ///< the local `value` of the running thread, or of a `do` block
-  Let,      ///< sets variable `value` to the first operand, and is the second
+  Let,      ///< sets variable `value`, of `type`, to the first operand, and is the second
   Fit,      ///< its operand, or a model error if that is not of `type`; `value` is 1 for an index
   Field,    ///< field `value` of a record of `type`
   Index,    ///< of an array of `type`
@@ -138,6 +138,9 @@ inline bool uses(const Expr& expr, Op op) {
 constexpr bool bindsVariable(Op op) {
   return op == Op::Bind || op == Op::Let || (op >= Op::ForallIn && op <= Op::CountIn);
 }
+
+/// The value that a variable of the type starts with; it must have one.
+Expr startOf(const Domain& type, Position at);
 
 bool isTemporal(const Expr& expr);
 

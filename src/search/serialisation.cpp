@@ -88,6 +88,15 @@ PIDMC_TUPLE(SavedArray, it.bytes, it.tail)
 
 }  // namespace pidmc::storage
 
+namespace pidmc::machine {
+
+PIDMC_TUPLE(KeyPlan::Place, it.isTable, it.keys, it.countBits)
+PIDMC_TUPLE(KeyPlan::Numbers, it.low, it.bits)
+PIDMC_RECORD(KeyPlan, named("places", it.places), named("numbers", it.numbers), named("labels", it.labels),
+             named("most_nodes", it.mostNodes), named("most_rows", it.mostRows))
+
+}  // namespace pidmc::machine
+
 namespace pidmc {
 
 PIDMC_TUPLE(Source, it.name, it.text)
@@ -106,7 +115,7 @@ PIDMC_RECORD(Tuning, named("memory", it.memory), named("threads", it.threads),
              named("checkpoint_milliseconds", it.checkpointMilliseconds))
 PIDMC_RECORD(Layout, named("slots", it.slots), named("fields", it.fields), named("words", it.words))
 PIDMC_RECORD(KeyFormat, named("reduction", it.reduction), named("relations", it.relations.bits),
-             named("layout", it.layout))
+             named("layout", it.layout), named("plan", it.plan))
 PIDMC_RECORD(Preserved, named("counts", it.counts), named("relations", it.relations.bits),
              named("logics", it.logics))
 PIDMC_RECORD(ShareRecord, named("end", it.end), named("cursor", it.cursor), named("layer_end", it.layerEnd),

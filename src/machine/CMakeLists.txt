@@ -1,0 +1,19 @@
+pidmc_component(machine
+  SOURCES cell_map.cpp cell_states.cpp key_schema.cpp fixed_code.cpp label_code.cpp link_code.cpp forest.cpp descent_code.cpp cell_coder.cpp
+          cell_encoding.cpp runtime.cpp helpers.cpp assembler.cpp compile_scalars.cpp compile_data.cpp
+          compile_sets.cpp compile_tokens.cpp body_compiler.cpp transition_compiler.cpp native_code.cpp machine.cpp
+  USES model pid)
+
+# Native code is an option: any other processor, or an asmjit with another interface, gets the portable code.
+find_package(asmjit QUIET)
+if(PIDMC_NATIVE_CODE AND asmjit_FOUND AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  include(CheckCXXSourceCompiles)
+  set(CMAKE_REQUIRED_LIBRARIES asmjit::asmjit)
+  check_cxx_source_compiles("#include <asmjit/x86.h>
+    int main() { asmjit::InstId id = asmjit::x86::Inst::kIdMov; asmjit::x86::Assembler().newLabel(); return id; }"
+    PIDMC_ASMJIT_FITS)
+  if(PIDMC_ASMJIT_FITS)
+    target_compile_definitions(pidmc_machine PRIVATE PIDMC_NATIVE_CODE)
+    target_link_libraries(pidmc_machine PRIVATE $<BUILD_INTERFACE:asmjit::asmjit>)
+  endif()
+endif()

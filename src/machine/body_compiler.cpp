@@ -1,0 +1,332 @@
+// A choice leaves a note of where to go on, and a way that ends, or has to wait, goes back to the last note.
+// The registers that a way has set before a choice are still there then, unless the choice is inside a loop.
+// In a body with such a choice, all the registers are saved at each, and every twin is tried.
+#include "machine/body_compiler.hpp"
+
+#include <algorithm>
+
+#include "machine/runtime.hpp"
+
+namespace pidmc::machine {
+
+void Picks::pick(Address node, Assembler::Label skip) {
+  enabled_ = enabled_ && count_ < static_cast<Value>(Runtime::kMostPicks);
+  if (!enabled_) return;
+  const Assembler::Label picked = out_.label();
+  out_.jumpIf(Operation::Kind::IfEqual, CellMap::kSkipsTwins, CellMap::kZero, picked);
+  out_.add({.kind = Operation::Kind::Call, .a = node, .b = count(), .helper = Runtime::pick}, skip);
+  out_.bind(picked);
+  ++count_;
+}
+
+void Picks::countAtRunTime() {
+  if (enabled_) counter_ = out_.compute(Operation::Kind::Move, count());
+}
+
+void Picks::notePick() {
+  if (!enabled_ || !counter_) return;
+  const Assembler::Label full = out_.stop(kTooMuchWork);
+  out_.add({Operation::Kind::Store, 0, CellMap::kZero,
+            out_.compute(Operation::Kind::Add, *counter_, out_.constant(1), full), *counter_},
+           full);
+}
+
+namespace {
+
+using Does = Instruction::Kind;
+
+class BodyCompiler {
+ public:
+  using Kind = Operation::Kind;
+  using Label = Assembler::Label;
+
+  BodyCompiler(const Transition& transition, uint32_t index, Expressions& expressions, Picks picks,
+               Address ran)
+      : body_(transition.body),
+        index_(static_cast<Address>(index)),
+        in_(expressions),
+        out_(expressions.out),
+        picks_(picks),
+        ran_(ran),
+        loops_(body_.size()),
+        startsClean_(transition.isStep()) {}
+
+  void run(Label done, FunctionRef<void(uint32_t)> finish) {
+    const bool hasChoices = std::ranges::any_of(body_, isChoice);
+    savesRegisters_ = choosesInLoop();
+    if (savesRegisters_) picks_.disable();
+    firstRegister_ = out_.usedRegisters();
+    if (std::ranges::any_of(body_, [&](const Instruction& instruction) {
+          return isChoice(instruction) && instruction.kind != Does::Fork;
+        }))
+      picks_.countAtRunTime();
+    const Label undo = out_.label();
+    clean_ = done;
+    startsClean_ = startsClean_ && !hasChoices;
+    fail_ = hasChoices ? out_.label() : undo;
+    if (hasChoices) out_.add({Kind::Choice, out_.registers()}, undo);
+    for (size_t at = 0; at < body_.size(); ++at) labels_.push_back(out_.label());
+    for (uint32_t at = 0; at < body_.size(); ++at) {
+      out_.bind(labels_[at]);
+      compileOrStop(at, finish);
+    }
+    compileSaves();
+    if (hasChoices) {
+      out_.bind(fail_);
+      out_.add({Kind::Fail});
+    }
+    out_.bind(undo);
+    out_.add({Kind::Undo});
+    out_.jump(done);
+  }
+
+ private:
+  static bool isChoice(const Instruction& instruction) {
+    return instruction.kind == Does::Choose || instruction.kind == Does::Fork ||
+           std::ranges::count(instruction.arguments, Op::Bind, &Expr::op) != 0;
+  }
+
+  /// A loop is a stretch of the body, from its head to the last instruction that leads back there.
+  bool choosesInLoop() const {
+    for (uint32_t at = 0; at < body_.size(); ++at) {
+      std::vector<uint32_t> heads = body_[at].next;
+      if (body_[at].kind == Does::Next) heads = {body_[at].index};
+      for (const uint32_t head : heads) {
+        const bool isLoop = head <= at && (body_[head].kind == Does::Round || body_[head].kind == Does::For);
+        if (isLoop && std::any_of(&body_[head], &body_[at] + 1, isChoice)) return true;
+      }
+    }
+    return false;
+  }
+
+  /// On a Fail, the code goes on at `resume`, with `position` as it is now.
+  void leaveChoice(Address position, Label resume) {
+    out_.add({Kind::Choice, position}, resume);
+    if (!savesRegisters_) return;
+    // How many there are is known only at the end.
+    saves_.push_back({out_.label(), out_.label()});
+    out_.jump(saves_.back().first);
+    out_.bind(saves_.back().second);
+  }
+
+  void compileSaves() {
+    const Address count = out_.usedRegisters() - firstRegister_;
+    for (const auto& [save, back] : saves_) {
+      out_.bind(save);
+      out_.add({Kind::Call, out_.constant(-out_.usedRegisters()), 0, 0, 0, count, 0, Runtime::keep},
+               out_.stop(kTooMuchWork));
+      out_.jump(back);
+    }
+  }
+
+  void compileOrStop(uint32_t at, FunctionRef<void(uint32_t)> finish) {
+    const Instruction& instruction = body_[at];
+    const Assembler::Mark mark = out_.mark();
+    const size_t saves = saves_.size();
+    try {
+      if (instruction.kind == Does::Finish) {
+        finish(instruction.index);
+        emit(Runtime::emit);
+      } else {
+        compile(at);
+      }
+    } catch (const Obstacle& obstacle) {
+      // Later instructions may name its variables.
+      if (instruction.variable != kNoIndex || isChoice(instruction) || instruction.kind == Does::Finish) {
+        if (instruction.kind != Does::For && instruction.kind != Does::Choose) throw;
+        in_.declare(instruction.variable, *instruction.target.type);
+      }
+      out_.takeBack(mark);
+      saves_.resize(saves);
+      const Label stop = out_.stop(Obstacle(instruction.at, obstacle.what()));
+      out_.jump(loops_[at] = stop);
+    }
+  }
+
+  /// Whether there is nothing to undo, and no choice to go back to.
+  bool isUntouchedAt(uint32_t at) const {
+    return startsClean_ &&
+           std::all_of(body_.begin(), body_.begin() + at + 1, [](const Instruction& instruction) {
+             return (instruction.kind == Does::Skip || instruction.kind == Does::Await) &&
+                    !uses(instruction.value, Op::Fresh);
+           });
+  }
+
+  void emit(Helper helper) {
+    out_.add({.kind = Kind::Call, .b = picks_.count(), .base = index_, .helper = helper},
+             out_.stop(kIrregularSuccessor));
+    out_.jump(fail_);
+  }
+
+  void markRun(const Instruction& instruction) {
+    if (instruction.statement != kNoIndex)
+      out_.move(ran_ + static_cast<Address>(instruction.statement), out_.constant(1));
+  }
+
+  void compile(uint32_t at) {
+    const Instruction& instruction = body_[at];
+    const std::vector<uint32_t>& next = instruction.next;
+    const bool marksFirst = instruction.kind == Does::Assert || instruction.kind >= Does::Branch;
+    if (marksFirst) markRun(instruction);
+    switch (instruction.kind) {
+      case Does::Round: in_.countRound(); break;
+      case Does::Assign: in_.assign(instruction.target, instruction.value); break;
+      case Does::Await: in_.branch(instruction.value, false, isUntouchedAt(at) ? clean_ : fail_); break;
+      case Does::Assert:
+        in_.branch(instruction.value, true, labels_[next[0]]);
+        return emit(Runtime::emitFailure);
+      case Does::Branch: in_.branch(instruction.value, false, labels_[next[1]]); break;
+      case Does::Fork: return fork(next);
+      case Does::Choose: choose(instruction); break;
+      case Does::Push: push(instruction); break;
+      case Does::Pop: pop(instruction); break;
+      case Does::Spawn: spawn(instruction); break;
+      case Does::Take:
+      case Does::Read:
+      case Does::Absent:
+      case Does::Give: useTokens(instruction); break;
+      case Does::For:
+        if (instruction.checksOrder)
+          throw Obstacle(
+              instruction.at,
+              "the rounds of this loop are not plainly independent, so each order of them is tried");
+        loops_[at] = in_.openRange(instruction.value, instruction.variable, *instruction.target.type,
+                                   labels_[next[1]], true)
+                         .next;
+        in_.countRound();
+        break;
+      case Does::Next: return out_.jump(loops_[instruction.index]);
+      default: break;
+    }
+    if (!marksFirst) markRun(instruction);
+    if (next[0] != at + 1) out_.jump(labels_[next[0]]);
+  }
+
+  void fork(const std::vector<uint32_t>& branches) {
+    for (size_t branch = 0; branch + 1 < branches.size(); ++branch) {
+      const Label later = out_.label();
+      leaveChoice(out_.registers(), later);
+      out_.jump(labels_[branches[branch]]);
+      out_.bind(later);
+    }
+    out_.jump(labels_[branches.back()]);
+  }
+
+  void choose(const Instruction& instruction) {
+    const Domain& type = *instruction.target.type;
+    const Expressions::Cursor cursor =
+        in_.openRange(instruction.value, instruction.variable, type, fail_, false);
+    const bool isNode = CellMap::isNode(type) && !type.optional;
+    if (isNode) picks_.pick(in_.variables[instruction.variable].cell, cursor.next);
+    leaveChoice(cursor.position, cursor.next);
+    if (isNode) picks_.notePick();
+  }
+
+  void push(const Instruction& instruction) {
+    const Domain type = in_.typeOf(instruction.target);
+    const Address width = in_.map.sizeOf(type.element());
+    const Location queue = in_.locate(instruction.target);
+    const Address size = in_.load(queue);
+    out_.jumpIf(Kind::IfEqual, size, out_.constant(instruction.index), fail_);
+    in_.assign(in_.indexed(queue + 1, size, width), type.element(), instruction.value);
+    in_.write(queue, out_.compute(Kind::Add, size, out_.constant(1), fail_), true);
+  }
+
+  void pop(const Instruction& instruction) {
+    const Domain type = in_.typeOf(instruction.target);
+    const Address width = in_.map.sizeOf(type.element());
+    const Location queue = in_.locate(instruction.target);
+    out_.jumpIf(Kind::IfEqual, in_.load(queue), CellMap::kZero, fail_);
+    in_.copy({in_.declare(instruction.variable, type.element()).cell}, queue + 1, width, false);
+    out_.add({Kind::Call, 0, in_.addressOf(queue), 0, 0, width, 0, Runtime::removeFront},
+             out_.stop(kTooMuchWork));
+  }
+
+  void spawn(const Instruction& instruction) {
+    const CellMap& map = in_.map;
+    const Process& process = map.net.processes[instruction.index];
+    std::vector<Location> arguments;
+    for (const Expr& argument : instruction.arguments)
+      arguments.push_back(in_.locateAs(argument, process.locals[arguments.size()].domain));
+    const Address child = in_.declare(instruction.variable, Domain::pid()).cell;
+    out_.add({Kind::Call, child, in_.self, 0, 0, process.entry != kNoIndex, 0, Runtime::addPid},
+             out_.stop(kNeedsNodes));
+    if (process.entry == kNoIndex) return;
+    Expressions thread = in_;
+    const Address frame = in_.indexed({0}, child, map.blockSize).shift;
+    enterThread(thread, instruction.index, child, frame);
+    in_.write({map.blocks + CellMap::kPoint, frame}, out_.constant(process.entry + 1), true);
+    for (size_t local = 0; local < process.locals.size(); ++local) {
+      const Local& declared = process.locals[local];
+      if (local < arguments.size()) {
+        in_.copy(thread.locals[local], arguments[local], map.sizeOf(declared.domain), true);
+      } else if (declared.observed && hasStart(declared.domain)) {
+        in_.assign(thread.locals[local], declared.domain, startOf(declared.domain, instruction.at));
+      }
+    }
+    for (const Instruction& assignment : process.start) thread.assign(assignment.target, assignment.value);
+  }
+
+  void useTokens(const Instruction& instruction) {
+    const Scalar weight =
+        in_.checked(in_.scalar(instruction.value, Domain{}), Domain::range(0, Domain{}.high));
+    if (instruction.kind == Does::Absent)
+      return out_.jumpIf(Kind::IfLessEqual, weight.cell,
+                         in_.countTokens(instruction.index, instruction.arguments).cell, fail_);
+    const Label past = out_.label();
+    if (weight.low == 0) out_.jumpIf(Kind::IfEqual, weight.cell, CellMap::kZero, past);
+    if (instruction.kind == Does::Give) {
+      in_.addToken(instruction.index, instruction.arguments, weight);
+    } else {
+      takeOrRead(instruction, weight);
+    }
+    out_.bind(past);
+  }
+
+  void takeOrRead(const Instruction& instruction, Scalar weight) {
+    Label next = fail_;
+    std::vector<Address> nodes;
+    const Expressions::Token token =
+        in_.openTokens(instruction.index, instruction.arguments, next,
+                       [&](Address node, Label /*skip*/) { nodes.push_back(node); });
+    out_.jumpIf(Kind::IfLess, in_.load(token.count), weight.cell, next);
+    // Two picks would have to be counted together, which is not worth it.
+    if (nodes.size() > 1 || (!nodes.empty() && !isChoice(instruction))) picks_.disable();
+    if (!nodes.empty()) picks_.pick(nodes[0], next);
+    if (isChoice(instruction)) leaveChoice(out_.registers(), next);
+    if (!nodes.empty()) picks_.notePick();
+    if (instruction.kind == Does::Take)
+      in_.removeToken(instruction.index, in_.held(instruction.index, token), weight, fail_);
+  }
+
+  const std::vector<Instruction>& body_;
+  const Address index_;
+  Expressions& in_;
+  Assembler& out_;
+  Picks picks_;
+  const Address ran_;
+  std::vector<Label> labels_, loops_;
+  Label fail_{}, clean_{};
+  bool startsClean_, savesRegisters_ = false;
+  Address firstRegister_ = 0;
+  std::vector<std::pair<Label, Label>>
+      saves_;  ///< where the registers are saved, and where that goes back to
+};
+
+}  // namespace
+
+void enterThread(Expressions& expressions, uint32_t process, Address thread, Address frame) {
+  const CellMap& map = expressions.map;
+  expressions.variables.assign(1, {Domain::pid(), thread});
+  expressions.self = thread;
+  expressions.localTypes = &map.net.processes[process].locals;
+  expressions.locals.clear();
+  for (const Address local : map.locals[process]) expressions.locals.push_back({local, frame});
+}
+
+void compileBody(const Transition& transition, uint32_t index, Expressions& expressions, Picks picks,
+                 Address ran, Assembler::Label done, FunctionRef<void(uint32_t)> finish) {
+  BodyCompiler(transition, index, expressions, picks, ran).run(done, finish);
+}
+
+}  // namespace pidmc::machine

@@ -1,0 +1,135 @@
+#pragma once
+
+#include <optional>
+
+#include "machine/descent_code.hpp"
+#include "machine/fixed_code.hpp"
+
+namespace pidmc::machine {
+
+/// A cell that a step has set, and what it held before.
+struct Change {
+  Value address, old;
+};
+
+/// One of several equal subtrees in a row, which no link tells apart: the nodes from `begin` to `begin +
+/// size`.
+struct Twin {
+  uint32_t begin, size;
+  uint32_t copy, copies;
+  uint32_t outer;  ///< the twin that it is in; 0 for none
+};
+
+/// Turns cells into a key, and back. This is part of the store format.
+///
+///     key = 01 fixed varying... [forest] [links]           each of the first two a Record
+///
+/// General keys start with 1, so the two never meet.
+///
+/// A successor's key is made from its predecessor's: fixed fields are changed in place, only the labels that
+/// the step has touched are written anew, and parts that it has left alone are copied.
+class CellCoder {
+ public:
+  /// A longer key is left to the general form.
+  static constexpr size_t kLongestKey = 4096;
+
+  CellCoder(const CellMap& map, const Interrupt& interrupt);
+
+  static bool isRegular(KeyView key) { return key[0] >> 62 == 1; }
+
+  /// Makes all cells blank, for a state that comes from elsewhere.
+  void clear(Value* cells);
+  /// Throws KeyError and NeedsRoom.
+  void decode(KeyView key, Value* cells);
+
+  /// These write up to kLongestKey words and return their number, or 0 for an irregular state.
+  size_t encode(const Value* cells, uint64_t* key);
+  size_t encodeAfter(const Value* cells, std::span<const Change> changes, uint64_t* key);
+  /// Why the last state was irregular.
+  const Obstacle& obstacle() const { return *obstacle_; }
+
+  // Of the decoded state.
+  TokenCounts tokenCounts() const { return tokens_; }
+  const Twin* twins() const { return twins_.data(); }
+  const uint32_t* twinOf() const { return twinOf_.data(); }  ///< by node: the innermost
+  bool hasTwins() const { return twins_.size() > 1; }
+  std::span<const Forest::Node> nodes() const {
+    return std::span(forest_.nodes).first(labels_.lastNode() + 1).subspan(firstNode_);
+  }
+
+  bool sawOrphan() const { return descent_.sawOrphan(); }
+
+ private:
+  /// What has to be written anew when a cell changes.
+  struct Effect {
+    enum : uint8_t {
+      kFixed = 1,
+      kVarying = 2,
+      kLabel = 4,
+      kMembers = 8,
+      kTarget = 16,
+      kLinks = 32,
+      kFamily = 64
+    };
+
+    uint8_t parts = 0;
+    uint16_t node = 0;   ///< whose label; for kMembers, the first node of the mask's word
+    uint32_t index = 0;  ///< of a fixed field, or of a varying record
+  };
+  struct Run {
+    uint32_t begin, size, copies;
+  };
+
+  void noteEffects();
+  void noteRecord(const Field* field, const Field* end, Address shift, Effect effect);
+  void noteRelation(const Relation& relation, size_t depth, Address shift);
+
+  void clearNodes(Value* cells);
+  void readNodes(WordReader& in);
+  void readChildren(WordReader& in, uint32_t above);
+  void findTwins();
+
+  size_t encodeRest(const Value* cells, std::span<const Change> changes, uint8_t parts, bool fixedIsDone,
+                    uint64_t* key);
+  void writeVarying(const Value* cells, std::span<const Change> changes, WordWriter& out);
+  void relabel(const Value* cells, std::span<const Change> changes);
+  bool writeNodes(const Value* cells, WordWriter& out, bool familyChanged);
+  uint32_t dropInactive(uint32_t last);
+  size_t finish(WordWriter& out, uint64_t* key);
+  bool refuse(Position at, const char* reason);
+
+  const CellMap& map_;
+  const KeySchema schema_;
+  FixedCode fixed_;
+  LabelCode labels_;
+  LinkCode links_;
+  DescentCode descent_;
+  Forest forest_;
+  const uint32_t firstNode_;  ///< the symmetric values before it are not folded
+  const bool hasNodes_;
+  std::vector<Effect> effects_;
+  std::vector<std::pair<Address, Address>>
+      unfixed_;  ///< the stretches of global cells that have no fixed field
+
+  // The decoded state.
+  std::vector<uint64_t> source_;
+  size_t sourceWords_ = 0, sourceEnd_ = 0;
+  std::vector<size_t> starts_;  ///< of each varying record, and of what follows them
+  bool hasUnheld_ = false;
+  Value* cells_ = nullptr;
+  TokenCounts tokens_;
+  std::vector<uint32_t> nodeAt_, twinOf_;
+  uint32_t positions_ = 0, twinsEnd_ = 0;
+  std::vector<uint8_t> linked_;
+  std::vector<Run> runs_;
+  std::vector<Twin> twins_;
+
+  // The successor at hand.
+  uint64_t stamp_ = 0;
+  std::vector<uint64_t> relabelledAt_, rewrittenAt_;  ///< stamps, by node and by varying record
+  std::vector<uint32_t> rewritten_;
+  bool losesHold_ = false;
+  std::optional<Obstacle> obstacle_;
+};
+
+}  // namespace pidmc::machine

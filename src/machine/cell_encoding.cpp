@@ -1,0 +1,189 @@
+// The CellCoder's writing of keys.
+#include <algorithm>
+#include <utility>
+
+#include "machine/cell_coder.hpp"
+#include "machine/record_code.hpp"
+
+namespace pidmc::machine {
+
+bool CellCoder::refuse(Position at, const char* reason) {
+  obstacle_.emplace(at, reason);
+  return false;
+}
+
+size_t CellCoder::finish(WordWriter& out, uint64_t* key) {
+  if (out.full()) return refuse({}, "a state's key is longer than 32 KiB");
+  size_t words = out.finish();
+  while (key[words - 1] == 0) --words;
+  return words;
+}
+
+[[gnu::flatten]] void CellCoder::relabel(const Value* cells, std::span<const Change> changes) {
+  const uint32_t decoded = labels_.lastNode();
+  const auto touch = [&](Value index) {
+    // Null is no node, and a new one is yet to get its first label.
+    if (index == 0 || index > decoded || std::exchange(relabelledAt_[index], stamp_) == stamp_) return;
+    const Label label = labels_.labelOf(cells, static_cast<uint32_t>(index));
+    Forest::Node& node = forest_.nodes[index];
+    if (label.key == node.label.key && label.length == node.label.length && !label.isLong()) return;
+    forest_.loosen(static_cast<uint32_t>(index));
+    node.label = label;
+    losesHold_ |= label.isHeld == 0;
+  };
+  for (const Change& change : changes) {
+    if (change.address < 0) continue;
+    const Effect effect = effects_[change.address];
+    if ((effect.parts & Effect::kLabel) != 0) {
+      touch(effect.node);
+    } else if (effect.parts == Effect::kTarget) {
+      touch(change.old);
+      touch(cells[change.address]);
+    } else if (effect.parts == Effect::kMembers) {
+      for (auto flipped = static_cast<uint64_t>(change.old ^ cells[change.address]); flipped != 0;
+           flipped &= flipped - 1)
+        touch(effect.node + std::countr_zero(flipped));
+    }
+  }
+  for (uint32_t index = decoded + 1; index <= cells[CellMap::kLastNode]; ++index) {
+    forest_.add(index, labels_.labelOf(cells, index));
+    losesHold_ |= forest_.nodes[index].label.isHeld == 0;
+  }
+}
+
+/// Keeps the pids that are held and those that links reach from them, and drops the others with their links.
+/// Returns the first that it has dropped, or one past the last.
+uint32_t CellCoder::dropInactive(uint32_t last) {
+  Forest::Node* const nodes = forest_.nodes.data();
+  uint32_t inactive = 0;
+  for (uint32_t node = firstNode_; node <= last; ++node)
+    inactive += !(nodes[node].kept = nodes[node].label.isHeld != 0);
+  const std::span<Link> links = links_.links();
+  size_t reached = 0;
+  for (size_t before = SIZE_MAX; inactive != 0 && std::exchange(before, reached) != reached;) {
+    for (size_t index = reached; index < links.size(); ++index) {
+      const Link link = links[index];
+      bool isReached = true;
+      for (uint32_t weak = links_.weakNodes(link); weak != 0; weak &= weak - 1)
+        isReached &= nodes[link.nodes[std::countr_zero(weak)]].kept;
+      if (!isReached) continue;
+      for (const uint16_t node : link.nodes) inactive -= node != 0 && !std::exchange(nodes[node].kept, true);
+      links[index] = std::exchange(links[reached++], link);
+    }
+  }
+  if (inactive == 0) return last + 1;
+  links_.keepFirst(reached);
+  uint32_t first = last + 1;
+  for (uint32_t node = firstNode_; inactive != 0; ++node) {
+    if (nodes[node].kept) continue;
+    --inactive;
+    forest_.loosen(node);
+    first = std::min(first, node);
+  }
+  return first;
+}
+
+bool CellCoder::writeNodes(const Value* cells, WordWriter& out, bool familyChanged) {
+  const auto last = static_cast<uint32_t>(cells[CellMap::kLastNode]);
+  if (const Relation* misfit = links_.isUsed() ? links_.gather(cells) : nullptr)
+    return refuse(misfit->at,
+                  "a number beside pids or symmetric values is far larger than in any state of the sample "
+                  "that its layout was chosen by");
+  const uint32_t firstLost = losesHold_ || hasUnheld_ ? dropInactive(last) : last + 1;
+  if ((familyChanged || firstLost <= last) && !descent_.isFlat() &&
+      !descent_.hang(cells, forest_, std::min(firstLost, labels_.lastNode() + 1), last))
+    return refuse(
+        {}, "a thread has outlived its parent under the reduction 'stripped'; 'complete' is quick with that");
+  forest_.write(out);
+  if (!links_.isUsed()) return true;
+  const uint32_t* const positions = links_.links().empty() ? nullptr : forest_.positions(links_.links());
+  return links_.write(out, positions, forest_.size()) || refuse({}, "links join too many pids");
+}
+
+size_t CellCoder::encode(const Value* cells, uint64_t* key) {
+  WordWriter out(key, key + kLongestKey);
+  out.field(1, 2);
+  RecordWriter globals(cells, 0);
+  globals.write(out, schema_.fixed);
+  for (const Record& record : schema_.varying) globals.write(out, record);
+  labels_.beginReading();
+  forest_.nodes[0] = {};
+  forest_.save(0);
+  const auto last = static_cast<uint32_t>(cells[CellMap::kLastNode]);
+  for (uint32_t node = firstNode_; node <= last; ++node) forest_.add(node, labels_.labelOf(cells, node));
+  losesHold_ = true;
+  const bool isRegular = !hasNodes_ || writeNodes(cells, out, true);
+  labels_.setLastNode(last);
+  return isRegular ? finish(out, key) : 0;
+}
+
+size_t CellCoder::encodeAfter(const Value* cells, std::span<const Change> changes, uint64_t* key) {
+  const uint64_t* const source = source_.data();
+  size_t words = std::max(sourceWords_, starts_[0] / 64 + 1);
+  key[0] = source[0];
+  for (size_t word = 1; word < words; ++word) key[word] = source[word];
+  uint8_t parts = 0;
+  bool fixedFits = true;
+  const Effect* const effects = effects_.data();
+  for (const Change& change : changes) {
+    if (change.address < 0) continue;
+    const Effect effect = effects[change.address];
+    parts |= effect.parts;
+    if (effect.parts == Effect::kFixed)
+      fixedFits &= fixed_.isNarrow() && fixed_.change(key, effect.index, cells[change.address]);
+  }
+  if (parts > Effect::kFixed || !fixedFits) return encodeRest(cells, changes, parts, fixedFits, key);
+  while (key[words - 1] == 0) --words;
+  return words;
+}
+
+[[gnu::always_inline]] inline void CellCoder::writeVarying(const Value* cells,
+                                                           std::span<const Change> changes, WordWriter& out) {
+  // A step changes few, so they are sorted as they come.
+  size_t count = 0;
+  for (const Change& change : changes) {
+    if (change.address < 0 || effects_[change.address].parts != Effect::kVarying) continue;
+    const uint32_t index = effects_[change.address].index;
+    if (std::exchange(rewrittenAt_[index], stamp_) == stamp_) continue;
+    size_t at = count++;
+    for (; at > 0 && rewritten_[at - 1] > index; --at) rewritten_[at] = rewritten_[at - 1];
+    rewritten_[at] = index;
+  }
+  size_t done = starts_[0];
+  for (const uint32_t index : std::span(rewritten_).first(count)) {
+    out.copy(source_.data(), done, starts_[index]);
+    RecordWriter(cells, 0).write(out, schema_.varying[index]);
+    done = starts_[index + 1];
+  }
+  out.copy(source_.data(), done, starts_.back());
+}
+
+/// If `fixedIsDone`, `key` starts with the fixed fields.
+[[gnu::noinline]] size_t CellCoder::encodeRest(const Value* cells, std::span<const Change> changes,
+                                               uint8_t parts, bool fixedIsDone, uint64_t* key) {
+  ++stamp_;
+  WordWriter out(key, key + kLongestKey);
+  if (fixedIsDone) {
+    out.skip(starts_[0]);
+  } else {
+    out.field(1, 2);
+    RecordWriter(cells, 0).write(out, schema_.fixed);
+  }
+  (parts & Effect::kVarying) != 0 ? writeVarying(cells, changes, out)
+                                  : out.copy(source_.data(), starts_[0], starts_.back());
+  const size_t longLabels = labels_.used();
+  losesHold_ = false;
+  if (parts >= Effect::kLabel) relabel(cells, changes);
+  WordWriter rest = out;
+  bool isRegular = true;
+  if (parts >= Effect::kLinks || forest_.hasChanged()) {
+    isRegular = writeNodes(cells, rest, parts >= Effect::kFamily);
+    forest_.restore();
+    labels_.forgetSince(longLabels);
+  } else {
+    rest.copy(source_.data(), starts_.back(), sourceEnd_);
+  }
+  return isRegular ? finish(rest, key) : 0;
+}
+
+}  // namespace pidmc::machine

@@ -1,0 +1,373 @@
+// Expressions: numbers and conditions.
+#include <algorithm>
+
+#include "machine/expressions.hpp"
+#include "machine/runtime.hpp"
+
+namespace pidmc::machine {
+namespace {
+
+constexpr Value kLeast = std::numeric_limits<Value>::min(), kGreatest = std::numeric_limits<Value>::max();
+
+/// Bounds on the result, or nothing if it may overflow.
+std::optional<std::pair<Value, Value>> boundsOf(Op op, const Scalar& left, const Scalar& right) {
+  std::pair<Value, Value> bounds{kGreatest, kLeast};
+  for (const Value first : {left.low, left.high}) {
+    for (const Value second : {right.low, right.high}) {
+      Value corner = 0;
+      if (op == Op::Add        ? __builtin_add_overflow(first, second, &corner)
+          : op == Op::Subtract ? __builtin_sub_overflow(first, second, &corner)
+                               : __builtin_mul_overflow(first, second, &corner))
+        return std::nullopt;
+      bounds = {std::min(bounds.first, corner), std::max(bounds.second, corner)};
+    }
+  }
+  return bounds;
+}
+
+}  // namespace
+
+Expressions::Binding& Expressions::declare(size_t variable, const Domain& type) {
+  if (variables.size() <= variable) variables.resize(variable + 1);
+  return variables[variable] = {type, out.registers(map.sizeOf(type))};
+}
+
+bool Expressions::isCondition(Op op) {
+  switch (op) {
+    case Op::Not:
+    case Op::And:
+    case Op::Or:
+    case Op::Implies:
+    case Op::Forall:
+    case Op::Exists:
+    case Op::Alive:
+    case Op::Member:
+    case Op::ForallIn:
+    case Op::ExistsIn:
+    case Op::At:
+    case Op::Stuck: return true;
+    default:
+      return (op >= Op::Equal && op <= Op::GreaterEqual) || (op >= Op::Parent && op <= Op::ElderSibling);
+  }
+}
+
+Domain Expressions::typeOf(const Expr& expr) const {
+  switch (expr.op) {
+    case Op::Constant: return Domain::unknown().orNull(expr.value == kNull);
+    case Op::Variable: return variables[expr.index()].type;
+    case Op::Shared: return map.net.variables[expr.index()].domain;
+    case Op::Local: return (*localTypes)[expr.index()].domain;
+    case Op::Fresh: return Domain::pid();
+    case Op::Field: return expr.type->shape->parts[expr.index()];
+    case Op::Index:
+    case Op::Front: return expr.type->element();
+    case Op::Fit:
+    case Op::Literal:
+    case Op::Union:
+    case Op::Difference:
+    case Op::LocalOf: return *expr.type;
+    case Op::Let: {
+      // Its body may be the variable itself, which is not declared yet.
+      Expressions inner = *this;
+      if (inner.variables.size() <= expr.index()) inner.variables.resize(expr.index() + 1);
+      inner.variables[expr.index()].type = *expr.type;
+      return inner.typeOf(expr.operands[1]);
+    }
+    case Op::Conditional: {
+      if (expr.type) return *expr.type;
+      const Domain then = typeOf(expr.operands[1]), otherwise = typeOf(expr.operands[2]);
+      const Domain& known =
+          CellMap::isNode(then) || otherwise.kind == Domain::Kind::Unknown ? then : otherwise;
+      const bool optional = then.optional || otherwise.optional;
+      return (CellMap::isNode(known) || known.kind == Domain::Kind::Unknown ? known : Domain{})
+          .orNull(optional);
+    }
+    default: return {};
+  }
+}
+
+Scalar Expressions::inCell(Address cell, const Domain& type) const {
+  if (type.kind == Domain::Kind::Unknown) return {cell, kLeast, kGreatest, type.optional};
+  const auto [low, high] = map.bounds(type);
+  return {cell, low, high, type.optional};
+}
+
+Scalar Expressions::within(Scalar value, const Domain& type, FunctionRef<Label()> to) {
+  const Scalar wanted = inCell(value.cell, type);
+  const Address null = out.constant(map.cellOf(type, kNull));
+  const bool isInside = CellMap::isNode(type) || (wanted.low <= value.low && value.high <= wanted.high);
+  const Label passed = out.label();
+  if (value.mayBeNull && (isInside ? !type.optional : type.optional || wanted.low == kNull))
+    out.jumpIf(Kind::IfEqual, value.cell, null, type.optional ? passed : to());
+  if (wanted.high < wanted.low) {
+    out.jump(to());
+  } else if (!isInside) {
+    const auto span =
+        static_cast<Value>(static_cast<uint64_t>(wanted.high) - static_cast<uint64_t>(wanted.low));
+    out.add({Kind::IfOutside, out.constant(span), value.cell, out.constant(wanted.low)}, to());
+  }
+  out.bind(passed);
+  const Value low = std::max(value.low, wanted.low), high = std::min(value.high, wanted.high);
+  return {value.cell, low <= high ? low : wanted.low, low <= high ? high : wanted.high,
+          value.mayBeNull && type.optional};
+}
+
+Scalar Expressions::checked(Scalar value, const Domain& type) {
+  return within(value, type, [&] { return error(); });
+}
+
+void Expressions::countRound() {
+  const Label goesOn = out.label();
+  out.add({Kind::Next, work_, out.constant(kMostRounds - 2)}, goesOn);
+  out.jump(out.stop(kTooMuchWork));
+  out.bind(goesOn);
+}
+
+Scalar Expressions::scalar(const Expr& expr, const Domain& type) {
+  if (isCondition(expr.op)) {
+    const Address truth = out.compute(Kind::Move, CellMap::kZero);
+    const Label done = out.label();
+    branch(expr, false, done);
+    out.move(truth, out.constant(1));
+    out.bind(done);
+    return {truth, 0, 1};
+  }
+  switch (expr.op) {
+    case Op::Constant:
+      if (expr.value == kNull && (type.optional || CellMap::isNode(type)))
+        return {out.constant(map.cellOf(type, kNull)), 0, 0, true};
+      return constant(map.cellOf(type, expr.value));
+    case Op::Conditional: return conditional(expr, type);
+    case Op::Let: bindLet(expr); return scalar(expr.operands[1], type);
+    case Op::Fit: {
+      // A Fit that keeps the least integer from passing for null takes it as a number.
+      const bool mayBeNull = expr.type->low != kNull + 1 && typeOf(expr.operands[0]).optional;
+      return checked(scalar(expr.operands[0], expr.type->orNull(mayBeNull)), *expr.type);
+    }
+    case Op::Fresh: {
+      const Address pid = out.registers();
+      out.add({.kind = Kind::Call, .a = pid, .b = self, .helper = Runtime::addPid}, out.stop(kNeedsNodes));
+      return inCell(pid, Domain::pid());
+    }
+    case Op::Count: return countTokens(expr.index(), expr.operands);
+    case Op::Threads:
+    case Op::CountIn: return count(expr);
+    case Op::Size: return size(expr);
+    case Op::Enabled: asksAboutEdges = true; return {edges_.enabled + static_cast<Address>(expr.value), 0, 1};
+    case Op::Deadlock: asksAboutEdges = true; return {edges_.deadlock, 0, 1};
+    case Op::AssertionFails: asksAboutEdges = true; return {edges_.failsAssertion, 0, 1};
+    default: break;
+  }
+  if (expr.op >= Op::Negate && expr.op <= Op::Predecessor) return arithmetic(expr);
+  if (expr.op == Op::Root || expr.op >= Op::Next) throw Obstacle(expr.at, "this expression");
+  return inCell(load(locate(expr)), typeOf(expr));
+}
+
+void Expressions::bindLet(const Expr& let) {
+  const Address cells = out.registers(map.sizeOf(*let.type));
+  build(let.operands[0], *let.type, {cells});
+  declare(let.index(), *let.type).cell = cells;
+}
+
+Scalar Expressions::conditional(const Expr& expr, const Domain& type) {
+  const Label otherwise = out.label(), done = out.label();
+  const Address result = out.registers();
+  const Domain own = type.orNull(typeOf(expr).optional);
+  branch(expr.operands[0], false, otherwise);
+  const Scalar first = scalar(expr.operands[1], own);
+  out.move(result, first.cell);
+  out.jump(done);
+  out.bind(otherwise);
+  const Scalar second = scalar(expr.operands[2], own);
+  out.move(result, second.cell);
+  out.bind(done);
+  return {result, std::min(first.low, second.low), std::max(first.high, second.high),
+          first.mayBeNull || second.mayBeNull};
+}
+
+Scalar Expressions::combine(Op op, Scalar left, Scalar right) {
+  if (op == Op::Min)
+    return {out.compute(Kind::Min, left.cell, right.cell), std::min(left.low, right.low),
+            std::min(left.high, right.high)};
+  if (op == Op::Max)
+    return {out.compute(Kind::Max, left.cell, right.cell), std::max(left.low, right.low),
+            std::max(left.high, right.high)};
+  if (op == Op::Divide || op == Op::Modulo) {
+    if (right.low > 0 && op == Op::Modulo)
+      return {out.compute(Kind::Modulo, left.cell, right.cell), 0, right.high - 1};
+    if (right.low > 0)
+      return {out.compute(Kind::Divide, left.cell, right.cell), std::min<Value>(left.low, 0),
+              std::max<Value>(left.high, 0)};
+    const Address result = out.registers();
+    out.add({Kind::Call, result, left.cell, right.cell, 0, op == Op::Modulo, 0, Runtime::divide}, error());
+    return {result};
+  }
+  const auto bounds = boundsOf(op, left, right);
+  const Kind kind = op == Op::Add ? Kind::Add : op == Op::Subtract ? Kind::Subtract : Kind::Multiply;
+  const Address result = out.compute(kind, left.cell, right.cell, bounds ? out.stop(kTooMuchWork) : error());
+  return bounds ? Scalar{result, bounds->first, bounds->second} : Scalar{result};
+}
+
+Scalar Expressions::arithmetic(const Expr& expr) {
+  Scalar result = scalar(expr.operands[0], Domain{});
+  switch (expr.op) {
+    case Op::Negate: return combine(Op::Subtract, constant(0), result);
+    case Op::Abs: return combine(Op::Max, result, combine(Op::Subtract, constant(0), result));
+    case Op::Successor:
+    case Op::Predecessor:
+      result = {result.cell, 0, expr.value - 1};
+      return combine(Op::Modulo,
+                     combine(Op::Add, result, constant(expr.op == Op::Successor ? 1 : expr.value - 1)),
+                     constant(expr.value));
+    default: break;
+  }
+  for (const Expr& operand : std::span(expr.operands).subspan(1))
+    result = combine(expr.op, result, scalar(operand, Domain{}));
+  return result;
+}
+
+Scalar Expressions::count(const Expr& expr) {
+  if (expr.op == Op::Threads && !map.hasPids) return constant(1);
+  const Address sum = out.compute(Kind::Move, CellMap::kZero);
+  const Label done = out.label();
+  const bool isBare = expr.op == Op::Threads;
+  const Cursor cursor =
+      isBare ? openRange({Op::EveryThread, kAnyProcess}, variables.size(), Domain::pid(), done, false)
+             : openRange(expr.operands[0], expr.index(), *expr.type, done, false);
+  if (!isBare) branch(expr.operands[1], false, cursor.next);
+  out.add({Kind::Add, sum, sum, out.constant(1)}, out.stop(kTooMuchWork));
+  out.jump(cursor.next);
+  out.bind(done);
+  return {sum, 0, Value{1} << 32};
+}
+
+void Expressions::branch(const Expr& condition, bool wanted, Label to) {
+  const std::vector<Expr>& operands = condition.operands;
+  const Label past = out.label();
+  switch (condition.op) {
+    case Op::Constant:
+      if ((condition.value != 0) == wanted) out.jump(to);
+      break;
+    case Op::Not: return branch(operands[0], !wanted, to);
+    case Op::Let: bindLet(condition); return branch(operands[1], wanted, to);
+    case Op::And:
+    case Op::Or:
+    case Op::Implies: {
+      const bool decisive = condition.op != Op::And;
+      for (size_t index = 0; index + 1 < operands.size(); ++index)
+        branch(operands[index], condition.op == Op::Or, decisive == wanted ? to : past);
+      if (!operands.empty()) branch(operands.back(), wanted, to);
+      break;
+    }
+    case Op::Forall:
+    case Op::Exists:
+    case Op::ForallIn:
+    case Op::ExistsIn: return quantify(condition, wanted, to);
+    case Op::Member: return member(condition, wanted, to);
+    case Op::Alive:
+      return out.jumpIf(wanted ? Kind::IfNotEqual : Kind::IfEqual,
+                        header(scalar(operands[0], Domain::pid()).cell, CellMap::kLive), CellMap::kZero, to);
+    case Op::At: {
+      const auto hasLabel = [&](const ControlPoint& point) {
+        return std::ranges::binary_search(point.labels, condition.index());
+      };
+      return standsAt(scalar(operands[0], Domain::pid()).cell, hasLabel, wanted, to);
+    }
+    case Op::Stuck: {
+      const Label no = wanted ? past : to;
+      branch({Op::Deadlock}, false, no);
+      const Cursor thread = openNumbers(map.firstPid, CellMap::kLastNode, no);
+      standsAt(
+          thread.position, [](const ControlPoint& point) { return !point.isEnd; }, false, thread.next);
+      if (wanted) out.jump(to);
+      break;
+    }
+    default:
+      if (condition.op >= Op::Parent && condition.op <= Op::ElderSibling)
+        return relate(condition, wanted, to);
+      if (isCondition(condition.op)) return compare(condition, wanted, to);
+      out.jumpIf(wanted ? Kind::IfNotEqual : Kind::IfEqual, scalar(condition, Domain::boolean()).cell,
+                 CellMap::kZero, to);
+  }
+  out.bind(past);
+}
+
+void Expressions::compare(const Expr& expr, bool wanted, Label to) {
+  const Expr &first = expr.operands[0], &second = expr.operands[1];
+  const bool isEquality = expr.op == Op::Equal || expr.op == Op::NotEqual,
+             ifEqual = wanted == (expr.op == Op::Equal);
+  if (expr.type) {
+    const Label different = ifEqual ? out.label() : to;
+    const bool isNull = first.op == Op::Constant || second.op == Op::Constant;
+    if (isNull) {
+      out.jumpIf(Kind::IfNotEqual, load(locateAs(first.op == Op::Constant ? second : first, *expr.type)),
+                 CellMap::kZero, different);
+    } else {
+      jumpIfDifferent(locateAs(first, *expr.type), *expr.type, second, different);
+    }
+    if (!ifEqual) return;
+    out.jump(to);
+    return out.bind(different);
+  }
+  Domain type = typeOf(first);
+  if (!CellMap::isNode(type)) type = CellMap::isNode(typeOf(second)) ? typeOf(second) : Domain{};
+  const Address left = scalar(first, type).cell, right = scalar(second, type).cell;
+  if (isEquality) return out.jumpIf(ifEqual ? Kind::IfEqual : Kind::IfNotEqual, left, right, to);
+  const bool isStrict = (expr.op == Op::Less || expr.op == Op::Greater) == wanted;
+  const bool inOrder = (expr.op == Op::Less || expr.op == Op::LessEqual) == wanted;
+  out.jumpIf(isStrict ? Kind::IfLess : Kind::IfLessEqual, inOrder ? left : right, inOrder ? right : left, to);
+}
+
+void Expressions::relate(const Expr& expr, bool wanted, Label to) {
+  if (!map.keepsDescent()) throw Obstacle(expr.at, "this relation is not kept");
+  const Address first = scalar(expr.operands[0], Domain::pid()).cell,
+                second = scalar(expr.operands[1], Domain::pid()).cell;
+  const Label past = out.label(), no = wanted ? past : to;
+  if (expr.op == Op::Parent) {
+    out.jumpIf(Kind::IfNotEqual, header(second, CellMap::kAbove), first, no);
+    out.jumpIf(Kind::IfEqual, header(second, CellMap::kIsChild), CellMap::kZero, no);
+  } else if (expr.op == Op::Ancestor) {
+    out.add({.kind = Kind::Call, .b = first, .c = second, .helper = Runtime::isAncestor}, no);
+  } else {
+    out.jumpIf(Kind::IfNotEqual, header(first, CellMap::kFamily), header(second, CellMap::kFamily), no);
+    const Address gap =
+        out.compute(Kind::Subtract, header(second, CellMap::kNumber), header(first, CellMap::kNumber), no);
+    out.jumpIf(expr.op == Op::PrevSibling ? Kind::IfNotEqual : Kind::IfLess, gap, out.constant(1), no);
+  }
+  if (wanted) out.jump(to);
+  out.bind(past);
+}
+
+void Expressions::standsAt(Address node, FunctionRef<bool(const ControlPoint&)> test, bool wanted, Label to) {
+  const std::vector<ControlPoint>& points = map.net.points;
+  const Address point = header(node, CellMap::kPoint);
+  std::vector<uint64_t> words(points.size() / 64 + 1);
+  for (size_t index = 0; index < points.size(); ++index)
+    words[(index + 1) / 64] |= uint64_t{test(points[index])} << (index + 1) % 64;
+  const Address word = out.registers();
+  if (words.size() > 1) {
+    const Address table = out.registers(static_cast<Address>(words.size()));
+    for (size_t index = 0; index < words.size(); ++index)
+      out.move(table + static_cast<Address>(index), out.constant(static_cast<Value>(words[index])));
+    out.add({Kind::Load, word, out.compute(Kind::Word, point), 0, table});
+  }
+  out.jumpIf(wanted ? Kind::IfBit : Kind::IfNoBit,
+             words.size() > 1 ? word : out.constant(static_cast<Value>(words[0])), point, to);
+}
+
+void Expressions::quantify(const Expr& expr, bool wanted, Label to) {
+  const bool decisive = expr.op == Op::Exists || expr.op == Op::ExistsIn;
+  const Label past = out.label();
+  Label next = decisive == wanted ? past : to;
+  if (expr.op == Op::Forall || expr.op == Op::Exists) {
+    openTokens(expr.index(), std::span(expr.operands).first(expr.operands.size() - 1), next,
+               [](Address /*node*/, Label /*skip*/) {});
+  } else {
+    next = openRange(expr.operands[0], expr.index(), *expr.type, next, false).next;
+  }
+  branch(expr.operands.back(), !decisive, next);
+  if (decisive == wanted) out.jump(to);
+  out.bind(past);
+}
+
+}  // namespace pidmc::machine

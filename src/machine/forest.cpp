@@ -1,0 +1,265 @@
+#include "machine/forest.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace pidmc::machine {
+namespace {
+
+uint32_t headerBits(uint64_t copies) {
+  return copies < std::size(kGammaBits) ? 1 + kGammaBits[copies] : 2 * std::bit_width(copies);
+}
+
+}  // namespace
+
+[[gnu::always_inline]] inline void Forest::hang(uint32_t index) {
+  Node& node = nodes[index];
+  uint16_t* slot = &nodes[node.above].first;
+  while (*slot != 0 &&
+         (nodes[*slot].code < node.code || (nodes[*slot].code == node.code && nodes[*slot].hash < node.hash)))
+    slot = &nodes[*slot].next;
+  node.next = *slot;
+  *slot = static_cast<uint16_t>(index);
+}
+
+[[gnu::always_inline]] inline bool Forest::areEqual(const Node& left, const Node& right) const {
+  return left.code == right.code && left.length == right.length &&
+         (left.length <= 64 || areEqualLong(left, right));
+}
+
+[[gnu::noinline]] bool Forest::areEqualLong(const Node& left, const Node& right) const {
+  if (left.tag != right.tag || left.label.key != right.label.key || left.label.length != right.label.length)
+    return false;
+  const uint64_t* const words = labels_.words() + left.label.start;
+  if (left.label.isLong() &&
+      !std::equal(words, words + (left.label.length + 63) / 64, labels_.words() + right.label.start))
+    return false;
+  uint32_t one = left.first, other = right.first;
+  for (; one != 0 && other != 0 && areEqual(nodes[one], nodes[other]); other = nodes[other].next)
+    one = nodes[one].next;
+  return one == 0 && other == 0;
+}
+
+void Forest::close(Node& node) {
+  uint64_t code = uint64_t{node.tag} << ((64 - tagBits_) & 63) | node.label.key >> tagBits_;
+  uint32_t length = tagBits_ + node.label.length + !isFlat_;
+  for (uint32_t child = node.first; child != 0;) {
+    const Node& run = nodes[child];
+    uint64_t copies = 1;
+    for (child = run.next; child != 0 && nodes[child].code == run.code; child = nodes[child].next) ++copies;
+    const uint32_t header = headerBits(copies);
+    code |= (uint64_t{1} << 63 | copies << (64 - header) | run.code >> header) >> ((length - 1) & 63);
+    length += header + run.length;
+  }
+  if (length > 64) {
+    code = stirred(node.label.key + node.tag * uint64_t{0x9E3779B97F4A7C15});
+    for (uint32_t child = node.first; child != 0; child = nodes[child].next)
+      code = stirred(code + 1) ^ nodes[child].code;
+    code = stirred(code);
+    length = 65;
+  }
+  node.code = code;
+  node.length = static_cast<uint8_t>(length);
+}
+
+[[gnu::always_inline]] inline void Forest::writeChildren(WordWriter& out, const Node& node) const {
+  for (uint32_t child = node.first; child != 0;) {
+    const Node& run = nodes[child];
+    uint64_t copies = 1;
+    for (child = run.next; child != 0 && areEqual(run, nodes[child]); child = nodes[child].next) ++copies;
+    if (copies == 1 && run.length <= 62) {
+      out.aligned(uint64_t{3} << 62 | run.code >> 2, run.length + 2);
+      continue;
+    }
+    const uint32_t header = headerBits(copies);
+    out.aligned(uint64_t{1} << 63 | copies << (64 - header), header);
+    if (run.length <= 64) {
+      out.aligned(run.code, run.length);
+    } else {
+      WordWriter copy = out;
+      writeLong(copy, run);
+      out = copy;
+    }
+  }
+  out.aligned(0, 1);
+}
+
+[[gnu::noinline]] void Forest::writeLong(WordWriter& target, const Node& node) const {
+  WordWriter out = target;
+  out.field(node.tag, tagBits_);
+  node.label.isLong() ? out.copy(labels_.words() + node.label.start, 0, node.label.length)
+                      : out.aligned(node.label.key, node.label.length);
+  if (!isFlat_) writeChildren(out, node);
+  target = out;
+}
+
+void Forest::save(uint32_t last) {
+  savedLast_ = last_ = last;
+  looseCount_ = 0;
+  std::copy_n(nodes.data(), last + 1, saved_.data());
+}
+
+void Forest::restore() {
+  std::copy_n(saved_.data(), savedLast_ + 1, nodes.data());
+  last_ = savedLast_;
+  looseCount_ = 0;
+}
+
+[[gnu::always_inline]] inline void Forest::noteLoose(uint32_t index) {
+  uint32_t at = looseCount_++;
+  for (; at > 0 && loose_[at - 1] < index; --at) loose_[at] = loose_[at - 1];
+  loose_[at] = static_cast<uint16_t>(index);
+}
+
+void Forest::loosen(uint32_t index) {
+  for (; index != 0 && !nodes[index].isLoose; index = nodes[index].above) {
+    Node& node = nodes[index];
+    node.isLoose = true;
+    noteLoose(index);
+    uint16_t* slot = &nodes[node.above].first;
+    while (*slot != index) slot = &nodes[*slot].next;
+    *slot = node.next;
+  }
+}
+
+void Forest::add(uint32_t index, Label label) {
+  nodes[index] = {.label = label, .kept = true, .isLoose = true};
+  noteLoose(last_ = index);
+}
+
+void Forest::move(uint32_t index, uint16_t above, uint8_t tag) {
+  if (nodes[index].above == above && nodes[index].tag == tag) return;
+  loosen(index);
+  loosen(above);
+  nodes[index].above = above;
+  nodes[index].tag = tag;
+}
+
+[[gnu::flatten]] void Forest::write(WordWriter& target) {
+  for (const uint16_t index : std::span(loose_).first(looseCount_)) {
+    if (!nodes[index].kept) continue;
+    close(nodes[index]);
+    hang(index);
+  }
+  WordWriter out = target;
+  writeChildren(out, nodes[0]);
+  target = out;
+}
+
+/// Gives positions in preorder, and finds the ties. Returns the number of nodes that are the first of their
+/// kin.
+uint32_t Forest::number() {
+  uint32_t position = 0, kins = 0;
+  for (uint32_t index = nodes[0].first, elder = 0; index != 0;) {
+    Node& node = nodes[index];
+    const Node& above = nodes[node.above];
+    const auto tiesWith = [&](uint32_t other) {
+      return other != 0 && nodes[other].code == node.code && nodes[other].hash == node.hash;
+    };
+    const bool repeats = tiesWith(elder);
+    positions_[index] = ++position;
+    node.kin =
+        repeats ? nodes[elder].kin : static_cast<uint16_t>(above.kin + position - positions_[node.above]);
+    node.isTied = above.isTied || repeats || tiesWith(node.next);
+    kins += node.kin == position;
+    if (node.first != 0) {
+      elder = 0;
+      index = node.first;
+      continue;
+    }
+    while (index != 0 && nodes[index].next == 0) index = nodes[index].above;
+    elder = index;
+    index = nodes[index].next;
+  }
+  size_ = position;
+  return kins;
+}
+
+void Forest::sortAgain() {
+  for (uint32_t index = 0; index <= last_; ++index) nodes[index].first = 0;
+  for (uint32_t index = last_; index > 0; --index) {
+    if (nodes[index].kept) hang(index);
+  }
+}
+
+/// A subtree without links keeps the hash 0.
+void Forest::refine(std::span<const Link> links) {
+  std::fill_n(sums_.begin(), last_ + 1, 0);
+  for (const Link& link : links) {
+    const auto [first, second, third, fourth] = link.nodes;
+    uint64_t kins = uint64_t{nodes[first].kin} << 16 | nodes[second].kin;
+    if (link.arity > 2) kins = stirred(kins << 32 | uint64_t{nodes[third].kin} << 16 | nodes[fourth].kin);
+    const uint64_t hash = stirred(kins + (link.data << 16 | link.relation) * 0x9E3779B97F4A7C15ULL);
+    // A sum of these tells nodes apart that have the same links, but in other columns.
+    sums_[first] += hash;
+    sums_[second] += std::rotl(hash, 17) ^ hash >> 5;
+    if (link.arity <= 2) continue;
+    sums_[third] += stirred(hash);
+    sums_[fourth] += stirred(hash + 1);
+  }
+  for (uint32_t index = last_; index > 0; --index) {
+    Node& node = nodes[index];
+    if (!node.kept || sums_[index] == 0) continue;
+    node.hash = stirred(sums_[index] + node.hash + node.kin);
+    sums_[node.above] += node.hash;
+  }
+  sortAgain();
+}
+
+void Forest::label(std::span<const Link> links) {
+  vertices_.assign(last_ + 1, 0);
+  colours_.assign(1, 0);
+  for (uint32_t index = 1; index <= last_; ++index) {
+    if (!nodes[index].kept || nodes[index].hash == 0) continue;
+    vertices_[index] = static_cast<uint32_t>(colours_.size());
+    colours_.push_back(nodes[index].kin);
+  }
+  labeller_.reset(colours_);
+  for (uint32_t index = 1; index <= last_; ++index) {
+    if (vertices_[index] != 0 && nodes[nodes[index].above].isTied)
+      labeller_.addTuple(0, std::array{vertices_[nodes[index].above], vertices_[index]});
+  }
+  linkKinds_.clear();
+  for (const Link& link : links) {
+    if (std::ranges::count(linkKinds_, std::pair(link.relation, link.data)) == 0)
+      linkKinds_.emplace_back(link.relation, link.data);
+  }
+  std::ranges::sort(linkKinds_);
+  for (const Link& link : links) {
+    tuple_.clear();
+    uint32_t tied = 0;
+    for (uint32_t slot = 0; slot < link.arity; ++slot) {
+      tuple_.push_back(vertices_[link.nodes[slot]]);
+      tied += nodes[link.nodes[slot]].isTied;
+    }
+    // The colours tell all about any other link.
+    if (tied < 2) continue;
+    const auto kind = std::ranges::lower_bound(linkKinds_, std::pair(link.relation, link.data));
+    labeller_.addTuple(1 + static_cast<uint32_t>(kind - linkKinds_.begin()), tuple_);
+  }
+  const std::vector<uint32_t>& ranks = labeller_.ranks();
+  for (uint32_t index = 1; index <= last_; ++index)
+    nodes[index].hash = vertices_[index] != 0 ? 1 + ranks[vertices_[index]] : 0;
+  sortAgain();
+}
+
+const uint32_t* Forest::positions(std::span<const Link> links) {
+  for (uint32_t kins = number(), before = 0; kins != size_;) {
+    uint32_t mostTied = 0;
+    for (const Link& link : links) {
+      const auto [first, second, third, fourth] = link.nodes;
+      mostTied = std::max<uint32_t>(
+          mostTied, nodes[first].isTied + nodes[second].isTied + nodes[third].isTied + nodes[fourth].isTied);
+      if (mostTied > 1) break;
+    }
+    if (mostTied == 0) break;
+    const bool isStable = std::exchange(before, kins) == kins;
+    isStable ? label(links) : refine(links);
+    kins = number();
+    // A link with one tied node has been made a part of that node, so whatever ties remain are symmetries.
+    if (isStable || mostTied == 1) break;
+  }
+  return positions_.data();
+}
+
+}  // namespace pidmc::machine

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <memory>
+
+#include "machine/expressions.hpp"
+#include "machine/native_code.hpp"
+#include "machine/runtime.hpp"
+
+namespace pidmc::machine {
+
+/// A model's code and cells for one Room. One per thread.
+class Machine {
+ public:
+  /// A formula that has been compiled, unless it has no `start`.
+  struct Formula {
+    std::optional<uint32_t> start;
+    Address result = 0;
+    bool asksAboutEdges = false, asksAboutTransitions = false;
+  };
+
+  /// Throws Obstacle.
+  Machine(const Net& net, const KeyPlan& plan, Reduction reduction, Relations kept, Room room,
+          const Interrupt& interrupt);
+  Machine(const Machine&) = delete;
+
+  const CellMap& map() const { return map_; }
+  const CellCoder& coder() const { return coder_; }
+  /// The parts of the model that send a state to the interpreter whenever they are reached.
+  const std::vector<Obstacle>& obstacles() const { return code_.obstacles; }
+
+  /// Throws KeyError and NeedsRoom.
+  void load(KeyView key) { coder_.decode(key, runtime_.frame.cells); }
+  void read(State& state) const;
+  /// The key of a state, which takes the place of the loaded one; or why it has none. Throws NeedsRoom.
+  std::optional<Obstacle> encode(const State& state, std::vector<uint64_t>& key);
+
+  /// Finds the edges of the loaded state. Anything but kDone means that the interpreter has to.
+  Address expand(bool makesKeys, bool skipsTwins);
+  const Successors& successors() const { return runtime_.successors; }
+  Obstacle obstacleOf(Address result) const;
+
+  Formula compile(const Expr& formula);
+  /// If it asks about edges, expand() must have found them. Nothing if the interpreter has to evaluate it.
+  std::optional<Value> evaluate(const Formula& formula);
+
+  void noteStatementsRun(std::vector<uint8_t>& ran) const;
+
+ private:
+  /// A part of the model that priorities can disable: a transition, or all processes.
+  struct Unit {
+    uint32_t start = 0;
+    std::optional<uint32_t> probe;  ///< only if it matters whether it is enabled when it is outranked
+    Value priority = 0;
+    std::vector<uint32_t> yieldsTo;  ///< units
+  };
+
+  void compileUnits();
+  Unit compileUnit(uint32_t transition, bool isYieldedTo);
+  void link();
+  Address run(uint32_t start);
+  Address expandByPriority();
+
+  const CellMap map_;
+  CellCoder coder_;
+  Code code_;
+  Assembler assembler_;
+  const EdgeCells edges_;
+  const Address ran_;
+  Expressions expressions_;
+  Runtime runtime_;
+  NativeCode native_;
+  std::vector<Unit> units_;
+  std::vector<uint32_t> order_;  ///< of the units: each after those that outrank it; empty without priorities
+  std::vector<uint8_t> enabled_;  ///< by unit, if there were no priorities
+  std::vector<uint32_t> shownEnabled_;
+};
+
+}  // namespace pidmc::machine
