@@ -237,7 +237,10 @@ uint32_t Checker::placeOf(const Term& pattern, bool mayBeBare) const {
   const uint32_t place = symbols_.places.resolve(pattern.token.text, reporter_, pattern.token.offset);
   const size_t columns = net_.places[place].columns.size();
   const size_t arguments = pattern.operands.size();
-  if (arguments == 0 ? !pattern.grouped && (mayBeBare || columns == 0) : arguments == columns) return place;
+  // `p()` has a list of arguments, and `(p)` has none.
+  const bool hasList =
+      pattern.kind == Term::Kind::Call || (pattern.kind == Term::Kind::Pattern && pattern.grouped);
+  if (arguments == 0 ? !hasList && (mayBeBare || columns == 0) : arguments == columns) return place;
   reporter_.fail(pattern.token.offset,
                  columns == 0
                      ? fmt::format("place '{}' holds plain tokens; remove the arguments", pattern.token.text)
