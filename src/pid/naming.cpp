@@ -150,8 +150,11 @@ void Namer::describe(const Domain& type, Value value, Fact path) {
     for (uint64_t rank = 0; rank < type.shape->length; ++rank)
       describeEntry(type, pool.valueAt(type.index(), rank), pool.entry(type, value, rank), path);
     if (!type.isMap()) return;
-    for (size_t at = 1; at < pool.size(value); at += 2)
-      describeEntry(type, pool.item(value, at), pool.item(value, at + 1), path);
+    for (size_t at = 1; at < pool.size(value); at += 2) {
+      // A state that was read from a damaged key may hold garbage.
+      if (vertexOf(type.index(), pool.item(value, at)) != kNoIndex)
+        describeEntry(type, pool.item(value, at), pool.item(value, at + 1), path);
+    }
     path.label.push_back(kUsualEntry);
     return describe(type.element(), pool.item(value, 0), std::move(path));
   }

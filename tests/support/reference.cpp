@@ -12,18 +12,6 @@ bool isPrefix(const Item& a, const Item& b) {
   return a.size() < b.size() && std::equal(a.begin(), a.end(), b.begin());
 }
 
-bool related(Op relation, const Item& a, const Item& b) {
-  if (relation == Op::Parent) return isPrefix(a, b) && a.size() + 1 == b.size();
-  if (relation == Op::Ancestor) return isPrefix(a, b);
-  const bool siblings = a.size() == b.size() && std::equal(a.begin(), a.end() - 1, b.begin());
-  return siblings && (relation == Op::PrevSibling ? a.back() + 1 == b.back() : a.back() < b.back());
-}
-
-Item child(Item pid, int64_t number) {
-  pid.push_back(number);
-  return pid;
-}
-
 /// Each active pid, and something about it that every allowed bijection keeps.
 std::map<Item, int64_t> activePids(const Net& net, const Marking& marking) {
   std::map<Item, int64_t> pids;
@@ -40,20 +28,7 @@ std::map<Item, int64_t> activePids(const Net& net, const Marking& marking) {
 /// The marking with its i-th active pid called i, and the kept relations as tables.
 std::vector<int64_t> describe(const Net& net, const Marking& marking, const std::vector<Item>& order,
                               Relations kept) {
-  std::vector<int64_t> text{static_cast<int64_t>(order.size())};
-  std::vector<Item> withNext = order;
-  for (const Item& pid : order) {
-    text.push_back(marking.live.contains(pid));
-    if (text.back() != 0) withNext.push_back(child(pid, marking.live.at(pid) + 1));
-  }
-  for (int bit = 0; bit < 4; ++bit) {
-    if (!kept.has(1 << bit)) continue;
-    for (const Item& a : bit < 2 ? order : withNext) {
-      text.push_back(0);
-      for (const Item& b : bit < 2 ? order : withNext)
-        text.back() = 2 * text.back() + related(static_cast<Op>(static_cast<int>(Op::Parent) + bit), a, b);
-    }
-  }
+  std::vector<int64_t> text = relationTables(marking.live, order, kept);
   std::set<std::vector<int64_t>> tokens;
   for (const auto& [token, count] : marking.tokens) {
     std::vector<int64_t> row{token.first, count};
@@ -146,6 +121,37 @@ struct Attempt {
 };
 
 }  // namespace
+
+bool related(Op relation, const Item& a, const Item& b) {
+  if (relation == Op::Parent) return isPrefix(a, b) && a.size() + 1 == b.size();
+  if (relation == Op::Ancestor) return isPrefix(a, b);
+  const bool siblings = a.size() == b.size() && std::equal(a.begin(), a.end() - 1, b.begin());
+  return siblings && (relation == Op::PrevSibling ? a.back() + 1 == b.back() : a.back() < b.back());
+}
+
+Item child(Item pid, int64_t number) {
+  pid.push_back(number);
+  return pid;
+}
+
+std::vector<int64_t> relationTables(const std::map<Item, int64_t>& live, const std::vector<Item>& order,
+                                    Relations kept) {
+  std::vector<int64_t> text{static_cast<int64_t>(order.size())};
+  std::vector<Item> withNext = order;
+  for (const Item& pid : order) {
+    text.push_back(live.contains(pid));
+    if (text.back() != 0) withNext.push_back(child(pid, live.at(pid) + 1));
+  }
+  for (int bit = 0; bit < 4; ++bit) {
+    if (!kept.has(1 << bit)) continue;
+    for (const Item& a : bit < 2 ? order : withNext) {
+      text.push_back(0);
+      for (const Item& b : bit < 2 ? order : withNext)
+        text.back() = 2 * text.back() + related(static_cast<Op>(static_cast<int>(Op::Parent) + bit), a, b);
+    }
+  }
+  return text;
+}
 
 Marking markingOf(const Net& net, const State& state) {
   std::vector<Item> pids(1);

@@ -13,6 +13,13 @@ namespace pidmc::reference {
 /// A pid's numbers, or one number for a data value.
 using Item = std::vector<int64_t>;
 
+bool related(Op relation, const Item& a, const Item& b);
+Item child(Item pid, int64_t number);
+
+/// Which pids of `order` are live, and the kept relations among them and the live ones' next children.
+std::vector<int64_t> relationTables(const std::map<Item, int64_t>& live, const std::vector<Item>& order,
+                                    Relations kept);
+
 struct Marking {
   std::map<Item, int64_t> live;  ///< children so far
   std::map<std::pair<uint32_t, std::vector<Item>>, int64_t> tokens;
