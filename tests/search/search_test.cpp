@@ -43,7 +43,7 @@ TEST(Search, GivesTheKnownFigures) {
     }
     ++rows;
   }
-  EXPECT_EQ(rows, 59);
+  EXPECT_EQ(rows, 66);
 }
 
 TEST(Search, GivesTheKnownVerdictsAndShortestTraces) {

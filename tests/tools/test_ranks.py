@@ -18,6 +18,13 @@ class Ranks(Case):
                 done = pidmc(*job, launcher=mpirun(ranks))
                 self.assertEqual((outcome(done), done.code), (outcome(alone), alone.code), done.err)
 
+    def test_two_ranks_give_a_program_s_outcome_and_statements_that_never_ran(self):
+        for job in (["check", *example("treiber"), "-D", "REUSE=true"], ["check", *example("german")],
+                    ["check", *example("bluetooth")]):
+            alone, done = pidmc(*job), pidmc(*job, "--threads", 1, launcher=mpirun(2))
+            self.assertEqual((outcome(done), done.code), (outcome(alone), alone.code), done.err)
+            self.assertEqual(done.result.get("never_ran"), alone.result.get("never_ran"))
+
     def test_a_run_moves_between_numbers_of_ranks_and_reads_as_one_store(self):
         expected = outcome(pidmc(*SERVER, "--store", self.folder / "alone"))
         self.assertEqual(pidmc(*SERVER, "--store", self.store, "--max-states", 20000, launcher=mpirun(3)).code, 3)

@@ -30,6 +30,13 @@ class Report(Case):
         tree = re.search(r'<pre class="tree">(.*?)</pre>', dom, re.DOTALL).group(1)
         self.assertEqual(re.findall(r"queued\((.*?)\)", tree), ["1.1", "1.2"])
 
+    def test_a_program_s_lanes_show_its_lines(self):
+        model = self.write("var n: int;\nprocess Adder() { n += 1; assert n < 2; }\ninit Adder() * 2;")
+        pidmc("check", model, "--store", self.store)
+        dom = self.render()
+        for text in ("Adder 1.1", "Adder 1.2", "n += 1;", "assert n &lt; 2;"):
+            self.assertIn(text, dom)
+
     def test_names_stay_text(self):
         name = json.dumps("</script><img src=x><!--")
         model = self.write(f"place {name}; init {name}; transition {name} {{ take {name}; }} "

@@ -3,6 +3,7 @@
 #include <iostream>
 #include <pidmc/keys.hpp>
 #include <pidmc/run.hpp>
+#include <set>
 
 namespace {
 
@@ -55,6 +56,36 @@ void keysAlone() {
   expect(keys.key(keys.marking(key)) == key, "a key decodes");
 }
 
+void program(const std::string& scratch) {
+  const pidmc::Model model = pidmc::Model::fromText(R"(
+      type S = symmetric 2;
+      type Note = record { by: pid, about: S };
+      var notes: set of Note;
+      var line: queue[2] of pid;
+      var cell: [pid] pid?;
+      process Writer() {
+        var s: S?;
+        choose s in S;
+        atomic { notes += {Note { by: self, about: s }}; line.push(self); cell[self] = fresh; }
+        assert size(notes) < 2;
+      }
+      init Writer() * 2;)");
+  pidmc::Options options;
+  options.store = scratch + "/program";
+  const pidmc::Result result = pidmc::check(model, options);
+  expect(result.properties.back().holds == false && result.properties.back().trace->size() == 5,
+         "the assertion fails in 5 steps");
+  pidmc::Canonicaliser keys(model, "auto");
+  std::set<std::string> seen;
+  pidmc::forEachStoredState(options.store, [&](const pidmc::Marking& marking, uint64_t /*depth*/) {
+    const std::string key = keys.key(marking);
+    expect(keys.key(keys.marking(key)) == key, "a program's key decodes");
+    seen.insert(key);
+    return true;
+  });
+  expect(seen.size() == result.states && seen.size() > 10, "each state of a program has a key of its own");
+}
+
 bool refusesBadInput() {
   try {
     pidmc::Model::fromText("place p; init q;");
@@ -72,6 +103,7 @@ int main(int argc, char** argv) {
     checkAndIterate(argv[1], argv[2]);
     cancelAndResume(argv[2]);
     keysAlone();
+    program(argv[2]);
     expect(refusesBadInput(), "bad input is refused");
     return 0;
   } catch (const std::exception& error) {
