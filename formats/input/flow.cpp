@@ -107,20 +107,22 @@ class BodyCopier {
   const std::vector<Flow::Node>& nodes_;
 };
 
+/// What the processes of a net have used together.
+struct StepLedger {
+  UniqueNames names;
+  uint64_t instructions = 0, walked = 0;
+};
+
 class StepCutter {
  public:
-  StepCutter(const Flow& flow, uint32_t process, Net& net, const Reporter& reporter)
+  StepCutter(const Flow& flow, uint32_t process, Net& net, const Reporter& reporter, StepLedger& ledger)
       : flow_(flow),
         nodes_(flow.nodes),
         process_(process),
         net_(net),
         reporter_(reporter),
-        copier_(flow, net.processes[process].locals.size()) {
-    for (const Transition& transition : net.transitions) {
-      instructions_ += transition.body.size();
-      names_.claim(transition.name);
-    }
-  }
+        copier_(flow, net.processes[process].locals.size()),
+        ledger_(ledger) {}
 
   void cut() {
     refuseIdleLoops();
@@ -168,7 +170,8 @@ class StepCutter {
     for (std::vector<std::pair<uint32_t, size_t>> due{{start, 0}}; !due.empty();) {
       const auto [node, length] = due.back();
       due.pop_back();
-      if (++walked_ > 64 * kMaxInstructions) refuseCodeSize(reporter_, nodes_[start].instruction.at.offset);
+      if (++ledger_.walked > 64 * kMaxInstructions)
+        refuseCodeSize(reporter_, nodes_[start].instruction.at.offset);
       row.resize(length);
       const Role role = nodes_[node].role;
       if (role != Role::Jump && role != Role::Either) row.push_back(node);
@@ -217,12 +220,12 @@ class StepCutter {
       step.point = index;
       step.statement = nodes_[ends ? node : row.back()].statement;
       step.at = net_.statements[step.statement].at;
-      step.name = names_.claim(
+      step.name = ledger_.names.claim(
           fmt::format("{}:{}", net_.processes[process_].name, net_.statements[step.statement].line));
       step.scratch = net_.processes[process_].scratch;
       step.body = ends ? std::vector<Instruction>{{Instruction::Kind::Finish}}
                        : copier_.copy(row, [&](uint32_t next) { return pointAt(next); });
-      if ((instructions_ += step.body.size()) > 2 * kMaxInstructions)
+      if ((ledger_.instructions += step.body.size()) > 2 * kMaxInstructions)
         refuseCodeSize(reporter_, step.at.offset);
       ControlPoint& point = net_.points[index];
       point.transitions.push_back(static_cast<uint32_t>(net_.transitions.size()));
@@ -242,11 +245,10 @@ class StepCutter {
   Net& net_;
   const Reporter& reporter_;
   BodyCopier copier_;
-  UniqueNames names_;
+  StepLedger& ledger_;
   std::map<uint32_t, std::vector<uint32_t>> labelsOf_;
   std::map<uint32_t, uint32_t> points_;
   std::vector<uint32_t> pointNodes_;
-  uint64_t instructions_ = 0, walked_ = 0;
 };
 
 }  // namespace
@@ -257,8 +259,14 @@ void refuseCodeSize(const Reporter& reporter, size_t offset) {
                             kMaxInstructions));
 }
 
-void addSteps(const Flow& flow, uint32_t process, Net& net, const Reporter& reporter) {
-  StepCutter(flow, process, net, reporter).cut();
+void addSteps(const std::vector<Flow>& flows, Net& net, const Reporter& reporter) {
+  StepLedger ledger;
+  for (const Transition& transition : net.transitions) {
+    ledger.instructions += transition.body.size();
+    ledger.names.claim(transition.name);
+  }
+  for (uint32_t process = 0; process < flows.size(); ++process)
+    StepCutter(flows[process], process, net, reporter, ledger).cut();
 }
 
 std::vector<Instruction> bodyOf(const Flow& flow, size_t locals) {

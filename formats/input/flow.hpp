@@ -35,8 +35,8 @@ struct Flow {
   std::vector<Label> labels;
 };
 
-/// Adds the control points and the transitions of a process whose locals are declared.
-void addSteps(const Flow& flow, uint32_t process, Net& net, const Reporter& reporter);
+/// Adds the control points and the transitions of the processes, whose locals are declared.
+void addSteps(const std::vector<Flow>& flows, Net& net, const Reporter& reporter);
 
 /// The body of a `do` block, which has no node but Inner, Jump and End.
 std::vector<Instruction> bodyOf(const Flow& flow, size_t locals);

@@ -346,6 +346,9 @@ void FlowBuilder::call(const StatementSyntax& syntax) {
 
 void FlowBuilder::inlineBody(const RoutineSyntax& procedure, std::vector<Expr> arguments,
                              std::vector<std::vector<uint32_t>> reads) {
+  // A call counts even if it leaves no code, or empty procedures could call one another for ever.
+  if (++context_.instructions > input::kMaxInstructions)
+    input::refuseCodeSize(reporter_, procedure.name.offset);
   const size_t outer = checker_.bindings();
   const Setting sight(checker_.firstVisibleBinding, outer);
   const Setting variables(checker_.scope().firstVisible, checker_.scope().size());

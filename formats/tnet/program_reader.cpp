@@ -205,6 +205,11 @@ void ProgramReader::addFirstThreads(const ArcSyntax& syntax, size_t loop) {
     reporter_.fail(offset, "'init' ranges over too many values; use smaller domains");
   if (loop < syntax.loops.size()) {
     const Ranging& ranging = syntax.loops[loop];
+    if (loop == input::kMaxStatementDepth) {
+      reporter_.fail(ranging.variable.offset,
+                     fmt::format("these loops are nested deeper than the limit of {} levels",
+                                 input::kMaxStatementDepth));
+    }
     const Domain type = init_.domain(ranging.domain);
     if (!type.isFinite())
       reporter_.fail(ranging.domain.token.offset,
@@ -254,8 +259,7 @@ void ProgramReader::finish() {
     FlowBuilder(code_, checker, locals).procedure(procedure);
   }
   net_.variables.resize(variables);
-  for (uint32_t process = 0; process < flows_.size(); ++process)
-    input::addSteps(flows_[process], process, net_, reporter_);
+  input::addSteps(flows_, net_, reporter_);
   input::proveLoopOrders(net_);
   if (!net_.processes.empty() && net_.firstThreads.empty() && spawned_.empty()) {
     reporter_.warn(net_.processes[0].at.offset,

@@ -7,6 +7,10 @@
 namespace pidmc {
 namespace {
 
+/// About a second of work. A value whose body fails takes as long as many that do not.
+constexpr uint64_t kMostValuesTried = uint64_t{1} << 25, kValuesPerError = 256;
+struct TooManyValues {};
+
 /// The order of tokens and threads depends on the pids' names, so an error in the body counts only if no
 /// value decides the quantifier. That keeps the result the same under every reduction.
 template <class Decides>
@@ -60,20 +64,7 @@ Value Observer::look(const Expr& expr, Value* variables) {
     }
     case Op::ForallIn:
     case Op::ExistsIn:
-    case Op::CountIn: {
-      const Range range = rangeOf(expr.operands[0], variables);
-      const auto holdsFor = [&](uint64_t index) {
-        variables[expr.index()] = valueAt(range, index);
-        return operand(1) != 0;
-      };
-      const bool decisive = expr.op == Op::ExistsIn;
-      if (expr.op != Op::CountIn)
-        return decisive ==
-               someDecides(range.size, [&](uint64_t index) { return holdsFor(index) == decisive; });
-      Value count = 0;
-      for (uint64_t index = 0; index < range.size; ++index) count += holdsFor(index);
-      return count;
-    }
+    case Op::CountIn: return quantify(expr, variables);
     case Op::Threads: return state().threads();
     case Op::Alive: return thread().live;
     case Op::At: {
@@ -85,6 +76,44 @@ Value Observer::look(const Expr& expr, Value* variables) {
     case Op::Let: variables[expr.index()] = operand(0); return operand(1);
     default: return lookAtData(expr, variables);
   }
+}
+
+/// Nothing interrupts an expression, and nested quantifiers multiply, so the outermost one bounds them all.
+Value Observer::quantify(const Expr& expr, Value* variables) {
+  if (quantifying_) return tryValues(expr, variables);
+  struct Outermost {
+    ~Outermost() { quantifying = false; }
+    bool& quantifying;
+  };
+  const Outermost outermost{quantifying_ = true};
+  valuesTried_ = 0;
+  try {
+    return tryValues(expr, variables);
+  } catch (const TooManyValues&) {
+    throw ModelError(
+        expr.at, fmt::format("with the quantifiers inside it, this tries more than the limit of {} values",
+                             kMostValuesTried));
+  }
+}
+
+Value Observer::tryValues(const Expr& expr, Value* variables) {
+  const Range range = rangeOf(expr.operands[0], variables);
+  const auto holdsFor = [&](uint64_t index) {
+    if (++valuesTried_ > kMostValuesTried) throw TooManyValues();
+    variables[expr.index()] = valueAt(range, index);
+    try {
+      return value(expr.operands[1], variables) != 0;
+    } catch (const ModelError&) {
+      valuesTried_ += kValuesPerError;
+      throw;
+    }
+  };
+  const bool decisive = expr.op == Op::ExistsIn;
+  if (expr.op != Op::CountIn)
+    return decisive == someDecides(range.size, [&](uint64_t index) { return holdsFor(index) == decisive; });
+  Value count = 0;
+  for (uint64_t index = 0; index < range.size; ++index) count += holdsFor(index);
+  return count;
 }
 
 Value Observer::lookAtData(const Expr& expr, Value* variables) {

@@ -35,10 +35,15 @@ class Observer {
 
  private:
   Value look(const Expr& expr, Value* variables);
+  Value quantify(const Expr& expr, Value* variables);
+  Value tryValues(const Expr& expr, Value* variables);
   Value lookAtData(const Expr& expr, Value* variables);
   Value countTokens(const Expr& expr, Value* variables);
   Value localOf(const Expr& expr, Value* variables);
   void requireFit(const Expr& fit, const Domain& type, Value value);
+
+  bool quantifying_ = false;
+  uint64_t valuesTried_ = 0;
 };
 
 /// The view of a running thread, or of a `do` block, which also sees its locals and can make pids.

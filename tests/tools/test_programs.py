@@ -129,6 +129,10 @@ class Programs(Case):
         self.assertRegex(plain("explore", model).out, r"never ran +line 7: n = 0;")
         self.assertFalse(pidmc("explore", model, "--max-depth", 1, "--store", self.store).result.get("never_ran"))
 
+    def test_many_processes_are_read_quickly(self):
+        model = self.write("".join(f"process P{number}() {{ skip; }}\n" for number in range(30000)))
+        self.assertEqual(pidmc("lint", model, kill_after=20).code, 0)
+
     def test_too_many_locals_or_parameters_are_refused(self):
         for count, code in ((1024, 0), (1025, 2)):
             names = [f"x{number}: bool" for number in range(count)]
