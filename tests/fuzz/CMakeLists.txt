@@ -18,7 +18,7 @@ function(pidmc_fuzzer name source)
   target_link_libraries(${name}_fuzzer PRIVATE ${components})
 endfunction()
 
-pidmc_fuzzer(net net_fuzzer.cpp formats)
+pidmc_fuzzer(net net_fuzzer.cpp formats firing)
 pidmc_fuzzer(property property_fuzzer.cpp formats)
 pidmc_fuzzer(key key_fuzzer.cpp formats firing)
 pidmc_fuzzer(store store_fuzzer.cpp output)
