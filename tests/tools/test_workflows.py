@@ -56,7 +56,9 @@ class Warnings(Case):
 
     def test_no_example_draws_one(self):
         for model in (ROOT / "examples").glob("*.tnet"):
-            self.assertEqual(plain("lint", model, "--warnings-as-errors").code, 0, model)
+            done = plain("lint", model)
+            # LTL for every thread loads, and says that it stays undecided.
+            self.assertEqual((done.code, done.err.count("warning:")), (0, done.err.count("will stay unknown")), model)
 
     def test_a_released_store_keeps_its_reading_and_says_so(self):
         shutil.copytree(ROOT / "tests/data/stores/1-tool-weight", self.store)
