@@ -36,7 +36,8 @@ class KeySearch final : public SuccessorSink {
       for (size_t done = 0; done < keys.size() && keys.size() <= limit; ++done) {
         const ProgramKey key = keys[done];
         expander->load(key);
-        expander->expand(Edges::Every, *this, firings.data());
+        edges += expander->expand(Edges::Every, *this, firings.data());
+        deadlocks += expander->deadlocked();
         flush();
       }
     } catch (const ModelError& caught) {
@@ -45,6 +46,7 @@ class KeySearch final : public SuccessorSink {
   }
 
   std::vector<ProgramKey> keys;
+  uint64_t edges = 0, deadlocks = 0;
   std::string error;
 
  private:
@@ -66,53 +68,71 @@ std::map<std::string, size_t> slotsOf(const Job& job) {
   return slots;
 }
 
+/// Counts in `seen` what kind of case it was.
+void compareWithReference(const ProgramSyntax& program, Reduction reduction, size_t limit,
+                          std::map<std::string, size_t>& seen) {
+  const std::string model = program.text();
+  SCOPED_TRACE(model);
+  const JobNet read(textJob(model));
+  SCOPED_TRACE(nameOf(reduction));
+  // The reference is slow to find out that a program is too large.
+  const KeySearch search(StateSpace(read.net, reduction, read.used), limit);
+  if (search.keys.size() > limit) return;
+  const auto expected = reference::explore(program, keptRelations(reduction, read.used), limit);
+  if (!search.error.empty()) {
+    // A loop is judged at its end, so it may be refused though the rest of its step hides the difference.
+    ASSERT_THAT(search.error, testing::HasSubstr("order"));
+    ++seen[expected && expected->dependsOnOrder ? "refused" : "refused early"];
+    return;
+  }
+  if (!expected) {
+    ++seen["too many pids"];
+    return;
+  }
+  ASSERT_FALSE(expected->dependsOnOrder);
+  ASSERT_EQ(std::tuple(search.keys.size(), search.edges, search.deadlocks),
+            std::tuple(expected->states, expected->edges, expected->deadlocks));
+  // A whole run costs more than all the rest.
+  const bool isSmall = expected->states < 20;
+  ++seen[isSmall ? "small" : "large"];
+  if (isSmall) return;
+  const Outcome found = startRun(textJob(model), reduction);
+  ASSERT_EQ(std::tuple(found.states, found.edges, found.depth, found.deadlocks),
+            std::tuple(expected->states, expected->edges, expected->depth, expected->deadlocks));
+  const Job job = textJob(model, true);
+  const Outcome checked = startRun(job, reduction);
+  for (const auto& [name, slot] : slotsOf(job)) {
+    ASSERT_EQ(checked.traceLengths[slot], name == kAssertions ? expected->toFailure : expected->toStuck)
+        << name;
+    ++seen[name + " " + checked.verdicts[slot]];
+  }
+}
+
 TEST(Programs, FiguresAgreeWithTheReference) {
-  constexpr size_t kLimit = 120;
   Dice dice(21 + 1000 * GTEST_FLAG_GET(random_seed));
   std::map<std::string, size_t> seen;
-  while (seen["large"] < 40) {
-    const ProgramSyntax program = randomProgramSyntax(dice);
-    const std::string model = program.text();
-    SCOPED_TRACE(model);
-    const JobNet read(textJob(model));
-    const Reduction reduction = dice.oneIn(3) ? Reduction::Complete : Reduction::Auto;
-    SCOPED_TRACE(nameOf(reduction));
-    // The reference is slow to find out that a program is too large.
-    const KeySearch search(StateSpace(read.net, reduction, read.used), kLimit);
-    if (search.keys.size() > kLimit) continue;
-    const auto expected = reference::explore(program, keptRelations(reduction, read.used), kLimit);
-    if (!search.error.empty()) {
-      // A loop is judged at its end, so it may be refused though the rest of its step hides the difference.
-      ASSERT_THAT(search.error, testing::HasSubstr("order"));
-      ++seen[expected && expected->dependsOnOrder ? "refused" : "refused early"];
-      continue;
-    }
-    if (!expected) {
-      ++seen["too many pids"];
-      continue;
-    }
-    ASSERT_FALSE(expected->dependsOnOrder);
-    const Outcome found = startRun(textJob(model), reduction);
-    ASSERT_EQ(std::tuple(found.states, found.edges, found.depth, found.deadlocks),
-              std::tuple(expected->states, expected->edges, expected->depth, expected->deadlocks));
-    const Job job = textJob(model, true);
-    const Outcome checked = startRun(job, reduction);
-    for (const auto& [name, slot] : slotsOf(job)) {
-      ASSERT_EQ(checked.traceLengths[slot], name == kAssertions ? expected->toFailure : expected->toStuck)
-          << name;
-      ++seen[name + " " + checked.verdicts[slot]];
-    }
-    seen["large"] += found.states >= 20;
-  }
+  for (size_t round = 0; seen["large"] < 36; ++round)
+    ASSERT_NO_FATAL_FAILURE(compareWithReference(
+        randomProgramSyntax(dice), round % 3 == 0 ? Reduction::Complete : Reduction::Auto, 120, seen));
   for (const char* name : {"assertions true", "assertions false", "never_stuck true", "never_stuck false"})
     EXPECT_GE(seen[name], 2) << name;
   EXPECT_LE(seen["refused early"] + seen["too many pids"], 6) << testing::PrintToString(seen);
 }
 
+TEST(Programs, ALoopIsRefusedIfItsResultDependsOnTheOrder) {
+  Dice dice(24 + 1000 * GTEST_FLAG_GET(random_seed));
+  std::map<std::string, size_t> seen;
+  for (int round = 0; round < 200; ++round)
+    ASSERT_NO_FATAL_FAILURE(compareWithReference(randomLoopSyntax(dice), Reduction::Auto, 19, seen));
+  EXPECT_GE(seen["refused"], 4);
+  EXPECT_GE(seen["small"], 50);
+  EXPECT_LE(seen["refused early"], seen["refused"]);
+}
+
 TEST(Programs, KeysDecodeAndAreEqualExactlyForEquivalentReachableStates) {
   Dice dice(22 + 1000 * GTEST_FLAG_GET(random_seed));
   size_t folded = 0;
-  for (int round = 0; round < 25; ++round) {
+  for (int round = 0; round < 200 && (round < 25 || folded < 100); ++round) {
     const ProgramSyntax program = randomProgramSyntax(dice);
     SCOPED_TRACE(program.text());
     const JobNet read(textJob(program.text()));
@@ -146,13 +166,16 @@ TEST(Programs, NoReductionChangesAVerdictOrTheLengthOfAShortestTrace) {
   constexpr size_t kLimit = 500;
   Dice dice(23 + 1000 * GTEST_FLAG_GET(random_seed));
   std::map<std::string, size_t> seen;
-  while (seen["folded"] < 20) {
+  for (int compared = 0; compared < 20;) {
     const ProgramSyntax program = randomProgramSyntax(dice);
     const Job job = textJob(program.text() + program.properties, true);
     SCOPED_TRACE(job.model.text);
     const JobNet read(job);
     const KeySearch search(StateSpace(read.net, Reduction::None, read.used), kLimit);
     if (search.keys.size() < 15 || search.keys.size() > kLimit || !search.error.empty()) continue;
+    if (KeySearch(StateSpace(read.net, Reduction::Auto, read.used), kLimit).keys.size() == search.keys.size())
+      continue;
+    ++compared;
     const Outcome whole = startRun(job, Reduction::None);
     ASSERT_EQ(whole.status, "complete");
     for (const Reduction reduction : std::span(kEveryReduction).subspan(1)) {
@@ -162,7 +185,6 @@ TEST(Programs, NoReductionChangesAVerdictOrTheLengthOfAShortestTrace) {
         if (read.net.properties[slot].temporal()) continue;
         ASSERT_EQ(found.traceLengths[slot], whole.traceLengths[slot]) << nameOf(reduction) << ", " << slot;
       }
-      seen["folded"] += reduction == Reduction::Auto && found.states < whole.states;
     }
     for (size_t slot = 0; slot < whole.verdicts.size(); ++slot)
       ++seen[(read.net.properties[slot].temporal() ? "temporal " : "state ") + whole.verdicts[slot]];

@@ -13,7 +13,7 @@ namespace {
 /// seed gives one program under every compiler.
 class ProgramMaker {
  public:
-  explicit ProgramMaker(Dice& dice) : dice_(dice) {}
+  ProgramMaker(Dice& dice, bool aboutLoop) : dice_(dice), aboutLoop_(aboutLoop) {}
 
   ProgramSyntax make() {
     program_.symmetricValues = dice_.oneIn(3) ? 3 : 2;
@@ -33,7 +33,8 @@ class ProgramMaker {
     program_.test = condition(1);
     hasTest_ = true;
     scope_.resize(shared);
-    for (size_t count = dice_.below(4); count > 1; --count) program_.transitions.push_back(transition());
+    for (size_t count = dice_.below(4); count > 1 && !aboutLoop_; --count)
+      program_.transitions.push_back(transition());
 
     inThread_ = true;
     scope_.push_back({{"a"}, program_.helpParameter = scalarType(false), true});
@@ -105,7 +106,8 @@ class ProgramMaker {
   /// A variable, or a part of one.
   std::optional<Path> path(const Wanted& wanted, int depth, bool assignable = false) {
     for (int attempt = 0; attempt < 12; ++attempt) {
-      Path found = dice_.pick(scope_);
+      // Inside a `for`, the latest name is its variable.
+      Path found = inFor_ && dice_.oneIn(3) ? scope_.back() : dice_.pick(scope_);
       while (depth > 0 && (!wanted(found.type) || !dice_.oneIn(5))) {
         if (isArray(found.type)) {
           found.term = {"$[$]", {found.term, value(found.type.parts[0], depth - 1)}};
@@ -362,6 +364,16 @@ class ProgramMaker {
     ProgramSyntax::Process& process = program_.processes[name];
     scope_.push_back({{"p"}, process.parameter, true});
     process.locals = {declare("k", true), declare("l", true)};
+    if (aboutLoop_) {
+      process.body = {"{}",
+                      {{"$: $", {{name == "P" ? "end" : "here"}, assignment()}},
+                       withFlag(inAtomic_,
+                                [&] {
+                                  return Syntax{"atomic $", {{"{}", {assignment(), forLoop(1)}}}};
+                                }),
+                       assignment()}};
+      return;
+    }
     std::vector<Syntax> steps{acting(2), {"$: $", {{name == "P" ? "end" : "here"}, acting(0)}}};
     if (dice_.oneIn(2)) std::swap(steps[0], steps[1]);
     if (dice_.oneIn(3)) {
@@ -412,6 +424,7 @@ class ProgramMaker {
   }
 
   Dice& dice_;
+  const bool aboutLoop_;
   ProgramSyntax program_;
   std::vector<std::string> relations_;
   std::vector<Path> scope_;
@@ -451,6 +464,8 @@ std::string ProgramSyntax::text() const {
   return result;
 }
 
-ProgramSyntax randomProgramSyntax(Dice& dice) { return ProgramMaker(dice).make(); }
+ProgramSyntax randomProgramSyntax(Dice& dice) { return ProgramMaker(dice, false).make(); }
+
+ProgramSyntax randomLoopSyntax(Dice& dice) { return ProgramMaker(dice, true).make(); }
 
 }  // namespace pidmc::test

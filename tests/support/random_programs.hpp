@@ -42,6 +42,9 @@ struct ProgramSyntax {
 
 ProgramSyntax randomProgramSyntax(Dice& dice);
 
+/// Each of its processes is a `for` between a few assignments.
+ProgramSyntax randomLoopSyntax(Dice& dice);
+
 inline std::string randomProgram(Dice& dice) { return randomProgramSyntax(dice).text(); }
 
 }  // namespace pidmc::test
