@@ -225,8 +225,8 @@ class StepCutter {
       step.scratch = net_.processes[process_].scratch;
       step.body = ends ? std::vector<Instruction>{{Instruction::Kind::Finish}}
                        : copier_.copy(row, [&](uint32_t next) { return pointAt(next); });
-      if ((ledger_.instructions += step.body.size()) > 2 * kMaxInstructions)
-        refuseCodeSize(reporter_, step.at.offset);
+      ledger_.instructions += step.body.size();
+      if (ledger_.instructions > 2 * kMaxInstructions) refuseCodeSize(reporter_, step.at.offset);
       ControlPoint& point = net_.points[index];
       point.transitions.push_back(static_cast<uint32_t>(net_.transitions.size()));
       point.labels.insert(point.labels.end(), labelsOf_[row.back()].begin(), labelsOf_[row.back()].end());

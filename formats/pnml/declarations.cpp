@@ -168,7 +168,7 @@ Domain Declarations::readPartition(Node element) {
       owner = static_cast<Value>(part);
     }
   }
-  const Domain domain = enumeration(element, element, "partitionelement");
+  Domain domain = enumeration(element, element, "partitionelement");
   partitions_[domain.enumeration] = std::move(result);
   return domain;
 }

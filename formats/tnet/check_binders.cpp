@@ -95,7 +95,8 @@ Typed Checker::spelledOut(const Term& term, const Domain& type) {
     bind(term.token, {Expr::constant(type.low + static_cast<Value>(rank)), type});
     copies.push_back(checkFormula(term.operands[1]).expr);
     unbindFrom(outer);
-    if ((inlinedTerms_ += input::sizeOf(copies.back())) > input::kMaxCallTerms)
+    inlinedTerms_ += input::sizeOf(copies.back());
+    if (inlinedTerms_ > input::kMaxCallTerms)
       reporter_.fail(term.token.offset,
                      "this formula is too large with a copy for each value; use fewer values");
   }
@@ -170,7 +171,8 @@ Typed Checker::inlined(const Term& call, const Symbol& symbol) {
     result = std::move(*let);
   }
   const size_t terms = input::sizeOf(result) + definition.variables;
-  if (terms > input::kMaxCallTerms || (inlinedTerms_ += terms) > input::kMaxExpansion / 8) {
+  inlinedTerms_ += terms;
+  if (terms > input::kMaxCallTerms || inlinedTerms_ > input::kMaxExpansion / 8) {
     reporter_.fail(name.offset,
                    fmt::format("with its calls written out, this passes the limit of {} terms; call "
                                "functions less often",

@@ -28,7 +28,8 @@ void ProgramReader::variable() {
   const Term written = parser_.type();
   const Domain type = init_.domain(written);
   input::requireValues(type, reporter_, written.token.offset);
-  if ((sharedScalars_ += type.traits().scalars) > input::kMaxScalars)
+  sharedScalars_ += type.traits().scalars;
+  if (sharedScalars_ > input::kMaxScalars)
     reporter_.fail(name.offset,
                    fmt::format("the shared variables pass the limit of {} parts", input::kMaxScalars));
   std::optional<Term> value;
@@ -63,7 +64,8 @@ Domain ProgramReader::symmetric(const Token& name) {
                    fmt::format("a symmetric type has from 1 to the limit of {} values, and not {}",
                                input::kMaxSymmetricValues, count));
   }
-  if ((sharedScalars_ += static_cast<uint64_t>(count)) > 2 * input::kMaxScalars)
+  symmetricValues_ += static_cast<uint64_t>(count);
+  if (symmetricValues_ > input::kMaxScalars)
     reporter_.fail(name.offset, fmt::format("the symmetric types pass the limit of {} values together",
                                             input::kMaxScalars));
   return net_.symmetric.emplace_back(

@@ -54,7 +54,7 @@ class ProgramReader {
   std::map<size_t, RoutineSyntax> uncheckedDefinitions_;
   std::set<size_t> definitionsUnderWay_;
   std::set<std::string> spawned_;
-  uint64_t sharedScalars_ = 0, threadScalars_ = 0, initRounds_ = 0;
+  uint64_t sharedScalars_ = 0, symmetricValues_ = 0, threadScalars_ = 0, initRounds_ = 0;
 };
 
 }  // namespace pidmc::tnet
