@@ -12,10 +12,9 @@ struct Flow {
     Inner,   ///< goes on with the step before it
     Jump,    ///< does nothing
     Either,  ///< a Fork between steps
-    /// Parameters and declarations take no step of their own. One that looks at nothing but locals is done
-    /// on *arrival*, by the step before it, where nobody can tell. Any other is the *prelude* of the next.
+    /// Sets a parameter or a local. The step before it does that on arrival, or in a branch of `either` the
+    /// step after it.
     Arrival,
-    Prelude,
     End,
   };
 
@@ -23,7 +22,7 @@ struct Flow {
     Role role;
     Instruction instruction;
     std::vector<uint32_t> reads;    ///< locals
-    uint32_t statement = kNoIndex;  ///< for Step, Either and Prelude
+    uint32_t statement = kNoIndex;  ///< for Step and Either
   };
 
   /// A label of the statement that has the nodes from `begin` to `end`.

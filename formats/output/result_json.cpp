@@ -52,6 +52,7 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
       }
     });
   }
+  if (record.findings.slowPath) json.field("slow_path", record.findings.slowPath->text(store.net()));
   if (!summary.growth.empty()) json.field("growing", summary.growth);
   json.field("seconds", static_cast<double>(record.milliseconds) / 1000);
   writeModelFields(json, record.job);

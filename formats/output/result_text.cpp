@@ -111,6 +111,8 @@ void printResult(std::ostream& out, const Store& store, bool traces, bool runnin
   printFact(out, "edges", grouped(summary.edges));
   printFact(out, "depth", grouped(summary.depth));
   printFact(out, "deadlocks", grouped(summary.deadlocks));
+  if (summary.deadlocks != 0 && !store.net().processes.empty())
+    printFact(out, "", "including the states in which all threads are done");
   if (summary.endsInFinalMarking)
     printFact(out, "", summary.deadlocks == 1 ? "which is the final marking" : "among them a final marking");
   const Net& net = store.net();

@@ -52,10 +52,11 @@ std::string StateText::threadState(const State& state, Value pid) {
   const ControlPoint& point = net.points[thread.point];
   std::string text = "line " + std::to_string(net.statements[point.statement].line);
   for (const uint32_t label : point.labels) text += " (" + net.labels[label] + ")";
-  const std::vector<Local>& locals = net.processes[point.process].locals;
+  const Process& process = net.processes[point.process];
+  const std::vector<Local>& locals = process.locals;
   for (size_t local = 0; local < locals.size(); ++local) {
     if (net.keeps(point, local))
-      text += ", " + tnetName(locals[local].name) + " = " +
+      text += ", " + localName(process, local) + " = " +
               valueText(state, locals[local].domain, state.cells[thread.frame + local]);
   }
   return text;

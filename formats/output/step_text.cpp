@@ -30,14 +30,15 @@ class Comparison {
   void compareLocals(size_t pid) {
     const Net& net = *after_.net;
     const PidNode &old = before_.pids[pid], &now = after_.pids[pid];
-    const std::vector<Local>& locals = net.processes[net.points[old.point].process].locals;
+    const Process& process = net.processes[net.points[old.point].process];
+    const std::vector<Local>& locals = process.locals;
     for (size_t local = 0; local < locals.size(); ++local) {
       const Value value = after_.cells[now.frame + local];
       const bool wasDead = !net.keeps(net.points[old.point], local);
       if (wasDead && now.point != kNoIndex && net.keeps(net.points[now.point], local)) {
-        into_.push_back({tnetName(locals[local].name), valueText(after_, locals[local].domain, value)});
+        into_.push_back({localName(process, local), valueText(after_, locals[local].domain, value)});
       } else {
-        compare(tnetName(locals[local].name), locals[local].domain, before_.cells[old.frame + local], value);
+        compare(localName(process, local), locals[local].domain, before_.cells[old.frame + local], value);
       }
     }
   }
@@ -45,6 +46,8 @@ class Comparison {
  private:
   void compare(const std::string& path, const Domain& type, Value old, Value now) {
     if (old == now) return;
+    if (type.kind == Domain::Kind::Set && old != kNull && now != kNull && compareSets(path, type, old, now))
+      return;
     const bool hasParts = (type.kind == Domain::Kind::Record || type.kind == Domain::Kind::Array) &&
                           old != kNull && now != kNull;
     if (!hasParts || (type.isMap() && pool_.item(old, 0) != pool_.item(now, 0)))
@@ -68,6 +71,22 @@ class Comparison {
     for (const Value pid : pids) {
       if (reachable_[static_cast<size_t>(pid)]) compareEntry(pid, static_cast<uint64_t>(pid));
     }
+  }
+
+  /// Of a large set, only the difference is worth reading. Returns false if that is not shorter.
+  bool compareSets(const std::string& path, const Domain& type, Value old, Value now) {
+    constexpr size_t kLongestWhole = 40;
+    ValuePool::List added = pool_.items(now), removed = pool_.items(old);
+    std::erase_if(added, [&](Value element) { return pool_.has(type.element(), old, element); });
+    std::erase_if(removed, [&](Value element) { return pool_.has(type.element(), now, element); });
+    if (added.size() + removed.size() >= pool_.size(now) ||
+        valueText(after_, type, now).size() <= kLongestWhole)
+      return false;
+    std::string change = path;
+    if (!removed.empty()) change += " - " + valueText(after_, type, pool_.list(removed));
+    if (!added.empty()) change += " + " + valueText(after_, type, pool_.list(added));
+    into_.push_back({path, std::move(change)});
+    return true;
   }
 
   const State &before_, &after_;

@@ -17,6 +17,8 @@ using input::folded;
   }
   input::Suggestion suggestion(name.text);
   for (const Function& function : kFunctions) suggestion.consider(function.name);
+  if (input::isOneOf(name.text, "len length card"))
+    reporter.fail(name.offset, fmt::format("unknown function '{}'; write size(...)", name.text));
   suggestion.consider("size");
   for (const auto& [known, symbol] : symbols.values) {
     if (symbol.kind == Symbol::Kind::Definition) suggestion.consider(known);

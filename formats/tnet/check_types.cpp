@@ -25,6 +25,8 @@ void Checker::requireType(const Domain& found, const Domain& wanted, size_t offs
     advice = fmt::format("only a type such as '{}' has null", net_.typeName(wanted.orNull()));
   } else if (wanted.kind == Domain::Kind::Set && commonType(found, wanted.element())) {
     advice = "put it in braces to make a set of it";
+  } else if (found.kind == Domain::Kind::Set) {
+    advice = "sets allow +, -, ==, !=, in, size() and quantifiers";
   } else if (found.isPid()) {
     advice = "pids allow only ==, !=, parent, ancestor, prev_sibling and elder_sibling";
   } else if (found.kind == Domain::Kind::Symmetric) {
@@ -118,6 +120,8 @@ Domain Checker::namedType(const Token& token) const {
   if (token.is("record") || token.is("symmetric") || token.is("enum"))
     reporter_.fail(token.offset,
                    fmt::format("this needs a name; declare it earlier as 'type Name = {} ...;'", token.text));
+  if (token.is("queue") || token.is("set"))
+    reporter_.fail(token.offset, "write these types as 'queue[4] of T' and 'set of T'");
   input::Suggestion suggestion(token.text);
   for (const std::string_view word : {"pid", "bool", "int"}) suggestion.consider(word);
   for (const auto& [known, meaning] : symbols_.values) {

@@ -124,6 +124,11 @@ void FlowBuilder::statement(const StatementSyntax& syntax) {
       flow_.labels.push_back({label, leadsAtomic, leadsAtomic + 1});
     } else if (atomics_ == 0) {
       flow_.labels.push_back({label, begin, next()});
+    } else if (routines_.back().syntax == nullptr) {
+      reporter_.warn(name.offset,
+                     fmt::format("no thread ever stands at '{}', which is in the middle of a step; label the "
+                                 "'atomic', or the statement after it",
+                                 name.text));
     }
   }
 }
@@ -186,11 +191,8 @@ Typed FlowBuilder::addLocal(const Token& name, const Domain& type) {
   return {{Op::Local, index, {}, reporter_.at(name.offset)}, type};
 }
 
-void FlowBuilder::bindLocal(const Typed& local, Expr value, bool isLeading) {
-  const Role role = atomics_ != 0                            ? Role::Inner
-                    : !isLeading && looksBeyondLocals(value) ? Role::Prelude
-                                                             : Role::Arrival;
-  emit({Kind::Assign, {}, std::move(value), local.expr}, role);
+void FlowBuilder::bindLocal(const Typed& local, Expr value) {
+  emit({Kind::Assign, {}, std::move(value), local.expr}, atomics_ != 0 ? Role::Inner : Role::Arrival);
 }
 
 /// Once the run has begun, a state has to remember which value that was.
@@ -213,7 +215,10 @@ void FlowBuilder::declare(const StatementSyntax& syntax) {
   Expr value = checker_.initialValue(name, type, syntax.values.empty() ? nullptr : syntax.values.data());
   checker_.anyValue = nullptr;
   const Typed local = addLocal(name, type);
-  bindLocal(local, std::move(value), inPreamble_);
+  locals_[local.expr.index()].startsLate |= !inPreamble_;
+  // Reading what other threads can change is a step, or it would hide their interleavings.
+  !inPreamble_&& looksBeyondLocals(value) ? void(emit({Kind::Assign, {}, std::move(value), local.expr}))
+                                          : bindLocal(local, std::move(value));
   checker_.bind(name, local);
 }
 
@@ -358,7 +363,7 @@ void FlowBuilder::inlineBody(const RoutineSyntax& procedure, std::vector<Expr> a
     const TypedName& parameter = procedure.parameters[index];
     const Typed local = addLocal(parameter.name, checker_.domain(parameter.type));
     checker_.localsNamed = std::move(reads[index]);
-    bindLocal(local, std::move(arguments[index]), false);
+    bindLocal(local, std::move(arguments[index]));
     checker_.bind(parameter.name, local);
   }
   block(procedure.body);

@@ -58,7 +58,7 @@ class FlowBuilder {
 
   void declare(const StatementSyntax& syntax);
   Typed addLocal(const Token& name, const Domain& type);
-  void bindLocal(const Typed& local, Expr value, bool isLeading);
+  void bindLocal(const Typed& local, Expr value);
   Expr anyValue(const Domain& type);
   Typed target(const Term& term, bool isRead);
   void assign(const StatementSyntax& syntax);

@@ -52,7 +52,11 @@ bool Lexer::accept(std::string_view spelling) {
 
 void Lexer::expect(std::string_view spelling) {
   if (accept(spelling)) return;
+  if (peek().is("=") && spelling == ":")
+    expected("':' (a variable needs a type, as in 'var x: int = 0;'; to compare, write '==')");
   if (peek().is("=")) expected(fmt::format("'{}' (to compare, write '==')", spelling));
+  if (peek().kind == Token::Kind::Word && input::isOneOf(peek().text, "and or not"))
+    expected(fmt::format("'{}' (write 'and', 'or' and 'not' as '&&', '||' and '!')", spelling));
   expected(fmt::format("'{}'", spelling));
 }
 

@@ -53,6 +53,7 @@ class Parser {
   StatementSyntax statement();
   bool compoundStatement(StatementSyntax& into);
   bool keywordStatement(StatementSyntax& into);
+  [[noreturn]] void refuseStepInDeclaration(const StatementSyntax& declaration);
   void assignmentOrCall(StatementSyntax& into);
   void assignedValue(StatementSyntax& into);
   bool takesKeyword(std::string_view keyword);

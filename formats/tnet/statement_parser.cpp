@@ -112,7 +112,10 @@ bool Parser::keywordStatement(StatementSyntax& into) {
       into.target = {Term::Kind::Name, lexer_.name("a name for the variable")};
       lexer_.expect(":");
       into.type = type();
-      if (lexer_.accept("=")) into.values.push_back(expression());
+      if (!lexer_.accept("=")) break;
+      if (lexer_.peek().is("spawn") && lexer_.peek(1).isName()) refuseStepInDeclaration(into);
+      into.values.push_back(expression());
+      if (isMethod(into.values[0], "pop") && lexer_.peek().is("(")) refuseStepInDeclaration(into);
       break;
     case Form::Await:
     case Form::Assert:
@@ -136,7 +139,18 @@ bool Parser::keywordStatement(StatementSyntax& into) {
   return true;
 }
 
+void Parser::refuseStepInDeclaration(const StatementSyntax& declaration) {
+  lexer_.reporter().fail(
+      lexer_.peek().offset,
+      fmt::format("'spawn' and 'pop' are statements; declare '{0}' first, as optional if it is "
+                  "a pid, and then write '{0} = ...;'",
+                  declaration.target->token.text));
+}
+
 void Parser::assignmentOrCall(StatementSyntax& into) {
+  if (lexer_.peek().is("=") || (lexer_.peek().isName() && lexer_.peek(1).kind == Token::Kind::Symbol &&
+                                input::isOneOf(lexer_.peek(1).text, "+ - * / %")))
+    lexer_.expected("a statement (to change a variable, write 'x = e;', 'x += e;' or 'x -= e;')");
   if (!lexer_.peek().isName() || lexer_.peek(1).kind != Token::Kind::Symbol ||
       !input::isOneOf(lexer_.peek(1).text, "= += -= [ . ( =="))
     lexer_.expectedKeyword("a statement", kStatementWords);
@@ -162,8 +176,11 @@ void Parser::assignedValue(StatementSyntax& into) {
     return into.values.push_back(expression());
   }
   if (!lexer_.accept("="))
-    lexer_.expected(lexer_.peek().is("==") ? "'=' (to wait for a condition, write 'await' before it)"
-                                           : "'=', '+=' or '-='");
+    lexer_.expected(
+        lexer_.peek().is("(")
+            ? "'=', '+=' or '-=' (only a queue has 'push' and 'pop'; add to a set with 's += {x};')"
+        : lexer_.peek().is("==") ? "'=' (to wait for a condition, write 'await' before it)"
+                                 : "'=', '+=' or '-='");
   if (lexer_.peek().is("spawn") && lexer_.peek(1).isName() && !lexer_.peek(1).is("in")) {
     lexer_.next();
     into.kind = Form::Spawn;

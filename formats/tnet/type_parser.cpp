@@ -71,7 +71,8 @@ Term Parser::plainType(bool maySet) {
     Term low = expression();
     beforeBlock_ = outer;
     if (!lexer_.accept("..")) {
-      if (low.kind != Term::Kind::Name && !maySet) lexer_.expected("'..' and the end of the range");
+      if (low.kind != Term::Kind::Name && !maySet)
+        lexer_.expected("'..' and the end of the range (an array is written as '[0..2] int')");
       return low;
     }
     result.kind = Term::Kind::Range;

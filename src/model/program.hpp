@@ -71,7 +71,8 @@ struct Local {
   std::string name;
   Domain domain;
   bool inProcedure = false;
-  bool observed = false;  ///< a property names it, so it is never dead
+  bool startsLate = false;  ///< it is declared after the first statement
+  bool observed = false;    ///< a property names it, so it is never dead
 };
 
 struct Process {

@@ -255,11 +255,11 @@ class Attempting {
     return Datum::pid(pid);
   }
 
-  /// Does what is next if it is a call or a declaration.
-  bool bindLocal(bool mayReadShared) {
+  /// Does what is next if it is a call, or a declaration that takes no step.
+  bool bindLocal() {
     const Syntax& next = *agenda.back().first;
     if (next.form != "help($);" && !next.form.starts_with("var")) return false;
-    if (!mayReadShared && mentions(next, isSharedName)) return false;
+    if (next.form != "help($);" && mentions(next, isSharedName)) return false;
     if (next.form == "help($);") {
       locals["a"] = value(next.parts[0]);
       Control::enter(agenda, program_.help);
@@ -271,7 +271,7 @@ class Attempting {
   }
 
   void arrive() {
-    while (!agenda.empty() && (Control::slide(agenda) || bindLocal(false))) continue;
+    while (!agenda.empty() && (Control::slide(agenda) || bindLocal())) continue;
   }
 
   World world;
@@ -415,7 +415,7 @@ class Executor {
     for (;;) {
       if (step.agenda.empty() || (acted && std::ranges::none_of(step.agenda, isAtomic)))
         return finish(step, results);
-      if (!Control::slide(step.agenda) && !step.bindLocal(true)) break;
+      if (!Control::slide(step.agenda) && !step.bindLocal()) break;
     }
     Agenda& agenda = step.agenda;
     const Syntax* next = agenda.back().first;
@@ -433,6 +433,9 @@ class Executor {
     } else if (next->form == "if $ $ else $") {
       while (next->form != "{}") next = &next->parts[step.holds(next->parts[0]) ? 1 : 2];
       agenda.back().first = next;
+    } else if (next->form.starts_with("var")) {
+      step.declare(*next);
+      agenda.pop_back();
     } else if (next->form == "while $ $") {
       step.holds(parts[0]) ? Control::enter(agenda, parts[1]) : agenda.pop_back();
     } else if (next->form == "for $ in $ $") {
