@@ -39,7 +39,7 @@ pidmc_test(core
           search/search_test.cpp search/machine_test.cpp storage/containers_test.cpp storage/claim_test.cpp
           storage/durability_test.cpp storage/free_space_test.cpp temporal/temporal_test.cpp
           temporal/lasso_test.cpp temporal/soundness_test.cpp temporal/memo_test.cpp
-          firing/groups_test.cpp search/preserved_test.cpp storage/tiers_test.cpp
+          firing/machine_test.cpp firing/groups_test.cpp search/preserved_test.cpp storage/tiers_test.cpp
   USES run)
 target_link_libraries(core_test PRIVATE faulty_disk)
 

@@ -1,5 +1,6 @@
 # The public library. It is shared and holds all components, so its users need none of their dependencies' headers.
-add_library(pidmc_library SHARED model.cpp run.cpp keys.cpp value_reader.cpp)
+# Debian's asmjit cannot go into a shared object, so the library has its own native_code.cpp, built without it.
+add_library(pidmc_library SHARED model.cpp run.cpp keys.cpp value_reader.cpp ../machine/native_code.cpp)
 set_target_properties(pidmc_library PROPERTIES OUTPUT_NAME pidmc EXPORT_NAME pidmc VERSION ${PROJECT_VERSION} SOVERSION 0)
 target_include_directories(pidmc_library PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                                 $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

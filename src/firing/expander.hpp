@@ -17,10 +17,14 @@ class SuccessorSink {
   size_t width() const { return width_; }
 
   void add(KeyView key, uint32_t transition) {
-    if (key.size() > width_) widen(key.size());
-    reserve(1);
-    uint64_t* row = &keys_[size_ * width_];
-    for (size_t word = 0; word < width_; ++word) row[word] = word < key.size() ? key[word] : 0;
+    if (key.size() > width_) [[unlikely]]
+      widen(key.size());
+    if (size_ == capacity_) [[unlikely]]
+      reserve(1);
+    const size_t width = width_;
+    uint64_t* const row = &keys_[size_ * width];
+    row[0] = key[0];
+    for (size_t word = 1; word < width; ++word) row[word] = word < key.size() ? key[word] : 0;
     transitions_[size_++] = transition;
   }
 
@@ -76,6 +80,13 @@ enum class Edges : uint8_t {
 struct SlowPath {
   Position at;
   std::string reason;
+
+  /// `model.tnet:12: the reason`
+  std::string text(const Net& net) const {
+    const Source& source = net.sources[0];
+    return source.name + (at.offset == 0 ? "" : ":" + std::to_string(locate(source, at.offset).line)) + ": " +
+           reason;
+  }
 };
 
 /// The one view that every algorithm has of a net: load a key, look at its state, list its successors.

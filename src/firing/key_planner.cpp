@@ -32,6 +32,10 @@ constexpr uint64_t kMostSlots = 4096;
 /// The counts of a state can be added up without a thought of overflow.
 constexpr int kMostCountBits = 32;
 
+/// Beyond these a state is so large that the interpreter is not much slower.
+constexpr uint32_t kMostNodes = 4096, kMostRows = 4096;
+constexpr size_t kMostLabels = 255;
+
 /// The integers that were seen somewhere, with 0.
 struct Seen {
   void add(const ValuePool& pool, const Domain& type, Value value) {
@@ -211,7 +215,7 @@ class KeyPlanner {
       slots *= columns[column].isPid() ? pids : static_cast<double>(cardinality(columns[column]).value());
     }
     if (pidKeys > 2 || nodeKeys + static_cast<size_t>(links) > 4 ||
-        slots > kMostSlots / (pidKeys + 1) / (pidKeys + 1))
+        slots * static_cast<double>((pidKeys + 1) * (pidKeys + 1)) > kMostSlots)
       return std::nullopt;
     // A link to a node is no worse than a bit in each node's label, but it makes every state pay for links.
     const double linkBits = links * (rows + 1) * kBitsOfLink;
@@ -268,7 +272,6 @@ class KeyPlanner {
 
 /// Doubles the room for nodes and that for rows in turn, for as long as the cells hold them.
 void findLargestRoom(const Net& net, KeyPlan& plan, Reduction reduction, Relations kept) {
-  constexpr uint32_t kMostNodes = 4096, kMostRows = 4096;
   const auto fits = [&](machine::Room room) {
     try {
       return machine::CellMap(net, plan, reduction, kept, room).end > 0;
@@ -291,7 +294,7 @@ void findLargestRoom(const Net& net, KeyPlan& plan, Reduction reduction, Relatio
 /// The labels that a walk on the machine meets, if they are few, and naming them is shorter.
 std::vector<uint64_t> usualLabels(machine::Machine& machine) {
   // A longer label, with the number before it, might not fit a word.
-  constexpr size_t kLongestUsualLabel = 56, kSteps = 1500, kMostLabels = 255, kFewestBitsSaved = 3;
+  constexpr size_t kLongestUsualLabel = 56, kSteps = 1500, kFewestBitsSaved = 3;
   std::map<uint64_t, uint32_t> lengths;
   std::mt19937_64 random(1);
   std::vector<uint64_t> initial, key;
@@ -306,13 +309,12 @@ std::vector<uint64_t> usualLabels(machine::Machine& machine) {
         if (node.label.length < kLongestUsualLabel) lengths.emplace(node.label.key, node.label.length);
       }
       key.clear();
-      const machine::Successors& found = machine.successors();
-      if (machine.expand(true, true) != machine::kDone || found.edges.empty()) continue;
-      work += found.edges.size() * machine.coder().nodes().size() / 8;
-      const auto edge = found.edges.begin() + static_cast<ptrdiff_t>(random() % found.edges.size());
-      const uint64_t* words = found.words.data();
-      for (auto earlier = found.edges.begin(); earlier != edge; ++earlier) words += earlier->words;
-      key.assign(words, words + edge->words);
+      if (machine.expand(true, true) != machine::kDone) continue;
+      uint64_t seen = 0;
+      machine.successors().forEach([&](KeyView successor, uint32_t /*transition*/) {
+        if (random() % ++seen == 0) key.assign(successor.begin(), successor.end());
+      });
+      work += seen * machine.coder().nodes().size() / 8;
     }
   } catch (const machine::NeedsRoom&) {
     return {};
@@ -340,6 +342,37 @@ std::variant<KeyPlan, machine::Obstacle> planKeys(const Net& net, Reduction redu
     return obstacle;
   }
   return plan;
+}
+
+void requireFit(const Net& net, const KeyPlan& plan, Reduction reduction, Relations kept) {
+  size_t numbers = net.variables.size();
+  for (const Process& process : net.processes) numbers += process.locals.size();
+  bool fits = plan.places.size() == net.places.size() && plan.labels.size() <= kMostLabels &&
+              plan.mostNodes <= kMostNodes && plan.mostRows <= kMostRows;
+  for (size_t index = 0; fits && index < net.places.size(); ++index) {
+    const size_t columns = net.places[index].columns.size();
+    const KeyPlan::Place& place = plan.places[index];
+    numbers += columns;
+    fits = place.countBits >= 1 && place.countBits <= kMostCountBits &&
+           (place.isTable || place.keys.empty()) &&
+           std::ranges::adjacent_find(place.keys, std::greater_equal()) == place.keys.end() &&
+           (place.keys.empty() || place.keys.back() < columns);
+  }
+  fits = fits && plan.numbers.size() == numbers &&
+         std::ranges::all_of(plan.numbers,
+                             [](KeyPlan::Numbers guess) { return guess.bits >= 1 && guess.bits <= 60; });
+  try {
+    if (fits) return void(obstaclesIn(net, plan, reduction, kept));
+  } catch (const machine::Obstacle& obstacle) {
+    throw KeyError(std::string("the plan of the keys does not fit the model: ") + obstacle.what());
+  }
+  throw KeyError("the plan of the keys does not fit the model");
+}
+
+std::vector<machine::Obstacle> obstaclesIn(const Net& net, const KeyPlan& plan, Reduction reduction,
+                                           Relations kept) {
+  return machine::Machine(net, plan, reduction, kept, machine::smallestRoom(net, plan), Interrupt::never())
+      .obstacles();
 }
 
 }  // namespace pidmc

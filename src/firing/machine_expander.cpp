@@ -102,9 +102,7 @@ uint64_t MachineExpander::expand(Edges edges, SuccessorSink& sink, uint64_t* fir
     return total;
   }
   const machine::Successors& found = machine_->successors();
-  const uint64_t* key = found.words.data();
-  for (const auto [transition, words] : found.edges)
-    sink.add({std::exchange(key, key + words), words}, transition);
+  found.forEach([&](KeyView key, uint32_t transition) { sink.add(key, transition); });
   for (const uint32_t transition : found.fired) {
     firings[transition] += found.firings[transition];
     total += found.firings[transition];
@@ -116,11 +114,9 @@ uint64_t MachineExpander::expandGroup(uint32_t transition, Edges edges, Successo
                                       uint64_t* firings) {
   if (!findEdges(edges)) return interpret(transition, edges, sink, firings);
   const machine::Successors& found = machine_->successors();
-  const uint64_t* key = found.words.data();
-  for (const auto [other, words] : found.edges) {
-    if (other == transition) sink.add({key, words}, transition);
-    key += words;
-  }
+  found.forEach([&](KeyView key, uint32_t other) {
+    if (other == transition) sink.add(key, transition);
+  });
   firings[transition] += found.firings[transition];
   return found.firings[transition];
 }

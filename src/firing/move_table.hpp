@@ -54,6 +54,8 @@ class MoveTable {
   size_t size() const { return size_; }
   bool full() const { return full_; }
   void clear();
+  /// Learning throws Interrupted once it has tried this many values in all.
+  void limitWork(uint64_t attempts) { interpreter_.attemptLimit = attempts; }
 
  private:
   static constexpr unsigned kSlotBits = 11;

@@ -1,5 +1,7 @@
 #include "firing/rewriting_expander.hpp"
 
+#include <random>
+
 #include "model/priorities.hpp"
 
 namespace pidmc {
@@ -11,10 +13,62 @@ constexpr uint64_t kFewestUsesOfEntry = 4;
 constexpr uint64_t kStatesWithoutTable = 1 << 14;
 constexpr size_t kMostMoves = 1 << 13;
 
+/// Keeps one of the keys that it is given.
+class RandomSuccessor final : public SuccessorSink {
+ public:
+  RandomSuccessor() : SuccessorSink(1) {}
+
+  std::vector<uint64_t> take() {
+    flush();
+    seen_ = 0;
+    return std::exchange(kept_, {});
+  }
+
+ private:
+  void receive(const uint64_t* keys, const uint32_t* /*transitions*/, size_t count) override {
+    for (; count > 0; --count, keys += width()) {
+      if (random_() % ++seen_ == 0) kept_.assign(keys, keys + width());
+    }
+  }
+
+  std::mt19937_64 random_{1};
+  uint64_t seen_ = 0;
+  std::vector<uint64_t> kept_;
+};
+
 }  // namespace
 
 bool RewritingExpander::suits(const KeyScheme& scheme) {
   return !scheme.net().isProgram && KeyRewriter::suits(scheme) && !hasPriorities(scheme.net());
+}
+
+bool RewritingExpander::pays(const KeyScheme& scheme) {
+  constexpr uint64_t kSteps = 1000, kLongestWalk = 100, kFewestEdgesPerEntry = 4, kLongestKey = 16,
+                     kMostAttempts = 1 << 18;
+  if (!suits(scheme)) return false;
+  RewritingExpander expander(scheme, Interrupt::never());
+  expander.table_.limitWork(kMostAttempts);
+  if (!expander.allLocal_) return false;
+  const KeyView first = expander.encode(State::initial(scheme.net()));
+  const std::vector<uint64_t> initial(first.begin(), first.end());
+  std::vector<uint64_t> key, firings(expander.transitions_);
+  RandomSuccessor next;
+  uint64_t edges = 0;
+  try {
+    for (uint64_t step = 0; step < kSteps && !expander.table_.full(); ++step) {
+      key = next.take();
+      if (key.empty() || key.size() > kLongestKey || step % kLongestWalk == 0) key = initial;
+      expander.load(key);
+      if (!expander.findMoves()) return false;
+      edges += expander.expand(Edges::UpToSymmetry, next, firings.data());
+    }
+  } catch (const ModelError&) {
+    return false;
+  } catch (const Interrupted&) {
+    return false;
+  }
+  return !expander.table_.full() && expander.rewrittenEdges_ >= edges / 10 * 9 &&
+         edges >= kFewestEdgesPerEntry * expander.table_.size();
 }
 
 RewritingExpander::RewritingExpander(const KeyScheme& scheme, const Interrupt& interrupt)

@@ -10,6 +10,8 @@ namespace pidmc {
 class RewritingExpander final : public Expander {
  public:
   static bool suits(const KeyScheme& scheme);
+  /// Whether, on a seeded walk, it remembers nearly every move. It is then faster than the machine.
+  static bool pays(const KeyScheme& scheme);
 
   RewritingExpander(const KeyScheme& scheme, const Interrupt& interrupt);
 

@@ -33,25 +33,18 @@ StateSpace::StateSpace(const Net& net, Reduction reduction, Relations used)
     tables_ = std::make_unique<EnablingTables>(flat_, *format_.layout);
     return;
   }
-  if (getenv("OLD")) return;
+  if (RewritingExpander::pays(scheme_)) return;
   auto plan = planKeys(net, reduction, format_.relations);
   if (const auto* obstacle = std::get_if<machine::Obstacle>(&plan)) {
     slowPath_ = {obstacle->at, obstacle->what()};
-    fprintf(stderr, "SLOW %s\n", obstacle->what());
   } else {
     format_.plan = std::move(std::get<machine::KeyPlan>(plan));
-    if (getenv("PLAN"))
-      for (size_t i = 0; i < net.places.size(); ++i) {
-        auto& p = format_.plan->places[i];
-        fprintf(stderr, "%s %s", net.places[i].name.c_str(), p.isTable ? "table" : "bag");
-        for (auto k : p.keys) fprintf(stderr, " %u", k);
-        fprintf(stderr, "; ");
-      }
   }
 }
 
 StateSpace::StateSpace(const Net& net, KeyFormat format)
     : format_(std::move(format)), scheme_(net, format_.reduction, format_.relations) {
+  if (format_.plan) requireFit(net, *format_.plan, format_.reduction, format_.relations);
   if (!format_.layout) return;
   const std::vector<Slot>& slots = format_.layout->slots;
   const auto fits = [&](const Slot& slot) {
@@ -75,6 +68,16 @@ std::unique_ptr<Expander> StateSpace::expander(const Interrupt& interrupt) const
   if (format_.plan) return std::make_unique<MachineExpander>(scheme_, *format_.plan, interrupt);
   if (RewritingExpander::suits(scheme_)) return std::make_unique<RewritingExpander>(scheme_, interrupt);
   return std::make_unique<TreeExpander>(scheme_, interrupt);
+}
+
+std::vector<SlowPath> StateSpace::slowPaths() const {
+  std::vector<SlowPath> all;
+  if (slowPath_) all.push_back(*slowPath_);
+  if (!format_.plan) return all;
+  for (const machine::Obstacle& obstacle :
+       obstaclesIn(net(), *format_.plan, format_.reduction, format_.relations))
+    all.push_back({obstacle.at, obstacle.what()});
+  return all;
 }
 
 std::vector<uint64_t> StateSpace::initialKey() const {

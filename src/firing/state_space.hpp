@@ -40,8 +40,9 @@ class StateSpace {
   Preserved preserved() const { return {.relations = format_.relations}; }
   std::unique_ptr<Expander> expander(const Interrupt& interrupt = Interrupt::never()) const;
   std::vector<uint64_t> initialKey() const;
-  /// Set if every state is interpreted.
-  const std::optional<SlowPath>& slowPath() const { return slowPath_; }
+  /// What sends every state to the interpreter, or each one from which a step gets there.
+  std::vector<SlowPath> slowPaths() const;
+  const std::optional<SlowPath>& interpretsAll() const { return slowPath_; }
 
  private:
   KeyFormat format_;

@@ -60,7 +60,8 @@ Address Assembler::lasting(size_t count) {
 }
 
 Address Assembler::registers(Address count) {
-  if ((used_ += count) > kMostRegisters) throw Obstacle({}, "a step needs too many values at once");
+  used_ += count;
+  if (used_ > kMostRegisters) throw Obstacle({}, "a step needs too many values at once");
   code_.registers = std::max(code_.registers, used_);
   return -used_;
 }

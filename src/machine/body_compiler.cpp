@@ -138,7 +138,9 @@ class BodyCompiler {
       }
       out_.takeBack(mark);
       saves_.resize(saves);
-      const Label stop = out_.stop(Obstacle(instruction.at, obstacle.what()));
+      Obstacle here(instruction.at, obstacle.what());
+      here.isCertain = true;
+      const Label stop = out_.stop(here);
       out_.jump(loops_[at] = stop);
     }
   }
@@ -246,6 +248,7 @@ class BodyCompiler {
     const CellMap& map = in_.map;
     const Process& process = map.net.processes[instruction.index];
     std::vector<Location> arguments;
+    arguments.reserve(instruction.arguments.size());
     for (const Expr& argument : instruction.arguments)
       arguments.push_back(in_.locateAs(argument, process.locals[arguments.size()].domain));
     const Address child = in_.declare(instruction.variable, Domain::pid()).cell;

@@ -90,6 +90,9 @@ bool CellCoder::writeNodes(const Value* cells, WordWriter& out, bool familyChang
                   "a number beside pids or symmetric values is far larger than in any state of the sample "
                   "that its layout was chosen by");
   const uint32_t firstLost = losesHold_ || hasUnheld_ ? dropInactive(last) : last + 1;
+  for (uint32_t node = firstLost; node <= last && keepsInactiveAncestors(map_.reduction); ++node) {
+    if (!forest_.nodes[node].kept) forest_.nodes[node].label = labels_.bareLabelOf(cells, node);
+  }
   if ((familyChanged || firstLost <= last) && !descent_.isFlat() &&
       !descent_.hang(cells, forest_, std::min(firstLost, labels_.lastNode() + 1), last))
     return refuse(

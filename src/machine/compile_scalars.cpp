@@ -159,7 +159,7 @@ Scalar Expressions::scalar(const Expr& expr, const Domain& type) {
     default: break;
   }
   if (expr.op >= Op::Negate && expr.op <= Op::Predecessor) return arithmetic(expr);
-  if (expr.op == Op::Root || expr.op >= Op::Next) throw Obstacle(expr.at, "this expression");
+  if (expr.op == Op::Root || expr.op >= Op::Next) throw Obstacle(expr.at, "this has no meaning in a step");
   return inCell(load(locate(expr)), typeOf(expr));
 }
 
@@ -234,7 +234,7 @@ Scalar Expressions::count(const Expr& expr) {
   const Cursor cursor =
       isBare ? openRange({Op::EveryThread, kAnyProcess}, variables.size(), Domain::pid(), done, false)
              : openRange(expr.operands[0], expr.index(), *expr.type, done, false);
-  if (!isBare) branch(expr.operands[1], false, cursor.next);
+  if (!isBare) branchInLoop(expr.operands[1], false, cursor.next);
   out.add({Kind::Add, sum, sum, out.constant(1)}, out.stop(kTooMuchWork));
   out.jump(cursor.next);
   out.bind(done);
@@ -355,6 +355,13 @@ void Expressions::standsAt(Address node, FunctionRef<bool(const ControlPoint&)> 
              words.size() > 1 ? word : out.constant(static_cast<Value>(words[0])), point, to);
 }
 
+/// Two nested quantifiers end soon enough, or count their own rounds.
+void Expressions::branchInLoop(const Expr& body, bool wanted, Label to) {
+  if (++quantifiers_ > 2) countRound();
+  branch(body, wanted, to);
+  --quantifiers_;
+}
+
 void Expressions::quantify(const Expr& expr, bool wanted, Label to) {
   const bool decisive = expr.op == Op::Exists || expr.op == Op::ExistsIn;
   const Label past = out.label();
@@ -365,7 +372,7 @@ void Expressions::quantify(const Expr& expr, bool wanted, Label to) {
   } else {
     next = openRange(expr.operands[0], expr.index(), *expr.type, next, false).next;
   }
-  branch(expr.operands.back(), !decisive, next);
+  branchInLoop(expr.operands.back(), !decisive, next);
   if (decisive == wanted) out.jump(to);
   out.bind(past);
 }

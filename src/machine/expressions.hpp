@@ -140,6 +140,7 @@ class Expressions {
   void bindLet(const Expr& let);
   void compare(const Expr& expr, bool wanted, Label to);
   void relate(const Expr& expr, bool wanted, Label to);
+  void branchInLoop(const Expr& body, bool wanted, Label to);
   void quantify(const Expr& expr, bool wanted, Label to);
   void standsAt(Address node, FunctionRef<bool(const ControlPoint&)> test, bool wanted, Label to);
   Address header(Address node, CellMap::Header cell) {
@@ -167,6 +168,7 @@ class Expressions {
 
   const EdgeCells edges_;
   const Address work_;
+  size_t quantifiers_ = 0;
 };
 
 }  // namespace pidmc::machine

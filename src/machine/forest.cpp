@@ -149,6 +149,7 @@ void Forest::move(uint32_t index, uint16_t above, uint8_t tag) {
 /// Gives positions in preorder, and finds the ties. Returns the number of nodes that are the first of their
 /// kin.
 uint32_t Forest::number() {
+  if (isFlat_) return numberRow();
   uint32_t position = 0, kins = 0;
   for (uint32_t index = nodes[0].first, elder = 0; index != 0;) {
     Node& node = nodes[index];
@@ -175,10 +176,88 @@ uint32_t Forest::number() {
   return kins;
 }
 
+/// The same for the root's children alone.
+inline uint32_t Forest::numberRow() {
+  Node* const all = nodes.data();
+  uint32_t* const positions = positions_.data();
+  uint32_t position = 0, kins = 0;
+  Node none{.code = ~all[all[0].first].code};
+  Node* elder = &none;
+  for (uint32_t index = all[0].first; index != 0; index = elder->next) {
+    Node& node = all[index];
+    const bool repeats = ((elder->code ^ node.code) | (elder->hash ^ node.hash)) == 0;
+    positions[index] = ++position;
+    node.kin = repeats ? elder->kin : static_cast<uint16_t>(position);
+    node.isTied = repeats;
+    elder->isTied |= repeats;
+    kins += !repeats;
+    elder = &node;
+  }
+  size_ = position;
+  return kins;
+}
+
+/// Only hashes have changed, so a node moves only among its neighbours with the same code.
 void Forest::sortAgain() {
-  for (uint32_t index = 0; index <= last_; ++index) nodes[index].first = 0;
-  for (uint32_t index = last_; index > 0; --index) {
-    if (nodes[index].kept) hang(index);
+  Node* const all = nodes.data();
+  for (uint32_t parent = 0; parent <= (isFlat_ ? 0 : last_); ++parent) {
+    uint16_t* group = &all[parent].first;
+    for (Node* elder = all + *group; elder != all && elder->next != 0;) {
+      const uint16_t index = elder->next;
+      Node& node = all[index];
+      if (node.code != elder->code) group = &elder->next;
+      if (node.code != elder->code || node.hash >= elder->hash) {
+        elder = &node;
+        continue;
+      }
+      elder->next = node.next;
+      uint16_t* slot = group;
+      while (all[*slot].hash <= node.hash) slot = &all[*slot].next;
+      node.next = std::exchange(*slot, index);
+    }
+  }
+}
+
+[[gnu::always_inline]] inline uint64_t Forest::hashOf(const Link& link) const {
+  const auto [first, second, third, fourth] = link.nodes;
+  uint64_t kins = uint64_t{nodes[first].kin} << 16 | nodes[second].kin;
+  if (link.arity > 2) kins = stirred(kins << 32 | uint64_t{nodes[third].kin} << 16 | nodes[fourth].kin);
+  return stirred(kins + (link.data << 16 | link.relation) * 0x9E3779B97F4A7C15ULL);
+}
+
+[[gnu::always_inline]] inline uint32_t Forest::tiedIn(const Link& link) const {
+  const auto [first, second, third, fourth] = link.nodes;
+  return nodes[first].isTied + nodes[second].isTied + nodes[third].isTied + nodes[fourth].isTied;
+}
+
+/// Whether the links that join tied nodes have none in common, as when each of several threads has an object
+/// of its own. Those nodes must be ties among themselves, and not just parts of tied subtrees.
+bool Forest::arePairs(std::span<const Link> links) {
+  constexpr size_t kMostLinks = 256;  // A link's index has to fit the low byte of a hash.
+  if (links.size() > kMostLinks) return false;
+  std::fill_n(sums_.begin(), last_ + 1, 0);
+  pairs_.clear();
+  for (const Link& link : links) {
+    if (tiedIn(link) < 2) continue;
+    pairs_.push_back(&link);
+    for (const uint16_t index : link.nodes) {
+      if (nodes[index].isTied && (std::exchange(sums_[index], 1) != 0 || nodes[nodes[index].above].isTied))
+        return false;
+    }
+  }
+  return true;
+}
+
+/// After refine(): each of those links is known by the hashes of its nodes, and equal ones may come in any
+/// order.
+void Forest::separatePairs() {
+  for (size_t index = 0; index < pairs_.size(); ++index) {
+    uint64_t hash = 0;
+    for (const uint16_t node : pairs_[index]->nodes)
+      hash = nodes[node].isTied ? stirred(hash + nodes[node].hash) : hash;
+    for (const uint16_t node : pairs_[index]->nodes) {
+      if (nodes[node].isTied) nodes[node].hash = (hash = stirred(hash)) << 8 | index;
+    }
   }
 }
 
@@ -187,9 +266,7 @@ void Forest::refine(std::span<const Link> links) {
   std::fill_n(sums_.begin(), last_ + 1, 0);
   for (const Link& link : links) {
     const auto [first, second, third, fourth] = link.nodes;
-    uint64_t kins = uint64_t{nodes[first].kin} << 16 | nodes[second].kin;
-    if (link.arity > 2) kins = stirred(kins << 32 | uint64_t{nodes[third].kin} << 16 | nodes[fourth].kin);
-    const uint64_t hash = stirred(kins + (link.data << 16 | link.relation) * 0x9E3779B97F4A7C15ULL);
+    const uint64_t hash = hashOf(link);
     // A sum of these tells nodes apart that have the same links, but in other columns.
     sums_[first] += hash;
     sums_[second] += std::rotl(hash, 17) ^ hash >> 5;
@@ -203,7 +280,6 @@ void Forest::refine(std::span<const Link> links) {
     node.hash = stirred(sums_[index] + node.hash + node.kin);
     sums_[node.above] += node.hash;
   }
-  sortAgain();
 }
 
 void Forest::label(std::span<const Link> links) {
@@ -219,45 +295,43 @@ void Forest::label(std::span<const Link> links) {
     if (vertices_[index] != 0 && nodes[nodes[index].above].isTied)
       labeller_.addTuple(0, std::array{vertices_[nodes[index].above], vertices_[index]});
   }
+  // The colours tell all about a link with one tied node.
+  pairs_.clear();
   linkKinds_.clear();
   for (const Link& link : links) {
+    if (tiedIn(link) < 2) continue;
+    pairs_.push_back(&link);
     if (std::ranges::count(linkKinds_, std::pair(link.relation, link.data)) == 0)
       linkKinds_.emplace_back(link.relation, link.data);
   }
   std::ranges::sort(linkKinds_);
-  for (const Link& link : links) {
-    tuple_.clear();
-    uint32_t tied = 0;
-    for (uint32_t slot = 0; slot < link.arity; ++slot) {
-      tuple_.push_back(vertices_[link.nodes[slot]]);
-      tied += nodes[link.nodes[slot]].isTied;
-    }
-    // The colours tell all about any other link.
-    if (tied < 2) continue;
-    const auto kind = std::ranges::lower_bound(linkKinds_, std::pair(link.relation, link.data));
-    labeller_.addTuple(1 + static_cast<uint32_t>(kind - linkKinds_.begin()), tuple_);
+  for (const Link* link : pairs_) {
+    std::array<uint32_t, Relation::kMostNodes> tuple{};
+    for (uint32_t slot = 0; slot < link->arity; ++slot) tuple[slot] = vertices_[link->nodes[slot]];
+    const auto kind = std::ranges::lower_bound(linkKinds_, std::pair(link->relation, link->data));
+    labeller_.addTuple(1 + static_cast<uint32_t>(kind - linkKinds_.begin()),
+                       std::span(tuple).first(link->arity));
   }
   const std::vector<uint32_t>& ranks = labeller_.ranks();
   for (uint32_t index = 1; index <= last_; ++index)
     nodes[index].hash = vertices_[index] != 0 ? 1 + ranks[vertices_[index]] : 0;
-  sortAgain();
 }
 
 const uint32_t* Forest::positions(std::span<const Link> links) {
   for (uint32_t kins = number(), before = 0; kins != size_;) {
     uint32_t mostTied = 0;
-    for (const Link& link : links) {
-      const auto [first, second, third, fourth] = link.nodes;
-      mostTied = std::max<uint32_t>(
-          mostTied, nodes[first].isTied + nodes[second].isTied + nodes[third].isTied + nodes[fourth].isTied);
-      if (mostTied > 1) break;
-    }
+    for (auto link = links.begin(); link != links.end() && mostTied < 2; ++link)
+      mostTied = std::max(mostTied, tiedIn(*link));
     if (mostTied == 0) break;
-    const bool isStable = std::exchange(before, kins) == kins;
+    // A link with one tied node is made a part of that node, so whatever ties remain after that are
+    // symmetries.
+    const bool isSimple = mostTied == 1 || arePairs(links);
+    const bool isStable = !isSimple && std::exchange(before, kins) == kins;
     isStable ? label(links) : refine(links);
+    if (isSimple && mostTied > 1) separatePairs();
+    sortAgain();
     kins = number();
-    // A link with one tied node has been made a part of that node, so whatever ties remain are symmetries.
-    if (isStable || mostTied == 1) break;
+    if (isSimple || isStable) break;
   }
   return positions_.data();
 }

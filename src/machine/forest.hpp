@@ -71,6 +71,11 @@ class Forest {
   void writeChildren(WordWriter& out, const Node& node) const;
   void writeLong(WordWriter& out, const Node& node) const;
   uint32_t number();
+  uint32_t numberRow();
+  uint64_t hashOf(const Link& link) const;
+  uint32_t tiedIn(const Link& link) const;
+  bool arePairs(std::span<const Link> links);
+  void separatePairs();
   void refine(std::span<const Link> links);
   void label(std::span<const Link> links);
   void sortAgain();
@@ -84,7 +89,8 @@ class Forest {
   std::vector<uint32_t> positions_;
   std::vector<uint64_t> sums_;
   Labeller labeller_;
-  std::vector<uint32_t> vertices_, colours_, tuple_;
+  std::vector<uint32_t> vertices_, colours_;
+  std::vector<const Link*> pairs_;  ///< the links that join tied nodes
   std::vector<std::pair<uint32_t, uint64_t>> linkKinds_;
 };
 

@@ -7,7 +7,7 @@
 namespace pidmc::machine {
 namespace {
 
-/// Half a MiB of keys, or as many edges. A state with more is left to the interpreter, which streams them.
+/// Half a MiB of keys. A state with more is left to the interpreter, which streams them.
 constexpr size_t kMostSuccessorWords = size_t{1} << 16;
 
 }  // namespace
@@ -28,10 +28,10 @@ constexpr size_t kMostSuccessorWords = size_t{1} << 16;
     found.words.resize(found.used + 2 * CellCoder::kLongestKey);
   }
   const Frame& frame = runtime.frame;
-  const size_t words =
-      runtime.coder_.encodeAfter(frame.cells, {frame.trail, frame.top}, &found.words[found.used]);
-  found.used += words;
-  found.edges.push_back({static_cast<uint32_t>(operation.base), static_cast<uint32_t>(words)});
+  uint64_t* const header = &found.words[found.used];
+  const size_t words = runtime.coder_.encodeAfter(frame.cells, {frame.trail, frame.top}, header + 1);
+  *header = words << 32 | static_cast<uint32_t>(operation.base);
+  found.used += 1 + words;
   return words != 0;
 } catch (...) {
   runtime.thrown = std::current_exception();

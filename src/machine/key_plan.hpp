@@ -39,7 +39,8 @@ struct KeyPlan {
 /// Something that the machine leaves to the interpreter.
 struct Obstacle : std::runtime_error {
   Obstacle(Position position, const std::string& reason) : std::runtime_error(reason), at(position) {}
-  Position at;
+  Position at;             ///< at offset 0 if it lies in no one place
+  bool isCertain = false;  ///< code that gets there never gets past it
 };
 
 }  // namespace pidmc::machine

@@ -96,6 +96,13 @@ Label LabelCode::labelOf(const Value* cells, uint32_t node) {
   return {word >> numberBits_, numberBits_ + shape.length, 0, isHeld};
 }
 
+Label LabelCode::bareLabelOf(const Value* cells, uint32_t node) {
+  if (bare_.empty()) bare_ = map_.blank;
+  const Address number = map_.header(node, CellMap::kNumber);
+  if (keepsNumbers_) bare_[number] = cells[number];
+  return labelOf(bare_.data(), node);
+}
+
 [[gnu::noinline]] Label LabelCode::writtenOut(const Value* cells, uint32_t node, uint64_t point) {
   if (used_ + longestKey_ >= words_.size()) words_.resize(2 * words_.size());
   uint64_t* const words = &words_[used_];

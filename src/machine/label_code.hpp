@@ -44,6 +44,8 @@ class LabelCode {
   void forgetSince(size_t mark) { used_ = mark; }
 
   Label labelOf(const Value* cells, uint32_t node);
+  /// Of an inactive pid that stays as an ancestor: its entries are garbage.
+  Label bareLabelOf(const Value* cells, uint32_t node);
 
   /// Starts on a key, whose labels then name the nodes of each kind in turn.
   void beginReading();
@@ -101,6 +103,7 @@ class LabelCode {
   std::vector<Form> forms_;
   std::vector<Usual> usual_;  ///< a hash table
   std::vector<uint64_t> words_;
+  std::vector<Value> bare_;
   size_t used_ = 0;
 };
 

@@ -81,6 +81,12 @@ Machine::Unit Machine::compileUnit(uint32_t transition, bool isYieldedTo) {
   return unit;
 }
 
+std::vector<Obstacle> Machine::obstacles() const {
+  std::vector<Obstacle> certain;
+  std::ranges::copy_if(code_.obstacles, std::back_inserter(certain), &Obstacle::isCertain);
+  return certain;
+}
+
 void Machine::read(State& state) const { readCells(map_, runtime_.frame.cells, state); }
 
 std::optional<Obstacle> Machine::encode(const State& state, std::vector<uint64_t>& key) {
@@ -107,7 +113,6 @@ Address Machine::expand(bool makesKeys, bool skipsTwins) {
   Successors& found = runtime_.successors;
   for (const uint32_t transition : found.fired) found.firings[transition] = 0;
   found.fired.clear();
-  found.edges.clear();
   found.used = 0;
   found.failsAssertion = false;
   runtime_.makesKeys = makesKeys;

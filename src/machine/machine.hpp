@@ -26,7 +26,7 @@ class Machine {
   const CellMap& map() const { return map_; }
   const CellCoder& coder() const { return coder_; }
   /// The parts of the model that send a state to the interpreter whenever they are reached.
-  const std::vector<Obstacle>& obstacles() const { return code_.obstacles; }
+  std::vector<Obstacle> obstacles() const;
 
   /// Throws KeyError and NeedsRoom.
   void load(KeyView key) { coder_.decode(key, runtime_.frame.cells); }

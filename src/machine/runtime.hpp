@@ -11,13 +11,18 @@ namespace pidmc::machine {
 
 /// The successors of a state, one after another.
 struct Successors {
-  struct Edge {
-    uint32_t transition, words;
-  };
+  /// Calls `visit(key, transition)` for each.
+  template <class Visit>
+  void forEach(const Visit& visit) const {
+    for (const uint64_t *next = words.data(), *end = next + used; next != end;) {
+      const uint64_t header = *next++;
+      visit(KeyView(next, header >> 32), static_cast<uint32_t>(header));
+      next += header >> 32;
+    }
+  }
 
-  std::vector<uint64_t> words;
+  std::vector<uint64_t> words;  ///< each key after a word with its length and its transition
   size_t used = 0;
-  std::vector<Edge> edges;
   std::vector<uint64_t> firings;  ///< by transition
   std::vector<uint32_t> fired;    ///< the transitions that have any
   bool failsAssertion = false;

@@ -326,6 +326,7 @@ class TransitionCompiler {
 
   Expressions::Token find(const Arc& arc, Label missing) {
     std::vector<Expressions::Column> pattern;
+    pattern.reserve(arc.arguments.size());
     for (const Expr& argument : arc.arguments) pattern.push_back({&argument, true});
     return in_.openTokens(arc.place, pattern, missing, [](Address /*node*/, Label /*skip*/) {});
   }

@@ -162,10 +162,17 @@ void Runner::warn(const std::vector<std::string>& warnings) const {
   if (cluster_.isLeader() && settings_.warn) settings_.warn(warnings);
 }
 
+void Runner::noteSlowPath() {
+  const std::optional<SlowPath>& slow = store_->record.findings.slowPath;
+  if (slow && !std::exchange(toldOfSlowPath_, true))
+    tell("note: this run is on the slow path, because of " + slow->text(store_->net()));
+}
+
 void Runner::noteVerdicts() {
   if (!cluster_.isLeader()) return;
   if (settings_.onVerdicts) settings_.onVerdicts(*store_);
   const RunRecord& record = store_->record;
+  noteSlowPath();
   if (warnedOfGraph_ || record.searchEnd != SearchEnd::NotYet ||
       !awaitsTemporalVerdicts(store_->net(), record))
     return;
@@ -186,6 +193,7 @@ Pause Runner::proceed() {
   if (record.finished && !lacksIndex(*store_, cluster_)) return Pause::None;
   if (const uint64_t interval = record.tuning.checkpointMilliseconds; interval != 0)
     settings_.supervision.checkpointEvery = std::chrono::milliseconds(interval);
+  noteSlowPath();
   Supervisor supervisor(settings_.supervision);
   DiskWatch disk(store_->directory, record);
   ActiveRun run{

@@ -57,6 +57,7 @@ class Runner {
   void tell(const std::string& line) const;
   void warn(const std::vector<std::string>& warnings) const;
   void noteVerdicts();
+  void noteSlowPath();
   Pause runPhases(ActiveRun& run);
   Pause concludeAlone(ActiveRun run);
 
@@ -76,7 +77,7 @@ class Runner {
   std::optional<storage::HostLock> shareLock_;
   std::optional<DiskWatch::Shortage> shortage_;
   RunStats stats_;
-  bool temporary_ = false, timedOut_ = false, warnedOfGraph_ = false;
+  bool temporary_ = false, timedOut_ = false, warnedOfGraph_ = false, toldOfSlowPath_ = false;
   bool ownsDirectory_ = false;  ///< it is the leader, or on a disk that the leader does not see
 };
 

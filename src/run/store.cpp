@@ -23,6 +23,7 @@ void Store::begin(uint32_t shares) {
   record.shares.resize(shares);
   record.counters = Counters(net());
   record.findings = Findings(net());
+  record.findings.slowPath = space_->interpretsAll();
   record.properties.resize(net().properties.size());
 }
 

@@ -103,6 +103,7 @@ PIDMC_TUPLE(Source, it.name, it.text)
 PIDMC_TUPLE(Position, it.source, it.offset)
 PIDMC_TUPLE(Slot, it.place, it.values)
 PIDMC_TUPLE(Layout::Field, it.kind, it.slots, it.bits, it.word, it.shift, it.total, it.others)
+PIDMC_TUPLE(SlowPath, it.at, it.reason)
 PIDMC_TUPLE(Witness, it.depth, it.key)
 
 PIDMC_RECORD(Job::Formula, named("kind", it.kind), named("name", it.name), named("text", it.text))
@@ -128,7 +129,8 @@ PIDMC_RECORD(Evidence, named("witness", it.witness), named("bound", it.bound), n
 PIDMC_RECORD(Findings, named("most_of_one_value", it.tokens.mostOfOneValue),
              named("most_tokens", it.tokens.total), named("saw_orphan", it.sawOrphan),
              named("saw_final_deadlock", it.sawFinalDeadlock), named("evidence", it.evidence),
-             named("error", it.error), named("peaks", it.peaks), named("statements_run", it.ran))
+             named("error", it.error), named("peaks", it.peaks), named("statements_run", it.ran),
+             named("slow_path", it.slowPath))
 PIDMC_RECORD(SavedTrace, named("steps", it.steps), named("length", it.length),
              named("loop_start", it.loopStart))
 PIDMC_RECORD(PropertyRecord, named("temporal_verdict", it.temporalVerdict), named("trace", it.trace))

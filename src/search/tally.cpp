@@ -38,6 +38,7 @@ void Findings::merge(const Findings& other) {
     raiseEach(mine.settled, theirs.settled);
   }
   raiseEach(ran, other.ran);
+  if (!slowPath) slowPath = other.slowPath;
   peaks.resize(std::max(peaks.size(), other.peaks.size()));
   for (size_t layer = 0; layer < other.peaks.size(); ++layer) raiseEach(peaks[layer], other.peaks[layer]);
 }

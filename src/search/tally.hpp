@@ -46,6 +46,7 @@ struct Findings {
   /// For each layer 2^k: the most tokens seen in each place, then the most threads, then the most pids handed
   /// out.
   std::vector<std::vector<Value>> peaks;
+  std::optional<SlowPath> slowPath;
   std::vector<uint8_t> ran;  ///< by statement, for those inside a step
 };
 

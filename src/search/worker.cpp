@@ -62,6 +62,7 @@ void Worker::finishRound() {
   checker_.refresh(findings.evidence);
   findings.sawOrphan = findings.sawOrphan || expander_->sawOrphan();
   expander_->noteStatementsRun(findings.ran);
+  if (!findings.slowPath) hasNews |= (findings.slowPath = expander_->slowPath()).has_value();
 }
 
 void Worker::receive(const uint64_t* keys, const uint32_t* /*transitions*/, size_t count) {

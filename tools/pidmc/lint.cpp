@@ -18,6 +18,9 @@ ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
   const std::vector<std::string> violations = strictnessViolations(net);
   const auto variables = std::ranges::count_if(
       net.variables, [](const SharedVariable& variable) { return !variable.name.empty(); });
+  std::vector<std::string> slow;
+  for (const SlowPath& path : StateSpace(net, Reduction::Auto, relationsIn(net)).slowPaths())
+    slow.push_back(path.text(net));
   if (arguments.json) {
     JsonWriter json(std::cout);
     json.object([&] {
@@ -31,6 +34,7 @@ ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
       json.field("strict", violations.empty());
       json.field("not_strict_because", violations);
       json.field("warnings", net.warnings);
+      if (!slow.empty()) json.field("slow_paths", slow);
     });
     return kSuccess;
   }
@@ -47,6 +51,7 @@ ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
   printFact(std::cout, "warnings", std::to_string(net.warnings.size()));
   printFact(std::cout, "relations",
             relations.empty() ? "none" : fmt::format("{}", fmt::join(relations, ", ")));
+  for (const std::string& path : slow) printFact(std::cout, "slow path", path);
   printFact(std::cout, "strict t-net", violations.empty() ? "yes" : "no, which pidmc handles just as well");
   for (const std::string& violation : violations) {
     if (arguments.whyNotStrict) printFact(std::cout, "", violation);
