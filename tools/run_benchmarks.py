@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmark.suites import Suites
 from harness import scratch
 
-USUAL = ["peers", "cores", "symmetry", "successors", "capped", "cold", "shapes", "ltl", "mpi", "colours"]
+USUAL = ["algorithms", "peers", "cores", "symmetry", "successors", "capped", "cold", "shapes", "ltl", "mpi", "colours"]
 LONG = ["billion", "pool"]
 
 

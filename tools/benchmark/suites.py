@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmark import peers
+from benchmark import algorithms, peers
 from harness import PIDMC, ROOT, Command, Run, example, mpirun, pidmc, require, run, tree_bytes
 
 ONE_CORE = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
@@ -62,6 +62,17 @@ class Suites:
         second.seconds += first.seconds
         second.peak_mib = max(first.peak_mib, second.peak_mib)
         return second
+
+    def algorithms(self) -> None:
+        """Threaded algorithms as nets and as processes, against Spin, Rumur and the first release."""
+        release = algorithms.first_release()
+        header("work", "states", "peer s", "first release s", "net s: 1 thread, 2", "processes s: 1 thread, 2")
+        for work in algorithms.WORKS:
+            row(*algorithms.measure(work, self.folder, release))
+        print()
+        header("time of", "first release", "now")
+        for cells in algorithms.comparisons(self.folder, release):
+            row(*cells)
 
     def peers(self) -> None:
         """Nets that fit in memory, against Spin and Rumur."""
