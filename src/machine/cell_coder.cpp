@@ -116,6 +116,7 @@ void CellCoder::decode(KeyView key, Value* cells) {
     end - begin == 1 ? void(cells[begin] = 0) : void(std::fill(cells + begin, cells + end, 0));
   if (map_.hasPids) clearNodes(cells);
   cells_ = cells;
+  earlier_.clear();
   if (source_.size() < key.size() + 2) source_.resize(key.size() + 2);
   uint64_t* const source = source_.data();
   size_t words = 1;

@@ -3,14 +3,10 @@
 #include <optional>
 
 #include "machine/descent_code.hpp"
+#include "machine/earlier_steps.hpp"
 #include "machine/fixed_code.hpp"
 
 namespace pidmc::machine {
-
-/// A cell that a step has set, and what it held before.
-struct Change {
-  Value address, old;
-};
 
 /// One of several equal subtrees in a row, which no link tells apart: the nodes from `begin` to `begin +
 /// size`.
@@ -91,6 +87,8 @@ class CellCoder {
 
   size_t encodeRest(const Value* cells, std::span<const Change> changes, uint8_t parts, bool fixedIsDone,
                     uint64_t* key);
+  size_t encodeOnce(const Value* cells, std::span<const Change> changes, uint8_t parts, bool fixedIsDone,
+                    uint64_t* key);
   void writeVarying(const Value* cells, std::span<const Change> changes, WordWriter& out);
   void relabel(const Value* cells, std::span<const Change> changes);
   bool writeNodes(const Value* cells, WordWriter& out, bool familyChanged);
@@ -123,6 +121,7 @@ class CellCoder {
   std::vector<uint8_t> linked_;
   std::vector<Run> runs_;
   std::vector<Twin> twins_;
+  EarlierSteps earlier_;
 
   // The successor at hand.
   uint64_t stamp_ = 0;

@@ -135,8 +135,21 @@ size_t CellCoder::encodeAfter(const Value* cells, std::span<const Change> change
     if (effect.parts == Effect::kFixed)
       fixedFits &= fixed_.isNarrow() && fixed_.change(key, effect.index, cells[change.address]);
   }
+  if (parts >= Effect::kLinks && links_.areMany()) return encodeOnce(cells, changes, parts, fixedFits, key);
   if (parts > Effect::kFixed || !fixedFits) return encodeRest(cells, changes, parts, fixedFits, key);
   while (key[words - 1] == 0) --words;
+  return words;
+}
+
+[[gnu::noinline]] size_t CellCoder::encodeOnce(const Value* cells, std::span<const Change> changes,
+                                               uint8_t parts, bool fixedIsDone, uint64_t* key) {
+  // The parent of a new pid is not among the changes.
+  if (map_.keepsDescent() && cells[CellMap::kLastNode] != labels_.lastNode())
+    return encodeRest(cells, changes, parts, fixedIsDone, key);
+  if (const KeyView known = earlier_.keyAfter(cells, changes); !known.empty())
+    return static_cast<size_t>(std::ranges::copy(known, key).out - key);
+  const size_t words = encodeRest(cells, changes, parts, fixedIsDone, key);
+  earlier_.remember({key, words});
   return words;
 }
 

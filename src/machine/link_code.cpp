@@ -65,8 +65,34 @@ inline void LinkCode::gatherPointers(const Relation& relation, Link link) {
   count_ = static_cast<size_t>(next - links_.data());
 }
 
+/// A row of a matrix of numbers, likewise.
+inline bool LinkCode::gatherItems(const Relation& relation, Address shift, Link link) {
+  const size_t depth = relation.indices.size() - 1;
+  const Relation::Index index = relation.indices[depth];
+  const Field field = relation.fields[0];
+  const Value last = index.last != 0 ? index.last : cells_[CellMap::kLastNode];
+  reserve(static_cast<size_t>(last) + 1);
+  Link* next = links_.data() + count_;
+  const Value *const cells = cells_ + shift, *const blank = map_.blank.data() + shift;
+  bool fits = true;
+  for (Value node = index.first; node <= last; ++node) {
+    const Value here = node * index.stride;
+    const bool isSet = cells[relation.address + here] != blank[relation.address + here];
+    *next = link;
+    next->data = field.offsetOf(cells[field.address + here]);
+    next->nodes[depth] = static_cast<uint16_t>(node);
+    fits &= !isSet || next->data <= field.limit;
+    next += isSet;
+  }
+  count_ = static_cast<size_t>(next - links_.data());
+  return fits;
+}
+
 bool LinkCode::gatherFrom(const Relation& relation, size_t depth, Address shift, Link link) {
   if (depth == relation.indices.size()) return gatherCells(relation, shift, link);
+  if (depth != 0 && depth + 1 == relation.indices.size() && relation.kind == Relation::Kind::Item &&
+      relation.fields.size() == 1 && relation.fields[0].kind == Field::Kind::Number)
+    return gatherItems(relation, shift, link);
   const Relation::Index index = relation.indices[depth];
   const Value last = index.last != 0 ? index.last : cells_[CellMap::kLastNode];
   const bool isGated = depth == 0 && !relation.atPoint.empty();

@@ -25,6 +25,9 @@ class LinkCode {
 
   bool isUsed() const { return !relations_.empty(); }
 
+  /// Of the last state that was gathered: whether its key costs ten times a look at the steps before it.
+  bool areMany() const { return count_ >= 16; }
+
   /// Returns the relation with a number that does not fit, if there is one.
   const Relation* gather(const Value* cells);
   std::span<Link> links() { return {links_.data(), count_}; }
@@ -41,6 +44,7 @@ class LinkCode {
  private:
   bool gatherFrom(const Relation& relation, size_t depth, Address shift, Link link);
   void gatherPointers(const Relation& relation, Link link);
+  bool gatherItems(const Relation& relation, Address shift, Link link);
   bool gatherCells(const Relation& relation, Address shift, Link link);
   bool addItem(const Relation& relation, Address shift, Link link);
   void reserve(size_t more);
