@@ -3,9 +3,10 @@
 # Runs the core tests under AddressSanitizer and UBSan, or the threaded ones under ThreadSanitizer.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+# These repeat the same code a thousand times, or spend their time in a brute-force reference, which finds nothing new.
+repetitive='ACrashAtAny|AFailedWrite|KnownVerdicts|Programs.(ALoop|Figures|NoReduction)|InterpreterOnPrograms'
 case ${1:-} in
-  # The exhaustive crash tests repeat the same code a thousand times, which finds nothing new here.
-  address) sanitizers=address,undefined tests=(--exclude-regex 'ACrashAtAny|AFailedWrite|KnownVerdicts') ;;
+  address) sanitizers=address,undefined tests=(--exclude-regex "$repetitive") ;;
   thread) sanitizers=thread tests=(--tests-regex '^Threads') ;;
   *) echo "usage: $0 address|thread" >&2 && exit 2 ;;
 esac
