@@ -56,9 +56,12 @@ def pidmc(*arguments: str | int | Path, launcher: Command = (), kill_after: floa
     return run([*launcher, PIDMC, *arguments, "--json"], kill_after=kill_after)
 
 
+def defined(**constants: int) -> list[str]:
+    return [word for key, value in constants.items() for word in ("-D", f"{key}={value}")]
+
+
 def example(name: str, **constants: int) -> list[str | Path]:
-    defines = [word for key, value in constants.items() for word in ("-D", f"{key}={value}")]
-    return [ROOT / "examples" / f"{name}.tnet", *defines]
+    return [ROOT / "examples" / f"{name}.tnet", *defined(**constants)]
 
 
 def mpirun(ranks: int) -> list[str]:

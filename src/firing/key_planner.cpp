@@ -31,6 +31,8 @@ constexpr double kBitsOfLink = 14, kBagFactor = 4, kBagBits = 12;
 constexpr uint64_t kMostSlots = 4096;
 /// The counts of a state can be added up without a thought of overflow.
 constexpr int kMostCountBits = 32;
+/// Of a guessed range; a stored plan is held to the same.
+constexpr uint8_t kMostNumberBits = 60;
 
 /// Beyond these a state is so large that the interpreter is not much slower.
 constexpr uint32_t kMostNodes = 4096, kMostRows = 4096;
@@ -49,7 +51,7 @@ struct Seen {
   /// With room for twice as many.
   KeyPlan::Numbers guess() const {
     const int bits = std::bit_width(static_cast<uint64_t>(high) - static_cast<uint64_t>(low)) + 1;
-    if (bits > 60) return {0, 60};
+    if (bits > kMostNumberBits) return {0, kMostNumberBits};
     return {low == 0 ? 0 : low - (high - low) / 2, static_cast<uint8_t>(std::max(bits, 2))};
   }
 
@@ -358,9 +360,10 @@ void requireFit(const Net& net, const KeyPlan& plan, Reduction reduction, Relati
            std::ranges::adjacent_find(place.keys, std::greater_equal()) == place.keys.end() &&
            (place.keys.empty() || place.keys.back() < columns);
   }
-  fits = fits && plan.numbers.size() == numbers &&
-         std::ranges::all_of(plan.numbers,
-                             [](KeyPlan::Numbers guess) { return guess.bits >= 1 && guess.bits <= 60; });
+  fits =
+      fits && plan.numbers.size() == numbers && std::ranges::all_of(plan.numbers, [](KeyPlan::Numbers guess) {
+        return guess.bits >= 1 && guess.bits <= kMostNumberBits;
+      });
   try {
     if (fits) return void(obstaclesIn(net, plan, reduction, kept));
   } catch (const machine::Obstacle& obstacle) {

@@ -95,7 +95,6 @@ class RecordReader {
     readFields(in, record.fields.data(), record.fields.data() + record.fields.size(), cells_);
   }
 
-  bool wasWide() const { return wide_; }
   bool holdsNode() const { return held_; }
 
  private:

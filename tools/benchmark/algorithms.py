@@ -8,7 +8,7 @@ from operator import attrgetter
 from pathlib import Path
 
 from benchmark.peers import COMPILE, build, number_before
-from harness import PIDMC, ROOT, Command, Run, require, run
+from harness import PIDMC, ROOT, Command, Run, defined, example, require, run
 
 TWINS = Path(__file__).parent / "algorithms"
 EXAMPLES = ROOT / "examples"
@@ -29,8 +29,8 @@ class Work:
     rumur_symmetry: list[str] = field(default_factory=lambda: ["heuristic", "exhaustive"])
 
     def arguments(self, model: Path) -> list[str | Path]:
-        defines = [word for name, value in self.constants.items() for word in ("-D", f"{name}={value}")]
-        return [model, *defines, *self.options, *(self.process_options if model == self.processes else [])]
+        own_options = self.process_options if model == self.processes else []
+        return [model, *defined(**self.constants), *self.options, *own_options]
 
 
 WORKS = [
@@ -139,9 +139,9 @@ def measure(work: Work, folder: Path, release: Path) -> list[object]:
 def comparisons(folder: Path, release: Path) -> list[list[object]]:
     """Rows with the ratio of two times, in the first release and now."""
     pairs: list[tuple[str, list[tuple[str, Command]]]] = [
-        (f"{detail} over {twin}", [("explore", [TWINS / f"{name}.tnet", "-D", f"N={size}"]) for name in (detail, twin)])
+        (f"{detail} over {twin}", [("explore", [TWINS / f"{name}.tnet", *defined(N=size)]) for name in (detail, twin)])
         for detail, twin, size in SAME_SPACES]
-    server: Command = [EXAMPLES / "server.tnet", "-D", "LISTENERS=3", "-D", "CONNECTIONS=7"]
+    server: Command = example("server", LISTENERS=3, CONNECTIONS=7)
     pairs.append(("check over explore, on server", [("check", server), ("explore", server)]))
     rows: list[list[object]] = []
     for title, pair in pairs:
