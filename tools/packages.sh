@@ -12,6 +12,7 @@ build|libpugixml-dev libfmt-dev zlib1g-dev|pugixml, fmt and zlib, with their hea
 build|libasmjit-dev|asmjit, only to run models as native x86-64 code
 build|libopenmpi-dev openmpi-bin|Open MPI, only to run on several hosts
 test|libgtest-dev libgmock-dev python3|GoogleTest with GoogleMock, and Python 3.11 or later
+test|spin|Spin, only to compare verdicts with
 test|chromium dpkg-dev file|Chromium, dpkg and file, only for the tests of reports and of the .deb
 lint|clang-format clang-tidy-16 shellcheck flake8 mypy|clang-format 14, clang-tidy 16, ShellCheck, flake8 and mypy
 clang|clang-19|Clang 16 or later

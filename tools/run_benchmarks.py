@@ -7,7 +7,8 @@ from pathlib import Path
 from benchmark.suites import Suites
 from harness import scratch
 
-USUAL = ["algorithms", "peers", "cores", "symmetry", "successors", "capped", "cold", "shapes", "ltl", "mpi", "colours"]
+USUAL = ["algorithms", "peers", "cores", "symmetry", "successors", "capped", "cold", "shapes", "ltl", "fairness",
+         "mpi", "colours"]
 LONG = ["billion", "pool"]
 
 

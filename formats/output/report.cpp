@@ -64,7 +64,10 @@ void writeDiagram(JsonWriter& json, const Store& store, size_t slot) {
   json.field("skipped", skipped);
   if (trace.loopStart) {
     json.field("loop_start", *trace.loopStart);
-    json.field("loop_text", loopText(text, &store.net().properties[slot], *trace.loopStart, trace.length));
+    const Property& property = store.net().properties[slot];
+    const std::string whom = followedText(store.net(), property, trace.followed);
+    json.field("loop_text",
+               loopText(text, &property, *trace.loopStart, trace.length) + (whom.empty() ? "" : " " + whom));
   }
   json.key("frames").array([&] {
     writeFrame();

@@ -54,20 +54,10 @@ void readDocument(const Json& document, TraceFile& file) {
   file.job.reading = document.value("reading", 0U);
   file.endsInModelError = document.contains("error");
   if (document.contains("loop_start")) file.loopStart = document.at("loop_start").get<uint64_t>();
+  for (const Json& variable : document.value("followed", Json::array_t()))
+    file.followed.push_back(variable.at("value").get<std::string>());
   if (document.contains("property")) readProperty(document.at("property"), file);
   if (document.value("workflow", false)) file.job.examinations.emplace_back(kSoundness);
-}
-
-/// The property that the model error is in, or the number of properties if it is in a transition.
-size_t failingProperty(const Store& store) {
-  const Position at = store.record.findings.error->at;
-  const auto failsHere = [&](const Expr& part) {
-    return part.at.source == at.source && part.at.offset == at.offset;
-  };
-  size_t slot = 0;
-  while (slot < store.net().properties.size() && !contains(store.net().properties[slot].formula, failsHere))
-    ++slot;
-  return slot;
 }
 
 /// A property that the model does not declare is carried along in the file.
@@ -161,7 +151,7 @@ void writeTraceFile(std::ostream& out, const Store& store, size_t slot) {
     // That examination may have marked the net, whichever property this trace is for.
     if (job.examines(kSoundness)) json.field("workflow", true);
     const std::vector<Property>& properties = store.net().properties;
-    const size_t shown = slot < properties.size() ? slot : failingProperty(store);
+    const size_t shown = propertyOfTrace(store, slot);
     if (shown < properties.size()) json.key("property").object([&] { writeProperty(json, store, shown); });
     if (slot == properties.size()) json.field("error", store.record.findings.error->message);
     writeTraceFields(json, store, slot);

@@ -21,6 +21,7 @@ struct TraceFile {
   bool endsInModelError = false;
   std::vector<Entry> steps;
   std::optional<uint64_t> loopStart;
+  std::vector<std::string> followed;
 };
 
 /// Fires the step that `entry` describes. Returns false if no such binding is enabled.

@@ -63,6 +63,42 @@ std::string loopText(const StateText& text, const Property* property, uint64_t l
          (text.showsThreads() ? " for ever: the loop closes up to a renaming of pids." : " for ever.");
 }
 
+std::string followedText(const Net& net, const Property& property, const std::vector<std::string>& values) {
+  std::string text;
+  for (size_t position = 0; position < values.size(); ++position) {
+    const Followed& variable = property.followed[position];
+    const bool hasProcess = variable.type.isPid() && variable.range.value != kAnyProcess;
+    text += fmt::format("{}{} = {}{}", position == 0 ? "It fails for " : ", ", variable.name,
+                        hasProcess ? net.processes[variable.range.index()].name + " " : "", values[position]);
+  }
+  return text.empty() ? text : text + ".";
+}
+
+size_t propertyOfTrace(const Store& store, size_t slot) {
+  const std::vector<Property>& properties = store.net().properties;
+  if (slot < properties.size()) return slot;
+  const Position at = store.record.findings.error->at;
+  const auto failsHere = [&](const Expr& part) {
+    return part.at.source == at.source && part.at.offset == at.offset;
+  };
+  const size_t followed = store.record.errorTrace->followed.size();
+  for (slot = 0; slot < properties.size(); ++slot) {
+    if (properties[slot].followed.size() == followed && contains(properties[slot].formula, failsHere)) break;
+  }
+  return slot;
+}
+
+void writeFollowed(JsonWriter& json, const Property& property, const std::vector<std::string>& values) {
+  json.key("followed").array([&] {
+    for (size_t position = 0; position < values.size(); ++position) {
+      json.object([&] {
+        json.field("variable", property.followed[position].name);
+        json.field("value", values[position]);
+      });
+    }
+  });
+}
+
 bool hasEndedProperly(ConcreteRun& run) { return isFinal(run.net(), run.state()) && isDeadlocked(run); }
 
 void printTrace(std::ostream& out, const Store& store, size_t slot) {
@@ -82,6 +118,10 @@ void printTrace(std::ostream& out, const Store& store, size_t slot) {
   if (steps != 0) printState(out, text, run, "end:");
   if (trace.loopStart)
     out << "  " << loopText(text, &store.net().properties[slot], *trace.loopStart, trace.length) << '\n';
+  if (!trace.followed.empty())
+    out << "  "
+        << followedText(store.net(), store.net().properties.at(propertyOfTrace(store, slot)), trace.followed)
+        << '\n';
   if (slot < store.net().properties.size() && hasEndedProperly(run)) out << "  " << kProperEnd << '\n';
 }
 
@@ -92,7 +132,10 @@ void writeTraceFields(JsonWriter& json, const Store& store, size_t slot) {
     replaySavedTrace(store.directory, store.record, slot, run,
                      [&] { json.object([&] { writeStepFields(json, text, run); }); });
   });
-  if (const auto& loopStart = savedTrace(store.record, slot)->loopStart) json.field("loop_start", *loopStart);
+  const SavedTrace& trace = *savedTrace(store.record, slot);
+  if (trace.loopStart) json.field("loop_start", *trace.loopStart);
+  if (!trace.followed.empty())
+    writeFollowed(json, store.net().properties.at(propertyOfTrace(store, slot)), trace.followed);
   if (slot < store.net().properties.size() && hasEndedProperly(run))
     json.field("ends_in_final_marking", true);
 }

@@ -18,6 +18,14 @@ void writeSteps(JsonWriter& json, const Net& net, const std::vector<Firing>& fir
 /// Says how a lasso goes on after `length` steps.
 std::string loopText(const StateText& text, const Property* property, uint64_t loopStart, uint64_t length);
 
+/// For whom a property with a leading `forall` fails, as a sentence and as the field `followed`.
+std::string followedText(const Net& net, const Property& property, const std::vector<std::string>& values);
+void writeFollowed(JsonWriter& json, const Property& property, const std::vector<std::string>& values);
+
+/// The slot itself; for a model error the property that it is in, or the number of properties if it is in a
+/// transition.
+size_t propertyOfTrace(const Store& store, size_t slot);
+
 /// Whether the run stands in a deadlock that is a final marking, and what to say if so.
 bool hasEndedProperly(ConcreteRun& run);
 constexpr std::string_view kProperEnd =

@@ -105,8 +105,8 @@ Typed Checker::spelledOut(const Term& term, const Domain& type) {
           Domain::boolean(), true};
 }
 
-std::vector<Expr> Checker::follow(Term& formula) {
-  std::vector<Expr> followed;
+std::vector<Followed> Checker::follow(Term& formula) {
+  std::vector<Followed> followed;
   for (Term* front = &formula;
        front->kind == Term::Kind::Over && front->op == Op::ForallIn && namesType(front->operands[0]);) {
     Typed values = range(front->operands[0]);
@@ -117,8 +117,8 @@ std::vector<Expr> Checker::follow(Term& formula) {
     Typed variable = scratch(values.type, front->token.offset);
     variable.process = values.process;
     bind(front->token, variable);
-    followed.push_back(Expr::typed(Op::ForallIn, values.type, {std::move(values.expr)}, variable.expr.at,
-                                   variable.expr.value));
+    followed.push_back({std::string(front->token.text), values.type, std::move(values.expr),
+                        static_cast<uint32_t>(variable.expr.value), variable.expr.at});
     *front = Term(std::move(front->operands[1]));
   }
   return followed;

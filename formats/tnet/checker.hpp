@@ -53,7 +53,7 @@ class Checker {
   /// A *range* (see Op::EveryValue), with the type of its values.
   Typed range(const Term& term);
   /// Takes the `forall`s over threads and symmetric values off the front of an LTL formula, and binds them.
-  std::vector<Expr> follow(Term& formula);
+  std::vector<Followed> follow(Term& formula);
 
   /// Until `unbindFrom()`, a name means this, whatever else it meant.
   void bind(const Token& name, Typed meaning);

@@ -257,6 +257,12 @@ class ModelReader {
     }
   }
 
+  static bool hasUnorderedNames(const Domain& type) {
+    if (!type.isComposite() || !type.hasNames()) return false;
+    return type.kind == Domain::Kind::Set || (type.kind == Domain::Kind::Array && type.index().hasNames()) ||
+           std::ranges::any_of(type.shape->parts, hasUnorderedNames);
+  }
+
   void fairnessPerValue(Fairness fairness) {
     const Token name = lexer_.name("a variable of these transitions");
     std::optional<Domain> type;
@@ -268,9 +274,18 @@ class ModelReader {
       if (found == transition.variables.end() || name.text == "_")
         reporter_.fail(name.offset,
                        fmt::format("transition '{}' has no variable '{}'", transition.name, name.text));
+      const auto variable = static_cast<uint32_t>(found - transition.variables.begin());
+      if (std::ranges::count(transition.spawns, variable, &Spawn::child) != 0)
+        reporter_.fail(name.offset, fmt::format("'{}' is a pid that transition '{}' creates, so it is never "
+                                                "the same twice; name the thread that starts it",
+                                                name.text, transition.name));
+      if (hasUnorderedNames(found->domain))
+        reporter_.fail(name.offset, fmt::format("fairness cannot follow a '{}', in which pids or symmetric "
+                                                "values stand in no order; name one of them",
+                                                net_.typeName(found->domain)));
       constants_.requireType(found->domain, type.value_or(found->domain), name.offset);
       type = found->domain;
-      fairness.variables.push_back(static_cast<uint32_t>(found - transition.variables.begin()));
+      fairness.variables.push_back(variable);
     }
     net_.fairness.push_back(std::move(fairness));
   }

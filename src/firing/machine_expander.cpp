@@ -124,12 +124,7 @@ uint64_t MachineExpander::expandGroup(uint32_t transition, Edges edges, Successo
 uint64_t MachineExpander::interpret(uint32_t transition, Edges edges, SuccessorSink& sink,
                                     uint64_t* firings) {
   return interpreted().forEachSuccessor(transition, firings, [&](const Step& step) {
-    if (edges == Edges::None) return;
-    if (step.after == nullptr) {
-      scratch_ = general_->state();
-      scratch_.apply(step);
-    }
-    sink.add(encode(step.after != nullptr ? *step.after : scratch_), transition);
+    if (edges != Edges::None) sink.add(encode(successorOf(general_->state(), step, scratch_)), transition);
   });
 }
 

@@ -22,7 +22,9 @@ class Atoms {
     auto operator<=>(const Literal&) const = default;
   };
 
+  /// Those of the properties that follow nothing, and so are true or false of a state alone.
   explicit Atoms(const std::vector<Property>& properties);
+  explicit Atoms(const Property& property) { collect(property.formula, property.variables); }
 
   const std::vector<Atom>& all() const { return atoms_; }
 

@@ -1,5 +1,7 @@
 #include "logic/automaton.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <map>
 #include <set>
@@ -253,6 +255,17 @@ void dropDeadEnds(Automaton& automaton) {
 }
 
 }  // namespace
+
+std::string nameOf(const Automaton& automaton) {
+  std::string name = fmt::format("automaton of {} states and {} sets", automaton.states, automaton.sets);
+  for (const Automaton::Edge& edge : automaton.edges) {
+    name += fmt::format(", {} to {} in {} if", edge.from, edge.to, edge.sets);
+    for (const Atoms::Literal& literal : edge.guard)
+      name += fmt::format(" {}{}", literal.positive ? "" : "!", literal.atom);
+  }
+  for (const bool recurrent : automaton.recurrent) name += recurrent ? " r" : " t";
+  return name;
+}
 
 std::optional<Automaton> violationAutomaton(const Expr& formula, const Atoms& atoms) {
   try {

@@ -23,6 +23,10 @@ struct Automaton {
   std::vector<bool> recurrent;  ///< by state: whether it lies on an accepting cycle
 };
 
+/// All of it as text, to name what has been worked out with it. Another translation of the same formula
+/// numbers the states otherwise, and so has another name.
+std::string nameOf(const Automaton& automaton);
+
 /// An automaton for the runs that violate `formula`, or nothing if that would be unreasonably large.
 std::optional<Automaton> violationAutomaton(const Expr& formula, const Atoms& atoms);
 

@@ -6,7 +6,7 @@
 namespace pidmc {
 
 /// Evaluates the non-temporal expressions of properties in the state that an expander has loaded.
-class StateEvaluator final : public Observer {
+class StateEvaluator : public Observer {
  public:
   explicit StateEvaluator(Expander& expander) : expander_(expander) {}
 
@@ -17,9 +17,10 @@ class StateEvaluator final : public Observer {
 
   Value observe(const Expr& expr, Value* variables) override;
 
- private:
+ protected:
   const State& state() override { return expander_.state(); }
 
+ private:
   Expander& expander_;
   std::vector<Value> variables_;
 };

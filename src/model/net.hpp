@@ -83,7 +83,7 @@ struct Transition {
   bool fair = false;
   Position at;
   std::string id;                        ///< its PNML id, where that is not its name
-  std::optional<Position> stronglyFair;  ///< where a LoLA file declares it so
+  std::optional<Position> stronglyFair;  ///< where it is declared so
   std::string label;                     ///< what its editor shows, where that is not its name
 
   /// Runs after the takes, resets and spawns, and before the gives and exits.
@@ -106,6 +106,15 @@ std::string localName(const Process& process, size_t local);
 /// The name of the property that no `assert` fails.
 constexpr std::string_view kAssertions = "assertions";
 
+/// The variable of a `forall` that leads an LTL formula, and keeps its value along the whole run.
+struct Followed {
+  std::string name;
+  Domain type;
+  Expr range;  ///< EveryThread or EveryValue
+  uint32_t variable = 0;
+  Position at;
+};
+
 struct Property {
   enum class Kind : uint8_t {
     Invariant,
@@ -124,10 +133,9 @@ struct Property {
   Expr formula;
   uint32_t variables = 0;  ///< how many variables its quantifiers bind
   Position at;
-  std::string examination;  ///< the one that it is, or is a part of
-  std::string undecidable;  ///< why no run can decide it, if that is so
-  /// The leading `forall`s of an LTL formula, outermost first: each a ForallIn without its body.
-  std::vector<Expr> followed;
+  std::string examination;         ///< the one that it is, or is a part of
+  std::string undecidable;         ///< why no run can decide it, if that is so
+  std::vector<Followed> followed;  ///< outermost first
 
   bool temporal() const { return kind == Kind::Ltl || kind == Kind::Ctl; }
   bool isAssertions() const { return formula.op == Op::Not && formula.operands[0].op == Op::AssertionFails; }

@@ -144,4 +144,12 @@ struct State {
   std::shared_ptr<ValuePool> pool;  ///< shared with its copies, so they belong to one thread
 };
 
+/// The state after a step that fails no assertion: the step's own, or else one that is made in `scratch`.
+inline const State& successorOf(const State& state, const Step& step, State& scratch) {
+  if (step.after != nullptr) return *step.after;
+  scratch = state;
+  scratch.apply(step);
+  return scratch;
+}
+
 }  // namespace pidmc

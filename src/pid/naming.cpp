@@ -37,7 +37,9 @@ void Namer::name(const State& state, Names& names) {
   }
   for (const Domain& type : net.symmetric) {
     firstSymmetric_.push_back(static_cast<uint32_t>(colours_.size()));
-    for (Value value = 0; value <= type.high; ++value) addVertex(kFirstSymmetricType + type.enumeration);
+    for (Value value = 0; value <= type.high; ++value)
+      addVertex(kFirstSymmetricType +
+                (foldsSymmetric_ ? type.enumeration : static_cast<uint32_t>(colours_.size())));
   }
   if (colours_.empty()) return;
 

@@ -24,7 +24,9 @@ struct Names {
 /// `next[a].to == b` becomes (next, to)(a, b).
 class Namer {
  public:
-  Namer(Relations kept, const Interrupt& interrupt) : kept_(kept), labeller_(interrupt) {}
+  /// Unless `foldsSymmetric`, symmetric values keep their numbers.
+  Namer(Relations kept, const Interrupt& interrupt, bool foldsSymmetric = true)
+      : kept_(kept), foldsSymmetric_(foldsSymmetric), labeller_(interrupt) {}
 
   /// Pids of `names` that are not kNull are the active ones.
   void name(const State& state, Names& names);
@@ -47,6 +49,7 @@ class Namer {
   Fact pathToItem(Fact path);
 
   Relations kept_;
+  bool foldsSymmetric_;
   Labeller labeller_;
   const State* state_ = nullptr;
   std::vector<uint32_t> colours_, pidVertices_, firstSymmetric_;

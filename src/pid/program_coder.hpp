@@ -25,6 +25,8 @@ class ProgramCoder {
   /// Throws KeyError.
   void decode(KeyView key, State& state);
 
+  /// Those of the last state that got a key.
+  const Names& names() const { return names_; }
   bool sawOrphan() const { return encoder_.sawOrphan(); }
 
  private:

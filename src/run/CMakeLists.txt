@@ -1,2 +1,2 @@
-pidmc_component(run SOURCES job.cpp store.cpp runner.cpp summary.cpp trace_judge.cpp verify.cpp state_query.cpp
+pidmc_component(run SOURCES job.cpp store.cpp runner.cpp summary.cpp verify.cpp state_query.cpp
                 USES formats temporal)

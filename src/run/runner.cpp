@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "formats/read.hpp"
-#include "run/trace_judge.hpp"
 #include "search/committer.hpp"
 #include "search/reshard.hpp"
 #include "search/serialisation.hpp"
@@ -11,6 +10,7 @@
 #include "storage/visited_index.hpp"
 #include "temporal/graph.hpp"
 #include "temporal/temporal_phase.hpp"
+#include "temporal/trace_judge.hpp"
 
 namespace pidmc {
 namespace {
@@ -23,6 +23,17 @@ bool lacksIndex(const Store& store, Cluster& cluster) {
     lacks = lacks || (storage::exists(path) && !storage::VisitedIndex::existsIn(path));
   }
   return cluster.any(lacks);
+}
+
+/// A failure is a fault of pidmc's.
+void confirmSavedTraces(const Store& store, const Interrupt& interrupt) {
+  for (size_t slot = 0; slot < store.net().properties.size(); ++slot) {
+    const std::optional<SavedTrace>& trace = store.record.properties[slot].trace;
+    if (!trace) continue;
+    const std::string fault =
+        faultOfSavedTrace(store.space(), store.directory, store.record, slot, *trace, interrupt);
+    if (!fault.empty()) throw std::logic_error("a trace is wrong: " + fault);
+  }
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "run/summary.hpp"
 
+#include "model/duties.hpp"
 #include "search/growth.hpp"
 
 namespace pidmc {
@@ -9,7 +10,7 @@ Summary::Verdict verdictOf(const Property& property, const Evidence& evidence, c
                            bool sawEveryState) {
   using Kind = Property::Kind;
   if (!property.undecidable.empty()) return {Truth::Unknown, {}, property.undecidable};
-  if (property.temporal()) return {record.temporalVerdict};
+  if (property.temporal()) return {record.temporalVerdict, {}, record.obstacle};
   if (property.kind == Kind::AllOf) return {};
   if (property.kind == Kind::Bound) {
     const bool measured = sawEveryState || evidence.bound != Evidence().bound;
@@ -59,6 +60,31 @@ std::vector<const Statement*> statementsNeverRun(const Net& net, const RunRecord
   return never;
 }
 
+/// What a full run has shown to say nothing.
+std::vector<std::string> idleDeclarations(const Net& net, const RunRecord& record) {
+  std::vector<std::string> warnings;
+  if (std::ranges::count(net.properties, Property::Kind::Ltl, &Property::kind) == 0) return warnings;
+  for (const Duty& duty : Duties(net).all) {
+    if (std::ranges::any_of(duty.transitions,
+                            [&](uint32_t index) { return record.counters.firings[index] != 0; }))
+      continue;
+    warnings.push_back(net.diagnostic(
+        duty.at, "warning",
+        subjectOf(net, duty) + (duty.process != kNoIndex ? " can never take a step" : " is never enabled") +
+            ", so its fairness says nothing"));
+  }
+  for (size_t slot = 0; slot < net.properties.size(); ++slot) {
+    const Property& property = net.properties[slot];
+    if (!record.properties[slot].followedNothing) continue;
+    warnings.push_back(
+        net.diagnostic(property.followed[0].at, "warning",
+                       "'" + property.name + "' says nothing: " +
+                           (property.followed.size() == 1 ? "no such thread ever starts"
+                                                          : "no such threads are ever live together")));
+  }
+  return warnings;
+}
+
 }  // namespace
 
 Summary::Summary(const Store& store) {
@@ -83,11 +109,19 @@ Summary::Summary(const Store& store) {
                                  record.properties[index], sawEveryState));
   }
   for (size_t index = 0; index < verdicts.size(); ++index) explain(verdicts, index, net, record.findings);
+  for (Verdict& verdict : verdicts) {
+    const bool isUnexplained =
+        verdict.truth == Truth::Unknown && verdict.reason.empty() && status != Status::Error;
+    if (isUnexplained && record.finished &&
+        net.properties[static_cast<size_t>(&verdict - verdicts.data())].kind == Property::Kind::Ltl)
+      verdict.reason = "the pidmc that made this store could not decide it; start a new run";
+  }
   endsInFinalMarking = record.findings.sawFinalDeadlock && deadlocks != 0;
   const bool sawEveryEdge = sawEveryState && record.preserved.obstacleToCounting().empty();
   for (size_t index = 0; sawEveryEdge && index < net.transitions.size(); ++index) {
     if (record.counters.firings[index] == 0) neverFired.push_back(net.transitions[index].name);
   }
+  if (sawEveryEdge) warnings = idleDeclarations(net, record);
   if (sawEveryEdge) neverRan = statementsNeverRun(net, record);
   if (record.searchEnd == SearchEnd::NotYet) growth = describeGrowth(net, record.findings);
 }

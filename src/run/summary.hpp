@@ -31,6 +31,7 @@ struct Summary {
   std::vector<Verdict> verdicts;
   std::vector<std::string> neverFired;     ///< after a full run
   std::vector<const Statement*> neverRan;  ///< likewise, in the order of the text
+  std::vector<std::string> warnings;       ///< likewise, ready to print
   std::string growth;                      ///< before one
 };
 

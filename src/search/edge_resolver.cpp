@@ -16,18 +16,27 @@ class Gatherer final : private SuccessorSink {
       : SuccessorSink(width),
         request_(request),
         expander_(space.expander(interrupt)),
+        annotate_(request.annotator ? request.annotator() : nullptr),
         firings_(space.net().transitions.size()) {}
 
   void gather(const StoredStates::Piece& piece, size_t begin, size_t end) {
     keys.clear();
     transitions.clear();
     ends.clear();
+    notes.clear();
+    noteEnds.clear();
     labels.assign((end - begin) * request_.labelBytes, 0);
     for (size_t index = begin; index < end; ++index) {
       expander_->load(piece.key(index));
       if (request_.labelBytes != 0)
         request_.label(*expander_, &labels[(index - begin) * request_.labelBytes]);
-      expander_->expand(request_.edges, *this, firings_.data());
+      if (annotate_) {
+        annotate_(*expander_, *this, notes);
+        noteEnds.push_back(notes.size());
+        requireRoom(0);
+      } else {
+        expander_->expand(request_.edges, *this, firings_.data());
+      }
       flush();
       ends.push_back(transitions.size());
     }
@@ -37,19 +46,26 @@ class Gatherer final : private SuccessorSink {
   std::vector<uint32_t> transitions;
   std::vector<size_t> ends;  ///< by state, in `transitions`
   std::vector<uint8_t> labels;
+  std::vector<uint16_t> notes;
+  std::vector<size_t> noteEnds;
 
  private:
-  void receive(const uint64_t* rows, const uint32_t* labelled, size_t count) override {
-    if ((keys.size() + count * width()) * sizeof(uint64_t) >
+  void requireRoom(size_t moreKeys) const {
+    if ((keys.size() + moreKeys * width()) * sizeof(uint64_t) + notes.size() * sizeof(uint16_t) >
         request_.memory / 8 / request_.threads + kStretchWords * sizeof(uint64_t)) {
       throw storage::OutOfMemory("the edges of one state");
     }
+  }
+
+  void receive(const uint64_t* rows, const uint32_t* labelled, size_t count) override {
+    requireRoom(count);
     keys.insert(keys.end(), rows, rows + count * width());
     transitions.insert(transitions.end(), labelled, labelled + count);
   }
 
   const EdgeRequest& request_;
   std::unique_ptr<Expander> expander_;
+  Annotate annotate_;
   std::vector<uint64_t> firings_;
 };
 
@@ -114,12 +130,18 @@ class EdgeResolver {
     }
     for (size_t part = 0; part < parts; ++part)
       absorb(gatherers_[part], piece.firstNumber + cut(part), piece.depth);
+    if (request_.isAwaited && request_.isAwaited()) resolve();
     stretch_ =
         std::clamp<size_t>(kStretchWords / width_ / widestFan_, 1, std::min<size_t>(2 * stretch_, 4096));
     return count;
   }
 
   void absorb(const Gatherer& gathered, uint64_t firstNumber, uint64_t depth) {
+    for (size_t state = 0, begin = 0; state < gathered.noteEnds.size(); begin = gathered.noteEnds[state++]) {
+      const size_t words = gathered.noteEnds[state] - begin;
+      request_.noted(firstNumber + state, std::span(gathered.notes).subspan(begin, words));
+      widestFan_ = std::max(widestFan_, words * sizeof(uint16_t) / sizeof(uint64_t) / width_);
+    }
     // Otherwise the table is resolved when it is three quarters full, before probes get long.
     const bool holdsAll = table_.slots() > 2 * states_.size();
     for (size_t state = 0, edge = 0; state < gathered.ends.size();) {

@@ -12,6 +12,10 @@ struct StateEdges {
   std::span<const uint8_t> label;
 };
 
+/// Finds the successors of the state that an expander has loaded, in its place, and appends words of its own
+/// about them. One per thread.
+using Annotate = std::function<void(Expander&, SuccessorSink&, std::vector<uint16_t>& notes)>;
+
 struct EdgeRequest {
   Edges edges = Edges::Every;
   uint64_t firstNumber = 0;
@@ -21,6 +25,11 @@ struct EdgeRequest {
   size_t labelBytes = 0;
   std::function<void(Expander&, uint8_t*)> label;
   std::function<void(const StateEdges&)> visit;
+  /// Optional. A state's notes are given to `noted` in order too, but may come long before its edges.
+  std::function<Annotate()> annotator;
+  std::function<void(uint64_t number, std::span<const uint16_t> notes)> noted;
+  /// Optional: whether to hand over what has been gathered, though there is room for more.
+  std::function<bool()> isAwaited;
 };
 
 /// Expands the expanded states again, in the order of their numbers, and gives their edges with numbers for

@@ -58,11 +58,14 @@ struct SavedTrace {
   storage::SavedArray steps;
   uint64_t length = 0;
   std::optional<uint64_t> loopStart;
+  std::vector<std::string> followed;  ///< the value of each of the property's followed variables, as text
 };
 
 struct PropertyRecord {
   Truth temporalVerdict = Truth::Unknown;
   std::optional<SavedTrace> trace;
+  std::string obstacle;          ///< why the graph could not decide it
+  bool followedNothing = false;  ///< no tuple was ever live, so it holds for want of one
 };
 
 /// The arrays of the graph that temporal properties share, as far as they are built.

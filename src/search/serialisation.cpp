@@ -132,8 +132,9 @@ PIDMC_RECORD(Findings, named("most_of_one_value", it.tokens.mostOfOneValue),
              named("error", it.error), named("peaks", it.peaks), named("statements_run", it.ran),
              named("slow_path", it.slowPath))
 PIDMC_RECORD(SavedTrace, named("steps", it.steps), named("length", it.length),
-             named("loop_start", it.loopStart))
-PIDMC_RECORD(PropertyRecord, named("temporal_verdict", it.temporalVerdict), named("trace", it.trace))
+             named("loop_start", it.loopStart), named("followed", it.followed))
+PIDMC_RECORD(PropertyRecord, named("temporal_verdict", it.temporalVerdict), named("trace", it.trace),
+             named("obstacle", it.obstacle), named("followed_nothing", it.followedNothing))
 PIDMC_RECORD(GraphRecord, named("arrays", it.arrays), named("memo_property", it.memoProperty),
              named("memo", it.memo))
 PIDMC_RECORD(RunRecord, named("id", it.id), named("job", it.job), named("tuning", it.tuning),

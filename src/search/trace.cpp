@@ -129,6 +129,15 @@ void TraceWriter::stepTo(KeyView key, std::optional<uint32_t> transition) {
   noteStep();
 }
 
+void TraceWriter::stepWhere(uint32_t transition, FunctionRef<bool(const State&)> wanted) {
+  State scratch(run_.net());
+  const bool found = run_.fireFirst(transition, [&](const Firing& /*firing*/, const auto& effect) {
+    return !effect().failedAssertion && wanted(successorOf(run_.state(), effect(), scratch));
+  });
+  if (!found) throw std::logic_error("a stored path has no concrete run");
+  noteStep();
+}
+
 void TraceWriter::failAssertion() {
   try {
     if (run_.fireFirst({}, [](const Firing& /*firing*/, const auto& effect) {
@@ -152,12 +161,11 @@ SavedTrace TraceWriter::save() {
   return trace_;
 }
 
-void replaySavedTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,
-                      ConcreteRun& run, FunctionRef<void()> afterStep) {
+void replayTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,
+                 const SavedTrace& trace, ConcreteRun& run, FunctionRef<void()> afterStep) {
   const std::string path = directory.tracePath(slot);
   storage::PagePool pool(0, {});
-  const storage::PagedArray<Value> steps(pool, path, traceSeed(record, slot),
-                                         savedTrace(record, slot)->steps);
+  const storage::PagedArray<Value> steps(pool, path, traceSeed(record, slot), trace.steps);
   Firing firing;
   for (uint64_t at = 0; at < steps.size(); at += firing.binding.size()) {
     firing.transition = static_cast<uint32_t>(steps[at++]);

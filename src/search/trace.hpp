@@ -80,10 +80,13 @@ class TraceWriter {
               size_t slot, storage::PagePool& pool, const Interrupt& interrupt);
 
   void stepTo(KeyView key, std::optional<uint32_t> transition = {});
+  /// Adds the first step of `transition` whose successor `wanted` accepts.
+  void stepWhere(uint32_t transition, FunctionRef<bool(const State&)> wanted);
   /// Adds a step that fails an assertion.
   void failAssertion();
   void startLoop() { trace_.loopStart = trace_.length; }
   SavedTrace save();
+  const ConcreteRun& run() const { return run_; }
 
  private:
   void noteStep();
@@ -96,14 +99,19 @@ class TraceWriter {
   std::vector<uint64_t> target_;
 };
 
-/// Replays a saved trace on `run`, which must be fresh, calling `afterStep` after each step. Throws
-/// storage::DamagedFile if a step is not enabled.
-void replaySavedTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,
-                      ConcreteRun& run, FunctionRef<void()> afterStep);
-
 /// The trace of a property, or of the model error for the slot after the last property.
 inline const std::optional<SavedTrace>& savedTrace(const RunRecord& record, size_t slot) {
   return slot < record.properties.size() ? record.properties[slot].trace : record.errorTrace;
+}
+
+/// Replays the trace that was written for `slot` on `run`, which must be fresh, calling `afterStep` after
+/// each step. Throws storage::DamagedFile if a step is not enabled.
+void replayTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,
+                 const SavedTrace& trace, ConcreteRun& run, FunctionRef<void()> afterStep);
+
+inline void replaySavedTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,
+                             ConcreteRun& run, FunctionRef<void()> afterStep) {
+  replayTrace(directory, record, slot, *savedTrace(record, slot), run, afterStep);
 }
 
 }  // namespace pidmc

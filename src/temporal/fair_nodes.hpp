@@ -4,6 +4,9 @@
 
 namespace pidmc {
 
+/// Elimination takes a round for each component in a chain of them; past this many, components are numbered.
+constexpr int kRoundsBeforeComponents = 6;
+
 /// One round of "one way catch them young": drops the nodes that lead nowhere, and those that cannot meet
 /// some condition without leaving the set. Rounds until nothing changes leave the nodes from which a run can
 /// meet every condition again and again. Each fixed point is computed through `keep(step, compute)`, where

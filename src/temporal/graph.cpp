@@ -4,9 +4,20 @@ namespace pidmc {
 namespace {
 
 /// In the order of GraphRecord::arrays.
-enum Array : size_t { kSuccessorEnds, kSuccessors, kPredecessorEnds, kPredecessors, kLabels, kTransitions };
+enum Array : size_t {
+  kSuccessorEnds,
+  kSuccessors,
+  kPredecessorEnds,
+  kPredecessors,
+  kLabels,
+  kTransitions,
+  kNoteEnds,
+  kNotes,
+  kShapes
+};
 constexpr std::array kFileNames = {"successor-ends", "successors", "predecessor-ends",
-                                   "predecessors",   "labels",     "transitions"};
+                                   "predecessors",   "labels",     "transitions",
+                                   "note-ends",      "notes",      "shapes"};
 
 template <class Element>
 storage::PagedArray<Element> open(const storage::StoreDirectory& directory, const RunRecord& record,
@@ -24,12 +35,10 @@ void readEveryPage(const storage::PagedArray<Element>& array) {
     array.copy(index, 1, &ignored);
 }
 
-std::vector<uint32_t> fairTransitions(const Net& net) {
+std::vector<uint32_t> weaklyFairTransitions(const Duties& duties) {
   std::vector<uint32_t> fair;
-  const auto isLtl = [](const Property& property) { return property.kind == Property::Kind::Ltl; };
-  if (std::none_of(net.properties.begin(), net.properties.end(), isLtl)) return fair;
-  for (uint32_t transition = 0; transition < net.transitions.size(); ++transition) {
-    if (net.transitions[transition].fair) fair.push_back(transition);
+  for (const Duty& duty : duties.all) {
+    if (!duty.strong && !duty.type) fair.push_back(duty.transitions[0]);
   }
   return fair;
 }
@@ -43,7 +52,7 @@ uint64_t bytesOfGraph(uint64_t states, uint64_t edges, size_t labelBytes, bool w
 
 uint64_t mostGraphBytes(const Net& net, const RunRecord& record) {
   return bytesOfGraph(record.states(), record.counters.edges(), (Atoms(net.properties).all().size() + 7) / 8,
-                      !fairTransitions(net).empty());
+                      NoteLayout(net).needsTransitions());
 }
 
 uint64_t Graph::expectedBytes(uint64_t firings, bool symmetric) const {
@@ -51,7 +60,10 @@ uint64_t Graph::expectedBytes(uint64_t firings, bool symmetric) const {
   const double edgesPerState =
       linked == 0 ? 1 : static_cast<double>(successors.begin(linked)) / static_cast<double>(linked);
   const auto projected = static_cast<uint64_t>(edgesPerState * static_cast<double>(size_));
-  return bytesOfGraph(size_, symmetric ? std::min(firings, projected) : firings, labelBytes, !fair.empty());
+  const uint64_t notesPerState = noteBytes() / std::max<uint64_t>(1, noteEnds.size());
+  return bytesOfGraph(size_, symmetric ? std::min(firings, projected) : firings, labelBytes,
+                      layout.needsTransitions()) +
+         notesPerState * size_;
 }
 
 void Adjacency::save(std::vector<storage::SavedArray>& arrays) {
@@ -61,13 +73,17 @@ void Adjacency::save(std::vector<storage::SavedArray>& arrays) {
 
 Graph::Graph(const ActiveRun& run, const StoredStates& states, const Atoms& atoms, storage::PagePool& pool)
     : labelBytes((atoms.all().size() + 7) / 8),
-      fair(fairTransitions(run.space.net())),
+      layout(run.space.net()),
+      fair(weaklyFairTransitions(layout.duties)),
       successors(open<uint64_t>(run.directory, run.record, pool, kSuccessorEnds),
                  open<uint32_t>(run.directory, run.record, pool, kSuccessors), states.size() >> 32 != 0),
       predecessors(open<uint64_t>(run.directory, run.record, pool, kPredecessorEnds),
                    open<uint32_t>(run.directory, run.record, pool, kPredecessors), states.size() >> 32 != 0),
       labels(open<uint8_t>(run.directory, run.record, pool, kLabels)),
       transitions(open<uint32_t>(run.directory, run.record, pool, kTransitions)),
+      noteEnds(open<uint64_t>(run.directory, run.record, pool, kNoteEnds)),
+      notes(open<uint16_t>(run.directory, run.record, pool, kNotes)),
+      shapes(open<Value>(run.directory, run.record, pool, kShapes)),
       size_(states.size()) {}
 
 void Graph::save(GraphRecord& record) {
@@ -76,6 +92,9 @@ void Graph::save(GraphRecord& record) {
   predecessors.save(record.arrays);
   record.arrays.push_back(labels.save());
   record.arrays.push_back(transitions.save());
+  record.arrays.push_back(noteEnds.save());
+  record.arrays.push_back(notes.save());
+  record.arrays.push_back(shapes.save());
 }
 
 storage::PagedArray<uint64_t> openMemo(const storage::StoreDirectory& directory, const RunRecord& record,

@@ -4,6 +4,7 @@
 #include "search/active_run.hpp"
 #include "search/stored_states.hpp"
 #include "temporal/node_set.hpp"
+#include "temporal/note_layout.hpp"
 
 namespace pidmc {
 
@@ -56,8 +57,12 @@ class Graph {
 
   uint64_t size() const { return size_; }
   uint64_t bytes() const {
-    return successors.bytes() + predecessors.bytes() + labels.size() + transitions.size() * sizeof(uint32_t);
+    return successors.bytes() + predecessors.bytes() + labels.size() + transitions.size() * sizeof(uint32_t) +
+           noteBytes();
   }
+  uint64_t noteBytes() const { return noteEnds.size() * sizeof(uint64_t) + notes.size() * sizeof(uint16_t); }
+  uint64_t notesOf(uint64_t state) const { return state == 0 ? 0 : noteEnds[state - 1]; }
+
   /// What bytes() will be once the graph is whole. Of `firings` bindings, with `symmetric` threads, many may
   /// share an edge; then the states that are linked already tell how many.
   uint64_t expectedBytes(uint64_t firings, bool symmetric) const;
@@ -87,16 +92,20 @@ class Graph {
   void save(GraphRecord& record);
 
   const size_t labelBytes;
-  const std::vector<uint32_t> fair;  ///< the fair transitions, if a property needs them
+  const NoteLayout layout;
+  const std::vector<uint32_t> fair;  ///< the weakly fair transitions, if a property needs them
   Adjacency successors, predecessors;
   storage::PagedArray<uint8_t> labels;        ///< a bit per state and atom
-  storage::PagedArray<uint32_t> transitions;  ///< by successor edge, only if there are `fair` ones
+  storage::PagedArray<uint32_t> transitions;  ///< by successor edge, if the layout asks for them
+  storage::PagedArray<uint64_t> noteEnds;  ///< by state, if the layout has notes; it may be ahead of the rest
+  storage::PagedArray<uint16_t> notes;
+  Shapes shapes;
 
  private:
   uint64_t size_;
 };
 
-/// A bound on the size of the graph of the states so far.
+/// A bound on the size of the graph of the states so far, without its notes.
 uint64_t mostGraphBytes(const Net& net, const RunRecord& record);
 
 /// The finished fixed points of the property that is being decided.

@@ -2,6 +2,7 @@
 
 #include "logic/compiled_formula.hpp"
 #include "search/edge_resolver.hpp"
+#include "temporal/annotator.hpp"
 
 namespace pidmc {
 namespace {
@@ -10,6 +11,21 @@ constexpr uint64_t kStatesBetweenRests = 1024;
 
 void report(ActiveRun& run, uint64_t left) {
   run.supervisor.update([&](RunProgress& progress) { progress.frontier = left; });
+}
+
+void askForNotes(EdgeRequest& request, Graph& graph, ActiveRun& run) {
+  request.annotator = [&] {
+    return std::bind_front(&Annotator::annotate,
+                           std::make_shared<Annotator>(run.space, graph.shapes, run.supervisor.interrupt()));
+  };
+  request.noted = [&](uint64_t number, std::span<const uint16_t> notes) {
+    if (number < graph.noteEnds.size()) return;
+    graph.notes.append(notes.data(), notes.size());
+    graph.noteEnds.append(graph.notes.size());
+    if (number % kStatesBetweenRests == 0) report(run, graph.size() - number);
+  };
+  // Notes are so slow to make that a full table would put a checkpoint off for minutes.
+  request.isAwaited = [&] { return run.supervisor.checkpointDue() || run.supervisor.stopRequested(); };
 }
 
 void addSuccessors(Graph& graph, ActiveRun& run, const StoredStates& states, const Atoms& atoms,
@@ -28,11 +44,15 @@ void addSuccessors(Graph& graph, ActiveRun& run, const StoredStates& states, con
   request.visit = [&](const StateEdges& edges) {
     graph.successors.append(edges.targets);
     graph.labels.append(edges.label.data(), edges.label.size());
-    if (!graph.fair.empty()) graph.transitions.append(edges.transitions.data(), edges.transitions.size());
-    if (edges.number % kStatesBetweenRests != 0) return;
+    if (graph.layout.needsTransitions())
+      graph.transitions.append(edges.transitions.data(), edges.transitions.size());
+    if (graph.layout.hasNotes() ? edges.number + 1 != graph.noteEnds.size()
+                                : edges.number % kStatesBetweenRests != 0)
+      return;
     report(run, graph.size() - edges.number);
     atRest();
   };
+  if (graph.layout.hasNotes()) askForNotes(request, graph, run);
   resolveEdges(run.space, states, run.supervisor.interrupt(), request);
 }
 

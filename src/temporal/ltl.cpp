@@ -9,25 +9,9 @@
 namespace pidmc {
 namespace {
 
-/// Elimination takes a round for each component in a chain of them; past this many, components are numbered.
-constexpr int kRoundsBeforeComponents = 6;
-
-/// The formula as the product sees it. Another translation of it numbers the nodes otherwise, and so has
-/// another name.
-std::string automatonName(const Automaton& automaton) {
-  std::string name = fmt::format("automaton of {} states and {} sets", automaton.states, automaton.sets);
-  for (const Automaton::Edge& edge : automaton.edges) {
-    name += fmt::format(", {} to {} in {} if", edge.from, edge.to, edge.sets);
-    for (const Atoms::Literal& literal : edge.guard)
-      name += fmt::format(" {}{}", literal.positive ? "" : "!", literal.atom);
-  }
-  for (const bool recurrent : automaton.recurrent) name += recurrent ? " r" : " t";
-  return name;
-}
-
 /// The reachable nodes from which a run can meet every condition again and again.
 NodeSet fairNodes(Product& product, const Automaton& automaton, uint64_t start, Workbench& bench) {
-  const std::string name = automatonName(automaton);
+  const std::string name = nameOf(automaton);
   NodeSet set = bench.memo.recall(name + ": reached", product.size(), [&] {
     NodeSet reached(bench.pool, product.size());
     reached.add(start);

@@ -5,6 +5,7 @@
 #include "temporal/ctl.hpp"
 #include "temporal/graph_builder.hpp"
 #include "temporal/ltl.hpp"
+#include "temporal/thread_ltl.hpp"
 
 namespace pidmc {
 namespace {
@@ -17,7 +18,12 @@ struct NoRoom {};
 bool isOpen(const Net& net, const RunRecord& record, size_t index) {
   const Property& property = net.properties[index];
   return property.temporal() && property.undecidable.empty() &&
-         record.properties[index].temporalVerdict == Truth::Unknown;
+         record.properties[index].temporalVerdict == Truth::Unknown &&
+         record.properties[index].obstacle.empty();
+}
+
+std::optional<Automaton> automatonFor(const Property& property, const Atoms& shared) {
+  return violationAutomaton(property.formula, property.followed.empty() ? shared : Atoms(property));
 }
 
 class TemporalPhase {
@@ -56,9 +62,17 @@ class TemporalPhase {
     const size_t memory = run_.resources.spareMemory();
     const uint64_t graphBytes = mostGraphBytes(net_, record_);
     // The rest of the pool is for the sets of the fixed points.
-    const bool fits = graphBytes < memory / 3;
+    const bool fits = graphBytes < memory / 3 && !NoteLayout(net_).hasNotes();
     const size_t pooled = fits ? memory / 8 * 5 : memory / 8;
     openGraph(pooled);
+    if (graph_->layout.needsTransitions() &&
+        graph_->transitions.size() != graph_->successors.begin(graph_->successors.lists())) {
+      // A release that could not decide strong fairness has begun it, for the other properties.
+      graph_.reset();
+      record_.graph = {};
+      Committer(run_).commit();
+      openGraph(pooled);
+    }
     requireRoom();
     completeGraph(*graph_, run_, states_, atoms_, memory - pooled, [&] { atRest(); });
     if (fits) return;
@@ -67,7 +81,7 @@ class TemporalPhase {
     pool_.reset();
     // Each page that an array may have costs a little memory even while it is on disk.
     const size_t spare = run_.resources.spareMemory();
-    const uint64_t bookkeeping = spare / 64 + graphBytes / 1024;
+    const uint64_t bookkeeping = spare / 64 + std::max(graphBytes, record_.graph.bytes()) / 1024;
     if (bookkeeping > spare / 2) throw storage::OutOfMemory("the page tables of the graph");
     openGraph(spare - bookkeeping);
   }
@@ -91,8 +105,7 @@ class TemporalPhase {
       return;
     }
     std::optional<Automaton> automaton;
-    if (property.kind == Property::Kind::Ltl)
-      automaton = violationAutomaton(property.formula, atoms_).value();
+    if (property.kind == Property::Kind::Ltl) automaton = automatonFor(property, atoms_).value();
     // About a byte for each node of the product goes to saved fixed points, and to sets that leave memory.
     workBytes_ = states_.size() * (automaton ? std::bit_ceil(automaton->states) : 1);
     graph_ ? requireRoom() : buildGraph();
@@ -102,11 +115,15 @@ class TemporalPhase {
     memo_.emplace(*pool_, openMemo(run_.directory, record_, *pool_));
     const auto rest = [&] { atRest(); };
     Workbench bench(*pool_, *memo_, rest);
-    const uint64_t initial = states_.initialNumber();
-    const TemporalVerdict verdict = automaton ? checkLtl(*automaton, *graph_, initial, bench)
-                                              : checkCtl(property.formula, *graph_, initial, atoms_, bench);
-    if (verdict.path) record_.properties[index].trace = realise(*verdict.path, index);
-    record_.properties[index].temporalVerdict = verdict.holds ? Truth::True : Truth::False;
+    if (graph_->layout.follows(property)) {
+      checkThreadLtl(run_, index, *automaton, states_, *graph_, bench);
+    } else {
+      const uint64_t initial = states_.initialNumber();
+      const TemporalVerdict verdict = automaton ? checkLtl(*automaton, *graph_, initial, bench)
+                                                : checkCtl(property.formula, *graph_, initial, atoms_, bench);
+      if (verdict.path) record_.properties[index].trace = realise(*verdict.path, index);
+      record_.properties[index].temporalVerdict = verdict.holds ? Truth::True : Truth::False;
+    }
     memo_.reset();
     record_.graph.memo = {};
   }
@@ -161,27 +178,17 @@ class TemporalPhase {
 
 void markUndecidable(Net& net) {
   const Atoms atoms(net.properties);
-  const auto strong = std::find_if(net.transitions.begin(), net.transitions.end(),
-                                   [](const Transition& transition) { return transition.stronglyFair; });
   for (Property& property : net.properties) {
     if (property.kind != Property::Kind::Ltl) continue;
-    Position cause = property.at;
-    if (strong != net.transitions.end()) {
-      cause = *strong->stronglyFair;
-      property.undecidable =
-          "LTL under strong fairness is not supported; remove STRONG FAIR, or state it in the formula";
-    } else if (!property.followed.empty()) {
-      property.undecidable = "LTL for every thread or symmetric value ('forall') is not supported";
-    } else if (!net.fairness.empty()) {
-      cause = net.fairness[0].at;
-      property.undecidable = "LTL under 'fair process' or 'fair ... per' is not supported";
-    } else if (!violationAutomaton(property.formula, atoms)) {
+    if (property.followed.size() > Tuples::kMostVariables) {
+      property.undecidable = "it follows more than " + std::to_string(Tuples::kMostVariables) + " variables";
+    } else if (!automatonFor(property, atoms)) {
       property.undecidable = "its automaton is too large; split the formula into several properties";
     } else {
       continue;
     }
     net.warnings.push_back(net.diagnostic(
-        cause, "warning", "'" + property.name + "' will stay unknown: " + property.undecidable));
+        property.at, "warning", "'" + property.name + "' will stay unknown: " + property.undecidable));
   }
 }
 

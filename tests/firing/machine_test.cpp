@@ -144,12 +144,6 @@ void spoil(machine::KeyPlan& plan, Dice& dice) {
   plan.mostNodes = plan.mostRows = 64;
 }
 
-/// PIDMC_ROUNDS multiplies the number of models.
-uint64_t rounds(uint64_t usual) {
-  const char* factor = std::getenv("PIDMC_ROUNDS");
-  return usual * (factor == nullptr ? 1 : std::strtoull(factor, nullptr, 10));
-}
-
 void compareOn(const std::string& text, Reduction reduction, Dice& dice, Coverage& coverage,
                size_t limit = 40) {
   SCOPED_TRACE(std::string(nameOf(reduction)) + "\n" + text);

@@ -51,7 +51,7 @@ TEST(Automata, AcceptExactlyTheLassosThatViolateTheirFormula) {
   for (int formula = 0; formula < 400; ++formula) {
     const std::string text = randomFormula(dice, false, 1 + formula % 4);
     const Property property = readFormula(net, {"formula", text}, Property::Kind::Ltl, "p");
-    const Atoms atoms({property});
+    const Atoms atoms(property);
     const Automaton automaton = violationAutomaton(property.formula, atoms).value();
     for (int lasso = 0; lasso < 10; ++lasso) {
       std::vector<uint64_t> letters(1 + dice.below(5));

@@ -23,6 +23,12 @@ class Dice {
   std::mt19937_64 engine_;
 };
 
+/// How many random models to try: PIDMC_ROUNDS multiplies the usual number.
+inline uint64_t rounds(uint64_t usual) {
+  const char* factor = std::getenv("PIDMC_ROUNDS");
+  return usual * (factor == nullptr ? 1 : std::strtoull(factor, nullptr, 10));
+}
+
 /// A model with a bounded number of threads and tokens, which uses exactly `relations`. It has the places
 /// `a`, `b` and `link` and the transitions `t0` to `t4`.
 std::string randomThreadModel(Dice& dice, Relations relations);

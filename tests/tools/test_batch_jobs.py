@@ -62,10 +62,9 @@ class Contest(Case):
         self.assertIn("too large", large["reason"])
         self.assertEqual((pidmc("resume", self.store).code, plain("info", self.store, "--finished").code), (5, 0))
         self.assertEqual(pidmc("check", *example("kanban", N=30), "--ltl", TOO_LARGE, "--invariant", "false").code, 1)
-        strong = self.write("PLACE p; MARKING p; TRANSITION t STRONG FAIR CONSUME p; PRODUCE p;", "net.lola")
-        done = plain("check", strong, "--ltl", "G true", "--ctl", "AG !deadlock", "--mcc")
-        self.assertEqual((done.code, done.out),
-                         (5, "FORMULA G_true CANNOT_COMPUTE\nFORMULA AG_!deadlock TRUE TECHNIQUES EXPLICIT\n"))
+        done = plain("check", *example("kanban"), "--ltl", TOO_LARGE, "--ctl", "AG !deadlock", "--mcc")
+        self.assertEqual(done.code, 5)
+        self.assertRegex(done.out, "^FORMULA \\S+ CANNOT_COMPUTE\nFORMULA AG_!deadlock TRUE TECHNIQUES EXPLICIT\n$")
 
 
 class Loading(Case):

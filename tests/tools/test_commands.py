@@ -18,10 +18,6 @@ class Commands(Case):
                 self.assertEqual(pidmc("explore", *example(row["model"]), *defines).result["states"],
                                  int(row["states"]), row)
 
-    def test_fairness_removes_the_starvation(self):
-        text = (ROOT / "examples/follow_request.tnet").read_text()
-        self.assertEqual(pidmc("check", self.write(text.replace("// fair ", "fair "))).code, 0)
-
     def test_exit_codes(self):
         self.assertEqual(pidmc("check", *example("server")).code, 0)
         self.assertEqual(pidmc("check", *example("fifo_lock")).code, 1)
@@ -95,7 +91,7 @@ class Commands(Case):
 
     def test_replay_accepts_a_trace_and_refuses_a_changed_one(self):
         trace = self.folder / "trace.json"
-        for model in (example("fifo_lock", CLIENTS=4), example("follow_request")):
+        for model in (example("fifo_lock", CLIENTS=4), example("spin_lock")):
             self.assertEqual(pidmc("check", *model, "--trace", trace).code, 1)
             self.assertEqual(pidmc("replay", model[0], trace).code, 0)
             saved = json.loads(trace.read_text())

@@ -12,7 +12,7 @@ class Ranks(Case):
     def test_any_number_of_ranks_gives_one_process_s_outcome(self):
         for job in (["check", *example("philosophers", N=8), "--invariant", "!deadlock", "--bound", "count(fork)"],
                     ["check", *example("supervisor"), "--reduction", "complete", "--threads", 2],
-                    ["check", *example("follow_request")]):
+                    ["check", *example("ticket_server"), "-D", "TICKETS=false"]):
             alone = pidmc(*job)
             for ranks in (1, 2, 3, 4):
                 done = pidmc(*job, launcher=mpirun(ranks))

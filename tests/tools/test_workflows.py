@@ -57,8 +57,7 @@ class Warnings(Case):
     def test_no_example_draws_one(self):
         for model in (ROOT / "examples").glob("*.tnet"):
             done = plain("lint", model)
-            # LTL for every thread loads, and says that it stays undecided.
-            self.assertEqual((done.code, done.err.count("warning:")), (0, done.err.count("will stay unknown")), model)
+            self.assertEqual((done.code, done.err.count("warning:")), (0, 0), model)
 
     def test_a_released_store_keeps_its_reading_and_says_so(self):
         shutil.copytree(ROOT / "tests/data/stores/1-tool-weight", self.store)

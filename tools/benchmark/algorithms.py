@@ -87,6 +87,14 @@ def spin(work: Work, states: int, folder: Path) -> Callable[[], Run]:
     return attempt
 
 
+def spin_under_fairness(threads: int, folder: Path) -> Run:
+    build(["spin", f"-DN={threads}", "-a", TWINS / "mcs.pml"], folder)
+    build(["cc", "-O2", "-w", "-DNFAIR=3", "-o", "pan", "pan.c"], folder)
+    done = run(["./pan", "-a", "-f", "-m2000000", "-w23", "-n"], cwd=folder)
+    require("errors: 0" in done.out and "too small" not in done.out, done.out[-2000:])
+    return done
+
+
 def rumur(work: Work, states: int, folder: Path) -> Callable[[], Run]:
     """Its fastest way of folding symmetry, on one thread. A net has a few states more, in which it starts up."""
     text = re.sub(r"N: \d+", f"N: {work.constants['N']}", (TWINS / str(work.rumur)).read_text(), count=1)

@@ -222,6 +222,17 @@ class Suites:
         for name, done in [("Spin", spin), ("pidmc", ours), ("pidmc in 128M, killed once", capped)]:
             row(name, done.seconds, round(done.peak_mib))
 
+    def fairness(self) -> None:
+        """That the MCS lock serves every thread, against Spin's weak fairness."""
+        header("threads", "states", "pidmc s", "peak MiB", "Spin s", "Spin MiB", "speed-up")
+        for threads in (5, 8):
+            ours = self.start(*example("mcs", N=threads), command="check")
+            peer: list[object] = ["", "", ""]
+            if threads == 5:
+                theirs = algorithms.spin_under_fairness(threads, self.folder)
+                peer = [theirs.seconds, round(theirs.peak_mib), theirs.seconds / ours.seconds]
+            row(threads, f"{ours.result['states']:,}", ours.seconds, round(ours.peak_mib), *peer)
+
     def mpi(self) -> None:
         """Two single-threaded ranks against one process on one core."""
         model = [*example("server", LISTENERS=3, CONNECTIONS=9), "--threads", "1"]

@@ -5,7 +5,8 @@
 #include "logic/state_formula.hpp"
 #include "output/trace_file.hpp"
 #include "output/units.hpp"
-#include "run/trace_judge.hpp"
+#include "run/job.hpp"
+#include "temporal/trace_judge.hpp"
 
 namespace pidmc::cli {
 namespace {
@@ -37,19 +38,28 @@ std::string conclusion(const Property* property) {
                      property->kind == Property::Kind::Invariant ? "violates" : "satisfies", name);
 }
 
-/// The first model error in the run's last state.
-std::string errorAtEnd(ConcreteRun& run, const Property* property) {
-  const KeyScheme scheme(run.net(), Reduction::None, {Relations::kAll});
-  TreeExpander observer(scheme, Interrupt::never());
-  observer.load(run.state());
+/// The first model error in the last state of a run, which is known to be possible.
+std::string errorAtEnd(const Net& net, const std::vector<Firing>& firings, const Property* property,
+                       const TraceFile& trace, Relations relations) {
+  ConcreteRun run(net);
+  size_t done = 0;
   try {
-    if (property != nullptr && property->followed.empty()) {
+    const bool follows = property != nullptr && !property->followed.empty();
+    TraceJudge judge(run, follows ? property : nullptr, {std::nullopt, trace.followed}, relations);
+    while (done < firings.size()) {
+      run.fire(firings[done++]);
+      judge.noteStep();
+    }
+    const KeyScheme scheme(net, Reduction::None, {Relations::kAll});
+    TreeExpander observer(scheme, Interrupt::never());
+    observer.load(run.state());
+    if (property != nullptr && !follows) {
       for (const Expr* part : stateParts(property->formula))
         StateEvaluator(observer).valueOf(*part, property->variables);
     }
     run.fireFirst({}, [](const Firing& /*firing*/, const auto& effect) { return effect(), false; });
   } catch (const ModelError& error) {
-    return run.net().diagnostic(error.at, "error", error.what());
+    if (done == firings.size()) return net.diagnostic(error.at, "error", error.what());
   }
   return {};
 }
@@ -73,15 +83,13 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
   if (property == nullptr && !trace.propertyName.empty())
     throw refuse("there is no property '" + trace.propertyName + "'");
 
-  if (property != nullptr && !property->undecidable.empty() && !property->followed.empty())
-    throw refuse(property->undecidable);
   const Property* const claim = trace.endsInModelError ? nullptr : property;
   const StateText text(net);
   ConcreteRun run(net);
   std::vector<Firing> taken;
   if (!arguments.json) printState(std::cout, text, run, "start:");
   try {
-    TraceJudge judge(run, claim, trace.loopStart, model.used);
+    TraceJudge judge(run, claim, {trace.loopStart, trace.followed}, model.used);
     for (const TraceFile::Entry& entry : trace.steps) {
       if (!fireEntry(run, entry))
         throw refuse(fmt::format("step {}, '{}', is not enabled with that binding", taken.size() + 1,
@@ -96,7 +104,7 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
                              net.diagnostic(error.at, "error", error.what())));
   }
 
-  const std::string error = trace.endsInModelError ? errorAtEnd(run, property) : "";
+  const std::string error = trace.endsInModelError ? errorAtEnd(net, taken, property, trace, model.used) : "";
   if (trace.endsInModelError && error.empty()) throw refuse("its last state has no model error");
   if (arguments.json) {
     JsonWriter json(std::cout);
@@ -106,11 +114,14 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
       if (!error.empty()) json.field("error", error);
       writeSteps(json.key("trace"), net, taken);
       if (trace.loopStart) json.field("loop_start", *trace.loopStart);
+      if (claim != nullptr && !claim->followed.empty()) writeFollowed(json, *claim, trace.followed);
     });
     return kSuccess;
   }
   printState(std::cout, text, run, "end:");
   if (trace.loopStart) std::cout << "  " << loopText(text, claim, *trace.loopStart, taken.size()) << '\n';
+  if (claim != nullptr && !claim->followed.empty())
+    std::cout << "  " << followedText(net, *claim, trace.followed) << '\n';
   std::cout << "valid: " << conclusion(claim) << '\n';
   if (!error.empty()) std::cout << "The last state has a model error:\n" << error << '\n';
   return kSuccess;

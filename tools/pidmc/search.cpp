@@ -39,6 +39,7 @@ class Invocation {
       std::cerr << pauseText(pause) << " To go on:\n  " << resumeCommand(store.directory.path()) << '\n';
     saveTrace(store);
     if (pause == Pause::DiskNearlyFull) return kStoreUnusable;
+    printWarnings(summary.warnings, arguments_);
     if (summary.failed()) return kPropertyFalse;
     return !store.record.finished ? kStopped : summary.hasUnknown() ? kUndecidable : kSuccess;
   }

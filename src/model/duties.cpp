@@ -1,0 +1,50 @@
+#include "model/duties.hpp"
+
+#include <algorithm>
+
+namespace pidmc {
+
+Duties::Duties(const Net& net) : paidBy(net.transitions.size()) {
+  const auto letPay = [&](uint32_t transition, uint32_t variable) {
+    all.back().transitions.push_back(transition);
+    paidBy[transition].push_back({static_cast<uint32_t>(all.size() - 1), variable});
+  };
+  for (uint32_t index = 0; index < net.transitions.size(); ++index) {
+    const Transition& transition = net.transitions[index];
+    if (!transition.fair && !transition.stronglyFair) continue;
+    all.push_back({.strong = transition.stronglyFair.has_value(),
+                   .at = transition.stronglyFair.value_or(transition.at)});
+    letPay(index, kNoIndex);
+  }
+  for (const Fairness& fairness : net.fairness) {
+    all.push_back({fairness.strong, Domain::pid(), {}, fairness.process, fairness.at});
+    for (size_t index = 0; index < fairness.transitions.size(); ++index) {
+      const Domain& type =
+          net.transitions[fairness.transitions[index]].variables[fairness.variables[index]].domain;
+      all.back().type = index == 0 ? type : commonType(*all.back().type, type).value();
+      letPay(fairness.transitions[index], fairness.variables[index]);
+    }
+    for (const ControlPoint& point : net.points) {
+      if (point.process != fairness.process) continue;
+      for (const uint32_t step : point.transitions) letPay(step, 0);
+    }
+  }
+}
+
+bool Duties::askForBindings() const {
+  return std::ranges::any_of(all, [](const Duty& duty) { return duty.type.has_value(); });
+}
+
+bool Duties::goBeyondWeakTransitions() const {
+  return askForBindings() || std::ranges::any_of(all, &Duty::strong);
+}
+
+std::string subjectOf(const Net& net, const Duty& duty) {
+  if (duty.process != kNoIndex) return "process '" + net.processes[duty.process].name + "'";
+  std::string names;
+  for (const uint32_t transition : duty.transitions)
+    names += (names.empty() ? "'" : " or '") + net.transitions[transition].name + "'";
+  return names;
+}
+
+}  // namespace pidmc

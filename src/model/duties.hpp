@@ -1,0 +1,38 @@
+#pragma once
+
+#include "model/net.hpp"
+
+namespace pidmc {
+
+/// One form of fairness. A run owes it for each value of `type` apart: for each thread, or each value of the
+/// `per` variable.
+struct Duty {
+  bool strong = false;
+  std::optional<Domain> type;  ///< none for the fairness of a whole transition
+  std::vector<uint32_t> transitions;
+  uint32_t process = kNoIndex;
+  Position at;
+};
+
+/// All the fairness of a net.
+struct Duties {
+  /// A firing pays `duty` for the value of `variable`, if it has one.
+  struct Payment {
+    uint32_t duty, variable;
+  };
+
+  explicit Duties(const Net& net);
+
+  /// Whether some duty has a type, so that it matters which binding fires.
+  bool askForBindings() const;
+  /// Whether there is any but the weak fairness of whole transitions.
+  bool goBeyondWeakTransitions() const;
+
+  std::vector<Duty> all;
+  std::vector<std::vector<Payment>> paidBy;  ///< by transition
+};
+
+/// `process 'P'`, or the names of its transitions.
+std::string subjectOf(const Net& net, const Duty& duty);
+
+}  // namespace pidmc

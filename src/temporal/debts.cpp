@@ -1,0 +1,61 @@
+#include "temporal/debts.hpp"
+
+#include <numeric>
+
+namespace pidmc {
+
+Debts::Debts(const NotedGraph& graph, const std::vector<Shapes::Shape>& shapes, uint32_t mostNames)
+    : graph_(graph),
+      duties_(graph.graph.layout.duties),
+      radix_(std::max(mostNames, 1U)),
+      kinds_(duties_.all.size() + shapes.size()) {
+  for (size_t index = 0; index < duties_.all.size(); ++index) {
+    const Duty& duty = duties_.all[index];
+    if (!NoteLayout::hasShapes(duty)) number(kinds_[index], duty.type ? 1 : 0, duty.strong);
+  }
+  // Shapes were numbered as the threads met them, and a lasso should not depend on that.
+  std::vector<size_t> order(shapes.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, [&](size_t left, size_t right) { return shapes[left] < shapes[right]; });
+  for (const size_t index : order)
+    number(kinds_[duties_.all.size() + index], shapes[index].names, duties_.all[shapes[index].duty].strong);
+  if (shapes.size() == Shapes::kTooMany) size_ = kMost + 1;
+}
+
+void Debts::number(Kind& kind, uint32_t names, bool strong) {
+  uint64_t count = 1;
+  for (uint32_t name = 0; name < names; ++name) count = std::min(count * radix_, kMost + 1);
+  kind = {static_cast<uint32_t>(size_), names, strong};
+  size_ += count;
+  for (uint32_t index = 0; size_ <= kMost && index < count; ++index) {
+    kindOf_.push_back(static_cast<uint32_t>(&kind - kinds_.data()));
+    uint32_t needed = 0;
+    for (uint32_t left = names, digits = index; left > 0; --left, digits /= radix_)
+      needed = std::max(needed, digits % radix_ + 1);
+    namesNeeded_.push_back(needed);
+  }
+}
+
+const Debts::Payments& Debts::paymentsIn(const NotedGraph::View& view) const {
+  if (std::exchange(payments_.state, view.state) == view.state) return payments_;
+  const Graph& graph = graph_.graph;
+  payments_.firstEdge = view.firstEdge;
+  payments_.debts.clear();
+  payments_.starts.assign(1, 0);
+  uint64_t at = view.payments();
+  for (uint64_t edge = view.firstEdge; edge < view.endEdge; ++edge) {
+    for (const Duties::Payment payment : duties_.paidBy[graph.transitions[edge]]) {
+      const Kind& kind =
+          kinds_[NoteLayout::hasShapes(duties_.all[payment.duty]) ? duties_.all.size() + graph.notes[at++]
+                                                                  : payment.duty];
+      uint32_t debt = kind.first;
+      for (uint32_t left = kind.names, weight = 1; left > 0; --left, weight *= radix_)
+        debt += graph.notes[at++] * weight;
+      payments_.debts.push_back(debt);
+    }
+    payments_.starts.push_back(static_cast<uint32_t>(payments_.debts.size()));
+  }
+  return payments_;
+}
+
+}  // namespace pidmc

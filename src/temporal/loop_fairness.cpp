@@ -1,0 +1,69 @@
+#include "temporal/loop_fairness.hpp"
+
+#include "model/garbage.hpp"
+#include "model/value_text.hpp"
+
+namespace pidmc {
+
+LoopFairness::LoopFairness(const Net& net)
+    : duties_(net), state_(net), interpreter_(net, Interrupt::never()) {}
+
+LoopFairness::Account& LoopFairness::accountOf(Duties::Payment payment, FunctionRef<Value(uint32_t)> valueOf,
+                                               const State& state) {
+  const std::optional<Domain>& type = duties_.all[payment.duty].type;
+  std::vector<Value> flat;
+  if (type) state.pool->flatten(*type, valueOf(payment.variable), flat);
+  const auto [entry, isNew] = accounts_.try_emplace({payment.duty, flat});
+  Account& account = entry->second;
+  if (!isNew || !type) return account;
+  account.value = valueText(state, *type, valueOf(payment.variable));
+  state.pool->renamed(*state.pool, *type, valueOf(payment.variable), [&](const Domain& kind, Value name) {
+    if (kind.isPid()) account.pids.push_back(name);
+    return name;
+  });
+  return account;
+}
+
+void LoopFairness::noteState(const State& state) {
+  if (duties_.all.empty()) return;
+  if (states_++ == 0) firstNewPid_ = std::ssize(state.pids);
+  state_ = state;
+  interpreter_.setState(state_);
+  for (uint32_t transition = 0; transition < duties_.paidBy.size(); ++transition) {
+    if (duties_.paidBy[transition].empty()) continue;
+    interpreter_.forEachBinding(transition, [&] {
+      if (interpreter_.failsAssertion()) return true;
+      for (const Duties::Payment payment : duties_.paidBy[transition]) {
+        Account& account = accountOf(
+            payment, [&](uint32_t variable) { return interpreter_.binding()[variable]; }, state_);
+        account.statesDue += std::exchange(account.lastDue, states_) != states_;
+      }
+      return true;
+    });
+  }
+}
+
+void LoopFairness::noteStep(uint32_t transition, FunctionRef<Value(uint32_t)> valueOf, const State& state) {
+  for (const Duties::Payment payment : duties_.paidBy[transition])
+    accountOf(payment, valueOf, state).paid = true;
+}
+
+std::string LoopFairness::fault() const {
+  if (accounts_.empty()) return {};
+  const std::vector<bool> active = reachablePids(state_);
+  const auto lasts = [&](Value pid) { return pid < firstNewPid_ && active[static_cast<size_t>(pid)]; };
+  for (const auto& [key, account] : accounts_) {
+    const Duty& duty = duties_.all[key.first];
+    if (account.paid ||
+        !(duty.strong ? std::ranges::all_of(account.pids, lasts) : account.statesDue == states_))
+      continue;
+    const std::string subject = subjectOf(*state_.net, duty);
+    return std::string("its loop is not ") + (duty.strong ? "strongly " : "") + "fair to " +
+           (duty.process != kNoIndex ? "thread " + account.value + " of " + subject
+            : duty.type              ? subject + " with " + account.value
+                                     : subject);
+  }
+  return {};
+}
+
+}  // namespace pidmc

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <map>
+
+#include "firing/interpreter.hpp"
+#include "model/duties.hpp"
+
+namespace pidmc {
+
+/// Checks that the loop of a concrete run is fair to each thread and value that its first state has. What the
+/// loop creates is there when it starts again, so that makes it fair under any renaming that closes it.
+class LoopFairness {
+ public:
+  explicit LoopFairness(const Net& net);
+
+  /// Call for each state of the loop, the last one too, and for each step between them.
+  void noteState(const State& state);
+  void noteStep(uint32_t transition, FunctionRef<Value(uint32_t)> valueOf, const State& state);
+
+  /// Empty if it is fair.
+  std::string fault() const;
+
+ private:
+  struct Account {
+    std::string value;  ///< as text
+    std::vector<Value> pids;
+    uint64_t statesDue = 0, lastDue = 0;
+    bool paid = false;
+  };
+
+  Account& accountOf(Duties::Payment payment, FunctionRef<Value(uint32_t)> valueOf, const State& state);
+
+  const Duties duties_;
+  State state_;
+  Interpreter interpreter_;
+  uint64_t states_ = 0;
+  Value firstNewPid_ = 0;
+  std::map<std::pair<uint32_t, std::vector<Value>>, Account> accounts_;  ///< by duty and value
+};
+
+}  // namespace pidmc

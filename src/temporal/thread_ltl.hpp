@@ -1,0 +1,15 @@
+#pragma once
+
+#include "logic/automaton.hpp"
+#include "temporal/fixed_points.hpp"
+#include "temporal/graph.hpp"
+
+namespace pidmc {
+
+/// Decides the LTL property in `slot`, which follows threads or is under more than the weak fairness of
+/// transitions. Its verdict and trace, or why it has none, go into the run's record; so does a model error in
+/// its formula.
+void checkThreadLtl(ActiveRun& run, size_t slot, const Automaton& violations, const StoredStates& states,
+                    const Graph& graph, Workbench& bench);
+
+}  // namespace pidmc

@@ -1,0 +1,160 @@
+#include "temporal/trace_judge.hpp"
+
+#include "logic/lasso_semantics.hpp"
+#include "logic/soundness.hpp"
+#include "logic/state_formula.hpp"
+#include "model/garbage.hpp"
+#include "model/value_text.hpp"
+#include "temporal/annotator.hpp"
+
+namespace pidmc {
+
+TraceJudge::TraceJudge(const ConcreteRun& run, const Property* property, Claim claim, Relations relations)
+    : run_(run),
+      property_(property),
+      claim_(std::move(claim)),
+      scheme_(run.net(), Reduction::Auto, relations),
+      observer_(scheme_, Interrupt::never()) {
+  if (property != nullptr && property->kind == Property::Kind::Ltl) {
+    for (const Expr* atom : stateParts(property->formula)) truths_.try_emplace(atom);
+    fairness_.emplace(run.net());
+    std::vector<Domain> types;
+    for (const Followed& variable : property->followed) types.push_back(variable.type);
+    if (!types.empty()) marker_.emplace(run.net(), relations, types, Interrupt::never());
+    tuple_.resize(types.size());
+  }
+  noteState();
+}
+
+Value TraceJudge::followedValue(size_t position) const {
+  const Domain& type = property_->followed[position].type;
+  return type.isPid() ? static_cast<Value>(*tuple_[position])
+                      : run_.state().pool->valueAt(type, *tuple_[position]);
+}
+
+/// Returns whether all of it is live now.
+bool TraceJudge::takeUpTuple() {
+  if (claim_.followed.size() < tuple_.size()) return false;
+  const State& state = run_.state();
+  const size_t firstNewPid = std::exchange(pidsSeen_, state.pids.size());
+  bool allLive = true;
+  for (size_t position = 0; position < tuple_.size(); ++position) {
+    const Followed& variable = property_->followed[position];
+    const bool isThread = variable.type.isPid();
+    const uint64_t end = isThread      ? state.pids.size()
+                         : steps_ == 0 ? std::min(cardinality(variable.type).value(), Tuples::kMostPerState)
+                                       : 0;
+    for (uint64_t number = isThread ? firstNewPid : 0; !tuple_[position] && number < end; ++number) {
+      tuple_[position] = number;
+      if (valueText(state, variable.type, followedValue(position)) != claim_.followed[position])
+        tuple_[position].reset();
+    }
+    allLive &= tuple_[position] && (!isThread || isInRange(state, followedValue(position), variable));
+  }
+  return allLive;
+}
+
+bool TraceJudge::holds(const Expr& expr) {
+  std::vector<Value> variables(property_->variables);
+  for (size_t position = 0; position < tuple_.size(); ++position)
+    variables[property_->followed[position].variable] = followedValue(position);
+  return StateEvaluator(observer_).value(expr, variables.data()) != 0;
+}
+
+/// A followed thread that the state has lost matters only to a formula that asks about its relations.
+std::vector<uint64_t> TraceJudge::keyNow() {
+  if (!marker_ || !firstStep_) {
+    const KeyView key = observer_.encode(run_.state());
+    return {key.begin(), key.end()};
+  }
+  const std::vector<bool> active = reachablePids(run_.state());
+  std::vector<MarkedCoder::Mark> marks;
+  for (size_t position = 0; position < tuple_.size(); ++position) {
+    const Domain& type = property_->followed[position].type;
+    if (!type.isPid() || active[*tuple_[position]] || relationsIn(property_->formula).bits != 0)
+      marks.push_back({&type, followedValue(position)});
+  }
+  return marker_->keyOf(run_.state(), marks);
+}
+
+void TraceJudge::noteStep() {
+  if (fairness_ && loopState_)
+    fairness_->noteStep(
+        run_.lastFiring().transition, [&](uint32_t variable) { return run_.valueOf(variable); },
+        run_.state());
+  ++steps_;
+  noteState();
+}
+
+void TraceJudge::noteState() {
+  if (!firstStep_ && takeUpTuple()) firstStep_ = steps_;
+  if (steps_ == claim_.loopStart) {
+    loopKey_ = keyNow();
+    loopState_ = run_.state();
+  }
+  if (fairness_ && loopState_) fairness_->noteState(run_.state());
+  if (truths_.empty() || !firstStep_) return;
+  observer_.load(run_.state());
+  for (auto& [atom, truths] : truths_) truths.push_back(holds(*atom));
+}
+
+std::string TraceJudge::loopFault() {
+  if (*claim_.loopStart > steps_) return "its loop starts after its last step";
+  for (uint32_t transition = 0; *claim_.loopStart == steps_ && transition < run_.net().transitions.size();
+       ++transition) {
+    if (observer_.moves(transition)) return "its loop has no steps, but its last state is no deadlock";
+  }
+  if (*claim_.loopStart == steps_) return {};
+  if (run_.hasFailed()) return "its loop ends in a failed assertion";
+  if (keyNow() == loopKey_) return {};
+  return marker_ ? "its loop does not close, not even up to a renaming of the pids that are not followed"
+                 : "its loop does not close, not even up to a renaming of pids";
+}
+
+std::string TraceJudge::ltlFault() {
+  const std::string name = "'" + property_->name + "'";
+  if (!claim_.loopStart) return "it has no loop, which a counterexample to " + name + " needs";
+  if (claim_.followed.size() != tuple_.size()) return "it does not say for whom " + name + " fails";
+  if (!firstStep_ || *firstStep_ > *claim_.loopStart)
+    return "what it follows is not live together before its loop";
+  if (std::string fault = loopFault(); !fault.empty()) return fault;
+  if (std::string fault = fairness_->fault(); !fault.empty()) return fault;
+  const bool satisfied =
+      holdsOnLasso(property_->formula, std::max(steps_, *claim_.loopStart + 1) - *firstStep_,
+                   *claim_.loopStart - *firstStep_,
+                   [&](const Expr& atom, size_t position) -> bool { return truths_.at(&atom)[position]; });
+  return satisfied ? name + " holds on it" : "";
+}
+
+std::string TraceJudge::fault() {
+  using Kind = Property::Kind;
+  observer_.load(run_.state());
+  if (property_ != nullptr && property_->kind == Kind::Ltl) return ltlFault();
+  if (property_ != nullptr && property_->kind == Kind::Bounded)
+    return loopState_ && strictlyCovers(run_.state(), *loopState_)
+               ? ""
+               : "it has no loop that leaves more tokens than it found";
+  if (std::string fault = claim_.loopStart ? loopFault() : ""; !fault.empty() || property_ == nullptr)
+    return fault;
+  const std::string name = "'" + property_->name + "'";
+  if (property_->kind == Kind::Invariant && holds(property_->formula))
+    return name + " holds in its last state";
+  if (property_->kind == Kind::Reachable && !holds(property_->formula))
+    return name + " does not hold in its last state";
+  return {};
+}
+
+std::string faultOfSavedTrace(const StateSpace& space, const storage::StoreDirectory& directory,
+                              const RunRecord& record, size_t slot, const SavedTrace& trace,
+                              const Interrupt& interrupt) {
+  ConcreteRun run(space.net(), interrupt);
+  TraceJudge judge(run, &space.net().properties[slot], {trace.loopStart, trace.followed},
+                   record.format.relations);
+  replayTrace(directory, record, slot, trace, run, [&] {
+    interrupt.check();
+    judge.noteStep();
+  });
+  return judge.fault();
+}
+
+}  // namespace pidmc
