@@ -45,7 +45,6 @@ class Outline {
   std::string_view firstLine;
   bool hasScriptCommand = false;  ///< TINA's
   bool hasModuleHeader = false;   ///< TLA+'s
-  bool hasProctype = false;       ///< Promela's
   bool hasTransLine = false;      ///< Woflan's
 
  private:
@@ -75,7 +74,6 @@ class Outline {
          input::parseInteger(argument.substr(0, argument.find('#')))) ||
         (isOneOf(word, "ren load source") && argument.find_first_of("./") < argument.find_first_of("#{"));
     const auto mentions = [&](std::string_view part) { return line.find(part) != std::string_view::npos; };
-    hasProctype = hasProctype || line.substr(0, line.find('"')).find("proctype") != std::string_view::npos;
     hasTransLine =
         hasTransLine || (word == "trans" && !mentions("{") && (mentions("\"") || mentions(" in ")));
     if (firstLine.empty()) {
@@ -127,7 +125,6 @@ const OtherFormat kOtherFormats[] = {
        return text.has("startstate") || (text.has("rule ruleset") && text.has("var begin end"));
      },
      "a Murphi model", kRewrite},
-    {[](const Outline& text) { return text.hasProctype; }, "a Promela model", kRewrite},
     {[](const Outline& text) { return text.startsWith("module") && text.has("var"); }, "an SMV model",
      kRewrite},
     {[](const Outline& text) { return text.startsWith("place") && text.hasTransLine; }, "a Woflan .tpn file",

@@ -18,6 +18,18 @@ Source loadSource(const std::string& path);
 /// another net of a text that it accepted before, this number rises, and the reader keeps both ways.
 constexpr uint32_t kCurrentReading = 2;
 
+/// The files that a model may include, so that it can be read again without them.
+std::vector<Source> loadIncludes(const Source& model);
+
+/// What a reader may leave out of the states of a model that does not say so itself. The numbers are stored.
+enum class Simplification : uint8_t { None = 0, DeadValues = 1, Folding = 2 };
+
+struct GivenFormula {
+  Property::Kind kind = Property::Kind::Invariant;
+  std::string name;
+  Source text;
+};
+
 struct ReadOptions {
   std::vector<std::pair<std::string, std::string>> defines;  ///< `-D NAME=VALUE`
   std::string net;                                           ///< `--net`: which of several nets in a file
@@ -26,6 +38,13 @@ struct ReadOptions {
   std::optional<std::string> initialMarking, finalMarking;  ///< `--initial` and `--final`
   uint32_t reading = kCurrentReading;
   bool workflow = false;  ///< it must have both markings, which are otherwise found from its source and sink
+  bool weakFairness = false;  ///< `--weak-fairness`
+
+  // For Promela.
+  bool nonProgress = false;
+  Simplification simplification = Simplification::Folding;
+  std::vector<Source> includes;
+  std::vector<GivenFormula> formulas;  ///< they come back as the Dialect's `asked`
 };
 
 /// Reads a net in any supported format, recognised by its content.

@@ -10,6 +10,8 @@
 #include "formats/lola/reader.hpp"
 #include "formats/other_formats.hpp"
 #include "formats/pnml/reader.hpp"
+#include "formats/promela/reader.hpp"
+#include "formats/promela/source_text.hpp"
 #include "formats/read.hpp"
 #include "formats/tina/reader.hpp"
 #include "formats/tnet/formula.hpp"
@@ -19,7 +21,7 @@
 namespace pidmc {
 namespace {
 
-enum class Format : uint8_t { Tnet, Pnml, Tina, TinaDrawing, Lola };
+enum class Format : uint8_t { Tnet, Pnml, Tina, TinaDrawing, Lola, Promela };
 
 /// Skips white space and the comments of any format.
 std::string_view afterComments(std::string_view text) {
@@ -62,6 +64,21 @@ bool startsAsKnown(std::string_view text) {
   return keyword == "transition" && sign == "{";
 }
 
+/// Promela has no first word of its own.
+Format formatOf(const Source& source) {
+  const Format format = recognise(source.text);
+  if (format != Format::Tnet || startsAsKnown(source.text)) return format;
+  return source.name.ends_with(".pml") || promela::looksLikePromela(source.text) ? Format::Promela : format;
+}
+
+void makeProcessesFair(Net& net) {
+  if (net.processes.empty())
+    throw InputError(
+        "--weak-fairness is for processes, and this model has none; declare 'fair' transitions in it");
+  for (uint32_t process = 0; process < net.processes.size(); ++process)
+    net.fairness.push_back({.process = process, .at = net.processes[process].at});
+}
+
 std::string stemOf(std::string_view path) {
   path.remove_prefix(path.rfind('/') + 1);
   if (path.ends_with(".gz")) path.remove_suffix(3);
@@ -81,18 +98,20 @@ void checkDefines(const Net& net, const ReadOptions& options) {
   }
 }
 
-void readText(Net& net, const ReadOptions& options) {
+void readText(Net& net, Format format, const ReadOptions& options) {
   input::Reporter reporter(net, options.underlyingNet, options.reading);
-  const Format format = recognise(reporter.text());
   if (format != Format::Pnml && !options.net.empty()) {
     throw InputError("--net picks one of the nets of a PNML file, and this is none; leave it out");
   }
+  if (format != Format::Promela && options.nonProgress)
+    throw InputError("--non-progress is for Promela; here, say it with --ltl 'G F ...'");
   switch (format) {
     case Format::Tnet: return tnet::read(net, reporter, options);
     case Format::Pnml: return pnml::read(net, reporter, options);
     case Format::Tina: return tina::read(net, reporter);
     case Format::TinaDrawing: return tina::readDrawing(net, reporter);
     case Format::Lola: return lola::read(net, reporter);
+    case Format::Promela: return promela::read(net, options);
   }
 }
 
@@ -106,12 +125,15 @@ Net readNet(Source source, const ReadOptions& options) {
   net.name = stemOf(source.name);
   net.init.name = "init";
   net.sources.push_back(std::move(source));
+  const Format format = formatOf(net.sources[0]);
   try {
-    readText(net, options);
+    readText(net, format, options);
   } catch (const InputError&) {
-    refuseOtherFormat(net.sources[0], startsAsKnown(net.sources[0].text));
+    if (format != Format::Promela) refuseOtherFormat(net.sources[0], startsAsKnown(net.sources[0].text));
     throw;
   }
+  if (format == Format::Promela) return net;
+  if (options.weakFairness) makeProcessesFair(net);
   checkDefines(net, options);
   if (options.initialMarking) tnet::replaceInitialMarking(net, *options.initialMarking);
   if (options.finalMarking) tnet::replaceFinalMarking(net, *options.finalMarking);
@@ -120,7 +142,14 @@ Net readNet(Source source, const ReadOptions& options) {
   return net;
 }
 
+std::vector<Source> loadIncludes(const Source& model) {
+  return formatOf(model) == Format::Promela ? promela::loadIncludes(model) : std::vector<Source>();
+}
+
 std::vector<Property> readPropertyFile(Net& net, Source file) {
+  if (net.dialect)
+    throw InputError(
+        "a property file is about places and transitions; for Promela, use 'ltl' blocks or --ltl");
   const std::string_view text = input::trimmed(net.sources.emplace_back(std::move(file)).text);
   const bool isXml = text.starts_with('<') && !text.starts_with("<>");
   return isXml ? contest::readProperties(net) : tnet::readLolaFormulas(net);

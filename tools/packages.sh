@@ -9,6 +9,7 @@ build|cmake ninja-build|CMake 3.22 or later, and Ninja
 build|librocksdb-dev|RocksDB 7.8 to 11, as a shared library with LZ4, and its headers
 build|libcereal-dev libcli11-dev nlohmann-json3-dev libxxhash-dev|the headers of Cereal, CLI11, nlohmann-json and xxHash
 build|libpugixml-dev libfmt-dev zlib1g-dev|pugixml, fmt and zlib, with their headers
+build|libmcpp-dev|mcpp as a library, with its headers
 build|libasmjit-dev|asmjit, only to run models as native x86-64 code
 build|libopenmpi-dev openmpi-bin|Open MPI, only to run on several hosts
 test|libgtest-dev libgmock-dev python3|GoogleTest with GoogleMock, and Python 3.11 or later

@@ -52,6 +52,10 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
       }
     });
   }
+  if (store.net().dialect) {
+    json.field("folded", store.net().folded);
+    json.field("not_folded", store.net().notFolded);
+  }
   if (record.findings.slowPath) json.field("slow_path", record.findings.slowPath->text(store.net()));
   if (!summary.growth.empty()) json.field("growing", summary.growth);
   json.field("seconds", static_cast<double>(record.milliseconds) / 1000);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "output/dialect_text.hpp"
 #include "output/trace_text.hpp"
 #include "output/units.hpp"
 
@@ -56,7 +57,8 @@ void printUnused(std::ostream& out, const Store& store, const Summary& summary) 
     printFact(out, "never fired", someOf({summary.neverFired.begin(), summary.neverFired.end() - idleSteps}));
   for (size_t index = 0; index < std::min(kMostNamed, summary.neverRan.size()); ++index)
     printFact(out, index == 0 ? "never ran" : "",
-              fmt::format("line {}: {}", summary.neverRan[index]->line, summary.neverRan[index]->text));
+              fmt::format("{}: {}", lineText(store.net(), *summary.neverRan[index]),
+                          summary.neverRan[index]->text));
   if (summary.neverRan.size() > kMostNamed)
     printFact(out, "", fmt::format("and {} more; --json lists all", summary.neverRan.size() - kMostNamed));
 }
@@ -93,6 +95,8 @@ void printFact(std::ostream& out, std::string_view label, std::string_view value
 std::string reductionText(const Store& store) {
   const KeyFormat& format = store.record.format;
   std::string name(nameOf(format.reduction));
+  if (const Net& net = store.net(); net.dialect)
+    return net.folded.empty() ? name : fmt::format("{}, folding {}", name, fmt::join(net.folded, " and "));
   if (!usesPids(store.net())) {
     if (store.net().symmetric.empty()) return name + " (the net has no pids)";
     return name + (keepsHierarchicalOrder(format.reduction) ? ", which does not fold symmetric values"
@@ -111,7 +115,7 @@ void printResult(std::ostream& out, const Store& store, bool traces, bool runnin
   printFact(out, "edges", grouped(summary.edges));
   printFact(out, "depth", grouped(summary.depth));
   printFact(out, "deadlocks", grouped(summary.deadlocks));
-  if (summary.deadlocks != 0 && !store.net().processes.empty())
+  if (summary.deadlocks != 0 && (store.net().dialect || !store.net().processes.empty()))
     printFact(out, "", "including the states in which all threads are done");
   if (summary.endsInFinalMarking)
     printFact(out, "", summary.deadlocks == 1 ? "which is the final marking" : "among them a final marking");

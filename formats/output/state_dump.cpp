@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "output/dialect_text.hpp"
 #include "output/tree_view.hpp"
 
 namespace pidmc {
@@ -19,6 +20,13 @@ std::string csvCell(std::string text) {
 }
 
 std::string csvHeader(const StateText& text) {
+  if (const auto& dialect = text.net().dialect) {
+    std::string line = "depth";
+    for (const Datum& variable : dialect->viewOf(State::initial(text.net())).variables)
+      (line += ',') += csvCell(
+          variable.name == "depth" || variable.name == "processes" ? "var " + variable.name : variable.name);
+    return line + ",processes";
+  }
   std::string line = text.showsThreads() ? "depth,threads" : "depth";
   for (const Place& place : text.net().places)
     (line += ',') +=
@@ -35,6 +43,16 @@ std::string csvHeader(const StateText& text) {
 
 std::string csvRow(const StateText& text, const StoredState& stored) {
   std::string line = std::to_string(stored.depth);
+  if (const auto& dialect = text.net().dialect) {
+    const StateView view = dialect->viewOf(stored.state);
+    for (const Datum& variable : view.variables)
+      (line += ',') +=
+          variable.kind == Datum::Kind::Number ? datumText(variable) : csvCell(datumText(variable));
+    std::string processes;
+    for (const ProcessView& process : view.processes)
+      (processes += processes.empty() ? "" : "; ") += processText(text.net(), process);
+    return line + ',' + csvCell(std::move(processes));
+  }
   if (text.showsThreads()) (line += ',') += StateText::threads(stored.state);
   for (uint32_t place = 0; place < stored.state.places.size(); ++place) {
     const Bag& bag = stored.state.places[place];

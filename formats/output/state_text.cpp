@@ -3,6 +3,7 @@
 #include "formats/write_net.hpp"
 #include "model/analysis.hpp"
 #include "model/value_text.hpp"
+#include "output/dialect_text.hpp"
 
 namespace pidmc {
 
@@ -63,6 +64,7 @@ std::string StateText::threadState(const State& state, Value pid) {
 }
 
 std::string StateText::data(const State& state) const {
+  if (net_.dialect) return variablesText(net_.dialect->viewOf(state).variables);
   std::string text;
   for (size_t index = 0; index < net_.variables.size(); ++index) {
     const SharedVariable& variable = net_.variables[index];
@@ -80,6 +82,11 @@ std::string StateText::data(const State& state) const {
 
 std::string StateText::line(const State& state) const {
   std::string text = data(state);
+  if (net_.dialect) {
+    for (const ProcessView& process : net_.dialect->viewOf(state).processes)
+      text += (text.empty() ? "" : "; ") + processText(net_, process);
+    return text.empty() ? "no process is left" : text;
+  }
   if (net_.processes.empty()) {
     if (showsThreads_) text += state.threads() == 0 ? "; no threads" : "; threads " + threads(state);
     return text;
@@ -134,6 +141,10 @@ void StateText::writeThread(JsonWriter& json, const State& state, const PidNode&
 }
 
 void StateText::writeFields(JsonWriter& json, const State& state) const {
+  if (net_.dialect) {
+    json.key("marking").object([] {});
+    return writeViewFields(json, net_, net_.dialect->viewOf(state));
+  }
   const auto writeToken = [&](const Place& place, const Bag& bag, size_t row) {
     json.key("token").array([&] {
       for (size_t column = 0; column < bag.arity(); ++column)

@@ -5,10 +5,13 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <sstream>
+#include <utility>
 
 #include "formats/write_net.hpp"
 #include "model/garbage.hpp"
 #include "model/value_text.hpp"
+#include "output/dialect_text.hpp"
 
 namespace pidmc {
 namespace {
@@ -120,15 +123,50 @@ std::optional<Value> actorOf(const ConcreteRun& run) {
 const Statement* failedAssertionOf(const ConcreteRun& run) {
   const std::optional<Position> at = run.lastStep().failedAssertion;
   const std::vector<Statement>& all = run.net().statements;
+  if (at && run.net().dialect) return &all[actionsOf(run).back().statement];
   return at ? &*std::ranges::find(all, at->offset,
                                   [](const Statement& statement) { return statement.at.offset; })
             : nullptr;
+}
+
+/// A loop inside one step may run very many; then only its ends, and what it prints, are shown.
+void printActions(std::ostream& out, const Net& net, const std::vector<Action>& actions) {
+  constexpr size_t kShownAtEachEnd = 8;
+  size_t skipped = 0;
+  for (const Action& action : actions) {
+    const auto index = static_cast<size_t>(&action - actions.data());
+    if (index >= kShownAtEachEnd && index + kShownAtEachEnd < actions.size() && !action.printed) {
+      ++skipped;
+      continue;
+    }
+    if (skipped != 0) out << fmt::format("       ... {} more\n", std::exchange(skipped, 0));
+    if (index != 0) out << "       " << actionText(net, action) << '\n';
+    std::istringstream printed(action.printed.value_or(""));
+    for (std::string line; std::getline(printed, line);) out << "         | " << line << '\n';
+  }
+}
+
+void writeActions(JsonWriter& json, const Net& net, const std::vector<Action>& actions) {
+  std::optional<std::string> printed;
+  writeActionFields(json, net, actions[0]);
+  json.key("statements").array([&] {
+    for (const Action& action : actions) {
+      json.object([&] { writeActionFields(json, net, action); });
+      if (action.printed) printed = printed.value_or("") + *action.printed;
+    }
+  });
+  if (printed) json.field("printed", *printed);
 }
 
 }  // namespace
 
 std::string firingText(const StateText& text, const ConcreteRun& run, const State& state, bool inFull) {
   const Net& net = text.net();
+  if (net.dialect) {
+    const std::vector<Action> actions = actionsOf(run);
+    return actionText(net, actions[0]) +
+           (inFull && actions.size() > 1 ? "  ...  " + actionText(net, actions.back()) : "");
+  }
   const Transition& transition = net.transitions[run.lastFiring().transition];
   const std::vector<NamedValue> named = run.namedBinding();
   const auto variables =
@@ -171,7 +209,13 @@ StepChanges::StepChanges(const StateText& text, const ConcreteRun& run) : actor(
     if (state.pids[pid].live) spawned.push_back(static_cast<Value>(pid));
   }
   ended.assign(step.exits.begin(), step.exits.end());
-  if (!isProgram) return;
+  if (const auto& dialect = text.net().dialect) {
+    forEachChange(dialect->viewOf(run.before()), dialect->viewOf(state),
+                  [&](const std::string& path, const std::string& value) {
+                    assigned.push_back({path, value});
+                  });
+  }
+  if (!isProgram || text.net().dialect) return;
   Comparison comparison(run, assigned);
   if (text.net().transitions[step.transition].isStep()) comparison.compareLocals(static_cast<size_t>(*actor));
   comparison.compareShared();
@@ -183,6 +227,7 @@ void printStep(std::ostream& out, const StateText& text, const ConcreteRun& run,
   const bool namesActor = changes.actor && !text.net().transitions[run.lastFiring().transition].isStep();
   out << fmt::format("{:>5}. {}{}\n", number, firingText(text, run, state),
                      namesActor ? "  by thread " + state.pidText(*changes.actor) : "");
+  if (text.net().dialect) printActions(out, text.net(), actionsOf(run));
   std::string line;
   for (const std::string& token : changes.removed) line += "  - " + token;
   for (const std::string& token : changes.added) line += "  + " + token;
@@ -190,7 +235,7 @@ void printStep(std::ostream& out, const StateText& text, const ConcreteRun& run,
   for (const Value pid : changes.spawned) line += "  starts " + StateText::threadName(state, pid);
   for (const Value pid : changes.ended) line += "  ends " + state.pidText(pid);
   if (const Statement* failed = failedAssertionOf(run))
-    line = fmt::format("  fails at line {}: {}", failed->line, failed->text);
+    line = fmt::format("  fails at {}: {}", lineText(text.net(), *failed), failed->text);
   if (!line.empty()) out << "       " << line << '\n';
 }
 
@@ -223,6 +268,7 @@ void writeStepFields(JsonWriter& json, const StateText& text, const ConcreteRun&
     json.field("line", net.statements[transition.statement].line);
     json.field("statement", net.statements[transition.statement].text);
   }
+  if (net.dialect) writeActions(json, net, actionsOf(run));
   if (net.isProgram) {
     json.key("changed").object([&] {
       for (const auto& [path, value] : changes.assigned) json.field(path, value);

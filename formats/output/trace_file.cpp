@@ -24,6 +24,7 @@ Property::Kind kindNamed(const std::string& name) {
 
 void readProperty(const Json& property, TraceFile& file) {
   file.propertyName = property.at("name").get<std::string>();
+  if (std::ranges::count(file.job.formulas, file.propertyName, &Job::Formula::name) != 0) return;
   if (property.contains("formula")) {
     file.job.formulas.push_back({kindNamed(property.at("kind").get<std::string>()),
                                  file.propertyName,
@@ -51,6 +52,13 @@ void readDocument(const Json& document, TraceFile& file) {
   file.job.underlyingNet = document.value("underlying_net", false);
   if (document.contains("initial")) file.job.initialMarking = document.at("initial").get<std::string>();
   if (document.contains("final")) file.job.finalMarking = document.at("final").get<std::string>();
+  file.job.weakFairness = document.value("weak_fairness", false);
+  file.job.nonProgress = document.value("non_progress", false);
+  const auto* reduction = std::ranges::find(kReductionNames, document.value("reduction", "auto"));
+  if (reduction == kReductionNames.end()) throw std::invalid_argument("there is no such reduction");
+  file.job.reduction = static_cast<Reduction>(reduction - kReductionNames.begin());
+  for (const Json& formula : document.value("read_with", Json::array_t())) readProperty(formula, file);
+  file.propertyName.clear();
   file.job.reading = document.value("reading", 0U);
   file.endsInModelError = document.contains("error");
   if (document.contains("loop_start")) file.loopStart = document.at("loop_start").get<uint64_t>();
@@ -70,7 +78,7 @@ void writeProperty(JsonWriter& json, const Store& store, size_t slot) {
     json.field("formula", job.formulas[slot].text.text);
   } else if (!property.examination.empty()) {
     json.field("examination", property.examination == property.name);
-  } else if (property.at.source != 0) {
+  } else if (property.at.source > job.includes.size()) {
     json.field("file", store.net().sources[property.at.source].text);
   }
 }
@@ -127,6 +135,8 @@ void writeModelFields(JsonWriter& json, const Job& job) {
   if (job.underlyingNet) json.field("underlying_net", true);
   if (job.initialMarking) json.field("initial", *job.initialMarking);
   if (job.finalMarking) json.field("final", *job.finalMarking);
+  if (job.weakFairness) json.field("weak_fairness", true);
+  if (job.nonProgress) json.field("non_progress", true);
   if (job.reading != 0 && job.reading != kCurrentReading) json.field("reading", job.reading);
 }
 
@@ -150,6 +160,14 @@ void writeTraceFile(std::ostream& out, const Store& store, size_t slot) {
     writeModelFields(json, job);
     // That examination may have marked the net, whichever property this trace is for.
     if (job.examines(kSoundness)) json.field("workflow", true);
+    // These decide which processes are folded, and so what the steps are called.
+    if (store.net().dialect) {
+      json.field("reduction", nameOf(job.reduction));
+      json.key("read_with").array([&] {
+        for (size_t asked = 0; asked < job.formulas.size(); ++asked)
+          json.object([&] { writeProperty(json, store, asked); });
+      });
+    }
     const std::vector<Property>& properties = store.net().properties;
     const size_t shown = propertyOfTrace(store, slot);
     if (shown < properties.size()) json.key("property").object([&] { writeProperty(json, store, shown); });

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "logic/soundness.hpp"
+#include "output/dialect_text.hpp"
 
 namespace pidmc {
 
@@ -21,8 +22,14 @@ bool isDeadlocked(ConcreteRun& run) {
 void printState(std::ostream& out, const StateText& text, ConcreteRun& run, std::string_view heading) {
   const Net& net = text.net();
   const State& state = run.state();
-  std::vector<std::string> lines{net.processes.empty() ? text.line(state) : text.data(state)};
-  const bool waits = !net.processes.empty() && isDeadlocked(run);
+  const bool hasProcesses = net.dialect || !net.processes.empty();
+  std::vector<std::string> lines{hasProcesses ? text.data(state) : text.line(state)};
+  const bool waits = hasProcesses && isDeadlocked(run);
+  for (const ProcessView& process :
+       net.dialect ? net.dialect->viewOf(state).processes : std::vector<ProcessView>()) {
+    lines.push_back(processText(net, process, waits && !process.mayStay ? "waits at" : "at"));
+    if (waits && !process.mayStay) lines.push_back("  " + net.statements[process.statement].text);
+  }
   for (Value pid = 1; pid < static_cast<Value>(state.pids.size()); ++pid) {
     const uint32_t point = state.pids[static_cast<size_t>(pid)].point;
     if (point == kNoIndex) continue;
@@ -48,7 +55,7 @@ void writeSteps(JsonWriter& json, const Net& net, const std::vector<Firing>& fir
 
 std::string loopText(const StateText& text, const Property* property, uint64_t loopStart, uint64_t length) {
   if (loopStart == length) {
-    return hasAssertions(text.net())
+    return hasAssertions(text.net()) && !text.net().dialect
                ? "No step leads out of the last state, and the run stays in it for ever."
                : "The last state is a deadlock, and the run stays in it for ever.";
   }
@@ -57,6 +64,8 @@ std::string loopText(const StateText& text, const Property* property, uint64_t l
                                 : fmt::format("Steps {} to {} repeat", loopStart + 1, length);
   if (property != nullptr && property->kind == Property::Kind::Bounded)
     return steps + " for ever, leaving more tokens each time.";
+  if (!text.net().folded.empty())
+    return steps + " for ever: the loop closes up to an exchange of folded processes.";
   if (!text.net().symmetric.empty())
     return steps + " for ever: the loop closes up to a renaming of pids and symmetric values.";
   return steps +

@@ -8,6 +8,7 @@ namespace {
 
 Model modelOf(Source source, const Model::Constants& constants) {
   Job job{std::move(source), {constants.begin(), constants.end()}};
+  job.includes = loadIncludes(job.model);
   Net net = readModel(job);
   return {std::make_shared<Model::Impl>(Model::Impl{std::move(job), std::move(net)})};
 }

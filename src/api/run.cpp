@@ -31,9 +31,11 @@ std::vector<TraceStep> stepsOf(const Store& store, size_t slot) {
     TraceStep& step = steps.emplace_back(TraceStep{transition.name});
     for (const NamedValue& named : run.namedBinding())
       step.binding[named.name] = publicField(run.state(), *named.type, named.value);
-    if (!transition.isStep()) return;
-    step.line = store.net().statements[transition.statement].line;
-    step.statement = store.net().statements[transition.statement].text;
+    const uint32_t statement =
+        run.notes().empty() ? transition.statement : run.notes()[0].instruction->statement;
+    if (statement == kNoIndex) return;
+    step.line = store.net().statements[statement].line;
+    step.statement = store.net().statements[statement].text;
   });
   return steps;
 }

@@ -63,7 +63,13 @@ bool Interpreter::forEachBinding(uint32_t transition, Visit visit) {
   if (prioritised_ && allowed_.empty()) {
     enabledAlone_.clear();
     for (uint32_t other = 0; other < plans_.size(); ++other) {
-      enabledAlone_.push_back(!enumerate(other, [] { return false; }));
+      const bool isSpared =
+          net_.transitions[other].isLastResort &&
+          std::ranges::any_of(std::span(net_.transitions).first(other), [&](const Transition& earlier) {
+            return !earlier.isLastResort &&
+                   enabledAlone_[static_cast<size_t>(&earlier - net_.transitions.data())] != 0;
+          });
+      enabledAlone_.push_back(!isSpared && !enumerate(other, [] { return false; }));
     }
     applyPriorities(net_, enabledAlone_, allowed_);
   }

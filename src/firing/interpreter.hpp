@@ -36,6 +36,7 @@ class Interpreter final : private Observer {
     return !forEachBinding(transition, [] { return false; });
   }
 
+  void keepNotes() { ways_.keepsNotes = true; }
   const std::vector<Plan>& plans() const { return plans_; }
 
   // During a visit:
@@ -44,6 +45,8 @@ class Interpreter final : private Observer {
   std::span<const Choice> choices() const {
     return onWay_ ? std::span(ways_.choices()) : std::span<const Choice>();
   }
+  /// Only after keepNotes().
+  std::span<const Note> notes() const { return onWay_ ? std::span(ways_.notes()) : std::span<const Note>(); }
   /// A state that has the pids which the way has created, if the transition has a body.
   const State* stateOnWay() const { return onWay_ ? &working_ : nullptr; }
   bool failsAssertion() const { return onWay_ && onWay_->kind == Instruction::Kind::Assert; }

@@ -13,7 +13,8 @@ std::string Preserved::obstacleTo(const Property& property) const {
   };
   if (property.kind == Property::Kind::Ctl) return unless(kCtl, "CTL");
   if (property.kind != Property::Kind::Ltl) return unless(kStateFormulas, "state formulas");
-  return contains(property.formula, [](const Expr& part) { return part.op == Op::Next; })
+  return contains(property.formula,
+                  [](const Expr& part) { return part.op == Op::Next || part.op == Op::Claim; })
              ? unless(kLtl, "LTL with X")
              : unless(kLtl | kLtlWithoutNext, "LTL");
 }

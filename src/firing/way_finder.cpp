@@ -15,8 +15,8 @@ enum Counter : size_t { kRounds, kList, kPosition, kCounters };
 }  // namespace
 
 WayFinder::Marks WayFinder::marks() const {
-  return {changes_.size(),    moved_.tokens.size(), moved_.cells.size(),
-          state_.pids.size(), state_.cells.size(),  choices_.size()};
+  return {changes_.size(),     moved_.tokens.size(), moved_.cells.size(), state_.pids.size(),
+          state_.cells.size(), choices_.size(),      notes_.size()};
 }
 
 Value& WayFinder::slot(Change::Kind kind, size_t index) {
@@ -41,6 +41,7 @@ void WayFinder::goBackTo(const Marks& marks) {
   moved_.cells.resize(marks.tokenCells);
   state_.cells.resize(marks.cells);
   choices_.resize(marks.choices);
+  notes_.resize(marks.notes);
 }
 
 bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* variables, Stretch stretch,
@@ -48,8 +49,11 @@ bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* va
   transition_ = &transition;
   runner_ = runner;
   variables_ = variables;
-  counters_.assign(transition.body.size() * kCounters, 0);
+  // A run that has ended well has set them back.
+  if (!changes_.empty()) counters_.clear();
+  counters_.resize(std::max(counters_.size(), transition.body.size() * kCounters));
   changes_.clear();
+  notes_.clear();
   moved_.tokens.clear();
   moved_.cells.clear();
   choices_.clear();
@@ -91,6 +95,12 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
     case Action::Await:
     case Action::Assert: return holds() ? instruction.next[0] : kNoIndex;
     case Action::Branch: return instruction.next[holds() ? 0 : 1];
+    case Action::Switch:
+      return instruction.next.at(static_cast<size_t>(actor.value(instruction.value, variables_)));
+    case Action::Note:
+    case Action::Credit:
+      if (keepsNotes) takeNote(actor, instruction);
+      break;
     case Action::Fork:
       if (option + 1 < instruction.next.size()) leaveOpen(at, option + 1);
       choices_.push_back({&instruction.name, &kBranchNumber, static_cast<Value>(option) + 1});
@@ -150,16 +160,19 @@ uint32_t WayFinder::nextRound(Actor& actor, uint32_t loop) {
 }
 
 void WayFinder::assign(Actor& actor, const Expr& target, Value value) {
-  if (target.op == Op::Shared || target.op == Op::Local)
-    return set(Change::Kind::Cell, actor.cellOf(target), value);
-  const Expr& whole = target.operands[0];
-  if (target.op == Op::Fit) return assign(actor, whole, value);
-  const Value old = actor.value(whole, variables_);
-  ValuePool& pool = *state_.pool;
-  assign(actor, whole,
-         target.op == Op::Field
-             ? pool.withItem(old, target.index(), value)
-             : pool.withEntry(*target.type, old, actor.positionOf(target, variables_), value));
+  const auto [cell, whole] = actor.assignment(target, value, variables_);
+  set(Change::Kind::Cell, cell, whole);
+}
+
+void WayFinder::takeNote(Actor& actor, const Instruction& instruction) {
+  Note& note = notes_.emplace_back(Note{&instruction});
+  for (const Expr& argument : instruction.arguments) {
+    try {
+      note.values.emplace_back(actor.value(argument, variables_));
+    } catch (const ModelError&) {
+      note.values.emplace_back();
+    }
+  }
 }
 
 uint32_t WayFinder::useQueue(Actor& actor, const Instruction& instruction) {

@@ -12,6 +12,13 @@ struct Choice {
   Value value;
 };
 
+/// A Note or a Credit that a way has passed, and the values of its arguments; a model error in one leaves it
+/// out.
+struct Note {
+  const Instruction* instruction;
+  std::vector<std::optional<Value>> values;
+};
+
 /// Runs a transition's body on a concrete state, along each of its ways in turn. It changes the state in
 /// place, and notes each change so as to go back to the last choice. Throws ModelError, and then leaves the
 /// state half changed.
@@ -45,6 +52,9 @@ class WayFinder {
   /// During a visit: what the way has chosen, and the tokens that it has moved.
   const std::vector<Choice>& choices() const { return choices_; }
   const Step& tokensMoved() const { return moved_; }
+  const std::vector<Note>& notes() const { return notes_; }
+
+  bool keepsNotes = false;
 
  private:
   struct Change {
@@ -53,7 +63,7 @@ class WayFinder {
     Value old;
   };
   struct Marks {
-    size_t changes, tokens, tokenCells, pids, cells, choices;
+    size_t changes, tokens, tokenCells, pids, cells, choices, notes;
   };
   /// An instruction with options that are yet to be tried.
   struct Branching {
@@ -67,6 +77,7 @@ class WayFinder {
   void set(Change::Kind kind, size_t index, Value value);
   Value& slot(Change::Kind kind, size_t index);
   void assign(Actor& actor, const Expr& target, Value value);
+  void takeNote(Actor& actor, const Instruction& instruction);
   void moveTokens(const Instruction& instruction, const Value* token, Value count);
 
   /// These return the next instruction, or kNoIndex if the way has to wait.
@@ -87,6 +98,7 @@ class WayFinder {
   std::vector<Change> changes_;
   Step moved_;
   std::vector<Choice> choices_;
+  std::vector<Note> notes_;
   std::vector<Branching> open_;
   Marks before_{};  ///< the instruction at hand
 };

@@ -254,6 +254,17 @@ void dropDeadEnds(Automaton& automaton) {
   }
 }
 
+Automaton automatonOf(const Expr& claim, const Atoms& atoms) {
+  Automaton automaton{1, 1};
+  for (const Expr& written : claim.operands) {
+    const auto [from, to, accepts] = ClaimEdge::unpacked(written.value);
+    automaton.states = std::max({automaton.states, from + 1, to + 1});
+    automaton.edges.push_back({from, to, {atoms.find(written.operands[0])}, accepts ? 1U : 0U});
+  }
+  std::sort(automaton.edges.begin(), automaton.edges.end());
+  return automaton;
+}
+
 }  // namespace
 
 std::string nameOf(const Automaton& automaton) {
@@ -269,7 +280,8 @@ std::string nameOf(const Automaton& automaton) {
 
 std::optional<Automaton> violationAutomaton(const Expr& formula, const Atoms& atoms) {
   try {
-    Automaton automaton = Tableau(atoms).build(formula);
+    Automaton automaton =
+        formula.op == Op::Claim ? automatonOf(formula, atoms) : Tableau(atoms).build(formula);
     dropDeadEnds(automaton);
     mergeBisimilarStates(automaton);
     dropDeadEnds(automaton);

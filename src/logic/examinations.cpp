@@ -40,6 +40,9 @@ Property contestQuestion(const Net& net, std::string_view name) {
 }  // namespace
 
 std::vector<Property> examination(const Net& net, std::string_view name) {
+  if (net.dialect && name != "ReachabilityDeadlock")
+    throw InputError(std::string(name) +
+                     " is a question about places and transitions, and a Promela model has none");
   if (name == kSoundness && net.isProgram)
     throw InputError(
         "Soundness is a question about workflow nets, and this model has variables or processes");

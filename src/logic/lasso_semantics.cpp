@@ -1,5 +1,8 @@
 #include "logic/lasso_semantics.hpp"
 
+#include <algorithm>
+#include <utility>
+
 namespace pidmc {
 namespace {
 
@@ -24,6 +27,31 @@ struct Lasso {
   static Truths negated(Truths truths) {
     truths.flip();
     return truths;
+  }
+
+  /// A node is a state of the claim and a position. Those are kept from which an accepting edge leads to a
+  /// kept one.
+  bool isAcceptedBy(const Expr& claim) const {
+    size_t states = 1;
+    for (const Expr& edge : claim.operands)
+      states = std::max<size_t>(
+          {states, ClaimEdge::unpacked(edge.value).from + 1, ClaimEdge::unpacked(edge.value).to + 1});
+    Truths kept(states * length, true);
+    for (Truths before; before != kept;) {
+      before = std::exchange(kept, Truths(kept.size()));
+      for (bool grew = true; std::exchange(grew, false);) {
+        for (size_t position = length; position-- > 0;) {
+          for (const Expr& edge : claim.operands) {
+            const auto [from, to, accepts] = ClaimEdge::unpacked(edge.value);
+            if (kept[from * length + position] || !(accepts ? before : kept)[to * length + after(position)] ||
+                !holds(edge.operands[0], position))
+              continue;
+            kept[from * length + position] = grew = true;
+          }
+        }
+      }
+    }
+    return kept[0];
   }
 
   Truths truthsOf(const Expr& expr) const {
@@ -60,7 +88,8 @@ struct Lasso {
 
 bool holdsOnLasso(const Expr& formula, size_t length, size_t loopStart,
                   const std::function<bool(const Expr&, size_t)>& holds) {
-  return Lasso{length, loopStart, holds}.truthsOf(formula)[0];
+  const Lasso lasso{length, loopStart, holds};
+  return formula.op == Op::Claim ? !lasso.isAcceptedBy(formula) : lasso.truthsOf(formula)[0];
 }
 
 }  // namespace pidmc

@@ -1,11 +1,14 @@
 // A choice leaves a note of where to go on, and a way that ends, or has to wait, goes back to the last note.
 // The registers that a way has set before a choice are still there then, unless the choice is inside a loop.
-// In a body with such a choice, all the registers are saved at each, and every twin is tried.
+// In a body with such a choice every twin is tried, and if a variable outlasts a choice, all the registers
+// are saved at each.
 #include "machine/body_compiler.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "machine/runtime.hpp"
+#include "model/analysis.hpp"
 
 namespace pidmc::machine {
 
@@ -49,12 +52,19 @@ class BodyCompiler {
         picks_(picks),
         ran_(ran),
         loops_(body_.size()),
-        startsClean_(transition.isStep()) {}
+        entrances_(body_.size()),
+        isTestedByFork_(body_.size()),
+        startsClean_(transition.isStep()) {
+    for (const Instruction& instruction : body_) {
+      for (const uint32_t next : instruction.next) ++entrances_[next];
+    }
+  }
 
   void run(Label done, FunctionRef<void(uint32_t)> finish) {
     const bool hasChoices = std::ranges::any_of(body_, isChoice);
-    savesRegisters_ = choosesInLoop();
-    if (savesRegisters_) picks_.disable();
+    const bool loopsOverChoice = choosesInLoop();
+    savesRegisters_ = loopsOverChoice && keepsVariables();
+    if (loopsOverChoice) picks_.disable();
     firstRegister_ = out_.usedRegisters();
     if (std::ranges::any_of(body_, [&](const Instruction& instruction) {
           return isChoice(instruction) && instruction.kind != Does::Fork;
@@ -64,11 +74,16 @@ class BodyCompiler {
     clean_ = done;
     startsClean_ = startsClean_ && !hasChoices;
     fail_ = hasChoices ? out_.label() : undo;
-    if (hasChoices) out_.add({Kind::Choice, out_.registers()}, undo);
+    if (hasChoices) out_.add({Kind::Choice, spare_ = out_.registers()}, undo);
     for (size_t at = 0; at < body_.size(); ++at) labels_.push_back(out_.label());
     for (uint32_t at = 0; at < body_.size(); ++at) {
+      const Address used = out_.usedRegisters();
       out_.bind(labels_[at]);
-      compileOrStop(at, finish);
+      if (!isTestedByFork_[at]) compileOrStop(at, finish);
+      if (const Does kind = body_[at].kind; kind == Does::Assign || kind == Does::Await ||
+                                            kind >= Does::Switch || kind == Does::Branch ||
+                                            kind == Does::Fork)
+        out_.releaseRegisters(used);
     }
     compileSaves();
     if (hasChoices) {
@@ -97,6 +112,29 @@ class BodyCompiler {
       }
     }
     return false;
+  }
+
+  /// False if each variable that the body sets is read by the next instruction alone, and no loop has a range
+  /// to keep.
+  bool keepsVariables() const {
+    std::vector<uint32_t> set;
+    for (const Instruction& instruction : body_) {
+      if (instruction.kind == Does::For ||
+          (isChoice(instruction) && instruction.kind != Does::Fork && instruction.value.op != Op::EveryValue))
+        return true;
+      if (instruction.variable != kNoIndex && std::ranges::count(set, instruction.variable) == 0)
+        set.push_back(instruction.variable);
+    }
+    bool keeps = false;
+    for (size_t at = 0; at < body_.size(); ++at) {
+      forEachExpression(body_[at], [&](const Expr& expr) {
+        keeps |= contains(expr, [&](const Expr& part) {
+          return part.op == Op::Variable && std::ranges::count(set, part.index()) != 0 &&
+                 (at == 0 || body_[at - 1].variable != part.index() || entrances_[at] != 1);
+        });
+      });
+    }
+    return keeps;
   }
 
   /// On a Fail, the code goes on at `resume`, with `position` as it is now.
@@ -178,7 +216,8 @@ class BodyCompiler {
         in_.branch(instruction.value, true, labels_[next[0]]);
         return emit(Runtime::emitFailure);
       case Does::Branch: in_.branch(instruction.value, false, labels_[next[1]]); break;
-      case Does::Fork: return fork(next);
+      case Does::Fork: return fork(at);
+      case Does::Switch: return dispatch(instruction);
       case Does::Choose: choose(instruction); break;
       case Does::Push: push(instruction); break;
       case Does::Pop: pop(instruction); break;
@@ -204,14 +243,29 @@ class BodyCompiler {
     if (next[0] != at + 1) out_.jump(labels_[next[0]]);
   }
 
-  void fork(const std::vector<uint32_t>& branches) {
+  /// A branch that starts by waiting is tested before a choice is left for the others.
+  void fork(uint32_t at) {
+    const std::vector<uint32_t>& branches = body_[at].next;
     for (size_t branch = 0; branch + 1 < branches.size(); ++branch) {
       const Label later = out_.label();
-      leaveChoice(out_.registers(), later);
-      out_.jump(labels_[branches[branch]]);
+      uint32_t start = branches[branch];
+      const Instruction& first = body_[start];
+      if (first.kind == Does::Await && first.statement == kNoIndex && start > at && entrances_[start] == 1 &&
+          !uses(first.value, Op::Fresh)) {
+        in_.branch(first.value, false, later);
+        isTestedByFork_[std::exchange(start, first.next[0])] = true;
+      }
+      leaveChoice(spare_, later);
+      out_.jump(labels_[start]);
       out_.bind(later);
     }
     out_.jump(labels_[branches.back()]);
+  }
+
+  void dispatch(const Instruction& instruction) {
+    out_.add({Kind::Switch, 0, in_.scalar(instruction.value).cell, 0, 0,
+              static_cast<Address>(instruction.next.size())});
+    for (const uint32_t target : instruction.next) out_.jump(labels_[target]);
   }
 
   void choose(const Instruction& instruction) {
@@ -309,6 +363,9 @@ class BodyCompiler {
   Picks picks_;
   const Address ran_;
   std::vector<Label> labels_, loops_;
+  std::vector<uint32_t> entrances_;  ///< by instruction
+  std::vector<bool> isTestedByFork_;
+  Address spare_ = 0;  ///< for a choice that has no position
   Label fail_{}, clean_{};
   bool startsClean_, savesRegisters_ = false;
   Address firstRegister_ = 0;

@@ -110,6 +110,8 @@ Location Expressions::locatePart(const Expr& expr) {
     return whole + 1;
   }
   const Address width = map.sizeOf(type.element());
+  if (type.kind == Domain::Kind::Queue)
+    return indexed(whole + 1, scalar(expr.operands[1], Domain{}).cell, width);
   const Scalar index = scalar(expr.operands[1], type.index());
   const Value first = type.isMap() ? 0 : map.bounds(type.index()).first;
   const auto known = out.constantIn(index.cell);

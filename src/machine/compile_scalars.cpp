@@ -149,6 +149,7 @@ Scalar Expressions::scalar(const Expr& expr, const Domain& type) {
       out.add({.kind = Kind::Call, .a = pid, .b = self, .helper = Runtime::addPid}, out.stop(kNeedsNodes));
       return inCell(pid, Domain::pid());
     }
+    case Op::Fail: out.jump(error()); return constant(map.cellOf(type, 0));
     case Op::Count: return countTokens(expr.index(), expr.operands);
     case Op::Threads:
     case Op::CountIn: return count(expr);
@@ -185,6 +186,17 @@ Scalar Expressions::conditional(const Expr& expr, const Domain& type) {
           first.mayBeNull || second.mayBeNull};
 }
 
+Scalar Expressions::combineBits(Op op, Scalar left, Scalar right) {
+  const Address both = op != Op::BitOr ? out.compute(Kind::And, left.cell, right.cell) : CellMap::kZero;
+  if (op == Op::BitAnd)
+    return left.low < 0 && right.low < 0 ? Scalar{both}
+                                         : Scalar{both, 0,
+                                                  std::min(left.low < 0 ? kGreatest : left.high,
+                                                           right.low < 0 ? kGreatest : right.high)};
+  const Address either = out.compute(Kind::Or, left.cell, right.cell);
+  return {op == Op::BitOr ? either : out.compute(Kind::AndNot, either, both)};
+}
+
 Scalar Expressions::combine(Op op, Scalar left, Scalar right) {
   if (op == Op::Min)
     return {out.compute(Kind::Min, left.cell, right.cell), std::min(left.low, right.low),
@@ -192,6 +204,12 @@ Scalar Expressions::combine(Op op, Scalar left, Scalar right) {
   if (op == Op::Max)
     return {out.compute(Kind::Max, left.cell, right.cell), std::max(left.low, right.low),
             std::max(left.high, right.high)};
+  if (op >= Op::BitAnd && op <= Op::BitXor) return combineBits(op, left, right);
+  if (op == Op::Quotient || op == Op::Remainder) {
+    const Address result = out.registers();
+    out.add({Kind::Call, result, left.cell, right.cell, 1, op == Op::Remainder, 0, Runtime::divide}, error());
+    return {result};
+  }
   if (op == Op::Divide || op == Op::Modulo) {
     if (right.low > 0 && op == Op::Modulo)
       return {out.compute(Kind::Modulo, left.cell, right.cell), 0, right.high - 1};
@@ -212,6 +230,10 @@ Scalar Expressions::arithmetic(const Expr& expr) {
   Scalar result = scalar(expr.operands[0], Domain{});
   switch (expr.op) {
     case Op::Negate: return combine(Op::Subtract, constant(0), result);
+    case Op::PowerOfTwo: {
+      const Address power = out.compute(Kind::Bit, result.cell);
+      return result.low < 0 || result.high > 62 ? Scalar{power} : Scalar{power, 1, Value{1} << result.high};
+    }
     case Op::Abs: return combine(Op::Max, result, combine(Op::Subtract, constant(0), result));
     case Op::Successor:
     case Op::Predecessor:

@@ -59,6 +59,12 @@ Expressions::Cursor Expressions::openRange(const Expr& range, size_t variable, c
     declare(variable, type).cell = thread;
     return cursor;
   }
+  if (range.op == Op::Below) {
+    const Cursor cursor = openNumbers(
+        0, out.compute(Kind::Subtract, scalar(range.operands[0]).cell, out.constant(1), done), done);
+    declare(variable, type).cell = cursor.position;
+    return cursor;
+  }
   if (range.op == Op::EveryValue) {
     if (type.isComposite() || type.optional)
       throw Obstacle(range.at, "this ranges over all the values of a composite or optional type");

@@ -135,6 +135,7 @@ class Expressions {
   static bool isCondition(Op op);
   Scalar arithmetic(const Expr& expr);
   Scalar combine(Op op, Scalar left, Scalar right);
+  Scalar combineBits(Op op, Scalar left, Scalar right);
   Scalar conditional(const Expr& expr, const Domain& type);
   Scalar count(const Expr& expr);
   void bindLet(const Expr& let);

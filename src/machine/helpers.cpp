@@ -104,7 +104,7 @@ bool Runtime::divide(Runtime& runtime, const Operation& operation) {
   const Value left = cells[operation.b], right = cells[operation.c];
   if (right == 0 || left == std::numeric_limits<Value>::min()) return false;
   const Value rest = left % right;
-  const bool roundedUp = rest != 0 && (rest < 0) != (right < 0);
+  const bool roundedUp = operation.base == 0 && rest != 0 && (rest < 0) != (right < 0);
   cells[operation.a] = operation.step == 1 ? rest + (roundedUp ? right : 0) : left / right - roundedUp;
   return true;
 }

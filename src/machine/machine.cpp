@@ -71,12 +71,16 @@ void Machine::compileUnits() {
 Machine::Unit Machine::compileUnit(uint32_t transition, bool isYieldedTo) {
   const Transition& declared = map_.net.transitions[transition];
   Unit unit{.priority = declared.priority, .yieldsTo = declared.yieldsTo};
+  const bool mayBeOutranked =
+      !declared.yieldsTo.empty() || std::ranges::any_of(map_.net.transitions, [&](const Transition& other) {
+        return other.priority > declared.priority;
+      });
   for (const bool isProbe : {false, true}) {
     (isProbe ? unit.probe.emplace() : unit.start) = assembler_.beginUnit();
     expressions_.resetRounds();
     const bool isRisky = compileTransition(transition, expressions_, ran_, isProbe);
     assembler_.endUnit();
-    if (!isRisky && !isYieldedTo) break;
+    if ((!isRisky && !isYieldedTo) || declared.isLastResort || !mayBeOutranked) break;
   }
   return unit;
 }

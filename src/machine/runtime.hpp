@@ -69,7 +69,7 @@ class Runtime {
   /// a = a new child of b, which is live if `step` is 1.
   static bool addPid(Runtime& runtime, const Operation& operation);
   static bool isAncestor(Runtime& runtime, const Operation& operation);
-  /// a = b / c, or the remainder if `step` is 1.
+  /// a = b / c, or the remainder if `step` is 1. It rounds down, or towards zero if `base` is 1.
   static bool divide(Runtime& runtime, const Operation& operation);
   /// `step` cells from those at b to those at a, which come first if they overlap; with a trail if `base`
   /// is 1.

@@ -16,13 +16,23 @@ Duties::Duties(const Net& net) : paidBy(net.transitions.size()) {
                    .at = transition.stronglyFair.value_or(transition.at)});
     letPay(index, kNoIndex);
   }
+  firstDeclared = static_cast<uint32_t>(all.size());
+  hasCredits =
+      !net.fairness.empty() && std::ranges::any_of(net.transitions, [](const Transition& transition) {
+        return std::ranges::count(transition.body, Instruction::Kind::Credit, &Instruction::kind) != 0;
+      });
   for (const Fairness& fairness : net.fairness) {
     all.push_back({fairness.strong, Domain::pid(), {}, fairness.process, fairness.at});
     for (size_t index = 0; index < fairness.transitions.size(); ++index) {
-      const Domain& type =
-          net.transitions[fairness.transitions[index]].variables[fairness.variables[index]].domain;
-      all.back().type = index == 0 ? type : commonType(*all.back().type, type).value();
-      letPay(fairness.transitions[index], fairness.variables[index]);
+      const uint32_t variable = fairness.variables[index];
+      letPay(fairness.transitions[index], variable);
+      std::optional<Domain>& type = all.back().type;
+      if (variable == kNoIndex) {
+        type.reset();
+        continue;
+      }
+      const Domain& own = net.transitions[fairness.transitions[index]].variables[variable].domain;
+      type = index == 0 ? own : commonType(*type, own).value();
     }
     for (const ControlPoint& point : net.points) {
       if (point.process != fairness.process) continue;
@@ -32,11 +42,11 @@ Duties::Duties(const Net& net) : paidBy(net.transitions.size()) {
 }
 
 bool Duties::askForBindings() const {
-  return std::ranges::any_of(all, [](const Duty& duty) { return duty.type.has_value(); });
+  return hasCredits || std::ranges::any_of(all, [](const Duty& duty) { return duty.type.has_value(); });
 }
 
 bool Duties::goBeyondWeakTransitions() const {
-  return askForBindings() || std::ranges::any_of(all, &Duty::strong);
+  return all.size() > firstDeclared || std::ranges::any_of(all, &Duty::strong);
 }
 
 std::string subjectOf(const Net& net, const Duty& duty) {

@@ -23,13 +23,18 @@ struct Duties {
 
   explicit Duties(const Net& net);
 
-  /// Whether some duty has a type, so that it matters which binding fires.
+  /// The duty that a Credit pays, without making it due.
+  uint32_t creditedBy(const Instruction& credit) const { return firstDeclared + credit.index; }
+
+  /// Whether it matters which binding fires, or along which way.
   bool askForBindings() const;
   /// Whether there is any but the weak fairness of whole transitions.
   bool goBeyondWeakTransitions() const;
 
   std::vector<Duty> all;
   std::vector<std::vector<Payment>> paidBy;  ///< by transition
+  uint32_t firstDeclared = 0;                ///< that of the net's first Fairness
+  bool hasCredits = false;
 };
 
 /// `process 'P'`, or the names of its transitions.

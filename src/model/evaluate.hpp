@@ -23,7 +23,7 @@ inline Value subtract(Value left, Value right, Position at) {
   return difference;
 }
 
-/// The operators that evaluate both operands. Division rounds towards minus infinity.
+/// The operators that evaluate both operands. Divide rounds towards minus infinity.
 inline Value apply(Op op, Value left, Value right, Position at) {
   switch (op) {
     case Op::Equal: return left == right;
@@ -34,6 +34,9 @@ inline Value apply(Op op, Value left, Value right, Position at) {
     case Op::GreaterEqual: return left >= right;
     case Op::Min: return std::min(left, right);
     case Op::Max: return std::max(left, right);
+    case Op::BitAnd: return left & right;
+    case Op::BitOr: return left | right;
+    case Op::BitXor: return left ^ right;
     case Op::Subtract: return subtract(left, right, at);
     case Op::Multiply:
       if (__builtin_mul_overflow(left, right, &left)) overflow(at);
@@ -41,10 +44,11 @@ inline Value apply(Op op, Value left, Value right, Position at) {
     default: break;
   }
   if (right == 0) throw ModelError(at, "division by zero");
-  if (right == -1) return op == Op::Divide ? subtract(0, left, at) : 0;
+  const bool isQuotient = op == Op::Divide || op == Op::Quotient;
+  if (right == -1) return isQuotient ? subtract(0, left, at) : 0;
   const Value remainder = left % right;
-  const bool roundedUp = remainder != 0 && (remainder < 0) != (right < 0);
-  return op == Op::Divide ? left / right - Value{roundedUp} : remainder + (roundedUp ? right : 0);
+  const bool roundedUp = op <= Op::Modulo && remainder != 0 && (remainder < 0) != (right < 0);
+  return isQuotient ? left / right - Value{roundedUp} : remainder + (roundedUp ? right : 0);
 }
 
 }  // namespace arithmetic
@@ -70,6 +74,7 @@ Value evaluateCompound(const Expr& expr, Value* variables, World& world) {
     case Op::Not: return first == 0;
     case Op::Negate: return arithmetic::subtract(0, first, expr.at);
     case Op::Abs: return first < 0 ? arithmetic::subtract(0, first, expr.at) : first;
+    case Op::PowerOfTwo: return Value{1} << (first & 63);
     case Op::Successor: return first + 1 == expr.value ? 0 : first + 1;
     case Op::Predecessor: return (first == 0 ? expr.value : first) - 1;
     case Op::Implies: return first == 0 || of(expr.operands[1]) != 0;

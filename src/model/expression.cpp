@@ -54,6 +54,9 @@ bool mayFail(const Expr& expr) {
       case Op::Multiply:
       case Op::Divide:
       case Op::Modulo:
+      case Op::Quotient:
+      case Op::Remainder:
+      case Op::Fail:
       case Op::Fit:
       case Op::Front:
       case Op::LocalOf: return true;

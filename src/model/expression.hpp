@@ -17,7 +17,8 @@ enum class Op : uint8_t {
   Not,
   Negate,
   Abs,
-  And,  ///< two or more operands, as for Or and Add
+  PowerOfTwo,  ///< of a number from 0 to 62
+  And,         ///< two or more operands, as for Or and Add
   Or,
   Add,
   Implies,
@@ -26,6 +27,11 @@ enum class Op : uint8_t {
   Multiply,
   Divide,
   Modulo,
+  Quotient,  ///< these two round towards zero, as C does
+  Remainder,
+  BitAnd,
+  BitOr,
+  BitXor,
   Min,
   Max,
   Equal,
@@ -54,7 +60,7 @@ enum class Op : uint8_t {
   Let,      ///< sets variable `value`, of `type`, to the first operand, and is the second
   Fit,      ///< its operand, or a model error if that is not of `type`; `value` is 1 for an index
   Field,    ///< field `value` of a record of `type`
-  Index,    ///< of an array of `type`
+  Index,    ///< of an array or a queue of `type`
   Front,    ///< of a queue of `type`
   Size,     ///< of a set or a queue of `type`
   Member,   ///< whether the first operand is in the second, a set of `type`
@@ -62,8 +68,10 @@ enum class Op : uint8_t {
   Union,
   Difference,
   Fresh,
+  Fail,  ///< a model error, with the net's failure `value`
 
-  // A *range* is a set or one of these two.
+  // A *range* is a set or one of these three.
+  Below,        ///< the numbers from 0 that are less than its operand
   EveryValue,   ///< of the finite `type`
   EveryThread,  ///< the live threads of process `value`, or all of them for kAnyProcess
   ForallIn,     ///< variable `value`, of `type`, over the range that is the first operand; then the body
@@ -87,6 +95,20 @@ enum class Op : uint8_t {
   Release,
   AllPaths,  ///< CTL: its one operand is a Next, Finally, Globally or Until
   SomePath,
+  Claim,      ///< a whole LTL formula: the Büchi automaton whose edges are its operands accepts no run
+  ClaimEdge,  ///< its operand is its guard, and its `value` a packed ClaimEdge
+};
+
+/// A claim starts in state 0, and accepts a run that takes accepting edges for ever. A guard is about the
+/// state that the model leaves.
+struct ClaimEdge {
+  static ClaimEdge unpacked(Value value) {
+    return {static_cast<uint32_t>(value >> 32), static_cast<uint32_t>(value) >> 1, (value & 1) != 0};
+  }
+  Value packed() const { return Value{from} << 32 | Value{to} << 1 | Value{accepts}; }
+
+  uint32_t from, to;
+  bool accepts;
 };
 
 constexpr Value kAnyProcess = -1;

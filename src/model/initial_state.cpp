@@ -36,6 +36,12 @@ State State::initial(const Net& net) {
   std::vector<Value> variables(std::max<size_t>(net.init.variables.size(), net.init.scratch));
   for (const SharedVariable& variable : net.variables)
     state.cells.push_back(root.value(variable.initial, variables.data()));
+  for (const Instruction& instruction : net.init.body) {
+    if (instruction.kind != Instruction::Kind::Assign) continue;
+    const auto [cell, value] = root.assignment(
+        instruction.target, root.value(instruction.value, variables.data()), variables.data());
+    state.cells[cell] = value;
+  }
   addInitialTokens(state, root, variables.data());
   for (const Instruction& spawn : net.firstThreads) root.spawn(spawn, variables.data());
   if (net.isProgram) collectGarbage(state);

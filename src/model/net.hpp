@@ -9,6 +9,8 @@
 
 namespace pidmc {
 
+class Dialect;
+
 struct Enumeration {
   std::string name;
   std::vector<std::string> members;
@@ -93,6 +95,10 @@ struct Transition {
   /// For a step of a process: where its thread, the one variable, has to stand, and what it executes.
   uint32_t point = kNoIndex, statement = kNoIndex;
 
+  /// It comes after all others and has a lower priority, and is not even evaluated while one of them is
+  /// enabled.
+  bool isLastResort = false;
+
   bool isStep() const { return point != kNoIndex; }
 };
 
@@ -153,7 +159,8 @@ struct Net {
   std::vector<Constant> constants;
   std::vector<Enumeration> enums;
   std::vector<Place> places;
-  /// Only `gives`, and the variables of all initial values. Readers check that these evaluate without error.
+  /// Only `gives`, a body of assignments, and the variables of all initial values. Readers check that these
+  /// evaluate without error.
   Transition init;
   std::vector<Transition> transitions;
   std::vector<Property> properties;
@@ -176,6 +183,12 @@ struct Net {
   std::vector<Override> overrides;
   /// A loop that starts threads in an order that depends on the names of pids, or of symmetric values.
   std::optional<Position> spawnsByPid, spawnsBySymmetricValue;
+
+  std::vector<std::string> failures;  ///< the messages of Op::Fail
+
+  /// For a model whose processes are kept in its variables.
+  std::shared_ptr<const Dialect> dialect;
+  std::vector<std::string> folded, notFolded;  ///< which of those are, and why others are not; ready to print
 
   /// Whether a local is part of the state while its thread stands at `point`.
   bool keeps(const ControlPoint& point, size_t local) const {

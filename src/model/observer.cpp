@@ -72,6 +72,7 @@ Value Observer::look(const Expr& expr, Value* variables) {
       return point != kNoIndex && std::ranges::binary_search(state().net->points[point].labels, expr.index());
     }
     case Op::LocalOf: return localOf(expr, variables);
+    case Op::Fail: throw ModelError(expr.at, state().net->failures[expr.index()]);
     case Op::Shared: return state().cells[expr.index()];
     case Op::Let: variables[expr.index()] = operand(0); return operand(1);
     default: return lookAtData(expr, variables);
@@ -169,11 +170,16 @@ void Observer::requireFit(const Expr& fit, const Domain& type, Value value) {
 
 uint64_t Observer::positionOf(const Expr& index, Value* variables) {
   const Value chosen = value(index.operands[1], variables);
+  if (index.type->kind == Domain::Kind::Queue) return static_cast<uint64_t>(chosen);
   return index.type->isMap() ? static_cast<uint64_t>(chosen) : pool().rankOf(index.type->index(), chosen);
 }
 
 Observer::Range Observer::rangeOf(const Expr& range, Value* variables) {
   if (range.op == Op::EveryValue) return {range.type.get(), 0, cardinality(*range.type).value()};
+  if (range.op == Op::Below) {
+    static const Domain kNumbers = Domain::range(0, Domain{}.high);
+    return {&kNumbers, 0, static_cast<uint64_t>(value(range.operands[0], variables))};
+  }
   if (range.op != Op::EveryThread) {
     const Value set = value(range, variables);
     return {nullptr, set, pool().size(set)};
@@ -228,6 +234,18 @@ Value Observer::localOf(const Expr& expr, Value* variables) {
 Value Actor::observe(const Expr& expr, Value* variables) {
   if (expr.op == Op::Local) return state_.cells[cellOf(expr)];
   return expr.op == Op::Fresh ? state_.addChild(self_, false) : Observer::observe(expr, variables);
+}
+
+std::pair<size_t, Value> Actor::assignment(const Expr& target, Value part, Value* variables) {
+  if (target.op == Op::Shared || target.op == Op::Local) return {cellOf(target), part};
+  const Expr& whole = target.operands[0];
+  if (target.op == Op::Fit) return assignment(whole, part, variables);
+  const Value old = value(whole, variables);
+  return assignment(whole,
+                    target.op == Op::Field
+                        ? pool().withItem(old, target.index(), part)
+                        : pool().withEntry(*target.type, old, positionOf(target, variables), part),
+                    variables);
 }
 
 uint32_t Actor::spawn(const Instruction& instruction, Value* variables) {

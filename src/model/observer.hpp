@@ -59,6 +59,8 @@ class Actor : public Observer {
   size_t cellOf(const Expr& variable) const {
     return variable.index() + (variable.op == Op::Local ? frame_ : 0);
   }
+  /// The cell that changes when `target` is given the value `part`, and its new value.
+  std::pair<size_t, Value> assignment(const Expr& target, Value part, Value* variables);
   /// Carries out a Spawn, and returns the new pid.
   uint32_t spawn(const Instruction& instruction, Value* variables);
 

@@ -36,6 +36,10 @@ struct Instruction {
     For,     ///< like Choose, but each value in turn: into the body, whose Next is at `index`, or past it
     Next,    ///< back to the For at `index`
     Finish,  ///< at control point `index`; kNoIndex ends the thread, or the `do` block
+    Switch,  ///< to the one of `next` that `value` numbers
+    Note,    ///< only tells a trace of `statement`, and of `index` and `arguments`, which the net's Dialect
+             ///< explains
+    Credit,  ///< the way also counts as a step for the net's fairness `index`, with the one of `arguments`
   };
 
   Kind kind = Kind::Skip;
@@ -113,7 +117,8 @@ struct NamedType {
 struct Fairness {
   bool strong = false;
   uint32_t process = kNoIndex;
-  std::vector<uint32_t> transitions, variables;  ///< side by side
+  std::vector<uint32_t> transitions,
+      variables;  ///< side by side; with kNoIndex for each, it is owed just once
   Position at;
 };
 

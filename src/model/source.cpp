@@ -26,6 +26,15 @@ LineAndColumn locate(const Source& source, size_t offset) {
           1 + characters(before.substr(lineStart(before, offset)))};
 }
 
+LineIndex::LineIndex(const Source& source) {
+  for (size_t at = source.text.find('\n'); at != std::string::npos; at = source.text.find('\n', at + 1))
+    ends_.push_back(at);
+}
+
+uint32_t LineIndex::lineOf(size_t offset) const {
+  return static_cast<uint32_t>(std::ranges::lower_bound(ends_, offset) - ends_.begin()) + 1;
+}
+
 std::string diagnostic(const Source& source, size_t offset, std::string_view severity,
                        std::string_view message) {
   const std::string_view text = source.text;

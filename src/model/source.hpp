@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace pidmc {
 
@@ -25,6 +26,16 @@ struct LineAndColumn {
 };
 
 LineAndColumn locate(const Source& source, size_t offset);
+
+/// For the lines of many positions.
+class LineIndex {
+ public:
+  explicit LineIndex(const Source& source);
+  uint32_t lineOf(size_t offset) const;
+
+ private:
+  std::vector<size_t> ends_;
+};
 
 /// "name:line:column: severity: message", then the line itself and a caret under the column.
 std::string diagnostic(const Source& source, size_t offset, std::string_view severity,

@@ -104,6 +104,7 @@ Value ValuePool::map(Value usual, std::vector<std::pair<Value, Value>> entries) 
 }
 
 Value ValuePool::entry(const Domain& type, Value array, uint64_t position) const {
+  if (type.kind == TypeKind::Queue) return item(array, position);
   if (type.isMap()) {
     for (size_t at = 1; at < size(array); at += 2) {
       if (item(array, at) == static_cast<Value>(position)) return item(array, at + 1);
@@ -122,6 +123,7 @@ Value ValuePool::withLeaf(Value tree, uint64_t span, uint64_t position, Value en
 }
 
 Value ValuePool::withEntry(const Domain& type, Value array, uint64_t position, Value entry) {
+  if (type.kind == TypeKind::Queue) return withItem(array, position, entry);
   if (!type.isMap()) return withLeaf(array, topSpan(type.shape->length), position, entry);
   std::vector<std::pair<Value, Value>> entries{{position, entry}};
   for (size_t at = 1; at < size(array); at += 2) {

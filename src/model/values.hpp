@@ -40,7 +40,7 @@ class ValuePool {
 
   Value array(std::span<const Value> entries);
   Value filledArray(const Domain& type, Value entry);
-  /// `position` is a pid in a map, and else the rankOf() the index.
+  /// `position` is a pid in a map, one that a queue has, and else the rankOf() the index.
   Value entry(const Domain& type, Value array, uint64_t position) const;
   Value withEntry(const Domain& type, Value array, uint64_t position, Value entry);
   /// A map from pairs in any order.

@@ -3,13 +3,28 @@
 #include "formats/read.hpp"
 #include "logic/examinations.hpp"
 #include "logic/soundness.hpp"
+#include "model/dialect.hpp"
 #include "temporal/temporal_phase.hpp"
 
 namespace pidmc {
 
 Net readModel(const Job& job) {
-  return readNet(job.model, {job.defines, job.net, job.underlyingNet, job.initialMarking, job.finalMarking,
-                             job.reading != 0 ? job.reading : kCurrentReading, job.examines(kSoundness)});
+  ReadOptions options{job.defines,
+                      job.net,
+                      job.underlyingNet,
+                      job.initialMarking,
+                      job.finalMarking,
+                      job.reading != 0 ? job.reading : kCurrentReading,
+                      job.examines(kSoundness),
+                      job.weakFairness,
+                      job.nonProgress};
+  if (keepsHierarchicalOrder(job.reduction))
+    options.simplification =
+        job.reduction == Reduction::None ? Simplification::None : Simplification::DeadValues;
+  options.includes = job.includes;
+  for (const Job::Formula& formula : job.formulas)
+    options.formulas.push_back({formula.kind, formula.name, formula.text});
+  return readNet(job.model, options);
 }
 
 JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
@@ -20,7 +35,8 @@ JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
   std::vector<Property> asked;
   asked.reserve(job.formulas.size());
   for (const Job::Formula& formula : job.formulas)
-    asked.push_back(readFormula(net, formula.text, formula.kind, formula.name));
+    asked.push_back(net.dialect ? net.dialect->asked[asked.size()]
+                                : readFormula(net, formula.text, formula.kind, formula.name));
   for (const Source& file : job.propertyFiles) {
     for (Property& property : readPropertyFile(net, file)) asked.push_back(std::move(property));
   }
@@ -31,7 +47,7 @@ JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
   }
   if (!asked.empty()) net.properties = std::move(asked);
   if (net.properties.empty()) net.properties.push_back(defaultProperty(net));
-  if (hasAssertions(net)) net.properties.push_back(assertions());
+  if (net.dialect || hasAssertions(net)) net.properties.push_back(assertions());
   used.bits |= relationsIn(net).bits;
   markUndecidable(net);
 }

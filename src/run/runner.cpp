@@ -56,6 +56,7 @@ Runner::~Runner() {
 void Runner::create(Job job, Reduction reduction, const std::string& directory) {
   temporary_ = directory.empty();
   job.reading = kCurrentReading;
+  job.reduction = reduction;
   if (cluster_.isLeader()) {
     adopt(storage::StoreDirectory(directory),
           {storage::WriterClaim::newJobNumber(), std::move(job), {}, {reduction}}, false);
@@ -113,6 +114,7 @@ void Runner::load() {
   settings_.ownsProcess ? withinMemory(resources().memory, work) : work();
   resources().spareMemory();
   warn(store_->net().warnings);
+  for (const std::string& obstacle : store_->net().notFolded) tell("note: " + obstacle);
 }
 
 void Runner::claim(const std::string& directory) {

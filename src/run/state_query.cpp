@@ -2,14 +2,28 @@
 
 #include "formats/read.hpp"
 #include "logic/state_formula.hpp"
+#include "model/dialect.hpp"
 
 namespace pidmc {
 namespace {
 
+Net readAgainWith(const Store& store, const std::string& condition) {
+  Job job = store.record.job;
+  job.formulas.push_back({Property::Kind::Invariant, "where", {"--where", condition}});
+  Net net = readModel(job);
+  if (net.dialect->layoutText() != store.net().dialect->layoutText())
+    throw InputError(
+        "this run has dropped a local, or folded a process, that the condition tells apart; to keep it, name "
+        "it in a property and run again");
+  return net;
+}
+
 /// Reading adds the formula's source to the net, so it is read against a copy.
 struct Condition {
   Condition(const Store& store, const std::string& text)
-      : net(store.net()), property(readFormula(net, {"--where", text}, Property::Kind::Invariant, "where")) {
+      : net(store.net().dialect ? readAgainWith(store, text) : store.net()),
+        property(net.dialect ? net.dialect->asked.back()
+                             : readFormula(net, {"--where", text}, Property::Kind::Invariant, "where")) {
     const Preserved& preserved = store.record.preserved;
     for (const std::string& obstacle : {preserved.obstacleTo(property), preserved.obstacleToCounting()}) {
       if (!obstacle.empty()) throw InputError(obstacle);

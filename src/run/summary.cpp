@@ -56,7 +56,9 @@ std::vector<const Statement*> statementsNeverRun(const Net& net, const RunRecord
   for (size_t index = 0; index < ran.size(); ++index) {
     if (ran[index] == 0 && net.statements[index].acts) never.push_back(&net.statements[index]);
   }
-  std::ranges::sort(never, {}, [](const Statement* statement) { return statement->at.offset; });
+  std::ranges::sort(never, {}, [](const Statement* statement) {
+    return std::pair(statement->at.source, statement->at.offset);
+  });
   return never;
 }
 
@@ -118,10 +120,10 @@ Summary::Summary(const Store& store) {
   }
   endsInFinalMarking = record.findings.sawFinalDeadlock && deadlocks != 0;
   const bool sawEveryEdge = sawEveryState && record.preserved.obstacleToCounting().empty();
-  for (size_t index = 0; sawEveryEdge && index < net.transitions.size(); ++index) {
+  for (size_t index = 0; sawEveryEdge && !net.dialect && index < net.transitions.size(); ++index) {
     if (record.counters.firings[index] == 0) neverFired.push_back(net.transitions[index].name);
   }
-  if (sawEveryEdge) warnings = idleDeclarations(net, record);
+  if (sawEveryEdge && !net.dialect) warnings = idleDeclarations(net, record);
   if (sawEveryEdge) neverRan = statementsNeverRun(net, record);
   if (record.searchEnd == SearchEnd::NotYet) growth = describeGrowth(net, record.findings);
 }

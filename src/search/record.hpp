@@ -33,7 +33,10 @@ struct Job {
   std::vector<std::string> examinations;
 
   std::optional<std::string> initialMarking, finalMarking;
-  uint32_t reading = 0;  ///< ReadOptions::reading; 0 for today's, until the job is stored
+  std::vector<Source> includes;
+  bool weakFairness = false, nonProgress = false;
+  Reduction reduction = Reduction::Auto;  ///< which decides how much the reader of Promela leaves out
+  uint32_t reading = 0;                   ///< ReadOptions::reading; 0 for today's, until the job is stored
 };
 
 /// The options that a run keeps unless `resume` is given others. Zero means the default of the machine at

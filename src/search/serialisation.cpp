@@ -111,7 +111,9 @@ PIDMC_RECORD(Job, named("model", it.model), named("defines", it.defines), named(
              named("underlying_net", it.underlyingNet), named("check", it.check),
              named("formulas", it.formulas), named("property_files", it.propertyFiles),
              named("examinations", it.examinations), named("initial_marking", it.initialMarking),
-             named("final_marking", it.finalMarking), named("reading", it.reading))
+             named("final_marking", it.finalMarking), named("reading", it.reading),
+             named("includes", it.includes), named("weak_fairness", it.weakFairness),
+             named("non_progress", it.nonProgress), named("reduction", it.reduction))
 PIDMC_RECORD(Tuning, named("memory", it.memory), named("threads", it.threads),
              named("checkpoint_milliseconds", it.checkpointMilliseconds))
 PIDMC_RECORD(Layout, named("slots", it.slots), named("fields", it.fields), named("words", it.words))

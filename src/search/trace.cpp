@@ -12,6 +12,7 @@ uint64_t traceSeed(const RunRecord& record, size_t slot) { return ~record.id + (
 
 ConcreteRun::ConcreteRun(const Net& net, const Interrupt& interrupt)
     : net_(net), state_(State::initial(net)), before_(net), interpreter_(net, interrupt) {
+  interpreter_.keepNotes();
   interpreter_.setState(state_);
 }
 
@@ -20,6 +21,7 @@ void ConcreteRun::readBinding(uint32_t transition) {
   const std::vector<Variable>& variables = net_.transitions[transition].variables;
   values_.assign(interpreter_.binding().begin(), interpreter_.binding().end());
   choices_.assign(interpreter_.choices().begin(), interpreter_.choices().end());
+  notes_.assign(interpreter_.notes().begin(), interpreter_.notes().end());
   firing_.binding.clear();
   for (size_t index = 0; index < variables.size(); ++index) {
     variables[index].loop ? firing_.binding.push_back(0)

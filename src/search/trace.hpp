@@ -53,6 +53,7 @@ class ConcreteRun {
 
   /// Of the last firing, or of the one that is being visited.
   std::vector<NamedValue> namedBinding() const;
+  const std::vector<Note>& notes() const { return notes_; }
   Value valueOf(uint32_t variable) const { return values_[variable]; }
   /// During a visit: a state that has the pids which that firing creates.
   const State& stateWithNewPids();
@@ -66,6 +67,7 @@ class ConcreteRun {
   Firing firing_;
   std::vector<Value> values_;
   std::vector<Choice> choices_;
+  std::vector<Note> notes_;
   std::optional<State> extended_;
   size_t cellsKept_ = 0;  ///< when the state's pool was last compacted
   Step step_;

@@ -21,7 +21,9 @@ Annotator::Annotator(const StateSpace& space, Shapes& shapes, const Interrupt& i
       scheme_(space.net(), Reduction::Auto, space.format().relations),
       observer_(scheme_, interrupt),
       here_(space, interrupt),
-      there_(space, interrupt) {}
+      there_(space, interrupt) {
+  if (layout_.duties.hasCredits) interpreter_.keepNotes();
+}
 
 void Annotator::annotate(Expander& keys, SuccessorSink& sink, std::vector<uint16_t>& notes) {
   state_ = keys.state();
@@ -33,7 +35,7 @@ void Annotator::annotate(Expander& keys, SuccessorSink& sink, std::vector<uint16
   for (uint32_t transition = 0; transition < state_.net->transitions.size(); ++transition) {
     interpreter_.forEachBinding(transition, [&] {
       if (interpreter_.failsAssertion()) return true;
-      for (const Duties::Payment payment : layout_.duties.paidBy[transition]) writePayment(payment);
+      writePayments(transition);
       const State& after = successorOf(state_, interpreter_.fire(), scratch_);
       sink.add(keys.encode(after), transition);
       there_.find(after);
@@ -80,10 +82,21 @@ void Annotator::writeLabels(std::vector<uint16_t>& notes) {
   }
 }
 
-void Annotator::writePayment(Duties::Payment payment) {
-  const Duty& duty = layout_.duties.all[payment.duty];
-  if (!duty.type) return;
-  const Value value = interpreter_.binding()[payment.variable];
+void Annotator::writePayments(uint32_t transition) {
+  const Duties& duties = layout_.duties;
+  for (const auto [duty, variable] : duties.paidBy[transition]) {
+    if (variable != kNoIndex) writeValue(duty, interpreter_.binding()[variable]);
+  }
+  if (!duties.hasCredits) return;
+  forEachCredit(duties, interpreter_.notes(), [&](uint32_t duty, Value value) {
+    payments_.push_back(static_cast<uint16_t>(duty + 1));
+    if (duties.all[duty].type) writeValue(duty, value);
+  });
+  payments_.push_back(0);
+}
+
+void Annotator::writeValue(uint32_t paid, Value value) {
+  const Duty& duty = layout_.duties.all[paid];
   if (!NoteLayout::hasShapes(duty)) return payments_.push_back(here_.nameOf(*duty.type, value));
   const size_t at = payments_.size();
   payments_.emplace_back();
@@ -92,7 +105,7 @@ void Annotator::writePayment(Duties::Payment payment) {
     payments_.push_back(here_.nameOf(type, name));
     return Value{0};
   });
-  Shapes::Shape shape{payment.duty, static_cast<uint32_t>(payments_.size() - at - 1)};
+  Shapes::Shape shape{paid, static_cast<uint32_t>(payments_.size() - at - 1)};
   pool.flatten(*duty.type, blank, shape.data);
   payments_[at] = shapes_.numberOf(shape);
 }

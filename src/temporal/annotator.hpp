@@ -8,6 +8,15 @@ namespace pidmc {
 /// Whether a pid is a live thread in a followed variable's range.
 bool isInRange(const State& state, Value pid, const Followed& followed);
 
+/// Calls `visit(duty, value)` for each Credit among the notes of a way.
+template <class Visit>
+void forEachCredit(const Duties& duties, std::span<const Note> notes, const Visit& visit) {
+  for (const auto& [instruction, values] : notes) {
+    if (instruction->kind == Instruction::Kind::Credit)
+      visit(duties.creditedBy(*instruction), values[0].value());
+  }
+}
+
 /// Expands states one binding at a time, and writes their notes. One per thread.
 class Annotator {
  public:
@@ -18,7 +27,8 @@ class Annotator {
 
  private:
   void writeLabels(std::vector<uint16_t>& notes);
-  void writePayment(Duties::Payment payment);
+  void writePayments(uint32_t transition);
+  void writeValue(uint32_t paid, Value value);
 
   const NoteLayout layout_;
   Shapes& shapes_;

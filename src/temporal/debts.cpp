@@ -42,17 +42,21 @@ const Debts::Payments& Debts::paymentsIn(const NotedGraph::View& view) const {
   payments_.firstEdge = view.firstEdge;
   payments_.debts.clear();
   payments_.starts.assign(1, 0);
+  payments_.due.clear();
   uint64_t at = view.payments();
+  const auto readDebt = [&](uint32_t duty) {
+    const Kind& kind =
+        kinds_[NoteLayout::hasShapes(duties_.all[duty]) ? duties_.all.size() + graph.notes[at++] : duty];
+    uint32_t debt = kind.first;
+    for (uint32_t left = kind.names, weight = 1; left > 0; --left, weight *= radix_)
+      debt += graph.notes[at++] * weight;
+    return payments_.debts.emplace_back(debt);
+  };
   for (uint64_t edge = view.firstEdge; edge < view.endEdge; ++edge) {
-    for (const Duties::Payment payment : duties_.paidBy[graph.transitions[edge]]) {
-      const Kind& kind =
-          kinds_[NoteLayout::hasShapes(duties_.all[payment.duty]) ? duties_.all.size() + graph.notes[at++]
-                                                                  : payment.duty];
-      uint32_t debt = kind.first;
-      for (uint32_t left = kind.names, weight = 1; left > 0; --left, weight *= radix_)
-        debt += graph.notes[at++] * weight;
-      payments_.debts.push_back(debt);
-    }
+    for (const Duties::Payment payment : duties_.paidBy[graph.transitions[edge]])
+      payments_.due.push_back(readDebt(payment.duty));
+    for (uint32_t credited = 0; duties_.hasCredits && (credited = graph.notes[at++]) != 0;)
+      readDebt(credited - 1);
     payments_.starts.push_back(static_cast<uint32_t>(payments_.debts.size()));
   }
   return payments_;

@@ -29,11 +29,12 @@ class Debts {
 
     uint64_t state = ~uint64_t{0}, firstEdge = 0;
     std::vector<uint32_t> debts, starts;
+    std::vector<uint32_t> due;  ///< those that are not just credited
   };
   /// Valid until it is asked of another state.
   const Payments& paymentsIn(const NotedGraph::View& view) const;
   bool isDue(uint32_t debt, const NotedGraph::View& view) const {
-    return std::ranges::count(paymentsIn(view).debts, debt) != 0;
+    return std::ranges::count(paymentsIn(view).due, debt) != 0;
   }
 
   /// Whether the state has all the names in it.

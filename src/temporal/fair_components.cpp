@@ -28,7 +28,7 @@ class Settlement {
     set_.forEach([&](uint64_t node) {
       bench_.pace();
       const NotedGraph::View view = viewOf(node);
-      for (const uint32_t debt : debts_.paymentsIn(view).debts) open_.add(node * stride_ + debt);
+      for (const uint32_t debt : debts_.paymentsIn(view).due) open_.add(node * stride_ + debt);
       for (const uint32_t debt : strong_) {
         if (debts_.exists(debt, view)) open_.add(node * stride_ + debt);
       }
@@ -45,7 +45,7 @@ class Settlement {
     set_.forEach([&](uint64_t node) {
       bench_.pace();
       const auto isOpen = [&](uint32_t debt) { return open_.has(node * stride_ + debt); };
-      if (std::ranges::none_of(debts_.paymentsIn(viewOf(node)).debts, isOpen)) kept.add(node);
+      if (std::ranges::none_of(debts_.paymentsIn(viewOf(node)).due, isOpen)) kept.add(node);
     });
     return kept;
   }

@@ -2,22 +2,22 @@
 
 #include "model/garbage.hpp"
 #include "model/value_text.hpp"
+#include "temporal/annotator.hpp"
 
 namespace pidmc {
 
 LoopFairness::LoopFairness(const Net& net)
     : duties_(net), state_(net), interpreter_(net, Interrupt::never()) {}
 
-LoopFairness::Account& LoopFairness::accountOf(Duties::Payment payment, FunctionRef<Value(uint32_t)> valueOf,
-                                               const State& state) {
-  const std::optional<Domain>& type = duties_.all[payment.duty].type;
+LoopFairness::Account& LoopFairness::accountOf(uint32_t duty, Value value, const State& state) {
+  const std::optional<Domain>& type = duties_.all[duty].type;
   std::vector<Value> flat;
-  if (type) state.pool->flatten(*type, valueOf(payment.variable), flat);
-  const auto [entry, isNew] = accounts_.try_emplace({payment.duty, flat});
+  if (type) state.pool->flatten(*type, value, flat);
+  const auto [entry, isNew] = accounts_.try_emplace({duty, flat});
   Account& account = entry->second;
   if (!isNew || !type) return account;
-  account.value = valueText(state, *type, valueOf(payment.variable));
-  state.pool->renamed(*state.pool, *type, valueOf(payment.variable), [&](const Domain& kind, Value name) {
+  account.value = valueText(state, *type, value);
+  state.pool->renamed(*state.pool, *type, value, [&](const Domain& kind, Value name) {
     if (kind.isPid()) account.pids.push_back(name);
     return name;
   });
@@ -34,8 +34,9 @@ void LoopFairness::noteState(const State& state) {
     interpreter_.forEachBinding(transition, [&] {
       if (interpreter_.failsAssertion()) return true;
       for (const Duties::Payment payment : duties_.paidBy[transition]) {
-        Account& account = accountOf(
-            payment, [&](uint32_t variable) { return interpreter_.binding()[variable]; }, state_);
+        Account& account =
+            accountOf(payment.duty,
+                      payment.variable != kNoIndex ? interpreter_.binding()[payment.variable] : 0, state_);
         account.statesDue += std::exchange(account.lastDue, states_) != states_;
       }
       return true;
@@ -43,9 +44,11 @@ void LoopFairness::noteState(const State& state) {
   }
 }
 
-void LoopFairness::noteStep(uint32_t transition, FunctionRef<Value(uint32_t)> valueOf, const State& state) {
-  for (const Duties::Payment payment : duties_.paidBy[transition])
-    accountOf(payment, valueOf, state).paid = true;
+void LoopFairness::noteStep(const ConcreteRun& run) {
+  const auto pay = [&](uint32_t duty, Value value) { accountOf(duty, value, run.state()).paid = true; };
+  for (const auto [duty, variable] : duties_.paidBy[run.lastFiring().transition])
+    pay(duty, variable != kNoIndex ? run.valueOf(variable) : 0);
+  forEachCredit(duties_, run.notes(), pay);
 }
 
 std::string LoopFairness::fault() const {

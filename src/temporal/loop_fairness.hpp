@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "firing/interpreter.hpp"
 #include "model/duties.hpp"
+#include "search/trace.hpp"
 
 namespace pidmc {
 
@@ -15,7 +15,7 @@ class LoopFairness {
 
   /// Call for each state of the loop, the last one too, and for each step between them.
   void noteState(const State& state);
-  void noteStep(uint32_t transition, FunctionRef<Value(uint32_t)> valueOf, const State& state);
+  void noteStep(const ConcreteRun& run);
 
   /// Empty if it is fair.
   std::string fault() const;
@@ -28,7 +28,7 @@ class LoopFairness {
     bool paid = false;
   };
 
-  Account& accountOf(Duties::Payment payment, FunctionRef<Value(uint32_t)> valueOf, const State& state);
+  Account& accountOf(uint32_t duty, Value value, const State& state);
 
   const Duties duties_;
   State state_;

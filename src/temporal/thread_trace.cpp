@@ -1,12 +1,13 @@
 #include "temporal/thread_trace.hpp"
 
 #include "model/value_text.hpp"
+#include "temporal/annotator.hpp"
 
 namespace pidmc {
 namespace {
 
 std::vector<Domain> typesOf(const Duties& duties) {
-  std::vector<Domain> types;
+  std::vector<Domain> types{Domain{}};
   for (const Duty& duty : duties.all) {
     if (duty.type) types.push_back(*duty.type);
   }
@@ -30,6 +31,7 @@ ThreadTrace::ThreadTrace(const StateSpace& space, const StoredStates& states, co
       here_(space, interrupt),
       there_(space, interrupt),
       coder_(space.net(), space.format().relations, typesOf(graph_.layout.duties), interrupt) {
+  interpreter_.keepNotes();
   here_.find(writer.run().state());
   real_ = here_.bearers();
 }
@@ -54,7 +56,8 @@ void ThreadTrace::follow(const GraphPath& path, uint64_t first, uint64_t end) {
 
 /// With the bearers of the state before marked, and the values that the step pays for.
 std::vector<uint64_t> ThreadTrace::markedKey(const State& after, const Bearers& bearers, uint32_t transition,
-                                             FunctionRef<Value(uint32_t)> valueOf) {
+                                             FunctionRef<Value(uint32_t)> valueOf,
+                                             std::span<const Note> notes) {
   std::vector<MarkedCoder::Mark> marks;
   marks.reserve(bearers.size());
   for (const auto& [type, value] : bearers) marks.push_back({type, value});
@@ -63,6 +66,11 @@ std::vector<uint64_t> ThreadTrace::markedKey(const State& after, const Bearers& 
     if (const std::optional<Domain>& type = duties.all[duty].type)
       marks.push_back({&*type, valueOf(variable)});
   }
+  static const Domain kDuty;
+  forEachCredit(duties, notes, [&](uint32_t duty, Value value) {
+    marks.push_back({&kDuty, duty});
+    if (const std::optional<Domain>& type = duties.all[duty].type) marks.push_back({&*type, value});
+  });
   return coder_.keyOf(after, marks);
 }
 
@@ -80,14 +88,16 @@ void ThreadTrace::take(uint64_t state, uint64_t edge) {
     if (interpreter_.failsAssertion() || earlier-- != 0) return true;
     const State& after = successorOf(stored_, interpreter_.fire(), scratch_);
     there_.find(after);
-    wanted = markedKey(after, here_.bearers(), transition,
-                       [&](uint32_t variable) { return interpreter_.binding()[variable]; });
+    wanted = markedKey(
+        after, here_.bearers(), transition,
+        [&](uint32_t variable) { return interpreter_.binding()[variable]; }, interpreter_.notes());
     return false;
   });
   const Names storedNames = coder_.names();
   writer_.stepWhere(transition, [&](const State& after) {
-    return markedKey(after, real_, transition,
-                     [&](uint32_t variable) { return writer_.run().valueOf(variable); }) == wanted;
+    return markedKey(
+               after, real_, transition, [&](uint32_t variable) { return writer_.run().valueOf(variable); },
+               writer_.run().notes()) == wanted;
   });
   real_ = there_.bearers();
   for (auto& [type, value] : real_) {

@@ -23,7 +23,7 @@ class ThreadTrace {
 
   void take(uint64_t state, uint64_t edge);
   std::vector<uint64_t> markedKey(const State& after, const Bearers& bearers, uint32_t transition,
-                                  FunctionRef<Value(uint32_t)> valueOf);
+                                  FunctionRef<Value(uint32_t)> valueOf, std::span<const Note> notes);
 
   const ThreadProduct& product_;
   const Graph& graph_;

@@ -78,10 +78,7 @@ std::vector<uint64_t> TraceJudge::keyNow() {
 }
 
 void TraceJudge::noteStep() {
-  if (fairness_ && loopState_)
-    fairness_->noteStep(
-        run_.lastFiring().transition, [&](uint32_t variable) { return run_.valueOf(variable); },
-        run_.state());
+  if (fairness_ && loopState_) fairness_->noteStep(run_);
   ++steps_;
   noteState();
 }

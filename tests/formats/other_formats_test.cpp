@@ -38,7 +38,6 @@ TEST(OtherFormats, AreNamedWithAWayToConvertThem) {
       {"<!-- <pnml> --><bpmn2:definitions/>", "BPMN"},
       {"(* a spec *)\n---- MODULE M ----\nVARIABLE x\n====", "TLA+"},
       {"-- german\nconst N: 3;\nvar x: boolean;\nStartstate begin x := true end;", "Murphi"},
-      {"#define N 2\nactive [N] proctype P() { skip }", "Promela"},
       {"tr t p -> q\nnew\ntr u q -> p\nmerge 2", "ndrio"},
       {"load a.ndr\nload b.ndr\nsync 2", ".tpn"},
       {"place \"i\" init 1;\ntrans \"t\" in \"i\";", "Woflan"},

@@ -47,15 +47,18 @@ class Builder {
   Builder& model() {
     Job& job = arguments_.job;
     command_
-        .add_option("MODEL", arguments_.model,
-                    "A .tnet, PNML, TINA (.net, .ndr) or LoLA file, gzipped or not; - reads standard input")
+        .add_option(
+            "MODEL", arguments_.model,
+            "A .tnet, Promela, PNML, TINA (.net, .ndr) or LoLA file, gzipped or not; - reads standard input")
         ->required()
         ->type_name("");
-    repeatable("-D,--define", "NAME=VALUE", "Override a constant", [&job](const std::string& text) {
-      const size_t equals = text.find('=');
-      if (equals == std::string::npos) throw CLI::ValidationError("-D " + text, "write it as NAME=VALUE");
-      job.defines.emplace_back(text.substr(0, equals), text.substr(equals + 1));
-    });
+    repeatable("-D,--define", "NAME=VALUE",
+               "Override a constant, or define a macro of Promela; NAME alone is NAME=1",
+               [&job](const std::string& text) {
+                 const size_t equals = text.find('=');
+                 job.defines.emplace_back(text.substr(0, equals),
+                                          equals == std::string::npos ? "1" : text.substr(equals + 1));
+               });
     command_.add_option("--net", job.net, "Which net to read from a file that holds several")
         ->type_name("ID");
     command_.add_flag("--underlying-net", job.underlyingNet,
@@ -153,6 +156,10 @@ class Builder {
     formula(Kind::Ctl, "Must hold in the initial state");
     formula(Kind::Bound, "Find the largest value of an integer expression");
     Arguments& arguments = arguments_;
+    command_.add_flag("--weak-fairness", arguments.job.weakFairness,
+                      "Make every process weakly fair, as pan -f does");
+    command_.add_flag("--non-progress", arguments.job.nonProgress,
+                      "Also look for a Promela model's cycles without progress, as pan -l does");
     repeatable("--properties", "FILE",
                "A property file of the Model Checking Contest, or a formula file of LoLA",
                [&arguments](const std::string& path) { arguments.propertyFiles.push_back(path); });

@@ -10,6 +10,20 @@
 
 namespace pidmc::cli {
 
+namespace {
+
+void printPromela(const Net& net, const std::vector<std::string>& slow) {
+  std::vector<std::string> names{std::string(kAssertions)};
+  for (const Property& property : net.properties) names.push_back(property.name);
+  printFact(std::cout, "properties", fmt::format("{}", fmt::join(names, ", ")));
+  printFact(std::cout, "warnings", std::to_string(net.warnings.size()));
+  for (const std::string& processes : net.folded) printFact(std::cout, "folded", processes);
+  for (const std::string& obstacle : net.notFolded) printFact(std::cout, "not folded", obstacle);
+  for (const std::string& path : slow) printFact(std::cout, "slow path", path);
+}
+
+}  // namespace
+
 ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
   Net net = readModel(loadJob(arguments));
   markUndecidable(net);
@@ -34,10 +48,13 @@ ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
       json.field("strict", violations.empty());
       json.field("not_strict_because", violations);
       json.field("warnings", net.warnings);
+      if (net.dialect) json.field("folded", net.folded);
+      if (net.dialect) json.field("not_folded", net.notFolded);
       if (!slow.empty()) json.field("slow_paths", slow);
     });
     return kSuccess;
   }
+  if (net.dialect) return printPromela(net, slow), kSuccess;
   std::vector<std::string> parts;
   if (!net.processes.empty())
     parts.push_back(fmt::format("{} process{}", net.processes.size(), net.processes.size() == 1 ? "" : "es"));

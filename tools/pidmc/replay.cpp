@@ -15,6 +15,7 @@ namespace {
 Job jobFor(const TraceFile& trace, const Arguments& arguments) {
   Job job = trace.job;
   job.model = loadSource(arguments.model);
+  job.includes = loadIncludes(job.model);
   for (const auto& define : arguments.job.defines) {
     std::erase_if(job.defines, [&](const auto& stored) { return stored.first == define.first; });
     job.defines.push_back(define);

@@ -1,6 +1,7 @@
 #include <random>
 
 #include "console.hpp"
+#include "model/dialect.hpp"
 #include "model/observer.hpp"
 #include "output/trace_file.hpp"
 #include "output/units.hpp"
@@ -51,7 +52,9 @@ class Simulation {
     if (!narrates()) return how;
     printState(out_, text_, *run_, "end:");
     if (how != "deadlock") return how;
-    if (!text_.net().processes.empty() && !hasUnfinishedThread(run_->state())) {
+    const Net& net = text_.net();
+    if (net.dialect ? std::ranges::all_of(net.dialect->viewOf(run_->state()).processes, &ProcessView::mayStay)
+                    : !net.processes.empty() && !hasUnfinishedThread(run_->state())) {
       out_ << "  No step is possible, and no thread is stuck.\n";
     } else {
       out_ << (hasEndedProperly(*run_) ? "  This is a deadlock, and the final marking.\n"

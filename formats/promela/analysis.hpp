@@ -1,0 +1,35 @@
+#pragma once
+
+#include "formats/promela/census.hpp"
+#include "formats/promela/flows.hpp"
+#include "formats/promela/liveness.hpp"
+
+namespace pidmc::promela {
+
+/// A program, and what is known of it before its state is laid out. Its parts point into one another.
+struct Analysis {
+  /// Throws Mistake.
+  Analysis(Program parsed, bool dropsDeadValues);
+  Analysis(const Analysis&) = delete;
+
+  /// Whether a statement only gives a constant to a local that is dead after it, and can be left out.
+  bool isDeadStore(uint32_t proctype, uint32_t node) const;
+  /// Whether no one sees the initial value of a variable.
+  bool startsDead(uint32_t declaration) const;
+  /// The declarations of the channels that a reference may mean.
+  std::set<uint32_t> channelsOf(const Term& reference) const;
+  bool mayBeRendezvous(const Node& node) const;
+
+  const Program program;
+  const std::vector<Control> controls;
+  const std::vector<Liveness> liveness;  ///< by proctype, if dead values are dropped
+  const Census census;
+  const std::set<uint32_t> readAtStart;  ///< by the initial values of others
+  const Flows flows;
+  /// By proctype: the points at which a process can stand between steps, ascending.
+  std::vector<std::vector<uint32_t>> resting;
+  /// The `hidden` variables that no step reads before it has written them. The others stay in the state.
+  std::set<uint32_t> scratch;
+};
+
+}  // namespace pidmc::promela

@@ -1,0 +1,108 @@
+#include "formats/promela/folding.hpp"
+
+#include <fmt/core.h>
+
+namespace pidmc::promela {
+namespace {
+
+bool looksAtNumbers(const Program& program) {
+  return program.find(Term::Kind::Pid) || program.find(Term::Kind::At) || program.find(Term::Kind::Remote) ||
+         std::ranges::any_of(program.proctypes, [](const Proctype& proctype) {
+           return std::ranges::any_of(proctype.nodes,
+                                      [](const Node& node) { return node.result.has_value(); });
+         });
+}
+
+/// What would see that a process has been removed.
+std::optional<Mistake> signOfEnding(const Analysis& analysis) {
+  const Program& program = analysis.program;
+  if (std::ranges::none_of(analysis.controls, &Control::canEnd)) return std::nullopt;
+  if (const auto at = program.find(Term::Kind::ProcessCount))
+    return Mistake{*at, "'_nr_pr' shows in which order processes end"};
+  const Census& census = analysis.census;
+  if (const auto at = census.looseRun           ? census.looseRun
+                      : looksAtNumbers(program) ? census.lateRun
+                                                : std::nullopt)
+    return Mistake{*at, "this 'run' may come after a process has ended, and take its number"};
+  if (!program.claims.empty())
+    return Mistake{program.claims[0].at, "a claim may count the steps in which processes are removed"};
+  std::optional<Mistake> sign;
+  program.forEachTerm([&](const Term& term) {
+    if (term.op == Op::Next || term.op == Op::AllPaths || term.op == Op::SomePath ||
+        term.kind == Term::Kind::Deadlock)
+      sign = {term.at, "this may see the steps in which processes are removed"};
+    if (term.kind == Term::Kind::Remote && analysis.controls[term.index()].canEnd())
+      sign = {term.at, "this shows whether a process has been removed"};
+  });
+  for (const Declaration& declared : program.declarations) {
+    if (declared.proctype != kNoIndex && analysis.controls[declared.proctype].canEnd() &&
+        analysis.flows.holdsChannels(declared))
+      sign = {declared.at, "this channel goes when its process is removed"};
+  }
+  return sign;
+}
+
+std::optional<Mistake> obstacleTo(const Analysis& analysis, uint32_t proctype) {
+  const Program& program = analysis.program;
+  const Proctype& declared = program.proctypes[proctype];
+  const Census::Count& count = analysis.census.counts[proctype];
+  if (count.numbers.empty())
+    return Mistake{analysis.census.looseRun.value(),
+                   "it is not plain which processes this starts, and in what order"};
+  if (!count.hasTwins) return Mistake{declared.at, "each is started with arguments of its own"};
+  for (const Term::Kind kind : {Term::Kind::Last, Term::Kind::Enabled}) {
+    if (const auto at = program.find(kind)) return Mistake{*at, "this uses the numbers of all processes"};
+  }
+  for (const uint32_t local : declared.locals) {
+    if (analysis.flows.holdsChannels(program.declarations[local]))
+      return Mistake{program.declarations[local].at, "each has a channel of its own"};
+  }
+  const Flows::Class& numbers = analysis.flows.ofNumbers(proctype);
+  if (numbers.misuse) return numbers.misuse;
+  Range values;
+  for (const Value constant : numbers.constants) values = values.joined(Range::of(constant));
+  for (const uint32_t other : numbers.proctypes) {
+    const std::vector<Value>& known = analysis.census.counts[other].numbers;
+    values = values.joined({0, known.empty() ? kMostProcesses - 1 : known.back()});
+  }
+  if (!numbers.fits.includes(values))
+    return Mistake{declared.at,
+                   "its numbers, or a constant beside them, do not fit a variable that they pass through"};
+  return signOfEnding(analysis);
+}
+
+/// Without those that a constant or a remote reference names, or that some array has no element for.
+std::vector<Value> namelessOf(const Analysis& analysis, uint32_t proctype) {
+  const std::vector<Value>& all = analysis.census.counts[proctype].numbers;
+  const Flows::Class& uses = analysis.flows.ofNumbers(proctype);
+  std::set<Value> named = uses.constants;
+  analysis.program.forEachTerm([&](const Term& term) {
+    if ((term.kind != Term::Kind::At && term.kind != Term::Kind::Remote) || term.index() != proctype) return;
+    const bool hasNumber = term.operands.size() == (term.kind == Term::Kind::At ? 1 : 2);
+    named.insert(hasNumber ? constantValue(term.operands.back()).value() : all[0]);
+  });
+  std::vector<Value> nameless = all;
+  std::erase_if(nameless,
+                [&](Value number) { return named.contains(number) || number >= uses.shortestArray; });
+  return nameless;
+}
+
+}  // namespace
+
+Folding::Folding(const Analysis& analysis) {
+  for (uint32_t proctype = 0; proctype < analysis.controls.size(); ++proctype) {
+    if (analysis.census.counts[proctype].most < 2) continue;
+    const Proctype& declared = analysis.program.proctypes[proctype];
+    std::optional<Mistake> obstacle = obstacleTo(analysis, proctype);
+    if (std::vector<Value> nameless = obstacle ? std::vector<Value>() : namelessOf(analysis, proctype);
+        nameless.size() > 1) {
+      numbers[proctype] = std::move(nameless);
+      continue;
+    }
+    if (!obstacle) obstacle = {declared.at, "constants, start values or remote references name them"};
+    obstacles.push_back({obstacle->at, fmt::format("the processes of '{}' are not folded: {}", declared.name,
+                                                   obstacle->message)});
+  }
+}
+
+}  // namespace pidmc::promela

@@ -1,0 +1,145 @@
+// The Parser's variables and types.
+#include <fmt/core.h>
+
+#include "formats/input/characters.hpp"
+#include "formats/input/limits.hpp"
+#include "formats/promela/parser.hpp"
+
+namespace pidmc::promela {
+
+bool Parser::startsDeclaration() const {
+  return peek().kind == Token::Kind::Word &&
+         (input::isOneOf(peek().text, "bit bool byte pid short int unsigned mtype chan hidden show local") ||
+          (structureNames_.contains(peek().text) && peek(1).kind == Token::Kind::Word));
+}
+
+Type Parser::type() {
+  if (accept("bit") || accept("bool")) return {Type::Kind::Unsigned, 1};
+  if (accept("byte") || accept("pid")) return {};
+  if (accept("unsigned")) return {Type::Kind::Unsigned, 0};
+  if (accept("short")) return {Type::Kind::Signed, 16};
+  if (accept("int")) return {Type::Kind::Signed, 32};
+  if (accept("chan")) return {Type::Kind::Chan};
+  if (accept("mtype")) {
+    const Token kind = accept(":") ? name("the name of an mtype") : Token{};
+    const auto known = std::ranges::find(program_.mtypes, kind.text, &Mtype::name);
+    if (known == program_.mtypes.end()) throw Mistake{kind.at, "there is no 'mtype:" + kind.text + "'"};
+    return {Type::Kind::Mtype, 8, static_cast<uint32_t>(known - program_.mtypes.begin())};
+  }
+  if (!structureNames_.contains(peek().text)) expected("a type");
+  return {Type::Kind::Structure, 0, structureNames_.at(next().text)};
+}
+
+void Parser::declarations(bool isField, FunctionRef<void(uint32_t, size_t)> declared) {
+  const bool isHidden = accept("hidden");
+  if (!accept("show")) accept("local");
+  const size_t firstToken = at_;
+  const Type common = type();
+  for (bool isFirst = true;; isFirst = false) {
+    const size_t start = isFirst ? firstToken : at_;
+    Declaration one = declarator(common);
+    one.isField = isField;
+    one.isHidden = isHidden && proctype_ == nullptr;
+    declared(declare(std::move(one)), start);
+    if (!peek().is(",")) return;
+    next();
+    // Parameters may be listed with commas alone.
+    if (startsDeclaration()) return void(--at_);
+  }
+}
+
+Declaration Parser::declarator(Type declared) {
+  const Token& given = name("the name of a variable");
+  Declaration result{given.text, given.at, declared};
+  if (declared.kind == Type::Kind::Unsigned && declared.bits == 0) {
+    expect(":");
+    result.type.bits = static_cast<uint32_t>(constant("the number of bits", 1, 31));
+  } else if (accept("[")) {
+    result.length = static_cast<uint32_t>(constant("the length of an array", 1, input::kMaxScalars));
+    expect("]");
+    // Spin keeps the elements of such an array in bytes, and does not cut them.
+    if (declared.bits == 1) result.type.bits = 8;
+  }
+  if (accept("=")) initialValue(result);
+  return result;
+}
+
+void Parser::initialValue(Declaration& declared) {
+  if (declared.type.kind == Type::Kind::Structure)
+    throw Mistake{declared.at, "a structure takes its initial values from its typedef"};
+  if (declared.type.kind == Type::Kind::Chan && peek().is("[")) {
+    declared.channel = channelType();
+    return;
+  }
+  declared.isList = declared.length != 0 && accept("{");
+  do {
+    declared.initial.push_back(scalar(expression()));
+  } while (declared.isList && accept(","));
+  if (declared.isList) expect("}");
+  if (declared.isList && declared.initial.size() > declared.length)
+    throw Mistake{declared.initial[declared.length].at, "the array has no room for this value"};
+}
+
+ChannelType Parser::channelType() {
+  const Position at = peek().at;
+  expect("[");
+  ChannelType made{static_cast<uint32_t>(constant("the capacity of a channel", 0, input::kMaxScalars))};
+  expect("]");
+  expect("of");
+  expect("{");
+  do {
+    const Type field = type();
+    if (field.kind == Type::Kind::Unsigned && field.bits == 0)
+      throw Mistake{at, "a message has no 'unsigned' field"};
+    if (field.kind != Type::Kind::Structure) {
+      made.fields.push_back(field);
+      continue;
+    }
+    for (const uint32_t part : program_.structures[field.index].fields) {
+      for (const Term& scalar : program_.scalarsOf({Term::Kind::Variable, at, part}))
+        made.fields.push_back(program_.declarations[scalar.declaration()].type);
+    }
+    if (made.fields.size() > input::kMaxColumns) break;
+  } while (accept(","));
+  if (made.fields.size() > input::kMaxColumns)
+    throw Mistake{at, fmt::format("a message passes the limit of {} fields", input::kMaxColumns)};
+  expect("}");
+  return made;
+}
+
+uint64_t Parser::scalarsIn(const Declaration& declared) const {
+  const uint64_t each =
+      declared.type.kind == Type::Kind::Structure ? program_.structures[declared.type.index].scalars : 1;
+  return std::max(declared.length, 1U) * each;
+}
+
+uint32_t Parser::declare(Declaration declared) {
+  const auto index = static_cast<uint32_t>(program_.declarations.size());
+  if (scalarsIn(declared) > input::kMaxScalars)
+    throw Mistake{declared.at, fmt::format("this passes the limit of {} values", input::kMaxScalars)};
+  if (!scopes_.back().emplace(declared.name, index).second ||
+      (!declared.isField && mtypeValues_.contains(declared.name)))
+    throw Mistake{declared.at, "'" + declared.name + "' is declared twice"};
+  if (!declared.isField && proctype_ != nullptr && proctypeIndex_ == kNoIndex)
+    throw Mistake{declared.at,
+                  "a variable in a never claim is not supported; a claim can only watch the model"};
+  if (!declared.isField) {
+    declared.proctype = proctypeIndex_;
+    std::vector<uint32_t>& list = proctype_ != nullptr ? proctype_->locals : program_.globals;
+    list.push_back(index);
+    if (proctype_ != nullptr && list.size() > input::kMaxLocals)
+      throw Mistake{declared.at, fmt::format("this passes the limit of {} locals", input::kMaxLocals)};
+  }
+  program_.declarations.push_back(std::move(declared));
+  return index;
+}
+
+std::optional<uint32_t> Parser::lookUp(const std::string& name) const {
+  for (auto scope = scopes_.rbegin(); scope != scopes_.rend(); ++scope) {
+    const auto found = scope->find(name);
+    if (found != scope->end() && !program_.declarations[found->second].isField) return found->second;
+  }
+  return std::nullopt;
+}
+
+}  // namespace pidmc::promela
