@@ -143,6 +143,11 @@ Expr Terms::canCommunicate(const Node& node, const Self& self, bool withPartner)
   return can;
 }
 
+uint32_t Terms::receiveOf(const Control& control, const Receiver& receiver) {
+  const uint32_t outer = control.points.at(receiver.point)[receiver.option].node;
+  return receiver.inner ? control.points.at(control.node(outer).children[0])[*receiver.inner].node : outer;
+}
+
 const std::vector<Terms::Receiver>& Terms::receivers(const Family& family, const Site& site) {
   const auto [known, isNew] = receivers_.try_emplace({family.proctype, site.declaration});
   const Control& control = analysis.controls[family.proctype];
@@ -150,10 +155,17 @@ const std::vector<Terms::Receiver>& Terms::receivers(const Family& family, const
     const uint32_t point = analysis.resting[family.proctype][index];
     const std::vector<Control::Option>& options = control.points.at(point);
     for (uint32_t option = 0; option < options.size(); ++option) {
-      const Node& statement = control.node(options[option].node);
-      if (statement.kind == Node::Kind::Receive &&
-          analysis.channelsOf(statement.terms[0]).contains(site.declaration))
-        known->second.push_back({point, option});
+      const auto consider = [&](Receiver receiver) {
+        const Node& statement = control.node(receiveOf(control, receiver));
+        if (statement.kind == Node::Kind::Receive &&
+            analysis.channelsOf(statement.terms[0]).contains(site.declaration))
+          known->second.push_back(receiver);
+      };
+      consider({point, option});
+      const Node& outer = control.node(options[option].node);
+      for (uint32_t inner = 0;
+           outer.kind == Node::Kind::DStep && inner < control.points.at(outer.children[0]).size(); ++inner)
+        consider({point, option, inner});
     }
   }
   return known->second;
@@ -201,9 +213,17 @@ Expr Terms::accepts(const Receiver& receiver, const Self& other, const Node& sen
   if (other.family == self.family) tests.push_back(applied(Op::NotEqual, other.instance, self.instance));
   if (const std::optional<Term>& provided = program.proctypes[proctype].provided)
     tests.push_back(truth(*provided, other));
-  tests.push_back(fits(control.node(options[receiver.option].node), other, send, site, self));
-  for (const uint32_t escape : options[receiver.option].escapes)
-    tests.push_back(negation(fits(control.node(options[escape].node), other, send, site, self)));
+  const auto takes = [&](const Receiver& one) {
+    return fits(control.node(receiveOf(control, one)), other, send, site, self);
+  };
+  tests.push_back(takes(receiver));
+  const std::vector<uint32_t>& escapes = options[receiver.option].escapes;
+  for (const Receiver& rival :
+       receiver.inner || !escapes.empty() ? receivers(*other.family, site) : std::vector<Receiver>()) {
+    const bool comesFirst = rival.option == receiver.option ? rival.inner < receiver.inner
+                                                            : std::ranges::count(escapes, rival.option) != 0;
+    if (rival.point == receiver.point && comesFirst) tests.push_back(negation(takes(rival)));
+  }
   return allOf(std::move(tests));
 }
 

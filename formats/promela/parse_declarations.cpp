@@ -49,6 +49,7 @@ void Parser::declarations(bool isField, FunctionRef<void(uint32_t, size_t)> decl
 }
 
 Declaration Parser::declarator(Type declared) {
+  if (peek().is("STDIN")) refuseUnsupported();
   const Token& given = name("the name of a variable");
   Declaration result{given.text, given.at, declared};
   if (declared.kind == Type::Kind::Unsigned && declared.bits == 0) {
@@ -66,7 +67,9 @@ Declaration Parser::declarator(Type declared) {
 
 void Parser::initialValue(Declaration& declared) {
   if (declared.type.kind == Type::Kind::Structure)
-    throw Mistake{declared.at, "a structure takes its initial values from its typedef"};
+    return program_.warnings.push_back(
+        {expression().at,
+         "this has no effect, here or in Spin: a structure takes its initial values from its typedef"});
   if (declared.type.kind == Type::Kind::Chan && peek().is("[")) {
     declared.channel = channelType();
     return;

@@ -18,6 +18,11 @@ using Is = Node::Kind;
 constexpr Value kWidestFlatSelect = 32;
 constexpr size_t kMostExpandedTokens = size_t{1} << 22;
 
+bool isPlainSkip(const Node& node) {
+  return node.kind == Is::Condition && node.labels.empty() && !node.terms.empty() &&
+         node.terms[0].kind == Term::Kind::Number && node.terms[0].value == 1;
+}
+
 Term plusOne(const Term& counter) {
   return Term::apply(Op::Add, {counter, Term::number(1, counter.at)}, counter.at);
 }
@@ -46,18 +51,25 @@ Parser::Piece Parser::joined(Piece first, Piece second) {
 }
 
 /// The end of a line, or of a compound statement, does for a separator.
-Parser::Piece Parser::sequence() {
+Parser::Piece Parser::sequence(Part part) {
   const auto isAtEnd = [&] {
     return input::isOneOf(peek().text, "} :: fi od") || peek().kind == Token::Kind::End;
   };
   Piece all{kNoIndex, kNoIndex};
   const Position at = peek().at;
   while (accept(";")) continue;
+  bool followsSkip = false;
   do {
-    all = joined(all, step());
+    const Piece one = step();
+    all = joined(all, one);
     bool isSeparated = peek().startsLine || input::isOneOf((*tokens_)[at_ - 1].text, "} fi od else");
     while (accept(";") || accept("->")) isSeparated = true;
     if (!isSeparated && !isAtEnd()) expected("';'");
+    // Within an option, Spin takes a row of `skip`s in one step, unless that would be its last.
+    const bool isSkip = one.first != kNoIndex && isPlainSkip(node(one.first));
+    if (std::exchange(followsSkip, isSkip) && isSkip && part != Part::Block &&
+        (part == Part::Round || !isAtEnd()))
+      node(one.first).kind = Is::Jump;
   } while (!isAtEnd());
   if (all.first == kNoIndex) all.first = all.last = add(Is::Condition, at, {}, "skip");
   return all;
@@ -153,7 +165,7 @@ Parser::Piece Parser::options(bool loops) {
   const uint32_t outerExit = std::exchange(setting_.loopExit, loops ? exit : setting_.loopExit);
   if (!peek().is("::")) expected("'::'");
   while (accept("::")) {
-    const Piece option = joined(sequence(), {loops ? choice : exit, kNoIndex});
+    const Piece option = joined(sequence(Part::Option), {loops ? choice : exit, kNoIndex});
     node(choice).children.push_back(option.first);
   }
   expect(loops ? "od" : "fi");
@@ -163,11 +175,11 @@ Parser::Piece Parser::options(bool loops) {
   return {choice, exit};
 }
 
-Parser::Piece Parser::block(Position at) {
+Parser::Piece Parser::block(Position at, Part part) {
   const uint32_t entry = add(Is::Choice, at, {}, "{");
   expect("{");
   scopes_.emplace_back();
-  const Piece inside = sequence();
+  const Piece inside = sequence(part);
   scopes_.pop_back();
   expect("}");
   node(entry).children = {inside.first};
@@ -278,7 +290,7 @@ Parser::Piece Parser::forLoop() {
   const Term counter = expression();
   if (!counter.isReference()) throw Mistake{counter.at, "a 'for' needs a variable here"};
   const auto round = [&] {
-    const Piece inside = block(peek().at);
+    const Piece inside = block(peek().at, Part::Round);
     return Piece{node(inside.first).children[0], inside.last};
   };
   const auto upTo = [&](const Term& from, Term last) {
@@ -342,7 +354,10 @@ Parser::Piece Parser::select() {
       countingLoop(chosen, from, Term::apply(Op::Less, {chosen, last}, chosen.at), textFrom(first), [] {
         return Piece{kNoIndex, kNoIndex};
       });
-  node(node(node(loop.first).next).children[1]).kind = Is::Condition;  // It may stop at any time.
+  // It may stop at any time, and in a d_step it does so at once.
+  std::vector<uint32_t>& options = node(node(loop.first).next).children;
+  std::swap(options[0], options[1]);
+  node(options[0]).kind = Is::Condition;
   return loop;
 }
 

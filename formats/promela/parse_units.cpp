@@ -247,7 +247,8 @@ void Parser::body(Proctype& proctype) {
       step();
     }
   }
-  const Piece statements = peek().is("}") ? Piece{start, start} : joined({start, start}, sequence());
+  const Piece statements =
+      peek().is("}") ? Piece{start, start} : joined({start, start}, sequence(Part::Block));
   const uint32_t end = add(Node::Kind::End, peek().at, {}, "the end of " + proctype.name);
   expect("}");
   joined(statements, {end, kNoIndex});

@@ -34,6 +34,7 @@ class Parser {
   struct Piece {
     uint32_t first, last;
   };
+  enum class Part : uint8_t { Block, Option, Round };
   class Nesting;
 
   // In parse_units.cpp: the token stream, and what stands outside a body.
@@ -72,12 +73,12 @@ class Parser {
   uint32_t add(Node::Kind kind, Position at, std::vector<Term> terms = {}, std::string text = {});
   Node& node(uint32_t index) { return proctype_->nodes[index]; }
   Piece joined(Piece first, Piece second);
-  Piece sequence();
+  Piece sequence(Part part);
   Piece step();
   Piece lateDeclarations();
   Piece statement();
   Piece options(bool loops);
-  Piece block(Position at);
+  Piece block(Position at, Part part = Part::Block);
   Piece indivisible();
   Piece withEscape(Piece main, uint32_t firstNode);
   Piece call(const Term* result);

@@ -48,6 +48,11 @@ class FlatText {
       if (directive && (input::isOneOf(directive->name, "line pragma warning ident") ||
                         directive->name.empty() || input::isDigit(directive->name[0])))
         text = {};
+      // Other preprocessors pass over what follows these.
+      if (directive && input::isOneOf(directive->name, "else endif ifdef ifndef undef") && !continues) {
+        const size_t name = directive->name[0] == 'e' ? 0 : input::leadingWord(directive->rest);
+        return addLine(fmt::format("#{} {}", directive->name, directive->rest.substr(0, name)), line, start);
+      }
       addLine(text, line, start);
     });
     if (unclosed_[source])

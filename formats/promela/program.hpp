@@ -199,6 +199,7 @@ struct Program {
   /// The references that a statement assigns to.
   static std::vector<const Term*> targetsOf(const Node& node);
 
+  std::vector<Mistake> warnings;
   std::vector<Declaration> declarations;
   std::vector<Structure> structures;
   std::vector<Mtype> mtypes{{}};

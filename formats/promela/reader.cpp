@@ -47,6 +47,7 @@ void translate(Net& net, const ReadOptions& options, std::vector<Mistake>& warni
   if (std::ranges::all_of(program.proctypes, [](const Proctype& proctype) { return proctype.active == 0; }))
     throw Mistake{program.proctypes.empty() ? Position{} : program.proctypes[0].at,
                   "no process runs; add 'init', or make a proctype 'active'"};
+  warnings.insert(warnings.end(), program.warnings.begin(), program.warnings.end());
   net.isProgram = true;
   const auto viewer = std::make_shared<Viewer>(std::move(program), options.simplification, net);
   Terms terms(viewer->layout, net);
@@ -56,6 +57,11 @@ void translate(Net& net, const ReadOptions& options, std::vector<Mistake>& warni
     viewer->asked.push_back(propertyOf(formula, terms));
   noteFolding(*viewer, net);
   warnOfHidden(viewer->analysis, warnings);
+  const Program& read = viewer->analysis.program;
+  const bool hasClaim = options.nonProgress || !read.claims.empty() || !read.formulas.empty();
+  if (const std::optional<Position> at = read.find(Term::Kind::ProcessCount); at && hasClaim)
+    warnings.push_back(
+        {*at, "this counts the model's processes alone; while pan checks a claim, it counts that too"});
   net.dialect = viewer;
   try {
     State::initial(net);

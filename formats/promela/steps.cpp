@@ -306,7 +306,8 @@ class StepWriter {
   void shakeHands(uint32_t point, uint32_t node, const Self& self, Terms::Receiver receiver,
                   const Self& other, const Site& site) {
     const Control &ours = controlOf(*self.family), &theirs = controlOf(*other.family);
-    const uint32_t taken = theirs.points.at(receiver.point)[receiver.option].node;
+    const uint32_t taken = Terms::receiveOf(theirs, receiver),
+                   outer = theirs.points.at(receiver.point)[receiver.option].node;
     if (std::optional<Expr> misfit = terms_.misfit(theirs.node(taken).terms, site))
       return body_.await(std::move(*misfit));
     noteHidden(theirs.node(taken));
@@ -323,7 +324,8 @@ class StepWriter {
     rest(ours.after(node).point, self);
     const Self running = selfOf(*other.family);
     if (other.family->form != Family::Form::Single) body_.assign({running.instance, {}}, other.instance);
-    proceed(receiver.point, taken, running);
+    if (receiver.inner) tidy(receiver.point, outer, running);
+    proceed(receiver.inner ? theirs.after(outer).point : receiver.point, taken, running);
   }
 
   Terms& terms_;

@@ -105,7 +105,7 @@ Expr Terms::numberFor(const Slot& slot, const Self& process, Position at) {
                                    : valueFor(slot, number(process), at);
 }
 
-Expr Terms::numbered(const Numbering& numbering, const Integer& plain, const Self& folded) const {
+Expr Terms::numberRecord(const Numbering& numbering, const Integer& plain, const Self& folded) const {
   Expr record = blankOf(numbering.domain);
   if (folded.family == nullptr) record.operands[0] = plain.fitted(numbering.domain.shape->parts[0], {});
   for (size_t index = 0; index < numbering.families.size(); ++index) {
@@ -117,10 +117,10 @@ Expr Terms::numbered(const Numbering& numbering, const Integer& plain, const Sel
 
 Expr Terms::numbered(const Numbering& numbering, const Term& term, const Self& self) {
   if (const std::optional<Value> constant = constantValue(term))
-    return numbered(numbering, {literal(*constant), Range::of(*constant)});
+    return numberRecord(numbering, {literal(*constant), Range::of(*constant)});
   if (term.kind == Term::Kind::Pid)
-    return self.family->form == Family::Form::Folded ? numbered(numbering, {}, self)
-                                                     : numbered(numbering, number(self));
+    return self.family->form == Family::Form::Folded ? numberRecord(numbering, {}, self)
+                                                     : numberRecord(numbering, number(self));
   if (term.op == Op::Conditional)
     return choice(truth(term.operands[0], self), numbered(numbering, term.operands[1], self),
                   numbered(numbering, term.operands[2], self), numbering.domain);
@@ -132,8 +132,8 @@ Expr Terms::numbered(const Numbering& numbering, const Term& term, const Self& s
   } else {
     for (const auto& [condition, found] : places(term, self)) cases.push_back({condition, found.expr});
   }
-  Expr value = term.kind == Term::Kind::Remote ? numbered(numbering, {literal(0), Range::of(0)})
-                                               : numbered(numbering, {outside(term), {}});
+  Expr value = term.kind == Term::Kind::Remote ? numberRecord(numbering, {literal(0), Range::of(0)})
+                                               : numberRecord(numbering, {outside(term), {}});
   for (auto one = cases.rbegin(); one != cases.rend(); ++one)
     value = choice(std::move(one->condition), std::move(one->thing), std::move(value), numbering.domain);
   return value;

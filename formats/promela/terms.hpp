@@ -69,7 +69,9 @@ class Terms {
   /// A receive that could take part in a rendezvous.
   struct Receiver {
     uint32_t point, option;
+    std::optional<uint32_t> inner;  ///< if that option is a d_step, the one that starts it
   };
+  static uint32_t receiveOf(const Control& control, const Receiver& receiver);
   const std::vector<Receiver>& receivers(const Family& family, const Site& site);
   Expr accepts(const Receiver& receiver, const Self& other, const Node& send, const Site& site,
                const Self& self);
@@ -86,7 +88,7 @@ class Terms {
   Integer operation(const Term& term, const Self& self);
   Integer read(const Term& reference, const Self& self);
   Expr numbered(const Numbering& numbering, const Term& term, const Self& self);
-  Expr numbered(const Numbering& numbering, const Integer& plain, const Self& folded = {}) const;
+  Expr numberRecord(const Numbering& numbering, const Integer& plain, const Self& folded = {}) const;
   std::vector<Case<Place>> elements(const Place& array, const Term& indexed, const Self& self);
   Integer shownNumber(const Numbering& numbering, const Place& value) const;
 

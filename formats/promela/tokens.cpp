@@ -32,7 +32,7 @@ Token firstToken(std::string_view text) {
     return {Token::Kind::Number, std::string(text.substr(0, quotedLength(text))), {}, characterIn(text)};
   const bool isPair =
       text.size() > 1 &&
-      input::isOneOf(text.substr(0, 2), R"(:: -> == != <= >= << >> && || ++ -- !! ?? .. /\ \/)");
+      input::isOneOf(text.substr(0, 2), R"(:: -> == != <= >= << >> && || ++ -- !! ?? .. */ /\ \/)");
   return {Token::Kind::Sign,
           std::string(text.substr(0, isPair ? 2 : std::max<size_t>(1, input::firstCharacter(text).bytes)))};
 }
@@ -78,6 +78,9 @@ void addTokens(std::string_view line, std::string_view original, Position start,
     if (!std::exchange(inMacro, true) && theirs < written.size())
       made[mine].followsSpace = written[theirs].followsSpace;
   }
+  // Spin passes over the end of a comment that was never opened, as is left when one comment is put round
+  // another.
+  std::erase_if(made, [](const Token& token) { return token.is("*/"); });
   std::ranges::move(made, std::back_inserter(tokens));
 }
 

@@ -346,7 +346,7 @@ std::variant<KeyPlan, machine::Obstacle> planKeys(const Net& net, Reduction redu
   return plan;
 }
 
-void requireFit(const Net& net, const KeyPlan& plan, Reduction reduction, Relations kept) {
+uint64_t requireFit(const Net& net, const KeyPlan& plan, Reduction reduction, Relations kept) {
   size_t numbers = net.variables.size();
   for (const Process& process : net.processes) numbers += process.locals.size();
   bool fits = plan.places.size() == net.places.size() && plan.labels.size() <= kMostLabels &&
@@ -365,7 +365,10 @@ void requireFit(const Net& net, const KeyPlan& plan, Reduction reduction, Relati
         return guess.bits >= 1 && guess.bits <= kMostNumberBits;
       });
   try {
-    if (fits) return void(obstaclesIn(net, plan, reduction, kept));
+    if (fits)
+      return machine::Machine(net, plan, reduction, kept, machine::smallestRoom(net, plan),
+                              Interrupt::never())
+          .codeBytes();
   } catch (const machine::Obstacle& obstacle) {
     throw KeyError(std::string("the plan of the keys does not fit the model: ") + obstacle.what());
   }

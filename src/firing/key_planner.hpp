@@ -11,8 +11,8 @@ namespace pidmc {
 std::variant<machine::KeyPlan, machine::Obstacle> planKeys(const Net& net, Reduction reduction,
                                                            Relations kept);
 
-/// Throws KeyError unless the machine can run the model by this plan.
-void requireFit(const Net& net, const machine::KeyPlan& plan, Reduction reduction, Relations kept);
+/// Throws KeyError unless the machine can run the model by this plan. Returns the bytes that its code takes.
+uint64_t requireFit(const Net& net, const machine::KeyPlan& plan, Reduction reduction, Relations kept);
 
 /// What would send a state to the interpreter whenever a step gets there.
 std::vector<machine::Obstacle> obstaclesIn(const Net& net, const machine::KeyPlan& plan, Reduction reduction,

@@ -39,12 +39,13 @@ StateSpace::StateSpace(const Net& net, Reduction reduction, Relations used)
     slowPath_ = {obstacle->at, obstacle->what()};
   } else {
     format_.plan = std::move(std::get<machine::KeyPlan>(plan));
+    codeBytes_ = requireFit(net, *format_.plan, reduction, format_.relations);
   }
 }
 
 StateSpace::StateSpace(const Net& net, KeyFormat format)
     : format_(std::move(format)), scheme_(net, format_.reduction, format_.relations) {
-  if (format_.plan) requireFit(net, *format_.plan, format_.reduction, format_.relations);
+  if (format_.plan) codeBytes_ = requireFit(net, *format_.plan, format_.reduction, format_.relations);
   if (!format_.layout) return;
   const std::vector<Slot>& slots = format_.layout->slots;
   const auto fits = [&](const Slot& slot) {

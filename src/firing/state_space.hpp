@@ -40,6 +40,8 @@ class StateSpace {
   Preserved preserved() const { return {.relations = format_.relations}; }
   std::unique_ptr<Expander> expander(const Interrupt& interrupt = Interrupt::never()) const;
   std::vector<uint64_t> initialKey() const;
+  /// What an expander takes for its copy of a large model's code.
+  uint64_t codeBytes() const { return codeBytes_; }
   /// What sends every state to the interpreter, or each one from which a step gets there.
   std::vector<SlowPath> slowPaths() const;
   const std::optional<SlowPath>& interpretsAll() const { return slowPath_; }
@@ -50,6 +52,7 @@ class StateSpace {
   FlatNet flat_;
   std::unique_ptr<EnablingTables> tables_;
   std::optional<SlowPath> slowPath_;
+  uint64_t codeBytes_ = 0;
 };
 
 }  // namespace pidmc

@@ -6,8 +6,9 @@
 namespace pidmc::machine {
 namespace {
 
-/// Each is 2 MiB.
-constexpr size_t kMostOperations = size_t{1} << 16;
+/// With its native code, that is about 100 MiB for each thread.
+constexpr size_t kMostOperations = size_t{1} << 20;
+/// 2 MiB.
 constexpr Address kMostRegisters = 1 << 18;
 
 }  // namespace

@@ -25,6 +25,8 @@ class Machine {
 
   const CellMap& map() const { return map_; }
   const CellCoder& coder() const { return coder_; }
+  /// The operations, their native code, and what it takes to make that.
+  uint64_t codeBytes() const { return code_.operations.size() * 4 * sizeof(Operation); }
   /// The parts of the model that send a state to the interpreter whenever they are reached.
   std::vector<Obstacle> obstacles() const;
 

@@ -164,6 +164,7 @@ void Runner::bringInOtherRanks(bool fresh) {
 Resources Runner::resources() const {
   Resources resources(store_->record.tuning, allowance_);
   resources.reserved = 2 * store_->record.job.textBytes();  // A manifest is made, and then sealed.
+  if (store_->isLoaded()) resources.setCodeBytes(store_->space().codeBytes());
   return resources;
 }
 

@@ -22,6 +22,7 @@ class Store {
   /// Reads and unfolds the model. A run that has not begun gets its keys and `shares`, or an InputError.
   void load(uint32_t shares);
 
+  bool isLoaded() const { return space_.has_value(); }
   const Net& net() const { return jobNet_->net; }
   const StateSpace& space() const { return *space_; }
 

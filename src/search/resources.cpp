@@ -69,6 +69,12 @@ Resources::Resources(const Tuning& tuning, const Allowance& allowance)
       threads(std::min<size_t>(tuning.threads != 0 ? tuning.threads : allowance.cores,
                                memory / kMemoryPerThread)) {}
 
+void Resources::setCodeBytes(uint64_t bytes) {
+  bytes -= std::min(bytes, kThreadReserve / 2);
+  threads = std::clamp<size_t>(memory / 3 / (bytes + 1), 1, threads);
+  reserved += threads * bytes;
+}
+
 size_t Resources::spareMemory() const {
 #ifdef PIDMC_SANITIZED
   const uint64_t resident = 0;  // Most of what is resident is the sanitizer's own.

@@ -35,6 +35,10 @@ struct Resources {
   /// storage::OutOfMemory if that is next to nothing.
   size_t spareMemory() const;
 
+  /// Each thread has a copy of that much code. Takes fewer threads if the copies would fill a third of the
+  /// cap.
+  void setCodeBytes(uint64_t bytes);
+
   uint64_t memory;
   size_t threads;
   uint64_t reserved = 0;  ///< for what is needed only now and then

@@ -7,6 +7,7 @@
 #include "formats/input/decode.hpp"
 #include "formats/read.hpp"
 #include "formats/write_net.hpp"
+#include "model/dialect.hpp"
 
 namespace {
 
@@ -49,9 +50,11 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::ostringstream tnet;
   std::ostringstream pnml;
   try {
-    const pidmc::Net net = pidmc::readNet(pidmc::input::decode("input", std::string(data, data + size)),
-                                          {.underlyingNet = size % 2 == 0});
-    pidmc::writeTnet(net, tnet);
+    const pidmc::Net net = pidmc::readNet(
+        pidmc::input::decode("input", std::string(data, data + size)),
+        {.underlyingNet = size % 2 == 0, .simplification = static_cast<pidmc::Simplification>(size % 3)});
+    if (!net.dialect) pidmc::writeTnet(net, tnet);
+    if (net.dialect) net.dialect->viewOf(pidmc::State::initial(net));
     if (net.isProgram) takeSteps(net, size);
     pidmc::writePnml(net, pnml);
   } catch (const pidmc::InputError&) {

@@ -1,0 +1,2 @@
+// error 2:31: not supported in a never claim
+byte x; init { skip } never { x++ }

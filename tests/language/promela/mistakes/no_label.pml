@@ -1,0 +1,2 @@
+// error 2:13: there is no label 'out'
+init { goto out }

@@ -1,0 +1,2 @@
+// error 2:15: 'trace' is not supported
+init { skip } trace { skip }
