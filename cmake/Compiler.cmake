@@ -27,6 +27,8 @@ else()
 endif()
 if(PIDMC_SANITIZE)
   add_compile_options(-fsanitize=${PIDMC_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # That check reads a signature before each function, which native code lacks.
+  add_compile_options($<$<CXX_COMPILER_ID:Clang>:-fno-sanitize=function>)
   add_link_options(-fsanitize=${PIDMC_SANITIZE})
   add_compile_options(-O1)
   add_compile_definitions(PIDMC_SANITIZED)

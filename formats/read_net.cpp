@@ -68,7 +68,7 @@ bool startsAsKnown(std::string_view text) {
 Format formatOf(const Source& source) {
   const Format format = recognise(source.text);
   if (format != Format::Tnet || startsAsKnown(source.text)) return format;
-  return source.name.ends_with(".pml") || promela::looksLikePromela(source.text) ? Format::Promela : format;
+  return promela::looksLikePromela(source.text) ? Format::Promela : format;
 }
 
 void makeProcessesFair(Net& net) {

@@ -34,14 +34,14 @@ def prefix_of(version: str) -> Path:
     return prefix
 
 
-def build_and_test(compiler: str, version: str) -> Path:
+def build_and_test(compiler: str, version: str, quick: bool) -> Path:
     """One directory serves a compiler, since only `storage` is compiled again for another RocksDB."""
     directory = WORK / compiler
     c, cxx = (name if shutil.which(name) else name.split("-")[0] for name in COMPILERS[compiler])
     prefix = prefix_of(version)  # conda-forge's RocksDB needs the newer C++ library that comes with it.
     call(ROOT / "tools/build.sh", directory, "pidmc", f"-DCMAKE_C_COMPILER={c}", f"-DCMAKE_CXX_COMPILER={cxx}",
          "-URocksDB_*", f"-DRocksDB_ROOT={prefix}", f"-DCMAKE_EXE_LINKER_FLAGS=-L{prefix}/lib -Wl,-rpath,{prefix}/lib",
-         "-DCMAKE_UNITY_BUILD=OFF", "-DPIDMC_WERROR=ON", "-DPIDMC_MPI=OFF", "-Wno-dev")
+         f"-DCMAKE_UNITY_BUILD={'ON' if quick else 'OFF'}", "-DPIDMC_WERROR=ON", "-DPIDMC_MPI=OFF", "-Wno-dev")
     call("cmake", "--build", directory, "--target", "core_test")
     call("ctest", "--test-dir", directory, "--label-regex", "core", "--tests-regex", STORAGE_TESTS,
          "--output-on-failure", "--no-tests=error", "--parallel", os.cpu_count() or 1)
@@ -66,9 +66,10 @@ def main() -> None:
     parser.add_argument("--versions", nargs="+", default=["system", "8", "9", "10", "11"])
     parser.add_argument("--compilers", nargs="+", choices=COMPILERS, default=list(COMPILERS))
     parser.add_argument("--beside", type=Path, nargs="*", default=[], help="other builds to move stores to and from")
+    parser.add_argument("--quick", action="store_true", help="compile a folder at a time, which hides missing includes")
     options = parser.parse_args()
     call(ROOT / "tools/packages.sh", "build", "test", "clang")
-    builds = {version: build_and_test(compiler, version)
+    builds = {version: build_and_test(compiler, version, options.quick)
               for compiler in options.compilers for version in options.versions}
     pairs = list(itertools.permutations([*builds.values(), *options.beside], 2))
     for first, second in pairs:

@@ -7,17 +7,18 @@ from pathlib import Path
 from benchmark.suites import Suites
 from harness import scratch
 
-USUAL = ["algorithms", "peers", "cores", "symmetry", "successors", "capped", "cold", "shapes", "ltl", "fairness",
-         "mpi", "colours"]
-LONG = ["billion", "pool"]
+USUAL = ["algorithms", "promela", "peers", "cores", "symmetry", "successors", "capped", "cold",
+         "shapes", "ltl", "fairness", "mpi", "colours"]
+LONG = ["beyond", "billion", "pool"]
 
 
 def main() -> None:
     listing = "\n".join(f"  {name:<11} {getattr(Suites, name).__doc__}" for name in USUAL + LONG)
     parser = argparse.ArgumentParser(description=__doc__, epilog="suites:\n" + listing,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("suites", nargs="*", default=USUAL, help=f"default: all but {' and '.join(LONG)}")
+    parser.add_argument("suites", nargs="*", default=USUAL, help=f"default: all but {', '.join(LONG)}")
     parser.add_argument("--nets", type=Path, help="a folder of Model Checking Contest instances")
+    parser.add_argument("--beem", type=Path, help="a folder of the BEEM database's Promela models")
     options = parser.parse_args()
     for name in options.suites:
         if name not in USUAL + LONG:
@@ -25,7 +26,7 @@ def main() -> None:
     for name in options.suites:
         print(f"\n{name}: {getattr(Suites, name).__doc__}\n", flush=True)
         with scratch() as folder:
-            getattr(Suites(options.nets, folder), name)()
+            getattr(Suites(options.nets, options.beem, folder), name)()
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 # These repeat the same code a thousand times, or spend their time in a brute-force reference, which finds nothing new.
-repetitive='ACrashAtAny|AFailedWrite|KnownVerdicts|Programs.(ALoop|Figures|NoReduction)|InterpreterOnPrograms'
+repetitive='ACrashAtAny|AFailedWrite|KnownVerdicts|Programs.(ALoop|Figures|NoReduction)|InterpreterOnPrograms|BruteForce'
 case ${1:-} in
   address) sanitizers=address,undefined tests=(--exclude-regex "$repetitive") ;;
   thread) sanitizers=thread tests=(--tests-regex '^Threads') ;;

@@ -93,7 +93,7 @@ void Flows::noteDeclaration(uint32_t index, bool startsDead) {
     spoil(indices, declared.at, "a number of a process indexes this array, whose elements start differently");
   if (startsDead) return;
   for (const Term& value : declared.initial) flow(value, own);
-  if (declared.initial.empty() && !declared.channel) change(own).constants.insert(0);
+  if (declared.initial.empty() && !declared.channel) change(own).constants.emplace(0, declared.at);
 }
 
 void Flows::noteStatement(const Node& node) {
@@ -119,8 +119,10 @@ void Flows::noteStatement(const Node& node) {
     if (node.result) flow(*node.result, firstOfProctypes_ + node.proctype);
     return;
   }
-  onlyPrints_ = node.kind == Node::Kind::Print;
-  for (const Term& term : node.terms) onlyPrints_ ? compute(term) : test(term);
+  for (const Term& term : node.terms) {
+    onlyPrints_ = node.kind == Node::Kind::Print && !term.mayFail();
+    onlyPrints_ ? compute(term) : node.kind == Node::Kind::Print ? flow(term, addClass()) : test(term);
+  }
   onlyPrints_ = false;
 }
 
@@ -164,7 +166,7 @@ void Flows::noteChannels() {
 
 void Flows::flow(const Term& term, uint32_t into) {
   if (const std::optional<Value> constant = constantValue(term)) {
-    change(into).constants.insert(*constant);
+    change(into).constants.emplace(*constant, term.at);
   } else if (term.op == Op::Conditional) {
     test(term.operands[0]);
     flow(term.operands[1], into);
@@ -183,7 +185,7 @@ void Flows::flow(const Term& term, uint32_t into) {
 void Flows::test(const Term& term) {
   if (memberOf(term) == kNoIndex && term.op != Op::Conditional) return compute(term);
   const uint32_t compared = addClass();
-  change(compared).constants = {0};
+  change(compared).constants.emplace(0, term.at);
   flow(term, compared);
 }
 
@@ -212,7 +214,7 @@ void Flows::locate(const Term& term) {
   if (term.kind == Term::Kind::Index) flow(term.operands[1], 2 * term.declaration() + 1);
   if (!term.operands.empty() && term.kind != Term::Kind::At) locate(term.operands[0]);
   if (term.kind != Term::Kind::At && term.kind != Term::Kind::Remote) return;
-  if (term.kind == Term::Kind::Remote) change(memberOf(term)).constants.insert(0);
+  if (term.kind == Term::Kind::Remote) change(memberOf(term)).constants.emplace(0, term.at);
   if (term.operands.size() == (term.kind == Term::Kind::At ? 0 : 1) || constantValue(term.operands.back()))
     return;
   compute(term.operands.back());

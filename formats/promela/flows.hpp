@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <set>
 
 #include "formats/promela/ranges.hpp"
@@ -15,7 +16,7 @@ class Flows {
   struct Class {
     std::set<uint32_t> channels;   ///< their declarations
     std::set<uint32_t> proctypes;  ///< whose numbers it has
-    std::set<Value> constants;
+    std::map<Value, Position> constants;
     std::vector<uint32_t> message;  ///< a member of each field's class
     Range fits = kInt;              ///< every one of its variables and fields
     Value shortestArray = kInt.high;

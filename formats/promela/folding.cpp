@@ -60,7 +60,7 @@ std::optional<Mistake> obstacleTo(const Analysis& analysis, uint32_t proctype) {
   const Flows::Class& numbers = analysis.flows.ofNumbers(proctype);
   if (numbers.misuse) return numbers.misuse;
   Range values;
-  for (const Value constant : numbers.constants) values = values.joined(Range::of(constant));
+  for (const auto& [constant, at] : numbers.constants) values = values.joined(Range::of(constant));
   for (const uint32_t other : numbers.proctypes) {
     const std::vector<Value>& known = analysis.census.counts[other].numbers;
     values = values.joined({0, known.empty() ? kMostProcesses - 1 : known.back()});
@@ -71,20 +71,32 @@ std::optional<Mistake> obstacleTo(const Analysis& analysis, uint32_t proctype) {
   return signOfEnding(analysis);
 }
 
-/// Without those that a constant or a remote reference names, or that some array has no element for.
-std::vector<Value> namelessOf(const Analysis& analysis, uint32_t proctype) {
-  const std::vector<Value>& all = analysis.census.counts[proctype].numbers;
-  const Flows::Class& uses = analysis.flows.ofNumbers(proctype);
-  std::set<Value> named = uses.constants;
+/// The numbers that a constant, a start value or a remote reference names, and where.
+std::map<Value, Position> namedOf(const Analysis& analysis, uint32_t proctype) {
+  std::map<Value, Position> named = analysis.flows.ofNumbers(proctype).constants;
   analysis.program.forEachTerm([&](const Term& term) {
     if ((term.kind != Term::Kind::At && term.kind != Term::Kind::Remote) || term.index() != proctype) return;
     const bool hasNumber = term.operands.size() == (term.kind == Term::Kind::At ? 1 : 2);
-    named.insert(hasNumber ? constantValue(term.operands.back()).value() : all[0]);
+    named.emplace(
+        hasNumber ? constantValue(term.operands.back()).value() : analysis.census.counts[proctype].numbers[0],
+        term.at);
   });
-  std::vector<Value> nameless = all;
-  std::erase_if(nameless,
-                [&](Value number) { return named.contains(number) || number >= uses.shortestArray; });
-  return nameless;
+  return named;
+}
+
+/// Leaves the numbers that are not named, and that every array has an element for. Says why if those are too
+/// few.
+std::optional<Mistake> keepNameless(const Analysis& analysis, uint32_t proctype,
+                                    std::vector<Value>& numbers) {
+  const std::map<Value, Position> named = namedOf(analysis, proctype);
+  Mistake cause{analysis.program.proctypes[proctype].at, "an array has no element for some of them"};
+  std::erase_if(numbers, [&](Value number) {
+    const auto found = named.find(number);
+    if (found != named.end())
+      cause = {found->second, fmt::format("this names process {}, and fewer than two are nameless", number)};
+    return found != named.end() || number >= analysis.flows.ofNumbers(proctype).shortestArray;
+  });
+  return numbers.size() > 1 ? std::nullopt : std::optional(cause);
 }
 
 }  // namespace
@@ -94,12 +106,12 @@ Folding::Folding(const Analysis& analysis) {
     if (analysis.census.counts[proctype].most < 2) continue;
     const Proctype& declared = analysis.program.proctypes[proctype];
     std::optional<Mistake> obstacle = obstacleTo(analysis, proctype);
-    if (std::vector<Value> nameless = obstacle ? std::vector<Value>() : namelessOf(analysis, proctype);
-        nameless.size() > 1) {
+    std::vector<Value> nameless = analysis.census.counts[proctype].numbers;
+    if (!obstacle) obstacle = keepNameless(analysis, proctype, nameless);
+    if (!obstacle) {
       numbers[proctype] = std::move(nameless);
       continue;
     }
-    if (!obstacle) obstacle = {declared.at, "constants, start values or remote references name them"};
     obstacles.push_back({obstacle->at, fmt::format("the processes of '{}' are not folded: {}", declared.name,
                                                    obstacle->message)});
   }

@@ -112,7 +112,7 @@ void Layout::addNumberings() {
       numberings_[&analysis.flows.ofNumbers(families[index].proctype)].families.push_back(index);
   }
   for (auto& [values, numbering] : numberings_) {
-    for (const Value constant : values->constants)
+    for (const auto& [constant, at] : values->constants)
       numbering.plain = numbering.plain.joined(Range::of(constant));
     for (const Family& family : families) {
       if (family.form == Family::Form::Folded || !values->proctypes.contains(family.proctype)) continue;

@@ -48,7 +48,9 @@ Liveness::Liveness(const std::vector<uint32_t>& variables, const Control& contro
         const std::optional<size_t> bit = bitOf(target->root());
         if (bit && (isForHidden || target->kind == Term::Kind::Variable)) written.set(*bit);
       }
-      if (isForHidden && statement.kind == Node::Kind::Print) reads.reset();
+      if (isForHidden && statement.kind == Node::Kind::Print &&
+          std::ranges::none_of(statement.terms, &Term::mayFail))
+        reads.reset();
       // Such a variable lives on through its own update, for whoever reads it later.
       const Set updated = isForHidden && statement.kind == Node::Kind::Assign ? reads & written : Set();
       live_[point] |= reads & ~updated;

@@ -107,6 +107,8 @@ ChannelType Parser::channelType() {
   if (made.fields.size() > input::kMaxColumns)
     throw Mistake{at, fmt::format("a message passes the limit of {} fields", input::kMaxColumns)};
   expect("}");
+  // Spin keeps a lone field of one bit in a byte, and does not cut it.
+  if (made.fields.size() == 1 && made.fields[0].bits == 1) made.fields[0].bits = 8;
   return made;
 }
 

@@ -333,8 +333,10 @@ Parser::Piece Parser::select() {
   const Term chosen = scalar(expression());
   if (!chosen.isReference()) throw Mistake{chosen.at, "a 'select' needs a variable here"};
   expect(":");
-  const bool isPlain = peek().kind == Token::Kind::Number && peek(1).is("..") &&
-                       peek(2).kind == Token::Kind::Number && peek(3).is(")");
+  const auto isDigits = [&](size_t ahead) {
+    return peek(ahead).kind == Token::Kind::Number && input::isDigit(peek(ahead).text[0]);
+  };
+  const bool isPlain = isDigits(0) && peek(1).is("..") && isDigits(2) && peek(3).is(")");
   const Term from = scalar(expression());
   expect("..");
   const Term last = scalar(expression());

@@ -262,7 +262,10 @@ Term Parser::builtIn() {
     throw Mistake{at,
                   "'run' inside an expression is not supported; make it a statement, or assign its result"};
   refuseUnsupported();
+  const bool followsDots = at_ != 0 && (*tokens_)[at_ - 1].is("..") && !peek().followsSpace;
   const std::string& unknown = name("an expression").text;
+  if (followsDots)
+    throw Mistake{at, "'" + unknown + "' is not declared; a macro needs a space after the '..'"};
   input::Suggestion suggestion(unknown);
   for (const auto& scope : scopes_) suggestion.considerKeys(scope);
   suggestion.considerKeys(mtypeValues_).considerKeys(inlines_);
@@ -356,6 +359,8 @@ void Parser::arguments(std::vector<Term>& into, bool receives) {
       into.push_back({Term::Kind::Eval, at, 0, {scalar(parenthesised())}});
     } else {
       Term given = receives ? unary() : expression();
+      if (receives && !given.isReference() && !constantValue(given))
+        throw Mistake{at, "a field is received into a variable, or matched with a constant or eval()"};
       if (receives && !given.isReference()) given = {Term::Kind::Eval, at, 0, {std::move(given)}};
       std::ranges::move(program_.scalarsOf(given), std::back_inserter(into));
     }

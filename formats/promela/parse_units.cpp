@@ -6,6 +6,7 @@
 #include "formats/input/characters.hpp"
 #include "formats/input/limits.hpp"
 #include "formats/promela/parser.hpp"
+#include "formats/promela/source_text.hpp"
 
 namespace pidmc::promela {
 namespace {
@@ -40,7 +41,7 @@ void Parser::expected(const std::string& what) const {
   const Token& found = peek();
   throw Mistake{found.at, fmt::format("expected {}, but found {}", what,
                                       found.kind == Token::Kind::End ? "the end"
-                                      : found.is("$")                ? "a quote without its partner"
+                                      : found.is(kLoneQuote)         ? "a quote without its partner"
                                                                      : "'" + found.text + "'")};
 }
 

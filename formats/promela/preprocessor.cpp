@@ -53,7 +53,7 @@ class FlatText {
         const size_t name = directive->name[0] == 'e' ? 0 : input::leadingWord(directive->rest);
         return addLine(fmt::format("#{} {}", directive->name, directive->rest.substr(0, name)), line, start);
       }
-      addLine(text, line, start);
+      addLine(withoutPastedComma(text), line, start);
     });
     if (unclosed_[source])
       throw Mistake{{source, static_cast<uint32_t>(*unclosed_[source])}, "this comment is never closed"};
@@ -95,6 +95,18 @@ class FlatText {
     lines_.push_back({original, start});
     if (text_.size() > kMostFlatBytes)
       throw Mistake{start, "with its includes, the model passes the limit of 16 MiB"};
+  }
+
+  /// GCC's `, ## __VA_ARGS__` drops the comma if nothing follows. Here that is done to the tokens.
+  std::string withoutPastedComma(std::string_view line) {
+    std::string text(line);
+    const size_t rest = line.find("__VA_ARGS__");
+    const std::string_view before = input::trimmed(line.substr(0, rest == std::string_view::npos ? 0 : rest));
+    if (before.ends_with("##") && input::trimmed(before.substr(0, before.size() - 2)).ends_with(',')) {
+      text.replace(line.rfind("##", rest), 2, "  ");
+      dropsLastCommas_ = true;
+    }
+    return text;
   }
 
   /// It may stand where a condition skips it, so what is wrong with it is left for the preprocessor to say.
@@ -153,7 +165,12 @@ class FlatText {
       }
       if (!input::trimmed(line).empty()) endPartsUpTo(number - 1);
       const Line& origin = lineAt(number++);
+      const auto first = std::ssize(tokens);
       addTokens(line, origin.original, origin.start, tokens);
+      for (auto last = std::ssize(tokens) - 1; dropsLastCommas_ && last > first; --last) {
+        if (const auto token = tokens.begin() + last; token->is(")") && token[-1].is(","))
+          tokens.erase(token - 1);
+      }
       if (tokens.size() > kMostTokens)
         throw Mistake{origin.start,
                       fmt::format("the model passes the limit of {} words and signs", kMostTokens)};
@@ -169,7 +186,7 @@ class FlatText {
   std::vector<uint32_t> open_;
   std::string text_;
   std::vector<Line> lines_;
-  bool hasDirectives_ = false;
+  bool hasDirectives_ = false, dropsLastCommas_ = false;
 };
 
 }  // namespace

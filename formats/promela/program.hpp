@@ -56,6 +56,12 @@ struct Term {
   uint32_t root() const { return kind == Kind::Variable ? index() : operands[0].root(); }
   uint32_t declaration() const { return kind == Kind::Index ? operands[0].declaration() : index(); }
 
+  /// Whether it has an index or a divisor.
+  bool mayFail() const {
+    return kind == Kind::Index || op == Op::Quotient || op == Op::Remainder ||
+           std::ranges::any_of(operands, &Term::mayFail);
+  }
+
   template <class Visit>
   void forEachPart(const Visit& visit) const {
     visit(*this);

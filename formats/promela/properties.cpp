@@ -6,7 +6,7 @@ namespace pidmc::promela {
 namespace {
 
 /// Makes an automaton of a never claim. All that an `atomic` of the claim does, it does in one state of the
-/// model.
+/// model, or not at all.
 class ClaimWriter {
  public:
   ClaimWriter(const Proctype& claim, Terms& terms) : control_(claim), terms_(terms) { claim_.at = claim.at; }
@@ -61,7 +61,6 @@ class ClaimWriter {
       const auto [next, hold] = control_.after(node);
       hold == Control::Hold::None ? addEdge(guard, next) : follow(next, guard, depth + 1);
     }
-    if (depth != 0 && control_.canBlock(point)) addEdge(allOf(std::move(earlier)), point);
   }
 
   const Control control_;

@@ -17,6 +17,13 @@ std::optional<size_t> endOfQuote(std::string_view text, size_t start) {
   return std::nullopt;
 }
 
+/// A backslash joins two lines, even in a comment.
+size_t endOfLine(std::string_view text) {
+  size_t end = text.find('\n');
+  while (end != std::string_view::npos && text[end - 1] == '\\') end = text.find('\n', end + 1);
+  return end;
+}
+
 }  // namespace
 
 std::string withoutComments(std::string_view text, std::optional<size_t>* unclosed) {
@@ -25,7 +32,7 @@ std::string withoutComments(std::string_view text, std::optional<size_t>* unclos
   for (size_t at = 0; at < text.size();) {
     const std::string_view rest = text.substr(at);
     if (rest.starts_with("/*") || rest.starts_with("//")) {
-      const size_t close = rest[1] == '*' ? rest.find("*/", 2) : rest.find('\n');
+      const size_t close = rest[1] == '*' ? rest.find("*/", 2) : endOfLine(rest);
       if (close == std::string_view::npos && rest[1] == '*' && unclosed != nullptr) *unclosed = at;
       const size_t end =
           close == std::string_view::npos ? text.size() : at + close + (rest[1] == '*' ? 2 : 0);
@@ -41,7 +48,7 @@ std::string withoutComments(std::string_view text, std::optional<size_t>* unclos
     }
     const bool isQuote = rest[0] == '"' || rest[0] == '\'';
     const std::optional<size_t> end = isQuote ? endOfQuote(text, at) : std::nullopt;
-    if (isQuote && !end) bare[at] = '$';
+    if (isQuote && !end) bare[at] = kLoneQuote[0];
     at = end.value_or(at + 1);
   }
   return bare;
@@ -68,6 +75,10 @@ std::optional<std::string> includedPath(const Directive& directive, const Source
 bool looksLikePromela(std::string_view text) {
   const std::string bare = withoutComments(text);
   for (std::string_view rest = bare; !rest.empty();) {
+    if (rest[0] == '"') {
+      rest.remove_prefix(endOfQuote(rest, 0).value_or(1));
+      continue;
+    }
     const std::string_view word = rest.substr(0, input::leadingWord(rest));
     const bool follows = rest.data() != bare.data() && rest.data()[-1] == '#';
     rest.remove_prefix(std::max<size_t>(1, word.size()));

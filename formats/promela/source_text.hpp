@@ -8,6 +8,9 @@
 // What can be said of a Promela file before its macros are expanded.
 namespace pidmc::promela {
 
+/// Stands for a quote without its partner, which the preprocessor would refuse even where it is skipped.
+constexpr std::string_view kLoneQuote = "`";
+
 /// With a space for each byte of a comment, and `$` for a quote that has no partner, so that offsets hold. A
 /// comment that takes a directive to another line ends that line with a backslash. `unclosed` is set to the
 /// start of a comment that never ends.

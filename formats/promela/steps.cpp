@@ -228,6 +228,10 @@ class StepWriter {
     }
     if (statement.kind == Node::Kind::Assign && !analysis_.isDeadStore(self.family->proctype, node))
       assign(statement.terms[0], statement.terms[1], self);
+    for (const Term& shown : statement.terms) {
+      if (statement.kind == Node::Kind::Print && shown.mayFail())
+        assign({Term::Kind::Discard, shown.at}, shown, self);
+    }
     if (statement.kind == Node::Kind::Assert) check(terms_.truth(statement.terms[0], self));
     if (statement.kind == Node::Kind::Run) effects_.run(statement, self);
     if (statement.kind != Node::Kind::End) return proceed(point, node, self);

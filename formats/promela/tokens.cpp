@@ -15,7 +15,7 @@ size_t quotedLength(std::string_view text) {
 
 Value characterIn(std::string_view quoted) {
   if (quoted[1] != '\\') return static_cast<unsigned char>(quoted[1]);
-  const size_t known = std::string_view("nrtf0").find(quoted[2]);
+  const size_t known = std::string_view("nrtf").find(quoted[2]);
   return known == std::string_view::npos ? quoted[2] : "\n\r\t\f"[known];
 }
 

@@ -45,7 +45,7 @@ TEST(EveryThread, VerdictsAgreeWithBruteForceOnTheUnreducedGraph) {
     EXPECT_GE(seen[name], 8) << name;
 }
 
-TEST(ThreadsOfFollowing, TheCheckFitsLittleMemoryAndResumesFromAnyStop) {
+TEST(EveryThread, TheCheckFitsLittleMemoryAndResumesFromAnyStop) {
   const std::string starving = "forall c in Client: G F (c@critical && c.before == null)";
   const Job job = withFormula(withFormula(exampleJob("mcs", "N=4"), Property::Kind::Ltl, starving),
                               Property::Kind::Ltl, "forall c in Client: G (c@want -> F c@critical)");
@@ -56,11 +56,12 @@ TEST(ThreadsOfFollowing, TheCheckFitsLittleMemoryAndResumesFromAnyStop) {
   const std::string store = scratch.fresh();
   RunSettings settings{{0, 2, 1}};
   int stops = 0;
+  // A fixed point starts again after a stop, so the time has to grow.
   settings.supervision.timeLimit = std::chrono::milliseconds(0);
   for (Outcome found = startRun(job, Reduction::Auto, store, settings); found != roomy; ++stops) {
     ASSERT_EQ(found.status, "stopped") << found;
     settings.supervision.start = Clock::now();
-    settings.supervision.timeLimit = std::chrono::milliseconds(10 + 5 * stops);
+    settings.supervision.timeLimit = std::chrono::milliseconds(10 << stops);
     found = resumeRun(store, settings);
   }
   EXPECT_GE(stops, 1);

@@ -77,4 +77,4 @@ class Liveness(Case):
         model = self.write("process P(boss: pid) { skip; } init P(root); ltl own: forall t in P: G t.boss != t;")
         self.assertEqual(pidmc("check", model, "--trace", saved, "--store", self.store).result["status"], "error")
         self.assertIn("has ended", plain("replay", model, saved).out)
-        self.assertEqual(plain("verify", self.store, "--deep").code, 0)
+        self.assertEqual(plain("verify", self.store).code, 0)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from benchmark import algorithms, peers
+from benchmark import algorithms, peers, promela
 from harness import PIDMC, ROOT, Command, Run, example, mpirun, pidmc, require, run, tree_bytes
 
 ONE_CORE = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
@@ -29,8 +29,9 @@ def header(*titles: str) -> None:
 
 
 class Suites:
-    def __init__(self, nets: Path | None, folder: Path) -> None:
+    def __init__(self, nets: Path | None, beem: Path | None, folder: Path) -> None:
         self.nets = nets
+        self.beem = beem
         self.folder = folder
         self.store = folder / "store"
 
@@ -73,6 +74,40 @@ class Suites:
         header("time of", "first release", "now")
         for cells in algorithms.comparisons(self.folder, release):
             row(*cells)
+
+    def beem_model(self, name: str) -> Path:
+        require(self.beem is not None, "this suite needs --beem, a folder of BEEM's models as NAME.prom")
+        return Path(self.beem or "").resolve() / f"{name}.prom"
+
+    def promela(self) -> None:
+        """BEEM models against Spin without and with its partial-order reduction, and a lock that is folded."""
+        header("model", "Spin's states", "pidmc's", "Spin s", "Spin, reduced s", "pidmc s: 1 thread, 2", "speed-up")
+        ratios: list[tuple[float, float]] = []
+        for name in promela.BEEM:
+            model = self.beem_model(name)
+            whole, states = promela.sized_pan(model, self.folder, "-DNOREDUCE")
+            reduced, _ = promela.sized_pan(model, self.folder, name="reduced")
+            theirs, quicker, one, two = algorithms.fastest(
+                [whole, reduced, *(partial(self.start, model, "--threads", count) for count in (1, 2))], 2)
+            ratios.append((theirs.seconds / one.seconds, theirs.seconds / two.seconds))
+            row(name, f"{states:,}", f"{one.result['states']:,}", theirs.seconds, quicker.seconds,
+                f"{one.seconds:.2f}, {two.seconds:.2f}", "{:.2f}, {:.2f}".format(*ratios[-1]))
+        means = [statistics.geometric_mean(column) for column in zip(*ratios)]
+        print("\nGeometric mean of the speed-up: {:.2f} on one thread, {:.2f} on two\n".format(*means))
+        lock, sizes = ROOT / "examples" / "mcs.pml", ["-DN=6", "-DSAFETY_ONLY=1"]
+        spin, states = promela.sized_pan(lock, self.folder, *sizes)
+        theirs, ours = spin(), self.start(lock, *sizes, "--threads", 1, command="check")
+        header("model", "Spin's states, reduced", "pidmc's", "Spin s", "pidmc s", "speed-up")
+        row("mcs.pml N=6", f"{states:,}", f"{ours.result['states']:,}", theirs.seconds, ours.seconds,
+            theirs.seconds / ours.seconds)
+
+    def beyond(self) -> None:
+        """A BEEM model in 1G: Spin with -DCOLLAPSE, and pidmc killed once."""
+        model = self.beem_model(promela.TOO_LARGE_FOR_SPIN)
+        reached, finishes = promela.states_within(model, self.folder, 1024)
+        print(f"Spin {'finishes with' if finishes else 'runs out of memory at'} {reached:,} states\n")
+        done = self.killed_and_resumed(model, "--memory", "1G", after=35)
+        self.large_run(promela.TOO_LARGE_FOR_SPIN, done, done.result["states"], 1024)
 
     def peers(self) -> None:
         """Nets that fit in memory, against Spin and Rumur."""
