@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <optional>
 
 #include "logic/atoms.hpp"
@@ -22,6 +23,14 @@ struct Automaton {
   std::vector<Edge> edges;      ///< sorted
   std::vector<bool> recurrent;  ///< by state: whether it lies on an accepting cycle
 };
+
+/// An automaton's edges by the state at one of their ends, `&Edge::from` or `&Edge::to`.
+using EdgeLists = std::vector<std::vector<const Automaton::Edge*>>;
+inline EdgeLists edgesBy(uint32_t Automaton::Edge::*end, const Automaton& automaton) {
+  EdgeLists lists(std::bit_ceil(automaton.states));
+  for (const Automaton::Edge& edge : automaton.edges) lists[edge.*end].push_back(&edge);
+  return lists;
+}
 
 /// All of it as text, to name what has been worked out with it. Another translation of the same formula
 /// numbers the states otherwise, and so has another name.

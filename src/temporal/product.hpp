@@ -14,13 +14,8 @@ class Product {
       : graph_(graph),
         automaton_(automaton),
         shift_(bitsFor(automaton.states)),
-        leaving_(size_t{1} << shift_),
-        entering_(leaving_.size()) {
-    for (const Automaton::Edge& edge : automaton.edges) {
-      leaving_[edge.from].push_back(&edge);
-      entering_[edge.to].push_back(&edge);
-    }
-  }
+        leaving_(edgesBy(&Automaton::Edge::from, automaton)),
+        entering_(edgesBy(&Automaton::Edge::to, automaton)) {}
 
   uint64_t size() const { return graph_.size() << shift_; }
   uint64_t nodeOf(uint64_t state, uint32_t phase) const { return state << shift_ | phase; }
@@ -148,7 +143,7 @@ class Product {
   const Graph& graph_;
   const Automaton& automaton_;
   unsigned shift_;
-  std::vector<std::vector<const Automaton::Edge*>> leaving_, entering_;
+  EdgeLists leaving_, entering_;
 };
 
 }  // namespace pidmc

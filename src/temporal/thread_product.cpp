@@ -22,13 +22,8 @@ ThreadProduct::ThreadProduct(const NotedGraph& graph, const NoteLayout::Section*
       tupleCount_(section != nullptr ? section->tuples.count(mostPids) : 1),
       slots_(tupleCount_ + (followsThreads_ ? 1 : 0)),
       shift_(bitsFor(automaton.states)),
-      leaving_(size_t{1} << shift_),
-      entering_(leaving_.size()) {
-  for (const Automaton::Edge& edge : automaton.edges) {
-    leaving_[edge.from].push_back(&edge);
-    entering_[edge.to].push_back(&edge);
-  }
-}
+      leaving_(edgesBy(&Automaton::Edge::from, automaton)),
+      entering_(edgesBy(&Automaton::Edge::to, automaton)) {}
 
 bool ThreadProduct::permits(const Automaton::Edge& move, const View& view,
                             const Tuples::Digits& tuple) const {

@@ -97,7 +97,7 @@ class ThreadProduct {
   const bool followsThreads_;
   const uint64_t tupleCount_, slots_;  ///< the slot after the tuples is for waiting
   const unsigned shift_;
-  std::vector<std::vector<const Automaton::Edge*>> leaving_, entering_;
+  EdgeLists leaving_, entering_;
 };
 
 }  // namespace pidmc

@@ -95,7 +95,7 @@ class Suites:
         means = [statistics.geometric_mean(column) for column in zip(*ratios)]
         print("\nGeometric mean of the speed-up: {:.2f} on one thread, {:.2f} on two\n".format(*means))
         lock, sizes = ROOT / "examples" / "mcs.pml", ["-DN=6", "-DSAFETY_ONLY=1"]
-        spin, states = promela.sized_pan(lock, self.folder, *sizes)
+        spin, states = promela.sized_pan(lock, self.folder, macros=sizes)
         theirs, ours = spin(), self.start(lock, *sizes, "--threads", 1, command="check")
         header("model", "Spin's states, reduced", "pidmc's", "Spin s", "pidmc s", "speed-up")
         row("mcs.pml N=6", f"{states:,}", f"{ours.result['states']:,}", theirs.seconds, ours.seconds,
@@ -104,9 +104,10 @@ class Suites:
     def beyond(self) -> None:
         """A BEEM model in 1G: Spin with -DCOLLAPSE, and pidmc killed once."""
         model = self.beem_model(promela.TOO_LARGE_FOR_SPIN)
-        reached, finishes = promela.states_within(model, self.folder, 1024)
-        print(f"Spin {'finishes with' if finishes else 'runs out of memory at'} {reached:,} states\n")
-        done = self.killed_and_resumed(model, "--memory", "1G", after=35)
+        for search in ("-DSC", "-DBFS"):
+            reached, finishes = promela.states_within(model, self.folder, 1024, search)
+            print(f"Spin {search} {'finishes with' if finishes else 'runs out of memory at'} {reached:,} states\n")
+        done = self.killed_and_resumed(model, "--memory", "1G", "--checkpoint-every", "5s", after=15)
         self.large_run(promela.TOO_LARGE_FOR_SPIN, done, done.result["states"], 1024)
 
     def peers(self) -> None:
