@@ -73,7 +73,8 @@ class Writer:
 
     def formulas(self):
         forms = ["[] <> {0}", "<> [] {0}", "[] ({0} -> <> {1})", "{0} U {1}", "<> {0}", "[] ({0} || {1})"]
-        return "".join(f"ltl f{index} {{ {self.pick(*forms).format(self.atom(), self.atom())} }}\n" for index in range(3))
+        return "".join(f"ltl f{index} {{ {self.pick(*forms).format(self.atom(), self.atom())} }}\n"
+                       for index in range(3))
 
 
 class AnyModel(Writer):
@@ -91,7 +92,8 @@ class AnyModel(Writer):
     def test(self):
         return self.pick(lambda: f"{self.variable()} {self.pick('==', '!=', '<', '>=')} {self.pick('0', '1', '2')}",
                          lambda: f"{self.variable()} {self.pick('==', '!=', '<=')} {self.variable()}",
-                         self.variable, "!b", "skip", "len(q) < 2", lambda: self.pick("_nr_pr > 2", "q?[1, _]", "q??[_, 0]"))
+                         self.variable, "!b", "skip", "len(q) < 2",
+                         lambda: self.pick("_nr_pr > 2", "q?[1, _]", "q??[_, 0]"))
 
     def atom(self):
         return self.pick("(a == 0)", "(a != 1)", "b", "(!b)", "(len(q) == 0)", "(row[0] == 0)")
@@ -108,7 +110,8 @@ class AnyModel(Writer):
 
     def plain(self):
         return self.pick(lambda: f"{self.variable()} = {self.value()}", lambda: f"{self.variable()} = {self.value()}",
-                         lambda: f"{self.variable()} = {self.value()}", "skip", lambda: f"c = {self.pick('meet', 'one')}",
+                         lambda: f"{self.variable()} = {self.value()}", "skip",
+                         lambda: f"c = {self.pick('meet', 'one')}",
                          lambda: f"assert({self.test()} || {self.test()})" if self.asserts else "skip",
                          lambda: self.pick("select(v : 0 .. 1)", "select(w : 0 .. a)", "for (v : 1 .. 2) { b = 1 - b }",
                                            "swap(v, a)", 'printf("%d", v)'))
@@ -140,7 +143,8 @@ class SymmetricModel(Writer):
         return self.pick("0", "1") if self.chance(0.04) else "_pid"
 
     def test(self):
-        return self.pick(lambda: f"{self.number()} {self.pick('==', '!=')} {self.number()}", "flag[_pid]", "busy", "!busy",
+        return self.pick(lambda: f"{self.number()} {self.pick('==', '!=')} {self.number()}", "flag[_pid]", "busy",
+                         "!busy",
                          "owner != NONE && flag[owner]", "owner == NONE", "len(line) == 0", "line?[eval(_pid)]")
 
     def atom(self):

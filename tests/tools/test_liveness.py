@@ -32,7 +32,8 @@ class Liveness(Case):
             for command in (["spin", "-a", "twin.pml"], ["cc", "-w", "-DNOREDUCE", "-o", "pan", "pan.c"]):
                 self.assertEqual(run(command, cwd=self.folder).code, 0)
             for fairness, flags in [("fair process P;", ["-f"]), ("", [])]:
-                model = self.write(f"{SHARED[0]} process P() {{ var mine: 0..2; loop {{ skip; {ours} }} }} init P() * N;"
+                model = self.write(f"{SHARED[0]} process P() {{ var mine: 0..2; loop {{ skip; {ours} }} }}"
+                                   "init P() * N;"
                                    f"{fairness} ltl served: forall p in P: G (p@want -> F p@critical);")
                 holds = "errors: 0" in run(["./pan", "-a", "-m100000", *flags], cwd=self.folder).out
                 self.assertEqual(pidmc("check", model).code, 0 if holds else 1, (name, fairness))

@@ -24,14 +24,18 @@ class Promela(Case):
 
     def test_the_store_holds_what_is_included(self):
         (self.folder / "source/parts").mkdir(parents=True)
-        self.write('#ifndef SIZES\n#define SIZES\n#include "../model.pml"\n#define N 50\n#endif\n', "source/parts/sizes.h")
-        self.write('#include "sizes.h"\ninline count(v) {\n  v = (v + 1) % N; assert(v != 40)\n}\n', "source/parts/count.h")
-        model = self.write('#ifndef MODEL\n#define MODEL\n#include "parts/count.h"\n#if 0\n#include "absent.h"\n#endif\n'
+        self.write('#ifndef SIZES\n#define SIZES\n#include "../model.pml"\n#define N 50\n#endif\n',
+                   "source/parts/sizes.h")
+        self.write('#include "sizes.h"\ninline count(v) {\n  v = (v + 1) % N; assert(v != 40)\n}\n',
+                   "source/parts/count.h")
+        model = self.write('#ifndef MODEL\n#define MODEL\n#include "parts/count.h"\n'
+                           '#if 0\n#include "absent.h"\n#endif\n'
                            "byte x; init { do :: count(x) od }\n#endif\n", "source/model.pml")
         self.assertEqual(pidmc("check", model, "--store", self.store, "--max-depth", 5).code, 3)
         shutil.rmtree(self.folder / "source")
         last = pidmc("resume", self.store).result["properties"][1]["trace"][-1]
-        self.assertEqual((last["file"].rsplit("/")[-1], last["line"], last["statement"]), ("count.h", 3, "assert(x != 40)"))
+        self.assertEqual((last["file"].rsplit("/")[-1], last["line"], last["statement"]),
+                         ("count.h", 3, "assert(x != 40)"))
         self.assertEqual(plain("verify", self.store, "--deep").code, 0)
 
     def test_encodings_and_line_ends_change_nothing(self):
@@ -61,7 +65,8 @@ class Promela(Case):
         steps = pidmc("check", HANDOFF).result["properties"][1]["trace"]
         self.assertEqual("".join(step.get("printed", "") for step in steps), "job 1 is done\njob 2 is done\n")
         meeting = next(step for step in steps if len(step["statements"]) == 2)
-        self.assertEqual([(one["process"], one["thread"]) for one in meeting["statements"]], [("init", "0"), ("worker", "1")])
+        self.assertEqual([(one["process"], one["thread"]) for one in meeting["statements"]],
+                         [("init", "0"), ("worker", "1")])
         self.assertEqual(meeting["changed"], {"worker[1]:size": "1", "worker[1]:reply": "init#1:answers"})
 
     def test_folding_keeps_verdicts_and_says_what_prevents_it(self):
@@ -76,13 +81,15 @@ class Promela(Case):
                              ("chan own = [1] of { bit }; own!1", "channel")]:
             model = self.write("byte owner = 9, row[3]; bit flag; chan line = [3] of { byte };\n"
                                f"active [3] proctype P() {{ {body} }}", "model.pml")
-            self.assertRegex(pidmc("explore", model).err, f"model.pml:2: the processes of 'P' are not folded: .*({reason})")
+            self.assertRegex(pidmc("explore", model).err,
+                             f"model.pml:2: the processes of 'P' are not folded: .*({reason})")
 
     def test_a_claim_that_spin_makes_of_a_formula_gives_its_verdict(self):
         verdicts = set()
         for formula in ["[] <> p", "<> [] p", "[] (p -> <> q)", "p U q", "[] (p || !q)", "<> q"]:
             claim = run(["spin", "-f", f"!({formula})"]).out
-            model = self.write("#define p (x != 1)\n#define q (x == 2)\nbyte x; init { do :: x = (x + 1) % 3 :: x == 2 -> x = 2 od }\n"
+            model = self.write("#define p (x != 1)\n#define q (x == 2)\n"
+                               "byte x; init { do :: x = (x + 1) % 3 :: x == 2 -> x = 2 od }\n"
                                f"{claim} ltl same {{ {formula} }}", "model.pml")
             found = {entry["name"]: entry["verdict"] for entry in pidmc("check", model).result["properties"]}
             self.assertEqual(found["never"], found["same"], formula)
@@ -91,13 +98,15 @@ class Promela(Case):
 
     def test_stored_states_are_shown_in_the_words_of_the_model(self):
         pidmc("explore", MCS, "-DN=3", "--store", self.store)
-        rows = plain("dump", self.store, "--format", "jsonl", "--where", "inside == 1 && client[0]@want").out.splitlines()
+        rows = plain("dump", self.store, "--format", "jsonl", "--where",
+                     "inside == 1 && client[0]@want").out.splitlines()
         self.assertTrue(rows)
         for state in map(json.loads, rows):
             self.assertEqual((state["variables"]["inside"], state["processes"]["0"]["labels"]), (1, ["want"]))
             self.assertIn(state["variables"]["tail"], (1, 2))
         self.assertIn("tells apart", plain("dump", self.store, "--where", "tail == 2").err)
-        self.assertEqual(plain("dump", self.store, "--format", "csv").out.splitlines()[0], "depth,tail,next,inside,locked,processes")
+        self.assertEqual(plain("dump", self.store, "--format", "csv").out.splitlines()[0],
+                         "depth,tail,next,inside,locked,processes")
         for command in (["dump", "--format", "dot"], ["dump", "--format", "trees"], ["report"], ["info"]):
             self.assertEqual(plain(command[0], self.store, *command[1:]).code, 0, command)
 

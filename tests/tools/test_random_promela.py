@@ -52,10 +52,12 @@ class RandomModels(Case):
             return without_counts(writer.text()) + writer.formulas()
         verdicts = set()
         for seed, model, spin in self.small_models(4, write):
-            found = spin.cycles({name + flag: ["-a", "-N", name, *flag.split()] for name in spin.formulas for flag in ("", " -f")})
+            found = spin.cycles({name + flag: ["-a", "-N", name, *flag.split()] for name in spin.formulas
+                                 for flag in ("", " -f")})
             verdicts.update(found.values())
             self.compare(seed, model, Answers(None, {name: found[name] for name in spin.formulas if name in found}))
-            self.compare(seed, model, Answers(None, {name[:-3]: found[name] for name in found if name.endswith("-f")}), "--weak-fairness")
+            self.compare(seed, model, Answers(None, {name[:-3]: found[name] for name in found if name.endswith("-f")}),
+                         "--weak-fairness")
         self.assertEqual(verdicts, {True, False})
 
     def test_acceptance_and_progress(self):
