@@ -40,7 +40,8 @@ class RandomModels(Case):
 
     def test_states_assertions_and_end_states(self):
         verdicts = set()
-        for seed, model, spin in self.small_models(10, lambda seed: (SymmetricModel if seed % 4 == 0 else AnyModel)(seed).text()):
+        models = self.small_models(10, lambda seed: (SymmetricModel if seed % 4 == 0 else AnyModel)(seed).text())
+        for seed, model, spin in models:
             theirs = spin.safety()
             verdicts.update(theirs.verdicts.items())
             self.compare(seed, model, theirs)
