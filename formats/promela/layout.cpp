@@ -42,7 +42,8 @@ Layout::Layout(const Analysis& known, const Folding& folding, Net& net)
   addTypes();
   uint64_t scalars = 0;
   const auto addVariable = [&](const std::string& name, const Domain& type, Position at) {
-    if ((scalars += std::min(type.traits().scalars, kMostScalarsInState + 1)) > kMostScalarsInState)
+    scalars += std::min(type.traits().scalars, kMostScalarsInState + 1);
+    if (scalars > kMostScalarsInState)
       throw Mistake{at, fmt::format("with this, a state passes the limit of {} values", kMostScalarsInState)};
     net.variables.push_back({name, type, blankOf(type), at});
     return static_cast<uint32_t>(net.variables.size() - 1);

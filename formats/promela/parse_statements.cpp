@@ -250,7 +250,8 @@ Parser::Piece Parser::call(const Term* result) {
     }
     written[first].startsLine = token.startsLine;
     written[first].followsSpace = token.followsSpace;
-    if ((expandedTokens_ += written.size() - first) > kMostExpandedTokens)
+    expandedTokens_ += written.size() - first;
+    if (expandedTokens_ > kMostExpandedTokens)
       throw Mistake{called.at, "the inlines of this model expand to too much"};
   }
   const Setting outer = setting_;

@@ -95,6 +95,7 @@ std::vector<Property> ownProperties(Terms& terms, bool asksForProgress) {
   };
   add("never_stuck", Property::Kind::Invariant, {}, [&] {
     std::vector<Expr> waiting;
+    waiting.reserve(terms.layout.families.size());
     for (const Family& family : terms.layout.families) {
       waiting.push_back(terms.someProcess(family, [&](const Self& one) {
         return terms.standsAt(

@@ -19,6 +19,7 @@ TraceJudge::TraceJudge(const ConcreteRun& run, const Property* property, Claim c
     for (const Expr* atom : stateParts(property->formula)) truths_.try_emplace(atom);
     fairness_.emplace(run.net());
     std::vector<Domain> types;
+    types.reserve(property->followed.size());
     for (const Followed& variable : property->followed) types.push_back(variable.type);
     if (!types.empty()) marker_.emplace(run.net(), relations, types, Interrupt::never());
     tuple_.resize(types.size());
