@@ -54,9 +54,9 @@ void readDocument(const Json& document, TraceFile& file) {
   if (document.contains("final")) file.job.finalMarking = document.at("final").get<std::string>();
   file.job.weakFairness = document.value("weak_fairness", false);
   file.job.nonProgress = document.value("non_progress", false);
-  const auto* reduction = std::ranges::find(kReductionNames, document.value("reduction", "auto"));
-  if (reduction == kReductionNames.end()) throw std::invalid_argument("there is no such reduction");
-  file.job.reduction = static_cast<Reduction>(reduction - kReductionNames.begin());
+  const std::optional<Reduction> reduction = reductionWithName(document.value("reduction", "auto"));
+  if (!reduction) throw std::invalid_argument("there is no such reduction");
+  file.job.reduction = *reduction;
   for (const Json& formula : document.value("read_with", Json::array_t())) readProperty(formula, file);
   file.propertyName.clear();
   file.job.reading = document.value("reading", 0U);

@@ -34,6 +34,16 @@ class Body {
   }
   /// Writes `round` in a loop that goes on while the condition holds.
   void repeat(Expr condition, FunctionRef<void()> round);
+  /// Writes `each` for every case that holds, each on a branch of its own.
+  template <class Thing, class Each>
+  void forkCases(std::vector<Case<Thing>> cases, const std::string& name, const Each& each) {
+    const std::vector<Label> branches = fork(cases.size(), name);
+    for (size_t index = 0; index < cases.size(); ++index) {
+      bind(branches[index]);
+      await(std::move(cases[index].condition));
+      each(cases[index].thing);
+    }
+  }
   /// Writes `each` for the first case that holds; `failure` is evaluated if none does.
   template <class Thing, class Each>
   void forCase(const std::vector<Case<Thing>>& cases, const Expr& failure, const Each& each) {

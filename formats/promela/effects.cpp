@@ -152,12 +152,9 @@ void Effects::runIn(const Family& family, const Node& node, const Self& self) {
   }
   if (const Place number = terms_.frame(born).field(Family::kNumber); family.numbers.empty())
     body_.assign(number, Integer::in(processes).fitted(number.type, node.at));
-  const Proctype& callee = program_.proctypes[node.proctype];
   const Term* argument = node.terms.data();
-  for (uint32_t index = 0; index < callee.parameters; ++index) {
-    for (const Term& parameter : program_.scalarsOf({Term::Kind::Variable, node.at, callee.locals[index]}))
-      assign(parameter, born, terms_.valueFor(layout_.slots[parameter.declaration()], *argument++, self));
-  }
+  for (const Term& parameter : program_.parametersOf(node))
+    assign(parameter, born, terms_.valueFor(layout_.slots[parameter.declaration()], *argument++, self));
   count(processes, 1);
   startProcess(born, true);
   if (node.result)

@@ -106,15 +106,11 @@ void Flows::noteStatement(const Node& node) {
     return flow(node.terms[1], memberOf(node.terms[0]));
   }
   if (node.kind == Node::Kind::Run) {
-    const Proctype& callee = program_.proctypes[node.proctype];
     const Term* argument = node.terms.data();
-    for (uint32_t index = 0; index < callee.parameters; ++index) {
-      for (const Term& parameter :
-           program_.scalarsOf({Term::Kind::Variable, node.at, callee.locals[index]})) {
-        locate(parameter);
-        assigned_.insert(parameter.declaration());
-        flow(*argument++, memberOf(parameter));
-      }
+    for (const Term& parameter : program_.parametersOf(node)) {
+      locate(parameter);
+      assigned_.insert(parameter.declaration());
+      flow(*argument++, memberOf(parameter));
     }
     if (node.result) flow(*node.result, firstOfProctypes_ + node.proctype);
     return;

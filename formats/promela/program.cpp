@@ -31,6 +31,15 @@ std::vector<Term> Program::scalarsOf(const Term& reference) const {
   return scalars;
 }
 
+std::vector<Term> Program::parametersOf(const Node& run) const {
+  const Proctype& callee = proctypes[run.proctype];
+  std::vector<Term> scalars;
+  for (uint32_t index = 0; index < callee.parameters; ++index)
+    std::ranges::move(scalarsOf({Term::Kind::Variable, run.at, callee.locals[index]}),
+                      std::back_inserter(scalars));
+  return scalars;
+}
+
 std::vector<const Term*> Program::targetsOf(const Node& node) {
   std::vector<const Term*> targets;
   if (node.kind == Node::Kind::Assign) targets.push_back(node.terms.data());

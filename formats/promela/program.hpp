@@ -201,6 +201,8 @@ struct Program {
 
   /// A reference to each scalar in the referenced thing, in order.
   std::vector<Term> scalarsOf(const Term& reference) const;
+  /// Those of the parameters that a `run` gives its terms to.
+  std::vector<Term> parametersOf(const Node& run) const;
   bool isScalar(const Term& reference) const;
   /// The references that a statement assigns to.
   static std::vector<const Term*> targetsOf(const Node& node);

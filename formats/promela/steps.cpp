@@ -147,12 +147,9 @@ class StepWriter {
       if (Expr guard = terms_.guard(control, point, option, self, false); !guard.isConstant(0))
         options.push_back({std::move(guard), option});
     }
-    const std::vector<Body::Label> branches = body_.fork(options.size(), "option");
-    for (size_t index = 0; index < options.size(); ++index) {
-      body_.bind(branches[index]);
-      body_.await(std::move(options[index].condition));
-      body_.jump(labelOf({self.family, point, options[index].thing}));
-    }
+    body_.forkCases(std::move(options), "option", [&](uint32_t option) {
+      body_.jump(labelOf({self.family, point, option}));
+    });
   }
 
   void goOnOrRest(uint32_t point, const Self& self) {
@@ -297,12 +294,9 @@ class StepWriter {
         if (Expr accepts = terms_.accepts(receiver, other, send, site, self); !accepts.isConstant(0))
           takers.push_back({std::move(accepts), receiver});
       }
-      const std::vector<Body::Label> branches = body_.fork(takers.size(), "receive");
-      for (size_t taker = 0; taker < takers.size(); ++taker) {
-        body_.bind(branches[taker]);
-        body_.await(std::move(takers[taker].condition));
-        shakeHands(point, node, self, takers[taker].thing, other, site);
-      }
+      body_.forkCases(std::move(takers), "receive", [&](const Terms::Receiver& taker) {
+        shakeHands(point, node, self, taker, other, site);
+      });
     }
   }
 

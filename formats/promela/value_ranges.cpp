@@ -71,12 +71,8 @@ void ValueRanges::note(const Node& node) {
   const Program& program = analysis_.program;
   if (node.kind == Node::Kind::Assign) store(node.terms[0], of(node.terms[1]));
   if (node.kind == Node::Kind::Run) {
-    const Proctype& callee = program.proctypes[node.proctype];
     const Term* argument = node.terms.data();
-    for (uint32_t index = 0; index < callee.parameters; ++index) {
-      for (const Term& parameter : program.scalarsOf({Term::Kind::Variable, node.at, callee.locals[index]}))
-        store(parameter, of(*argument++));
-    }
+    for (const Term& parameter : program.parametersOf(node)) store(parameter, of(*argument++));
     if (node.result) store(*node.result, numbers_[node.proctype]);
   }
   if (node.kind != Node::Kind::Send && node.kind != Node::Kind::Receive) return;

@@ -54,10 +54,10 @@ ModelBuilder& ModelBuilder::declare(const std::string& text) {
 }
 
 Reduction reductionNamed(const std::string& name) {
-  const auto* found = std::find(kReductionNames.begin(), kReductionNames.end(), name);
-  if (found == kReductionNames.end())
+  const auto found = reductionWithName(name);
+  if (!found)
     throw InputError("'" + name + "' is no reduction; use none, expanded, stripped, complete or auto");
-  return static_cast<Reduction>(found - kReductionNames.begin());
+  return *found;
 }
 
 Marking::Field publicField(const State& state, const Domain& domain, Value value) {

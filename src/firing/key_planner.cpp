@@ -332,21 +332,7 @@ std::vector<uint64_t> usualLabels(machine::Machine& machine) {
   return pays ? labels : std::vector<uint64_t>();
 }
 
-}  // namespace
-
-std::variant<KeyPlan, machine::Obstacle> planKeys(const Net& net, Reduction reduction, Relations kept) {
-  KeyPlan plan = KeyPlanner(net, reduction).run();
-  findLargestRoom(net, plan, reduction, kept);
-  try {
-    machine::Machine trial(net, plan, reduction, kept, machine::smallestRoom(net, plan), Interrupt::never());
-    plan.labels = usualLabels(trial);
-  } catch (const machine::Obstacle& obstacle) {
-    return obstacle;
-  }
-  return plan;
-}
-
-uint64_t requireFit(const Net& net, const KeyPlan& plan, Reduction reduction, Relations kept) {
+void requireShape(const Net& net, const KeyPlan& plan) {
   size_t numbers = net.variables.size();
   for (const Process& process : net.processes) numbers += process.locals.size();
   bool fits = plan.places.size() == net.places.size() && plan.labels.size() <= kMostLabels &&
@@ -364,15 +350,32 @@ uint64_t requireFit(const Net& net, const KeyPlan& plan, Reduction reduction, Re
       fits && plan.numbers.size() == numbers && std::ranges::all_of(plan.numbers, [](KeyPlan::Numbers guess) {
         return guess.bits >= 1 && guess.bits <= kMostNumberBits;
       });
+  if (!fits) throw KeyError("the plan of the keys does not fit the model");
+}
+
+}  // namespace
+
+std::variant<PlannedKeys, machine::Obstacle> planKeys(const Net& net, Reduction reduction, Relations kept) {
+  KeyPlan plan = KeyPlanner(net, reduction).run();
+  findLargestRoom(net, plan, reduction, kept);
   try {
-    if (fits)
-      return machine::Machine(net, plan, reduction, kept, machine::smallestRoom(net, plan),
-                              Interrupt::never())
-          .codeBytes();
+    machine::Machine trial(net, plan, reduction, kept, machine::smallestRoom(net, plan), Interrupt::never());
+    plan.labels = usualLabels(trial);
+    requireShape(net, plan);
+    return PlannedKeys{plan, trial.codeBytes()};
+  } catch (const machine::Obstacle& obstacle) {
+    return obstacle;
+  }
+}
+
+uint64_t requireFit(const Net& net, const KeyPlan& plan, Reduction reduction, Relations kept) {
+  requireShape(net, plan);
+  try {
+    return machine::Machine(net, plan, reduction, kept, machine::smallestRoom(net, plan), Interrupt::never())
+        .codeBytes();
   } catch (const machine::Obstacle& obstacle) {
     throw KeyError(std::string("the plan of the keys does not fit the model: ") + obstacle.what());
   }
-  throw KeyError("the plan of the keys does not fit the model");
 }
 
 std::vector<machine::Obstacle> obstaclesIn(const Net& net, const KeyPlan& plan, Reduction reduction,

@@ -38,8 +38,9 @@ StateSpace::StateSpace(const Net& net, Reduction reduction, Relations used)
   if (const auto* obstacle = std::get_if<machine::Obstacle>(&plan)) {
     slowPath_ = {obstacle->at, obstacle->what()};
   } else {
-    format_.plan = std::move(std::get<machine::KeyPlan>(plan));
-    codeBytes_ = requireFit(net, *format_.plan, reduction, format_.relations);
+    PlannedKeys& planned = std::get<PlannedKeys>(plan);
+    format_.plan = std::move(planned.plan);
+    codeBytes_ = planned.codeBytes;
   }
 }
 

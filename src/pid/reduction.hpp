@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <optional>
 #include <string_view>
 
 #include "model/analysis.hpp"
@@ -52,6 +54,12 @@ constexpr std::array<std::string_view, 5> kReductionNames = {"none", "expanded",
 
 inline std::string_view nameOf(Reduction reduction) {
   return kReductionNames[static_cast<size_t>(reduction)];
+}
+
+inline std::optional<Reduction> reductionWithName(std::string_view name) {
+  const auto* found = std::ranges::find(kReductionNames, name);
+  if (found == kReductionNames.end()) return std::nullopt;
+  return static_cast<Reduction>(found - kReductionNames.begin());
 }
 
 constexpr bool keepsInactiveAncestors(Reduction reduction) { return reduction <= Reduction::Expanded; }

@@ -151,8 +151,8 @@ void compareOn(const std::string& text, Reduction reduction, Dice& dice, Coverag
   const KeyScheme scheme(net, reduction, keptRelations(reduction, relationsIn(net)));
   if ((net.spawnsByPid || net.spawnsBySymmetricValue) && scheme.siblings.formsRuns()) return;
   auto planned = planKeys(net, reduction, scheme.relations);
-  auto* plan = std::get_if<machine::KeyPlan>(&planned);
-  if (plan == nullptr) return;
+  if (!std::holds_alternative<PlannedKeys>(planned)) return;
+  machine::KeyPlan* const plan = &std::get<PlannedKeys>(planned).plan;
   dice.oneIn(2) ? setenv("PIDMC_PORTABLE", "1", 1) : unsetenv("PIDMC_PORTABLE");
   SideBySide(scheme, *plan, coverage).explore(limit);
   spoil(*plan, dice);

@@ -106,10 +106,7 @@ class Builder {
     command_
         .add_option_function<std::string>(
             "--reduction",
-            [&arguments](const std::string& name) {
-              arguments.reduction = static_cast<Reduction>(
-                  std::find(kReductionNames.begin(), kReductionNames.end(), name) - kReductionNames.begin());
-            },
+            [&arguments](const std::string& name) { arguments.reduction = reductionWithName(name).value(); },
             "How far states that differ in pids alone are folded (default: auto)")
         ->type_name("")
         ->check(CLI::IsMember(std::vector<std::string>(kReductionNames.begin(), kReductionNames.end())));
