@@ -1,44 +1,41 @@
 #pragma once
 
-#include "storage/index_builder.hpp"
+#include <functional>
+#include <span>
+
+#include "storage/log_page.hpp"
+#include "storage/rows.hpp"
 
 namespace pidmc::storage {
 
-/// Finds candidates among a stream of keys, and *strikes* them by zeroing their first word. Nearly all other
-/// keys are turned away by a small bitmap, the sieve.
+/// Finds ascending candidates among the keys of pages, and *strikes* them. Nearly all other keys are turned
+/// away by a bitmap, the sieve. Each block of candidates has a sieve of its own, and a page's keys ascend
+/// too, so however many candidates there are, the sieve in use stays in the processor's first cache.
 class CandidateJoin {
  public:
-  /// The candidates are `batch.first`. Uses up to `scratchWords` words of `batch.second`.
-  CandidateJoin(Workspace batch, size_t scratchWords, Crew& crew, const Poll& poll);
+  /// Is told the places in a page of the keys that were struck.
+  using Found = std::function<void(const Page& page, std::span<const uint32_t> rows)>;
 
-  /// Strikes the candidates that are in the page, and returns their number. Threads may call it at the same
+  /// The candidates are `batch.first`.
+  explicit CandidateJoin(Workspace batch);
+
+  /// Returns the number of candidates in the page, which has their width. Threads may call it at the same
   /// time for different pages.
-  size_t strike(const Page& page) const;
+  size_t strike(const Page& page, const Found& found) const;
+
+  /// Closes the gaps that struck candidates leave, which ends the join. Returns the number that is left.
+  size_t dropStruck();
 
  private:
-  /// A candidate's index plus 1 in the low bits, and bits of its hash in the others.
-  using Slot __attribute__((may_alias)) = uint32_t;
-
-  template <class Target, class Fill>
-  void forEachHash(const Target& target, const Fill& fill, const Poll& poll) const;
   template <class Width>
-  size_t strikeStretch(const uint64_t* rows, size_t count, Width width) const;
-  template <class Width>
-  bool strikeRow(const uint64_t* row, Width width, uint64_t hash, size_t slot) const;
-
-  uint32_t tagOf(uint64_t hash) const { return static_cast<uint32_t>(hash) & ~indexMask_; }
-  size_t after(size_t slot) const { return slot + 1 == slotCount_ ? 0 : slot + 1; }
-  size_t firstWithTag(size_t slot, uint64_t hash) const;
-  uint64_t* candidateIn(size_t slot) const;
+  size_t strikeStretch(const uint64_t* rows, uint32_t begin, uint32_t end, Width width,
+                       uint32_t* struck) const;
 
   Workspace batch_;
-  size_t slotCount_, sieveWords_;
-  uint32_t indexMask_;
+  size_t blocks_;
+  std::vector<uint64_t> ownScratch_;  ///< where the batch is too small to have the room
   uint64_t* sieve_;
-  Slot* slots_;
+  uint8_t* struck_;  ///< by candidate
 };
-
-/// Closes the gaps that struck rows leave in `batch.first`, and returns the number of rows left.
-size_t dropStruck(Workspace batch);
 
 }  // namespace pidmc::storage

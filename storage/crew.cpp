@@ -1,5 +1,9 @@
 #include "storage/crew.hpp"
 
+#include <algorithm>
+
+#include "storage/occupancy.hpp"
+
 namespace pidmc::storage {
 namespace {
 
@@ -27,11 +31,15 @@ void Crew::run(const std::function<void(size_t)>& job) {
   ++jobNumber_;
   jobNumber_.notify_all();
   perform(0);
-  for (uint32_t busy = 0; (busy = busy_.load()) != 0;) awaitChange(busy_, busy);
+  if (size_ > 1) {
+    const Occupancy::Waiting waiting;
+    for (uint32_t busy = 0; (busy = busy_.load()) != 0;) awaitChange(busy_, busy);
+  }
   if (failing_.exchange(false)) std::rethrow_exception(failure_);
 }
 
 void Crew::forEach(size_t count, const std::function<void(size_t, size_t)>& task) {
+  if (count == 0) return;
   if (count == 1) return task(0, 0);
   std::atomic<size_t> next = 0;
   run([&](size_t member) {
@@ -39,11 +47,25 @@ void Crew::forEach(size_t count, const std::function<void(size_t, size_t)>& task
   });
 }
 
+std::vector<uint64_t> Crew::cut(uint64_t total, uint64_t smallest, uint64_t largest) const {
+  std::vector<uint64_t> cuts{0};
+  while (cuts.back() < total) {
+    const uint64_t left = total - cuts.back();
+    const uint64_t size =
+        std::clamp<uint64_t>(size_ == 1 ? left : std::max(smallest, left / (2 * size_)), 1, largest);
+    cuts.push_back(cuts.back() + (left <= std::min(largest, size + size / 2) ? left : size));
+  }
+  return cuts;
+}
+
 void Crew::serve(size_t member, uint32_t seen) {
   for (;; ++seen) {
     awaitChange(jobNumber_, seen);
     if (job_ == nullptr) return;
-    perform(member);
+    {
+      const Occupancy::Working working;
+      perform(member);
+    }
     if (--busy_ == 0) busy_.notify_one();
   }
 }

@@ -27,6 +27,9 @@ class Crew {
   /// Runs `task(member, index)` for every index below `count`.
   void forEach(size_t count, const std::function<void(size_t, size_t)>& task);
 
+  /// Cuts 0 to `total` into tasks that shrink towards the end, so that the members finish together.
+  std::vector<uint64_t> cut(uint64_t total, uint64_t smallest, uint64_t largest) const;
+
   /// Whether a member has thrown during the current job.
   bool failing() const { return failing_.load(std::memory_order_relaxed); }
 

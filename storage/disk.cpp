@@ -30,17 +30,17 @@ rocksdb::FileOptions plainFile() {
   return options;
 }
 
-std::string parentOf(const std::string& path) {
-  const size_t slash = path.rfind('/', path.find_last_not_of('/'));
-  return slash == std::string::npos ? "." : path.substr(0, std::max<size_t>(slash, 1));
-}
-
 }  // namespace
 
 const std::shared_ptr<rocksdb::FileSystem>& fileSystem() { return current(); }
 
 void setFileSystem(const std::shared_ptr<rocksdb::FileSystem>& replacement) {
   current() = guarded(replacement);
+}
+
+std::string parentOf(const std::string& path) {
+  const size_t slash = path.rfind('/', path.find_last_not_of('/'));
+  return slash == std::string::npos ? "." : path.substr(0, std::max<size_t>(slash, 1));
 }
 
 bool exists(const std::string& path) {
@@ -149,6 +149,10 @@ void InputFile::read(uint64_t offset, void* into, size_t size) const {
   if (readUpTo(offset, into, size) != size) throw DamagedFile(path_, "it is cut short");
 }
 
+void InputFile::prefetch(uint64_t offset, size_t size) const {
+  file_->Prefetch(offset, size, {}, nullptr).PermitUncheckedError();  // The read will say what is wrong.
+}
+
 AppendFile::AppendFile(std::string path, uint64_t size) : path_(std::move(path)) {
   if (size == 0) {
     check(current()->NewWritableFile(path_, plainFile(), &file_, nullptr), "create", path_);
@@ -166,6 +170,10 @@ AppendFile::~AppendFile() {
 }
 
 void AppendFile::append(std::string_view bytes) { check(file_->Append(bytes, {}, nullptr), "write", path_); }
+
+void AppendFile::startSync(uint64_t offset, uint64_t size) {
+  check(file_->RangeSync(offset, size, {}, nullptr), "write", path_);
+}
 
 void AppendFile::sync() { check(file_->Sync({}, nullptr), "sync", path_); }
 

@@ -23,6 +23,7 @@ const std::shared_ptr<rocksdb::FileSystem>& fileSystem();
 /// For tests that inject faults. No store may be open.
 void setFileSystem(const std::shared_ptr<rocksdb::FileSystem>& replacement);
 
+std::string parentOf(const std::string& path);
 bool exists(const std::string& path);
 bool isDirectory(const std::string& path);
 std::vector<std::string> listDirectory(const std::string& path);
@@ -55,6 +56,8 @@ class InputFile {
   /// Throws DamagedFile if the file ends before `offset + size`.
   void read(uint64_t offset, void* into, size_t size) const;
   size_t readUpTo(uint64_t offset, void* into, size_t size) const;
+  /// Has the disk start on bytes that will soon be read.
+  void prefetch(uint64_t offset, size_t size) const;
 
  private:
   std::string path_;
@@ -68,6 +71,8 @@ class AppendFile {
   ~AppendFile();
 
   void append(std::string_view bytes);
+  /// Has the disk start on these bytes, and does not wait for it.
+  void startSync(uint64_t offset, uint64_t size);
   void sync();
 
  private:

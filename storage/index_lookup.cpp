@@ -1,7 +1,5 @@
 #include "storage/index_lookup.hpp"
 
-#include "storage/candidate_join.hpp"
-#include "storage/key_sort.hpp"
 #include "storage/stopwatch.hpp"
 
 namespace pidmc::storage {
@@ -14,17 +12,18 @@ constexpr size_t kLookupsPerTask = 256;
 
 void IndexLookup::settle(Candidates& keys) {
   const Stopwatch watch;
-  const Workspace batch{keys.firstDoubtful(), keys.scratch.data(), keys.doubtful, keys.width};
-  // Neighbours in this order share blocks.
-  sortRows(batch.first, batch.second, batch.rows, batch.width, poll_, crew_);
+  const Workspace batch = keys.doubtfulBatch();
   crew_.forEach((batch.rows + kLookupsPerTask - 1) / kLookupsPerTask, [&](size_t /*member*/, size_t task) {
     poll_();
     const size_t begin = task * kLookupsPerTask;
     index_.value().strikeKnown(batch.first + begin * batch.width,
                                std::min(kLookupsPerTask, batch.rows - begin), batch.width);
   });
-  policy_.noteLookups(batch.rows, watch.seconds());
-  keys.doubtful = dropStruck(batch);
+  policy_.noteLookups(batch.rows, index_.value().runs(), watch.seconds());
+  keys.doubtful = 0;
+  for (const uint64_t* row = batch.first; row != batch.first + batch.rows * batch.width; row += batch.width) {
+    if (row[0] != 0) copyRow(batch.first + keys.doubtful++ * batch.width, row, batch.width);
+  }
   keys.clearOfDoubt();
 }
 

@@ -9,9 +9,8 @@
 
 namespace pidmc::storage {
 
-/// The last tier: asks RocksDB, which holds all that LogJoin has not scanned, so it leaves no doubt.
-///
-/// Its scratch is as large as the doubtful rows.
+/// The last tier: asks RocksDB, which holds all that LogJoin has not scanned, so it leaves no doubt. The keys
+/// ascend, so that neighbours share blocks, and keep their order.
 class IndexLookup final : public Tier {
  public:
   IndexLookup(const std::optional<VisitedIndex>& index, TierPolicy& policy, Crew& crew, const Poll& poll)

@@ -1,6 +1,7 @@
 #include "storage/key_sort.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstring>
 #include <utility>
@@ -19,6 +20,20 @@ constexpr unsigned kMostDigitBits = 10;
 
 struct Slice {
   size_t begin, count;
+};
+
+/// The first bits in which some rows differ.
+struct Digit {
+  Digit(size_t word, uint64_t differing, size_t rows) : word(word) {
+    const unsigned top = std::bit_width(differing);
+    const unsigned bits = std::min<unsigned>(
+        {kMostDigitBits, top - std::countr_zero(differing), static_cast<unsigned>(std::bit_width(rows))});
+    shift = top - bits;
+    buckets = size_t{1} << bits;
+  }
+  size_t operator()(const uint64_t* row) const { return row[word] >> shift & (buckets - 1); }
+
+  size_t word, shift, buckets;
 };
 
 template <class Width>
@@ -54,11 +69,8 @@ struct Sorter {
     }
     if (differing == 0) return;
 
-    const unsigned top = std::bit_width(differing);
-    const unsigned bits = std::min<unsigned>({kMostDigitBits, top - std::countr_zero(differing),
-                                              static_cast<unsigned>(std::bit_width(slice.count))});
-    const size_t buckets = size_t{1} << bits;
-    const auto digit = [&](const uint64_t* row) { return row[word] >> (top - bits) & (buckets - 1); };
+    const Digit digit(word, differing, slice.count);
+    const size_t buckets = digit.buckets;
     uint32_t next[size_t{1} << kMostDigitBits];
     std::fill_n(next, buckets, 0);
     for (const uint64_t* row = begin; row != end; row += width) ++next[digit(row)];
@@ -72,6 +84,50 @@ struct Sorter {
     for (const uint64_t* row = begin; row != end; row += width)
       copyRow(target + next[digit(row)]++ * width, row, width);
     std::memcpy(begin, target, slice.count * width * sizeof(uint64_t));
+  }
+
+  /// The same, with each member counting and moving one block of the slice.
+  void partitionTogether(Slice slice, std::vector<Slice>& parts, Crew& crew) const {
+    const size_t blocks = std::min(2 * crew.size(), slice.count / kManyRows);
+    if (blocks < 2) return partition(slice, parts);
+    const auto startOf = [&](size_t block) { return (slice.begin + slice.count * block / blocks) * width; };
+    const auto forEachBlock = [&](const auto& work) {
+      crew.forEach(blocks, [&](size_t /*member*/, size_t block) {
+        poll();
+        work(block, rows + startOf(block), rows + startOf(block + 1));
+      });
+    };
+    std::atomic<uint64_t> differing = 0;
+    size_t word = 0;
+    for (; word < width; ++word) {
+      forEachBlock([&](size_t /*block*/, const uint64_t* row, const uint64_t* end) {
+        uint64_t bits = 0;
+        for (const uint64_t first = rows[startOf(0) + word]; row != end; row += width)
+          bits |= row[word] ^ first;
+        differing |= bits;
+      });
+      if (differing != 0) break;
+    }
+    if (differing == 0) return;
+
+    const Digit digit(word, differing, slice.count);
+    std::vector<std::array<uint32_t, size_t{1} << kMostDigitBits>> next(blocks);
+    forEachBlock([&, digit](size_t block, const uint64_t* row, const uint64_t* end) {
+      for (; row != end; row += width) ++next[block][digit(row)];
+    });
+    for (uint32_t bucket = 0, start = 0; bucket < digit.buckets; ++bucket) {
+      const uint32_t first = start;
+      for (auto& counts : next) start += std::exchange(counts[bucket], start);
+      if (start - first > kFewRows) parts.push_back({slice.begin + first, start - first});
+    }
+    forEachBlock([&, digit](size_t block, const uint64_t* row, const uint64_t* end) {
+      uint64_t* const target = scratch + startOf(0);
+      uint32_t* const counts = next[block].data();
+      for (; row != end; row += width) copyRow(target + counts[digit(row)]++ * width, row, width);
+    });
+    forEachBlock([&](size_t block, uint64_t* begin, const uint64_t* end) {
+      std::memcpy(begin, scratch + startOf(block), static_cast<size_t>(end - begin) * sizeof(uint64_t));
+    });
   }
 
   /// Small buckets are left for one pass of insertion sort, in which no row moves far.
@@ -102,10 +158,10 @@ void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, con
     const Sorter<decltype(fixed)> sorter{rows, scratch, fixed, poll};
     std::vector<Slice> parts{{0, count}};
     const auto larger = [](Slice left, Slice right) { return left.count > right.count; };
-    while (!parts.empty() && parts.front().count > count / crew.size()) {
+    while (!parts.empty() && parts.front().count > std::max(kManyRows / 2, count / 2 / crew.size())) {
       const Slice largest = parts.front();
       parts.erase(parts.begin());
-      sorter.partition(largest, parts);
+      sorter.partitionTogether(largest, parts, crew);
       std::sort(parts.begin(), parts.end(), larger);
     }
     // What lies between the parts is small buckets.

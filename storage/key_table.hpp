@@ -20,8 +20,11 @@ class KeyTable {
   size_t bytes() const { return memory_.bytes(); }
 
   /// Inserts at most kBatch rows, for which there must be room. Moves the new ones to the front of `rows`,
-  /// puts their hashes in `hashes`, and returns their number.
-  size_t insert(uint64_t* rows, size_t count, uint64_t* hashes);
+  /// and returns their number.
+  size_t insert(uint64_t* rows, size_t count);
+
+  /// The same for a table that is only ever used as a cache: a row has one slot, and evicts what is there.
+  size_t overwrite(uint64_t* rows, size_t count);
 
   /// Like insert(), but leaves the rows as they are and gives the slot of each.
   void place(const uint64_t* rows, size_t count, uint32_t* slots);
@@ -29,6 +32,13 @@ class KeyTable {
   /// Calls `found(index, slot)` for each of the rows that the table holds.
   template <class Found>
   void find(const uint64_t* rows, size_t count, const Found& found) const;
+
+  template <class Visit>
+  void forEach(const Visit& visit) const {
+    for (const uint64_t* row = memory_.data(); row != memory_.data() + slots_ * width_; row += width_) {
+      if (row[0] != 0) visit(row);
+    }
+  }
 
   void grow(size_t slots);
   void clear();
@@ -50,7 +60,8 @@ class KeyTable {
 
   /// Calls `visit(index, slot, width)` with the slot that holds each row, or the empty one where it belongs.
   template <class Visit>
-  void probe(const uint64_t* rows, size_t count, uint64_t* hashes, const Visit& visit) const {
+  void probe(const uint64_t* rows, size_t count, const Visit& visit) const {
+    uint64_t hashes[kBatch];
     withWidth(width_, [&](auto width) {
       const auto prefetch = [&](size_t index) {
         hashes[index] = hashRow(rows + index * width, width);
@@ -73,9 +84,8 @@ class KeyTable {
 
 template <class Found>
 void KeyTable::find(const uint64_t* rows, size_t count, const Found& found) const {
-  uint64_t hashes[kBatch];
   for (size_t done = 0; done < count; done += kBatch) {
-    probe(rows + done * width_, count - done < kBatch ? count - done : kBatch, hashes,
+    probe(rows + done * width_, count - done < kBatch ? count - done : kBatch,
           [&](size_t index, const uint64_t* slot, auto width) {
             if (slot[0] != 0) found(done + index, static_cast<size_t>(slot - memory_.data()) / width);
           });

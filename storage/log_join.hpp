@@ -1,40 +1,42 @@
 #pragma once
 
 #include "storage/candidate_join.hpp"
+#include "storage/log_map.hpp"
+#include "storage/log_reader.hpp"
 #include "storage/tier.hpp"
 #include "storage/tier_policy.hpp"
 
 namespace pidmc::storage {
 
-/// The third tier, known as delayed duplicate detection: compares a whole batch with the log, newest pages
-/// first, for as long as the policy says. If that is to the log's start, the keys that are left are fresh.
-///
-/// Its scratch is as large as the doubtful rows, and kSpareWords more.
+/// The third tier, known as delayed duplicate detection: compares an ascending batch with the pages of the
+/// log that may hold one of its keys, newest first, for as long as the policy says. If that is to the log's
+/// start, the keys that are left are fresh. They keep their order.
 class LogJoin final : public Tier {
  public:
-  static constexpr size_t kSpareWords = 64;
+  LogJoin(const LogReader& log, const LogMap& map, TierPolicy& policy, Crew& crew, const Poll& poll)
+      : map_(map), policy_(policy), reader_(log, crew, poll) {}
 
-  LogJoin(const LogReader& log, TierPolicy& policy, Crew& crew, const Poll& poll)
-      : log_(log), policy_(policy), crew_(crew), poll_(poll), pages_(crew.size()) {}
-
-  /// The next keys are compared with the log up to `history`, whose first `indexed` states RocksDB holds too.
-  void prepare(LogMark history, uint64_t indexed, double expectedNew) {
+  /// The next keys are compared with the log up to `history`, and with the page that is still open, if any.
+  void prepare(LogPoint history, const Page* open, TierPolicy::Scan scan) {
     unscanned_ = history;
-    scan_ = {history.states, indexed, expectedNew};
+    open_ = open;
+    scan_ = scan;
   }
+
+  /// Optional. It is called on any of the crew's threads.
+  CandidateJoin::Found found;
 
   uint64_t scannedStates() const { return scannedStates_; }
 
  private:
   void settle(Candidates& keys) override;
-  size_t strikeNext(const CandidateJoin& join, uint64_t states);
+  size_t strikeNext(const CandidateJoin& join, Workspace batch, size_t left, uint64_t cost);
 
-  const LogReader& log_;
+  const LogMap& map_;
   TierPolicy& policy_;
-  Crew& crew_;
-  const Poll& poll_;
-  std::vector<Page> pages_;  ///< one for each thread
-  LogMark unscanned_;
+  SpanReader reader_;
+  LogPoint unscanned_;
+  const Page* open_ = nullptr;
   TierPolicy::Scan scan_;
   uint64_t scannedStates_ = 0;
 };

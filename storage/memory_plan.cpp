@@ -13,14 +13,23 @@ namespace {
 /// Shares of the memory, in percent. Look-ups are sorted and seldom return to a block, so RocksDB's cache
 /// needs little more than its indexes. The filter gets most, as each key that it clears is spared the disk.
 /// The candidates' share is taken twice, the second time as scratch for sorting.
-constexpr size_t kCacheShare = 3, kFilterShare = 45, kCandidateShareInMemory = 10, kCandidateShareOnDisk = 12;
+constexpr size_t kCacheShare = 3, kFilterShare = 40;
+constexpr size_t kCandidateShareBesideTable = 10, kCandidateShareBesideFilter = 16, kCandidateShareAlone = 28;
 
-/// In memory a larger batch wins nothing. On disk it saves scans, but a join needs some of its
-/// 32 bits a slot for tags.
+/// With fewer bits for each state, a filter doubts a quarter of the new keys, and its memory does more good
+/// elsewhere.
+constexpr size_t kFewestFilterBits = 4;
+
+/// In memory a larger batch wins nothing. On disk it makes fewer spills, but sorts more slowly.
 constexpr size_t kMostCandidatesInMemory = size_t{1} << 22, kMostCandidatesOnDisk = size_t{1} << 26;
 
 /// On disk the table is for keys of the last few batches, so it stops growing with the memory when they do.
 constexpr size_t kSlotsPerCandidateOnDisk = 3;
+/// Until the log is read it is small, so that touching all its pages takes no time.
+constexpr size_t kFirstCacheBytes = size_t{8} << 20;
+
+/// Every search of a map passes all its extents, so more than a million would cost more than they save.
+constexpr size_t kLargestMapBytes = size_t{32} << 20;
 
 /// Small, so that a run of a few states touches few pages.
 constexpr size_t kFirstTableWords = 256;
@@ -57,7 +66,13 @@ size_t MemoryPlan::inletCacheBytes() const { return std::min(kInletCacheBytes, m
 
 size_t MemoryPlan::indexCacheBytes() const { return percent(memory_, kCacheShare); }
 
-void MemoryPlan::divide(uint64_t states, size_t width, bool leaveMemory) {
+size_t MemoryPlan::mapBytes(size_t memory) { return std::min(kLargestMapBytes, memory / 64); }
+
+bool MemoryPlan::isFilterOfUse(uint64_t states) const {
+  return states / 8 * kFewestFilterBits <= filterBytes;
+}
+
+void MemoryPlan::divide(uint64_t states, size_t width, Knowledge most) {
   const size_t rowBytes = width * sizeof(uint64_t);
   const auto require = [&](bool enough) {
     if (!enough) throw OutOfMemory("states of " + std::to_string(rowBytes) + " bytes");
@@ -71,24 +86,39 @@ void MemoryPlan::divide(uint64_t states, size_t width, bool leaveMemory) {
   size_t tableSlots = 0;
   const auto giveCandidates = [&](size_t share, size_t most) {
     next.candidates = std::min(percent(memory, share) / rowBytes, most);
-    const size_t taken = percent(memory, kCacheShare) + next.filterBytes + 2 * next.candidates * rowBytes;
+    // On disk there is also the spill's map, and the copy that is saved is as large as the map itself.
+    const size_t maps = mapBytes(memory_) * (next.knowledge == Knowledge::Table ? 1 : 3);
+    const size_t taken =
+        percent(memory, kCacheShare) + maps + next.filterBytes + 2 * next.candidates * rowBytes;
     tableSlots = (memory - std::min(memory, taken)) / rowBytes;
     // Two shards' worth is held back, since old and new tables exist side by side while they grow.
     next.largestSlots = tableSlots / (shards + 2);
   };
-  giveCandidates(kCandidateShareInMemory, kMostCandidatesInMemory);
-  next.firstSlots =
-      states / shards * 100 / (RecentKeys::kGrowAt - kRefillHeadroom) + kFirstTableWords / width + 1;
-  next.onDisk = onDisk || leaveMemory || next.firstSlots > next.largestSlots;
-  if (next.onDisk) {
-    if (!onDisk) next.filterBytes = percent(memory, kFilterShare);
-    giveCandidates(kCandidateShareOnDisk, kMostCandidatesOnDisk);
-    next.firstSlots = std::min(tableSlots, kSlotsPerCandidateOnDisk * next.candidates) / shards;
+  next.knowledge = most;
+  if (most == Knowledge::Table) {
+    giveCandidates(kCandidateShareBesideTable, kMostCandidatesInMemory);
+    next.firstSlots =
+        states / shards * 100 / (RecentKeys::kGrowAt - kRefillHeadroom) + kFirstTableWords / width + 1;
+    if (next.firstSlots > next.largestSlots) next.knowledge = Knowledge::Filter;
+  }
+  if (next.knowledge == Knowledge::Filter) {
+    if (knowledge != Knowledge::Filter) next.filterBytes = percent(memory, kFilterShare);
+    if (!next.isFilterOfUse(states)) next.knowledge = Knowledge::Nothing;
+  }
+  if (next.knowledge != Knowledge::Table) {
+    const bool hasFilter = next.knowledge == Knowledge::Filter;
+    if (!hasFilter) next.filterBytes = 0;
+    giveCandidates(hasFilter ? kCandidateShareBesideFilter : kCandidateShareAlone, kMostCandidatesOnDisk);
+    const size_t useful =
+        most == Knowledge::NotYet ? kFirstCacheBytes / rowBytes : kSlotsPerCandidateOnDisk * next.candidates;
+    next.firstSlots = std::min(tableSlots, useful) / shards + 1;
   }
   next.batch = batchRows(width);
   // Unless a few batches of every thread fit, the set would settle without ever getting further.
-  require(next.candidates >= 32 + 4 * threads_ * next.batch &&
-          percent(tableSlots / shards, RecentKeys::kFullAt) >= 4 + 2 * next.batch);
+  const bool fits = next.candidates >= 32 + 4 * threads_ * next.batch &&
+          percent(tableSlots / shards, RecentKeys::kFullAt) >= 4 + 2 * next.batch;
+  if (!fits && next.knowledge == Knowledge::Filter) return divide(states, width, Knowledge::Nothing);
+  require(fits);
   *this = next;
 }
 

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "storage/checksum.hpp"
+#include "storage/shared_pool.hpp"
 
 namespace pidmc::storage {
 namespace {
@@ -20,22 +21,29 @@ PagePool::PagePool(size_t bytes, std::string scratchDirectory)
   memory_ = MappedMemory(frames_ * kFrameBytes);
 }
 
-char* PagePool::takeFrame() {
+char* PagePool::takeUnusedFrame() {
   if (!freeFrames_.empty()) {
     char* frame = freeFrames_.back();
     freeFrames_.pop_back();
     return frame;
   }
-  if (framesUsed_ < frames_) return memory_.data<char>() + framesUsed_++ * kFrameBytes;
-  // Stored arrays are streamed and scratch arrays are used at random, so the stored ones make way first.
-  std::deque<Resident>& queue = stored_.size() > frames_ / 4 || scratch_.empty() ? stored_ : scratch_;
+  return framesUsed_ < frames_ ? memory_.data<char>() + framesUsed_++ * kFrameBytes : nullptr;
+}
+
+char* PagePool::evictOldest(std::deque<Resident>& queue) {
   const auto [owner, page] = queue.front();
   owner->writeBack(page);
   queue.pop_front();
-  return std::exchange(owner->pages_[page].frame, nullptr);
+  return std::atomic_ref(owner->pages_[page].frame).exchange(nullptr);
 }
 
-PagedBytes::PagedBytes(PagePool& pool) : pool_(pool), stored_(false) {}
+char* PagePool::takeFrame() {
+  if (char* const frame = takeUnusedFrame()) return frame;
+  // Stored arrays are streamed and scratch arrays are used at random, so the stored ones make way first.
+  return evictOldest(stored_.size() > frames_ / 4 || scratch_.empty() ? stored_ : scratch_);
+}
+
+PagedBytes::PagedBytes(PagePool& pool) : pool_(pool), stored_(false) { pool.scratchArrays_.insert(this); }
 
 PagedBytes::PagedBytes(PagePool& pool, std::string path, uint64_t seed, SavedArray saved)
     : pool_(pool), path_(std::move(path)), seed_(seed), stored_(true), opened_(std::move(saved)) {
@@ -49,6 +57,7 @@ PagedBytes::PagedBytes(PagePool& pool, std::string path, uint64_t seed, SavedArr
 }
 
 PagedBytes::~PagedBytes() {
+  pool_.scratchArrays_.erase(this);
   std::erase_if(stored_ ? pool_.stored_ : pool_.scratch_, [&](const PagePool::Resident& resident) {
     if (resident.owner == this) pool_.freeFrames_.push_back(pages_[resident.page].frame);
     return resident.owner == this;
@@ -56,10 +65,16 @@ PagedBytes::~PagedBytes() {
 }
 
 char* PagedBytes::fault(size_t page) {
+  if (pool_.shared_ != nullptr) return pool_.shared_->fault(*this, page);
   char* const frame = pool_.takeFrame();
-  if (pages_[page].onDisk) {
-    if (!input_) input_.emplace(path_);
-    input_->read(page * kStoredPageBytes, frame, kStoredPageBytes);
+  if (pages_[page].onDisk && !input_) input_.emplace(path_);
+  fill(frame, page, pages_[page].onDisk);
+  return adopt(frame, page);
+}
+
+void PagedBytes::fill(char* frame, size_t page, bool onDisk) const {
+  if (onDisk) {
+    input_.value().read(page * kStoredPageBytes, frame, kStoredPageBytes);
     const uint64_t sum = checksum(frame, kArrayPageBytes, seed_ + page);
     if (std::memcmp(frame + kArrayPageBytes, &sum, sizeof sum) != 0) {
       throw DamagedFile(path_, "page " + std::to_string(page) + " fails its checksum");
@@ -68,8 +83,12 @@ char* PagedBytes::fault(size_t page) {
     std::memset(frame, 0, kArrayPageBytes);
     if (page == opened_.bytes / kArrayPageBytes) opened_.tail.copy(frame, opened_.tail.size());
   }
+}
+
+char* PagedBytes::adopt(char* frame, size_t page) {
   (stored_ ? pool_.stored_ : pool_.scratch_).push_back({this, page});
-  return pages_[page].frame = frame;
+  std::atomic_ref(pages_[page].frame).store(frame, std::memory_order_release);
+  return frame;
 }
 
 void PagedBytes::writeBack(size_t page) {

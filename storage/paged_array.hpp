@@ -1,17 +1,20 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <deque>
 #include <optional>
+#include <set>
 
 #include "storage/disk.hpp"
 #include "storage/mapped_memory.hpp"
 
 // Arrays of any size within a fixed amount of memory. An array that fits in its pool never touches the disk
-// unless it is saved. None of this is thread-safe.
+// unless it is saved. None of this is thread-safe, but for what a SharedPool allows.
 namespace pidmc::storage {
 
 class PagedBytes;
+class SharedPool;
 
 /// Part of the store format. Large enough to stream well, and small enough for a manifest to hold a few.
 constexpr size_t kArrayPageBytes = size_t{1} << 16;
@@ -23,11 +26,15 @@ class PagePool {
 
  private:
   friend class PagedBytes;
+  friend class SharedPool;
   struct Resident {
     PagedBytes* owner;
     size_t page;
   };
 
+  /// Null if there is none.
+  char* takeUnusedFrame();
+  static char* evictOldest(std::deque<Resident>& queue);
   char* takeFrame();
 
   MappedMemory memory_;
@@ -36,6 +43,8 @@ class PagePool {
   std::deque<Resident> stored_, scratch_;  ///< oldest first
   std::string scratchDirectory_;
   uint64_t scratchFiles_ = 0;
+  std::set<const PagedBytes*> scratchArrays_;
+  SharedPool* shared_ = nullptr;
 };
 
 /// What a manifest needs to open an array again. The last, partial page is kept here rather than in the file,
@@ -65,12 +74,15 @@ class PagedBytes {
 
   /// The pointers last until the pool's next page fault.
   [[gnu::always_inline]] const char* read(uint64_t offset) {
-    const char* frame = pages_[offset / kArrayPageBytes].frame;
+    const char* frame =
+        std::atomic_ref(pages_[offset / kArrayPageBytes].frame).load(std::memory_order_acquire);
     return (frame != nullptr ? frame : fault(offset / kArrayPageBytes)) + offset % kArrayPageBytes;
   }
   [[gnu::always_inline]] char* write(uint64_t offset) {
     const char* at = read(offset);
-    pages_[offset / kArrayPageBytes].dirty = true;
+    if (const std::atomic_ref dirty(pages_[offset / kArrayPageBytes].dirty);
+        !dirty.load(std::memory_order_relaxed))
+      dirty.store(true, std::memory_order_relaxed);
     return const_cast<char*>(at);
   }
 
@@ -79,12 +91,15 @@ class PagedBytes {
 
  private:
   friend class PagePool;
+  friend class SharedPool;
   struct PageState {
     char* frame = nullptr;
     bool dirty = false, onDisk = false;
   };
 
   char* fault(size_t page);
+  void fill(char* frame, size_t page, bool onDisk) const;
+  char* adopt(char* frame, size_t page);
   void writeBack(size_t page);
 
   PagePool& pool_;
@@ -114,6 +129,12 @@ class PagedArray {
 
   [[gnu::always_inline]] Element operator[](uint64_t index) const {
     return *reinterpret_cast<const Element*>(bytes_->read(index * sizeof(Element)));
+  }
+  /// For an element that another thread may be changing.
+  [[gnu::always_inline]] Element load(uint64_t index) const {
+    return std::atomic_ref(
+               *reinterpret_cast<Element*>(const_cast<char*>(bytes_->read(index * sizeof(Element)))))
+        .load();
   }
   /// Use the reference before touching any other paged array.
   [[gnu::always_inline]] Element& modify(uint64_t index) {

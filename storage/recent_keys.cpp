@@ -11,13 +11,15 @@ constexpr size_t kSmallTableBytes = size_t{1} << 20;
 }  // namespace
 
 void RecentKeys::settle(Candidates& keys) {
-  PIDMC_INVARIANT(keys.fresh == 0 && keys.doubtful <= keys.scratch.size());
+  PIDMC_INVARIANT(keys.fresh == 0);
+  if (!shared_.holdsEverything) return void(keys.doubtful = table_.overwrite(keys.rows, keys.doubtful));
   PIDMC_INVARIANT(table_.size() + keys.doubtful < table_.slots());
-  keys.doubtful = table_.insert(keys.rows, keys.doubtful, keys.scratch.data());
-  if (shared_.holdsEverything) keys.clearOfDoubt();
+  keys.doubtful = table_.insert(keys.rows, keys.doubtful);
+  keys.clearOfDoubt();
 }
 
 bool RecentKeys::makeRoom(size_t count) {
+  if (!shared_.holdsEverything) return true;
   const size_t wanted = table_.size() + count;
   growFor(wanted, false);
   noteLoad(wanted);
@@ -27,8 +29,7 @@ bool RecentKeys::makeRoom(size_t count) {
 void RecentKeys::remember(uint64_t* rows, size_t count) {
   growFor(table_.size() + count, true);
   noteLoad(table_.size() + count);
-  uint64_t hashes[KeyTable::kBatch];
-  table_.insert(rows, count, hashes);
+  table_.insert(rows, count);
 }
 
 void RecentKeys::noteLoad(size_t keys) {

@@ -8,14 +8,14 @@
 
 namespace pidmc::storage {
 
-/// The first tier: one shard of an exact hash table. While it holds every state it grows, and settles every
-/// key. After that it has a fixed size, and knows only the keys since it was last emptied.
+/// The first tier: one shard of a hash table. While it holds every state it grows, and settles every key.
+/// After that it is a cache of a fixed size, in which each key takes the place of an older one.
 ///
-/// It takes at most KeyTable::kBatch keys, none fresh, and leaves the hash of each survivor in the scratch.
+/// It takes at most KeyTable::kBatch keys, none fresh.
 class RecentKeys final : public Tier {
  public:
   /// Loads, in percent. Linear probing slows down sharply past three quarters, so a table that cannot grow is
-  /// emptied when it is crowded, and the rest is room for the round that is under way.
+  /// given up when it is crowded, and the rest is room for the round that is under way.
   static constexpr size_t kGrowAt = 62, kCrowdedAt = 74, kFullAt = 82;
 
   /// What all shards have in common.

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
+#include <utility>
 
 // In memory, keys are rows of 64-bit words, padded with zeros to a common width. No key starts with a zero
 // word. Padding changes neither a key's order nor its hash.
@@ -50,6 +51,54 @@ inline bool ascendStrictly(const uint64_t* rows, size_t count, size_t width) {
   }
   return true;
 }
+
+/// The lowest and the highest of at least one row.
+inline std::pair<const uint64_t*, const uint64_t*> boundsOf(const uint64_t* rows, size_t count,
+                                                            size_t width) {
+  const uint64_t *low = rows, *high = rows + (count - 1) * width;
+  withWidth(width, [&](auto fixed) {
+    for (const uint64_t* row = rows; row != rows + count * fixed; row += fixed) {
+      if (lessRow(row, low, fixed)) low = row;
+      if (lessRow(high, row, fixed)) high = row;
+    }
+  });
+  return {low, high};
+}
+
+/// Drops the repeats from ascending rows, and returns the number that is left.
+inline size_t dropRepeats(uint64_t* rows, size_t count, size_t width) {
+  return withWidth(width, [&](auto fixed) {
+    size_t kept = count != 0 ? 1 : 0;
+    for (const uint64_t* row = rows + kept * fixed; row != rows + count * fixed; row += fixed) {
+      const bool differs = !equalRows(row, rows + (kept - 1) * fixed, fixed);
+      copyRow(rows + kept * fixed, row, fixed);
+      kept += differs;
+    }
+    return kept;
+  });
+}
+
+/// The number of the `count` ascending rows that are less than `key` in their first `words` words.
+template <class Width, class Words>
+size_t rowsBelow(const uint64_t* rows, size_t count, Width width, const uint64_t* key, Words words) {
+  if (count == 0) return 0;
+  size_t first = 0;
+  for (; count > 1; count -= count / 2)
+    first += lessRow(rows + (first + count / 2 - 1) * width, key, words) ? count / 2 : 0;
+  return first + (lessRow(rows + first * width, key, words) ? 1 : 0);
+}
+
+/// Rows, and as much room again for work on them.
+struct Workspace {
+  Workspace part(size_t begin, size_t end) const {
+    return {first + begin * width, second + begin * width, end - begin, width};
+  }
+
+  uint64_t* first;
+  uint64_t* second;
+  size_t rows;
+  size_t width;
+};
 
 __extension__ using Wide = unsigned __int128;
 

@@ -1,186 +1,153 @@
 #include "storage/state_log.hpp"
 
 #include <algorithm>
-#include <cstring>
 
-#include "storage/checksum.hpp"
-#include "storage/key_codec.hpp"
+#include "storage/occupancy.hpp"
 #include "storage/rows.hpp"
 
 namespace pidmc::storage {
 namespace {
 
-/// A decoded page fits the processor's first cache.
-constexpr size_t kPageWords = 4096;
 /// Below this, a header of its own would be a large part of what a batch takes.
 constexpr size_t kOwnPageFrom = 512;
-/// Enough to make the cost of a system call small.
-constexpr size_t kWriteBytes = size_t{1} << 17;
-/// Two varints of 64 bits. A word takes at most 9 bytes.
-constexpr size_t kMaxLayerBytes = 20;
-constexpr size_t kMaxPayloadBytes = kMaxKeyWords * 9 + kPageWords * kMaxLayerBytes;
+/// Enough to make the cost of a system call small, and few enough to be encoded within a cache.
+constexpr size_t kPagesPerWrite = 8;
+/// Several rounds of the search, so that the disk has time to bring them, or to take them.
+constexpr uint64_t kFrontierBytesAhead = uint64_t{1} << 20, kBytesWorthSyncing = uint64_t{4} << 20;
 
-static_assert(sizeof(PageHeader) == 48);
-
-std::string logPath(const std::string& shareDirectory) { return shareDirectory + "/states.log"; }
-
-size_t rowsPerPage(size_t width) { return std::max<size_t>(1, kPageWords / width); }
-
-uint32_t headerSum(const PageHeader& header, uint64_t seed) {
-  constexpr size_t kSkipped = sizeof header.headerSum;
-  return static_cast<uint32_t>(
-      checksum(reinterpret_cast<const char*>(&header) + kSkipped, sizeof header - kSkipped, seed));
+size_t rowsPerWrite(size_t width) {
+  return std::max<size_t>(1, kPagesPerWrite * rowsPerPage(1) / width / rowsPerPage(width)) *
+         rowsPerPage(width);
 }
 
-void putVarint(uint8_t*& out, uint64_t value) {
-  for (; value >= 0x80; value >>= 7) *out++ = static_cast<uint8_t>(value | 0x80);
-  *out++ = static_cast<uint8_t>(value);
-}
-
-bool getVarint(const uint8_t*& in, const uint8_t* end, uint64_t& value) {
-  value = 0;
-  for (unsigned shift = 0; in != end && shift < 64; shift += 7) {
-    value |= uint64_t{*in & 0x7FU} << shift;
-    if (*in++ < 0x80) return true;
+/// The result lasts until the thread's next call.
+EncodedPages& encode(const uint64_t* rows, size_t count, size_t width, uint64_t depth) {
+  thread_local EncodedPages pages;
+  pages.clear();
+  for (size_t done = 0; done < count; done += rowsPerPage(width)) {
+    const Page::Layer layer{depth, static_cast<uint32_t>(std::min(rowsPerPage(width), count - done))};
+    pages.add(rows + done * width, layer.count, width, {&layer, 1}, true);
   }
-  return false;
+  return pages;
 }
 
 }  // namespace
 
-bool decodePage(Page& page) {
-  const PageHeader& header = page.header;
-  if (header.width == 0 || header.width > kMaxKeyWords || header.count == 0 ||
-      header.count > rowsPerPage(header.width) || page.payload.size() < header.payloadBytes + kCodecSlack) {
-    return false;
-  }
-  const uint8_t* in = page.payload.data();
-  const uint8_t* const end = in + header.payloadBytes;
-  page.layers.clear();
-  uint64_t depth = header.firstDepth;
-  uint64_t left = header.count;
-  for (uint32_t layer = 0; layer < header.layers; ++layer) {
-    uint64_t deeper = 0;
-    uint64_t count = 0;
-    if (!getVarint(in, end, deeper) || !getVarint(in, end, count) || count == 0 || count > left) return false;
-    page.layers.push_back({depth += deeper, static_cast<uint32_t>(count)});
-    left -= count;
-  }
-  page.rows.resize(size_t{header.count} * header.width);
-  return left == 0 &&
-         decodeRows(in, static_cast<size_t>(end - in), header.count, header.width, page.rows.data());
-}
-
-LogReader::LogReader(const std::string& shareDirectory, uint64_t seed)
-    : file_(logPath(shareDirectory)), seed_(seed) {}
-
-PageHeader LogReader::header(uint64_t offset) const {
-  PageHeader header;
-  file_.read(offset, &header, sizeof header);
-  if (header.headerSum != headerSum(header, seed_ + offset) || header.payloadBytes > kMaxPayloadBytes) {
-    throw DamagedFile(path(), "the page header at byte " + std::to_string(offset) + " fails its checksum");
-  }
-  return header;
-}
-
-void LogReader::read(uint64_t offset, const PageHeader& header, Page& page) const {
-  page.header = header;
-  page.payload.resize(std::max(page.payload.size(), header.payloadBytes + kCodecSlack));
-  file_.read(offset + sizeof header, page.payload.data(), header.payloadBytes);
-  if (checksum(page.payload.data(), header.payloadBytes, 0) != header.payloadSum || !decodePage(page)) {
-    throw DamagedFile(path(), "the page at byte " + std::to_string(offset) + " fails its checksum");
-  }
-}
-
-PageHeader LogReader::stepBack(LogMark& mark) const {
-  const PageHeader found = header(mark.bytes - mark.lastPageBytes);
-  if (found.firstOrdinal + found.count != mark.states)
-    throw DamagedFile(path(), "its pages do not follow one another");
-  mark = {mark.bytes - mark.lastPageBytes, found.firstOrdinal, found.previousPageBytes};
-  return found;
-}
-
-PageHeader LogReader::stepForward(LogMark& mark) const {
-  const PageHeader found = header(mark.bytes);
-  if (found.firstOrdinal != mark.states) throw DamagedFile(path(), "its pages do not follow one another");
-  mark = {mark.bytes + found.bytes(), mark.states + found.count, static_cast<uint32_t>(found.bytes())};
-  return found;
-}
-
-StateLog::StateLog(const std::string& shareDirectory, uint64_t seed, LogMark end)
-    : file_(logPath(shareDirectory), end.bytes), reader_(shareDirectory, seed), seed_(seed), end_(end) {
-  if (end.bytes == 0) syncDirectory(shareDirectory);
-}
+StateLog::StateLog(const std::string& path, uint64_t seed, LogMark end)
+    : file_(path, end.bytes),
+      reader_(path, seed),
+      end_(end),
+      startedBytes_(end.bytes),
+      isNew_(end.bytes == 0) {}
 
 void StateLog::append(const uint64_t* rows, size_t count, size_t width, uint64_t depth) {
   if (count == 0) return;
-  const size_t capacity = rowsPerPage(width);
-  const bool large = count >= std::min(kOwnPageFrom, capacity);
-  if (large || width != open_.header.width || open_.header.count + count > capacity) closeOpenPage();
-  if (large) {
-    for (size_t done = 0; done < count; done += capacity) {
-      const Page::Layer layer{depth, static_cast<uint32_t>(std::min(capacity, count - done))};
-      encodePage({.count = layer.count, .width = static_cast<uint32_t>(width)}, {&layer, 1},
-                 rows + done * width);
+  if (count >= std::min(kOwnPageFrom, rowsPerPage(width))) {
+    for (size_t done = 0; done < count; done += rowsPerWrite(width)) {
+      EncodedPages& pages =
+          encode(rows + done * width, std::min(rowsPerWrite(width), count - done), width, depth);
+      const auto lock = lockOrWait(appending_);
+      seal();
+      write(pages);
     }
-  } else {
-    if (open_.layers.empty() || open_.layers.back().depth != depth) open_.layers.push_back({depth, 0});
-    open_.layers.back().count += count;
-    open_.header.count += count;
-    open_.header.width = static_cast<uint32_t>(width);
-    open_.rows.insert(open_.rows.end(), rows, rows + count * width);
+    return;
   }
-  writeOut();
+  const auto lock = lockOrWait(appending_);
+  if (width != open_.header.width || open_.header.count + count > rowsPerPage(width)) seal();
+  if (open_.layers.empty() || open_.layers.back().depth != depth) open_.layers.push_back({depth, 0});
+  open_.layers.back().count += count;
+  open_.header.count += count;
+  open_.header.width = static_cast<uint32_t>(width);
+  open_.rows.insert(open_.rows.end(), rows, rows + count * width);
+}
+
+void StateLog::append(const uint64_t* rows, size_t count, size_t width, uint64_t depth, Crew& crew) {
+  if (count < kOwnPageFrom || count <= rowsPerWrite(width)) return append(rows, count, width, depth);
+  seal();
+  const size_t step = rowsPerWrite(width);
+  std::atomic<size_t> turn = 0;
+  crew.forEach((count + step - 1) / step, [&](size_t /*member*/, size_t task) {
+    EncodedPages& pages =
+        encode(rows + task * step * width, std::min(step, count - task * step), width, depth);
+    if (turn != task) {
+      const Occupancy::Waiting waiting;
+      while (turn != task && !crew.failing()) std::this_thread::yield();
+    }
+    if (turn != task) return;
+    write(pages);
+    ++turn;
+  });
 }
 
 LogMark StateLog::seal() {
-  closeOpenPage();
-  writeOut();
-  return end_;
-}
-
-void StateLog::closeOpenPage() {
-  if (open_.header.count == 0) return;
-  encodePage(open_.header, open_.layers, open_.rows.data());
+  if (open_.header.count == 0) return end_;
+  closed_.clear();
+  closed_.add(open_.rows.data(), open_.header.count, open_.header.width, open_.layers, false);
+  write(closed_);
   open_.header = {};
   open_.layers.clear();
   open_.rows.clear();
+  return end_;
 }
 
-void StateLog::encodePage(PageHeader header, std::span<const Page::Layer> layers, const uint64_t* rows) {
-  const size_t room =
-      sizeof header + layers.size() * kMaxLayerBytes + maxEncodedSize(header.count, header.width);
-  unwritten_.resize(std::max(unwritten_.size(), unwrittenBytes_ + room));
-  uint8_t* const payload = &unwritten_[unwrittenBytes_ + sizeof header];
-  uint8_t* out = payload;
-  uint64_t depth = header.firstDepth = layers[0].depth;
-  for (const Page::Layer& layer : layers) {
-    putVarint(out, layer.depth - depth);
-    putVarint(out, layer.count);
-    depth = layer.depth;
+/// The map hears of the pages last, since other threads read what it tells them of.
+void StateLog::write(EncodedPages& pages) {
+  std::vector<PageHeader> headers;
+  LogMark end = end_;
+  for (const EncodedPages::Entry& entry : pages.entries())
+    headers.push_back(pages.place(entry, reader_.seed(), end));
+  file_.append({reinterpret_cast<const char*>(pages.bytes().data()), pages.bytes().size()});
+  for (size_t page = 0; map_ != nullptr && page < headers.size(); ++page) {
+    const auto [offset, low, high] = pages.entries()[page];
+    const PageHeader& header = headers[page];
+    map_->add({end_.bytes + offset + header.bytes(), header.firstOrdinal + header.count}, low, high,
+              header.width);
   }
-  out += encodeRows(rows, header.count, header.width, out);
-
-  header.payloadBytes = static_cast<uint32_t>(out - payload);
-  header.previousPageBytes = end_.lastPageBytes;
-  header.layers = static_cast<uint32_t>(layers.size());
-  header.firstOrdinal = end_.states;
-  header.payloadSum = checksum(payload, header.payloadBytes, 0);
-  header.headerSum = headerSum(header, seed_ + end_.bytes);
-  std::memcpy(&unwritten_[unwrittenBytes_], &header, sizeof header);
-  unwrittenBytes_ += header.bytes();
-  end_ = {end_.bytes + header.bytes(), end_.states + header.count, static_cast<uint32_t>(header.bytes())};
-  if (unwrittenBytes_ >= kWriteBytes) writeOut();
+  end_ = end;
 }
 
-void StateLog::writeOut() {
-  if (unwrittenBytes_ == 0) return;
-  file_.append({reinterpret_cast<const char*>(unwritten_.data()), unwrittenBytes_});
-  unwrittenBytes_ = 0;
+void StateLog::startSync() {
+  if (end_.bytes - startedBytes_ < kBytesWorthSyncing) return;
+  file_.startSync(startedBytes_, end_.bytes - startedBytes_);
+  startedBytes_ = end_.bytes;
 }
 
-void StateLog::read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows) {
-  while (count > 0) {
+void StateLog::sync() {
+  file_.sync();
+  if (std::exchange(isNew_, false)) syncDirectory(parentOf(reader_.path()));
+  syncedBytes_ = startedBytes_ = end_.bytes;
+}
+
+size_t StateLog::readWholePages(LogCursor& cursor, size_t most, size_t width, uint64_t* rows, Crew& crew) {
+  const uint64_t first = cursor.ordinal;
+  std::vector<std::pair<uint64_t, PageHeader>> wanted;
+  while (cursor.ordinal < end_.states) {
+    const PageHeader header = reader_.header(cursor.pageOffset);
+    if (header.firstOrdinal != cursor.ordinal || cursor.ordinal + header.count > first + most) break;
+    wanted.emplace_back(cursor.pageOffset, header);
+    cursor = {cursor.pageOffset + header.bytes(), cursor.ordinal + header.count};
+  }
+  pages_.resize(crew.size());
+  crew.forEach(wanted.size(), [&](size_t member, size_t index) {
+    const auto& [offset, header] = wanted[index];
+    reader_.read(offset, header, pages_[member]);
+    copyRows(rows + (header.firstOrdinal - first) * width, width, pages_[member].rows.data(), header.width,
+             header.count);
+  });
+  return cursor.ordinal - first;
+}
+
+void StateLog::read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows, Crew& crew) {
+  rows.resize(count * width);
+  if (cursor.pageOffset + kFrontierBytesAhead > prefetchedBytes_ &&
+      cursor.pageOffset + kFrontierBytesAhead / 8 < end_.bytes) {
+    const uint64_t from = std::max(prefetchedBytes_, cursor.pageOffset);
+    prefetchedBytes_ = std::min(end_.bytes, cursor.pageOffset + 2 * kFrontierBytesAhead);
+    if (prefetchedBytes_ > from) reader_.prefetch(from, prefetchedBytes_ - from);
+  }
+  for (size_t done = 0; done < count;) {
+    if (cachedOffset_ != cursor.pageOffset && (count - done) * width > 2 * rowsPerPage(1))
+      done += readWholePages(cursor, count - done - 1, width, &rows[done * width], crew);
     const Page* page = &open_;
     uint64_t firstOrdinal = end_.states;
     if (cursor.ordinal >= end_.states) {
@@ -192,15 +159,14 @@ void StateLog::read(LogCursor& cursor, size_t count, size_t width, std::vector<u
       firstOrdinal = cached_.header.firstOrdinal;
     }
     const uint64_t skipped = cursor.ordinal - firstOrdinal;
-    if (cursor.ordinal < firstOrdinal || (page == &open_ && skipped + count > page->header.count)) {
+    if (cursor.ordinal < firstOrdinal || (page == &open_ && skipped + count - done > page->header.count)) {
       throw DamagedFile(reader_.path(), "it does not hold the frontier that the manifest names");
     }
     if (skipped < page->header.count) {
-      const size_t taken = std::min<size_t>(count, page->header.count - skipped);
-      rows.resize(rows.size() + taken * width);
-      copyRows(&rows[rows.size() - taken * width], width, page->row(skipped), page->header.width, taken);
+      const size_t taken = std::min<size_t>(count - done, page->header.count - skipped);
+      copyRows(&rows[done * width], width, page->row(skipped), page->header.width, taken);
       cursor.ordinal += taken;
-      count -= taken;
+      done += taken;
     }
     if (page != &open_ && cursor.ordinal >= firstOrdinal + page->header.count)
       cursor.pageOffset += page->header.bytes();

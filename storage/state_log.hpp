@@ -1,22 +1,11 @@
 #pragma once
 
-#include <span>
+#include <mutex>
 
-#include "storage/disk.hpp"
+#include "storage/log_map.hpp"
+#include "storage/log_reader.hpp"
 
-// The state log holds each state once, layer after layer, in checksummed pages. Its unexpanded end is the
-// frontier; it is the write-ahead log of the RocksDB index; and a state's ordinal in it is its number.
 namespace pidmc::storage {
-
-/// The longest key, in words.
-constexpr size_t kMaxKeyWords = size_t{1} << 15;
-
-/// A point between two pages.
-struct LogMark {
-  uint64_t bytes = 0;
-  uint64_t states = 0;
-  uint32_t lastPageBytes = 0;
-};
 
 /// A state's ordinal, and the start of the page that holds it or of any earlier one.
 struct LogCursor {
@@ -24,95 +13,52 @@ struct LogCursor {
   uint64_t ordinal = 0;
 };
 
-struct PageHeader {
-  uint32_t headerSum = 0;
-  uint32_t payloadBytes = 0;
-  uint32_t previousPageBytes = 0;
-  uint32_t count = 0;
-  uint32_t width = 0;
-  uint32_t layers = 0;  ///< consecutive pieces of layers; many, if layers are thin
-  uint64_t firstOrdinal = 0;
-  uint64_t firstDepth = 0;
-  uint64_t payloadSum = 0;
-
-  uint64_t bytes() const { return sizeof(PageHeader) + payloadBytes; }
-};
-
-struct Page {
-  struct Layer {
-    uint64_t depth;
-    uint32_t count;
-  };
-
-  const uint64_t* row(size_t index) const { return rows.data() + index * header.width; }
-  std::span<const uint64_t> key(size_t index) const { return {row(index), header.width}; }
-
-  PageHeader header;
-  std::vector<Layer> layers;
-  std::vector<uint64_t> rows;
-  std::vector<uint8_t> payload;
-};
-
-/// Fills `page.layers` and `page.rows` from its header and payload. Returns false if they do not agree.
-bool decodePage(Page& page);
-
-/// May be used by several threads at once, and beside a writer.
-class LogReader {
- public:
-  LogReader(const std::string& shareDirectory, uint64_t seed);
-
-  const std::string& path() const { return file_.path(); }
-  PageHeader header(uint64_t offset) const;
-  void read(uint64_t offset, const PageHeader& header, Page& page) const;
-  void read(uint64_t offset, Page& page) const { read(offset, header(offset), page); }
-
-  /// Moves `mark` back over one page, and returns that page's header.
-  PageHeader stepBack(LogMark& mark) const;
-
-  /// Moves `mark` forward over one page, and returns that page's header.
-  PageHeader stepForward(LogMark& mark) const;
-
- private:
-  InputFile file_;
-  uint64_t seed_;
-};
-
+/// Writes a log (log_page.hpp), and reads the frontier from it.
 class StateLog {
  public:
   /// Opens or creates the log, and drops what lies past `end`.
-  StateLog(const std::string& shareDirectory, uint64_t seed, LogMark end);
+  StateLog(const std::string& path, uint64_t seed, LogMark end);
+
+  /// From now on new pages are added to the map, which must hold all others.
+  void keepUp(LogMap* map) { map_ = map; }
 
   const LogReader& reader() const { return reader_; }
   uint64_t states() const { return end_.states + open_.header.count; }
+  /// What is written, and the latest small batches, which are not.
+  LogPoint written() const { return end_.point(); }
+  const Page& openPage() const { return open_; }
 
-  /// A large batch gets pages of its own, so a sorted one gives pages with narrow ranges of keys.
+  /// The rows ascend. A large batch gets pages of its own, and so pages with narrow ranges of keys. Several
+  /// threads may append at once, as long as none does anything else.
   void append(const uint64_t* rows, size_t count, size_t width, uint64_t depth);
+  /// The same pages in the same order, encoded by a crew.
+  void append(const uint64_t* rows, size_t count, size_t width, uint64_t depth, Crew& crew);
 
   /// Writes the open page, and returns the end of the log.
   LogMark seal();
+  /// Has the disk start on what is written, so that sync() finds little left to do.
+  void startSync();
   /// Makes all that is sealed last.
-  void sync() {
-    file_.sync();
-    syncedBytes_ = end_.bytes - unwrittenBytes_;
-  }
+  void sync();
   uint64_t syncedBytes() const { return syncedBytes_; }
 
-  /// Appends `count` rows from `cursor` on to `rows`, at `width`, which no page's width may exceed.
-  void read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows);
+  /// Fills `rows` with the `count` from `cursor` on, at `width`, which no page's width may exceed.
+  void read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows, Crew& crew);
 
  private:
-  void encodePage(PageHeader header, std::span<const Page::Layer> layers, const uint64_t* rows);
-  void closeOpenPage();
-  void writeOut();
+  void write(EncodedPages& pages);
+  size_t readWholePages(LogCursor& cursor, size_t most, size_t width, uint64_t* rows, Crew& crew);
 
   AppendFile file_;
   LogReader reader_;
-  uint64_t seed_;
+  LogMap* map_ = nullptr;
+  std::mutex appending_;
   LogMark end_;
   Page open_;
-  std::vector<uint8_t> unwritten_;
-  size_t unwrittenBytes_ = 0;
-  uint64_t syncedBytes_ = 0;
+  EncodedPages closed_;
+  uint64_t syncedBytes_ = 0, startedBytes_, prefetchedBytes_ = 0;
+  bool isNew_;               ///< and its directory not synced
+  std::vector<Page> pages_;  ///< by member of the crew that reads
   Page cached_;
   uint64_t cachedOffset_ = ~uint64_t{0};
 };

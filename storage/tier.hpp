@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 
 #include "base/invariant.hpp"
+#include "storage/rows.hpp"
 
 namespace pidmc::storage {
 
@@ -16,10 +16,11 @@ struct Candidates {
     fresh += doubtful;
     doubtful = 0;
   }
+  Workspace doubtfulBatch() const { return {firstDoubtful(), scratch, doubtful, width}; }
 
   uint64_t* rows = nullptr;
   size_t width = 0, fresh = 0, doubtful = 0;
-  std::span<uint64_t> scratch;  ///< each tier says how much it needs
+  uint64_t* scratch = nullptr;  ///< as large as the rows
 };
 
 /// The keys that a tier has settled, by its answer.

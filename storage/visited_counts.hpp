@@ -6,9 +6,8 @@ namespace pidmc::storage {
 
 /// What it took to keep RocksDB up to date.
 struct IndexUpkeep {
-  uint64_t runs = 0;    ///< sorted runs taken in
-  uint64_t merges = 0;  ///< compactions that have ended
-  uint64_t stalls = 0;  ///< times that a run had to wait for one
+  uint64_t runs = 0;  ///< sorted runs taken in
+  uint64_t merges = 0;
 };
 
 /// Which way the keys went since a visited set was opened.
@@ -20,14 +19,14 @@ struct VisitedCounts {
     index.add(other.index);
     scannedStates += other.scannedStates;
     settlings += other.settlings;
+    spills += other.spills;
     stallsForRoom += other.stallsForRoom;
-    upkeep = {upkeep.runs + other.upkeep.runs, upkeep.merges + other.upkeep.merges,
-              upkeep.stalls + other.upkeep.stalls};
+    upkeep = {upkeep.runs + other.upkeep.runs, upkeep.merges + other.upkeep.merges};
   }
 
   TierCounts table, filter, log, index;
-  uint64_t scannedStates = 0, settlings = 0;
-  uint64_t stallsForRoom = 0;  ///< settlings in the middle of a round, for which all inlets waited
+  uint64_t scannedStates = 0, settlings = 0, spills = 0;
+  uint64_t stallsForRoom = 0;  ///< settlings and spills in the middle of a round, for which all inlets waited
   IndexUpkeep upkeep;
 };
 

@@ -5,7 +5,6 @@
 #include <rocksdb/db.h>
 #include <rocksdb/env.h>
 #include <rocksdb/file_system.h>
-#include <rocksdb/listener.h>
 #include <rocksdb/sst_file_reader.h>
 #include <rocksdb/sst_file_writer.h>
 #include <rocksdb/table.h>
@@ -16,11 +15,12 @@
 #include <atomic>
 #include <bit>
 #include <cstring>
+#include <future>
 #include <thread>
 #include <utility>
 
 #include "storage/disk.hpp"
-#include "storage/merge_policy.hpp"
+#include "storage/index_policy.hpp"
 
 namespace pidmc::storage {
 namespace {
@@ -30,15 +30,6 @@ class SilentLogger : public rocksdb::Logger {
  public:
   using rocksdb::Logger::Logv;
   void Logv(const char* /*format*/, va_list /*arguments*/) override {}
-};
-
-class MergeCounter : public rocksdb::EventListener {
- public:
-  void OnCompactionCompleted(rocksdb::DB* /*database*/, const rocksdb::CompactionJobInfo& job) override {
-    if (job.status.ok()) ++merges;
-  }
-
-  std::atomic<uint64_t> merges = 0;
 };
 
 /// The store's file system, with three of RocksDB's habits changed.
@@ -142,16 +133,14 @@ rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
   options.write_buffer_size = size_t{1} << 16;  // Nothing is ever put into a memtable.
   options.compression = rocksdb::kLZ4Compression;
 
-  options.compaction_style = rocksdb::kCompactionStyleUniversal;
-  // One level for each sorted run. Only awaitMerge() may stall, and no merge is for the sake of space.
-  options.num_levels = 40;
-  options.level0_file_num_compaction_trigger = kRunsBeforeMerging;
+  options.compaction_style = rocksdb::kCompactionStyleLevel;
+  options.num_levels = kIndexLevels;
+  options.disable_auto_compactions = true;
+  options.level_compaction_dynamic_level_bytes = false;
+  options.max_bytes_for_level_multiplier = 1;  // Or the sizes that it plans for forty levels overflow.
   options.level0_slowdown_writes_trigger = options.level0_stop_writes_trigger = 1 << 20;
   options.soft_pending_compaction_bytes_limit = options.hard_pending_compaction_bytes_limit = 0;
-  options.compaction_options_universal.size_ratio = kLikeSizePercent;
-  options.compaction_options_universal.min_merge_width = kFewestRunsMerged;
-  options.compaction_options_universal.max_size_amplification_percent = 1'000'000'000;
-  options.target_file_size_base = size_t{1} << 26;
+
   options.ttl = options.periodic_compaction_seconds = 0;
 
   options.table_factory = tableFactory(rocksdb::NewLRUCache(cacheBytes, 2, false, 0.8), kSmallestBlockBytes);
@@ -193,7 +182,7 @@ struct VisitedIndex::Impl {
   std::string path, incoming;
   std::shared_ptr<IndexFileSystem> files = std::make_shared<IndexFileSystem>();
   std::unique_ptr<rocksdb::Env> env = rocksdb::NewCompositeEnv(files);
-  std::shared_ptr<MergeCounter> counter = std::make_shared<MergeCounter>();
+  uint64_t mergedFileBytes = kLargestFileBytes / 8;
   rocksdb::Options options;
   std::unique_ptr<rocksdb::DB> database;
 };
@@ -227,7 +216,6 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
   impl_->path = pathIn(shareDirectory);
   impl_->incoming = shareDirectory + "/incoming";
   impl_->options = makeOptions(impl_->env.get(), cacheBytes);
-  impl_->options.listeners.push_back(impl_->counter);
 #if ROCKSDB_MAJOR >= 10
   std::unique_ptr<rocksdb::DB> database;
 #else
@@ -247,6 +235,7 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
   rocksdb::TablePropertiesCollection tables;
   impl_->check(impl_->database->GetPropertiesOfAllTables(&tables));
   for (const auto& [file, properties] : tables) size_ += properties->num_entries;
+  listRuns();
 }
 
 bool VisitedIndex::existsIn(const std::string& shareDirectory) {
@@ -262,11 +251,10 @@ size_t VisitedIndex::prepareFor(size_t width) {
   const auto& table = *impl_->options.table_factory->GetOptions<rocksdb::BlockBasedTableOptions>();
   if (table.block_size != blockBytes) {
     impl_->options.table_factory = tableFactory(table.block_cache, blockBytes);
-    // Compaction counts compressed bytes.
     impl_->check(impl_->database->SetOptions(
-        {{"block_based_table_factory", "{block_size=" + std::to_string(blockBytes) + ";}"},
-         {"target_file_size_base", std::to_string(fileBytes / 8)}}));
+        {{"block_based_table_factory", "{block_size=" + std::to_string(blockBytes) + ";}"}}));
   }
+  impl_->mergedFileBytes = fileBytes / 8;  // A merge counts compressed bytes.
   return fileBytes / rowBytes;
 }
 
@@ -276,52 +264,63 @@ std::string VisitedIndex::freshIncomingDirectory() const {
   return impl_->incoming;
 }
 
-bool VisitedIndex::isMerging() const {
-  uint64_t running = 0, due = 0;
-  impl_->database->GetIntProperty(rocksdb::DB::Properties::kCompactionPending, &due);
-  impl_->database->GetIntProperty(rocksdb::DB::Properties::kNumRunningCompactions, &running);
-  return due + running != 0;
-}
-
-bool VisitedIndex::isBehind(size_t width) const {
-  // Files of short keys cost little, and waiting for them would stall the search for a whole merge.
-  const size_t mostWaitingFiles = std::clamp<size_t>(2048 / width, 4, 256);
-  uint64_t merges = 0;
-  std::string waiting;
-  return impl_->database->GetIntProperty(rocksdb::DB::Properties::kNumRunningCompactions, &merges) &&
-         merges != 0 &&
-         impl_->database->GetProperty(rocksdb::DB::Properties::kNumFilesAtLevelPrefix + "0", &waiting) &&
-         std::stoul(waiting) > mostWaitingFiles;
-}
-
-void VisitedIndex::awaitMerge(size_t width, const Poll& poll) {
-  if (isBehind(width)) ++stalls_;
-  for (; isBehind(width); poll()) std::this_thread::sleep_for(std::chrono::milliseconds(2));
-}
-
-IndexUpkeep VisitedIndex::upkeep() const { return {runs_, impl_->counter->merges, stalls_}; }
-
 uint64_t VisitedIndex::bytes() const {
   uint64_t bytes = 0;
-  impl_->database->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes);
+  for (const Run& run : runs_) bytes += run.bytes;
   return bytes;
 }
 
-uint64_t VisitedIndex::roomToMerge(uint64_t incomingBytes) const {
+void VisitedIndex::listRuns() {
   rocksdb::ColumnFamilyMetaData tree;
   impl_->database->GetColumnFamilyMetaData(&tree);
-  std::vector<uint64_t> runs;
-  if (incomingBytes != 0) runs.push_back(incomingBytes);
+  runs_.clear();
   for (const rocksdb::LevelMetaData& level : tree.levels) {
-    if (level.level != 0 && level.size != 0) runs.push_back(level.size);
-    for (size_t file = 0; level.level == 0 && file < level.files.size(); ++file)
-      runs.push_back(level.files[file].size);
+    for (const rocksdb::SstFileMetaData& file : level.files) {
+      if (level.level == 0 || &file == level.files.data()) runs_.push_back({level.level, 0});
+      runs_.back().bytes += file.size;
+      runs_.back().files.push_back(file.name);
+    }
   }
-  const uint64_t output = largestMerge(runs);
-  if (output == 0) return 0;
-  // What a merge under way has written is on the disk already.
-  const uint64_t onDisk = treeSize(impl_->path);
-  return output - std::min(output, onDisk - std::min(onDisk, tree.size));
+}
+
+/// Level 0, where released stores have their runs, is merged whole, and into a level of its own.
+std::span<const VisitedIndex::Run> VisitedIndex::runsToMerge(uint64_t lookups) const {
+  const double keysPerByte = static_cast<double>(size_) / static_cast<double>(bytes() + 1);
+  std::vector<uint64_t> sizes;
+  for (const Run& run : runs_)
+    sizes.push_back(static_cast<uint64_t>(keysPerByte * static_cast<double>(run.bytes)));
+  size_t count = storage::runsToMerge(sizes, lookups);
+  while (count != 0 && count < runs_.size() && runs_[count].level <= 1) ++count;
+  return {runs_.data(), count};
+}
+
+uint64_t VisitedIndex::roomToMerge(uint64_t lookups) const {
+  uint64_t bytes = 0;
+  for (const Run& run : runsToMerge(lookups)) bytes += run.bytes;
+  return bytes + bytes / 8;  // Merged keys have sequence numbers that differ, and so may compress worse.
+}
+
+void VisitedIndex::merge(uint64_t lookups, size_t threads, const Poll& poll) {
+  const std::span<const Run> merged = runsToMerge(lookups);
+  if (merged.empty()) return;
+  std::vector<std::string> files;
+  for (const Run& run : merged) files.insert(files.end(), run.files.begin(), run.files.end());
+  const int level = merged.size() < runs_.size() ? runs_[merged.size()].level - 1 : kIndexLevels - 1;
+  rocksdb::CompactionOptions options;
+  options.compression = impl_->options.compression;
+  options.output_file_size_limit = impl_->mergedFileBytes;
+  options.max_subcompactions = static_cast<uint32_t>(threads);
+  auto done =
+      std::async(std::launch::async, [&] { return impl_->database->CompactFiles(options, files, level); });
+  try {
+    while (done.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) poll();
+  } catch (...) {
+    rocksdb::CancelAllBackgroundWork(impl_->database.get(), false);
+    throw;
+  }
+  impl_->check(done.get());
+  ++upkeep_.merges;
+  listRuns();
 }
 
 void VisitedIndex::ingest(const std::vector<std::string>& files, uint64_t count) {
@@ -332,7 +331,8 @@ void VisitedIndex::ingest(const std::vector<std::string>& files, uint64_t count)
   impl_->check(impl_->database->IngestExternalFile(files, options));
   impl_->files->ingester = std::thread::id();
   size_ += count;
-  ++runs_;
+  ++upkeep_.runs;
+  listRuns();
   removeTree(impl_->incoming);
 }
 

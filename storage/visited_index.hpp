@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -14,6 +15,10 @@ namespace pidmc::storage {
 
 /// The visited set on disk: a RocksDB with one key per state and no values. It only ever takes in the next
 /// stretch of the committed state log, atomically, so its size says how much of the log it holds.
+///
+/// Under levelled compaction an ingested file sinks to the level above the first that it overlaps, so the
+/// files of one stretch share a level. (Under universal compaction each would stay in level 0, as a run of
+/// its own.) RocksDB merges nothing by itself.
 class VisitedIndex {
  public:
   enum class Access : uint8_t { Write, ReadOnly };
@@ -44,8 +49,8 @@ class VisitedIndex {
 
   uint64_t bytes() const;
 
-  /// The free space that merging may yet take, once a run of `incomingBytes`, if not 0, has been added.
-  uint64_t roomToMerge(uint64_t incomingBytes) const;
+  /// The sorted runs, each of which a look-up has to probe; at least 1.
+  size_t runs() const { return std::max<size_t>(1, runs_.size()); }
 
   /// Suits the tables to keys of this width, and returns the most of them that one file should hold.
   size_t prepareFor(size_t width);
@@ -53,13 +58,12 @@ class VisitedIndex {
   /// An empty directory for the files of the next ingest().
   std::string freshIncomingDirectory() const;
 
-  /// Whether a merge is due or under way.
-  bool isMerging() const;
+  /// The free space that merge() would take; 0 if no merge is due after that many look-ups since the last.
+  uint64_t roomToMerge(uint64_t lookups) const;
+  /// Merges the newest runs, if that is due. If `poll` throws, nothing more can be merged or ingested.
+  void merge(uint64_t lookups, size_t threads, const Poll& poll);
 
-  /// Waits while runs have come faster than the merge that is under way can take them. Each costs memory.
-  void awaitMerge(size_t width, const Poll& poll);
-
-  IndexUpkeep upkeep() const;
+  IndexUpkeep upkeep() const { return upkeep_; }
 
   /// Takes in files that do not overlap one another and hold `count` new keys in all.
   void ingest(const std::vector<std::string>& files, uint64_t count);
@@ -71,11 +75,20 @@ class VisitedIndex {
   void forEach(const std::function<void(std::span<const uint64_t>)>& visit) const;
 
  private:
-  bool isBehind(size_t width) const;
+  struct Run {
+    int level;
+    uint64_t bytes;
+    std::vector<std::string> files;
+  };
+
+  void listRuns();
+  std::span<const Run> runsToMerge(uint64_t lookups) const;
 
   struct Impl;
   std::unique_ptr<Impl> impl_;
-  uint64_t size_ = 0, runs_ = 0, stalls_ = 0;
+  uint64_t size_ = 0;
+  std::vector<Run> runs_;  ///< newest first
+  IndexUpkeep upkeep_;
 };
 
 }  // namespace pidmc::storage

@@ -2,7 +2,10 @@
 
 #include <cstring>
 
+#include "storage/index_builder.hpp"
+#include "storage/index_policy.hpp"
 #include "storage/key_sort.hpp"
+#include "storage/occupancy.hpp"
 
 namespace pidmc::storage {
 namespace {
@@ -10,8 +13,14 @@ namespace {
 /// A shard is held for a few microseconds, less than it costs to sleep and wake.
 constexpr size_t kSpinsBeforeSleep = 2000;
 
-/// However full the filter, the estimate of the new keys that it let through stays finite.
-constexpr double kHighestFalseRate = 0.999;
+/// A log of so many words is read in a few milliseconds.
+constexpr uint64_t kWordsReadAtOnce = uint64_t{1} << 18;
+/// In states that are scanned: about half of what it costs to take a state into memory; and what it costs to
+/// look a key up, to take a candidate through the disk's tiers, and to settle at all.
+constexpr uint64_t kScansPerStateRead = 4, kScansPerLookup = 1000, kScansPerCandidate = 16,
+                   kScansPerSettling = 1000;
+
+uint64_t total(const TierCounts& counts) { return counts.known + counts.fresh; }
 
 }  // namespace
 
@@ -19,9 +28,10 @@ VisitedSet::VisitedSet(StateLog& log, Options options)
     : log_(log),
       options_(std::move(options)),
       crew_(options_.threads),
-      policy_(options_.route),
-      logJoin_(log.reader(), policy_, crew_, options_.poll),
-      indexLookup_(index_, policy_, crew_, options_.poll),
+      map_(MemoryPlan::mapBytes(options_.memory)),
+      mapFile_(log.reader()),
+      settler_({log, map_, index_, filter_, crew_, options_.poll}, options_.directory,
+               MemoryPlan::mapBytes(options_.memory), options_.route),
       plan_(options_.memory, options_.threads),
       width_(options_.width) {
   for (size_t shard = 0; shard < plan_.shards; ++shard) shards_.emplace_back(table_);
@@ -30,7 +40,12 @@ VisitedSet::VisitedSet(StateLog& log, Options options)
     if (index_->size() > log_.states())
       throw DamagedFile(log_.reader().path(), "the index beside it holds more states");
   }
-  arrange(policy_.forgetsAtOnce());
+  mapFile_.load(map_, log_.written(), crew_, options_.poll);
+  mapFile_.removeIfUnused();
+  arrange(log_.states() * width_ <= std::min<uint64_t>(kWordsReadAtOnce, options_.memory / 64)
+              ? mostKnowledge()
+              : Knowledge::NotYet);
+  log_.keepUp(&map_);
 }
 
 Inlet VisitedSet::inlet(Inlet::Diversion divert) {
@@ -38,68 +53,55 @@ Inlet VisitedSet::inlet(Inlet::Diversion divert) {
 }
 
 /// Divides the memory afresh, and refills the table or the filter.
-void VisitedSet::arrange(bool leaveMemory) {
+void VisitedSet::arrange(Knowledge most) {
   PIDMC_INVARIANT(candidates() == 0);
-  const bool filterStands = plan_.onDisk;
-  plan_.divide(log_.states(), width_, leaveMemory);
+  plan_.divide(log_.states(), width_, most);
   for (Shard& shard : shards_) shard.recent.release();
   candidates_ = {};
   scratch_ = {};
-  table_.holdsEverything = !plan_.onDisk;
+  const bool filterStands = filter_.exists();
+  if (plan_.knowledge != Knowledge::Filter) filter_ = {};
+  if (plan_.knowledge == Knowledge::Filter && !filterStands) filter_ = BloomFilter(plan_.filterBytes);
+  table_.holdsEverything = !onDisk();
   table_.largestSlots = plan_.largestSlots;
   table_.crowded = false;
-  if (plan_.onDisk) forgotten_ = log_.seal();
-  for (Shard& shard : shards_) {
-    shard.recent.allocate(plan_.firstSlots, width_);
-    if (plan_.onDisk && !filterStands) shard.filter.allocate(plan_.filterBytes / plan_.shards);
-  }
+  for (Shard& shard : shards_) shard.recent.allocate(plan_.firstSlots, width_);
   candidates_ = MappedMemory(plan_.candidates * rowBytes());
-  scratch_ = MappedMemory(plan_.candidates * rowBytes() + LogJoin::kSpareWords * sizeof(uint64_t));
-  if (!filterStands && log_.states() != 0) rememberLog();
+  scratch_ = MappedMemory(plan_.candidates * rowBytes());
+  if (plan_.knowledge <= Knowledge::Filter && !filterStands && log_.states() != 0) rememberLog();
 }
 
 /// The caller may hold every shard's lock, so a second set of locks guards the shards meanwhile.
 void VisitedSet::rememberLog() {
-  const LogMark end = log_.seal();
-  LogMark next;
-  std::mutex walking;
   std::vector<std::mutex> locks(shards_.size());
-  const auto remember = [&](size_t index, uint64_t* rows, size_t count,
-                            size_t width) PIDMC_UNCHECKED_LOCKING {
-    const std::lock_guard lock(locks[index]);
-    uint64_t hashes[KeyTable::kBatch];
-    Shard& shard = shards_[index];
-    plan_.onDisk ? shard.filter.remember(rows, count, width, hashes) : shard.recent.remember(rows, count);
-    return width;
-  };
-  crew_.run([&](size_t /*member*/) {
-    Inlet inlet(plan_, remember, {});
-    inlet.widen(width_);
-    for (Page page; !crew_.failing();) {
-      options_.poll();
-      std::unique_lock lock(walking);
-      const uint64_t offset = next.bytes;
-      if (offset == end.bytes) break;
-      const PageHeader header = log_.reader().stepForward(next);
-      lock.unlock();
-      if (header.width > width_)
-        throw DamagedFile(log_.reader().path(), "it holds longer keys than the manifest says");
-      log_.reader().read(offset, header, page);
-      inlet.add(page.rows.data(), header.count, header.width);
-    }
-    inlet.flush();
-  });
+  const auto remember = [&](size_t shard, uint64_t* rows, size_t count, size_t width)
+                            PIDMC_UNCHECKED_LOCKING {
+                              const std::lock_guard lock(locks[shard]);
+                              shards_[shard].recent.remember(rows, count);
+                              return width;
+                            };
+  std::vector<Inlet> inlets(onDisk() ? 0 : crew_.size(), Inlet(plan_, remember, {}));
+  const LogSpan all{{}, log_.seal().point()};
+  SpanReader(log_.reader(), crew_, options_.poll)
+      .read(map_.findRange(all, nullptr, nullptr), width_, [&](size_t member, const Page& page) {
+        if (!onDisk()) return inlets[member].add(page.rows.data(), page.header.count, width_);
+        withWidth(width_, [&](auto width) {
+          filter_.add(page.rows.data(), page.header.count, width,
+                      [](const uint64_t* /*row*/, bool /*isNew*/) {});
+        });
+      });
+  for (Inlet& inlet : inlets) inlet.flush();
 }
 
 size_t VisitedSet::receive(size_t index, uint64_t* rows, size_t count, size_t width) {
   Shard& shard = shards_[index];
-  for (uint64_t settlingsSeen = 0;; makeRoom(width, settlingsSeen)) {
+  for (uint64_t emptyingsSeen = 0;; makeRoom(width, emptyingsSeen)) {
     lockShard(shard, index);
     const Lock lock(shard.mutex, std::adopt_lock);
     if (failure_) std::rethrow_exception(failure_);
     if (width < width_) return width_;
     if (width == width_ && siftInMemory(shard, rows, count)) return width;
-    settlingsSeen = settlings_;
+    emptyingsSeen = emptyings_;
   }
 }
 
@@ -113,87 +115,93 @@ void VisitedSet::lockShard(Shard& wanted, size_t index) {
     const Lock lock(other.mutex, std::adopt_lock);
     if (!failure_) other.recent.growEarly();
   }
+  const Occupancy::Waiting waiting;
   wanted.mutex.lock();
 }
 
-/// Takes rows through the first two tiers. Returns false if there is no room for them.
+/// Takes rows through the first tier. Returns false if there is no room for them.
 bool VisitedSet::siftInMemory(Shard& shard, uint64_t* rows, size_t count) {
   // Every thread may be about to add a batch.
-  if (candidates() + options_.threads * plan_.batch > plan_.candidates || !shard.recent.makeRoom(count))
+  if (inMemory_ + options_.threads * plan_.batch > plan_.candidates || !shard.recent.makeRoom(count))
     return false;
-  uint64_t hashes[KeyTable::kBatch];
-  Candidates keys{rows, width_, 0, count, hashes};
+  Candidates keys{rows, width_, 0, count};
   shard.recent.sift(keys);
-  shard.filter.sift(keys);
-  if (keys.doubtful != 0) {
-    const size_t fromBack = doubtful_.fetch_add(keys.doubtful, std::memory_order_relaxed) + keys.doubtful;
-    std::memcpy(candidateAt(plan_.candidates - fromBack), keys.firstDoubtful(), keys.doubtful * rowBytes());
-  }
-  if (keys.fresh != 0)
-    std::memcpy(candidateAt(fresh_.fetch_add(keys.fresh, std::memory_order_relaxed)), rows,
-                keys.fresh * rowBytes());
-  PIDMC_INVARIANT(candidates() <= plan_.candidates);
+  if (const size_t kept = keys.fresh + keys.doubtful; kept != 0)
+    std::memcpy(candidates_.data() + inMemory_.fetch_add(kept, std::memory_order_relaxed) * width_, rows,
+                kept * rowBytes());
+  PIDMC_INVARIANT(inMemory_ <= plan_.candidates);
   return true;
 }
 
-/// Takes the doubtful candidates through the last two tiers, and puts the new ones after the fresh.
-size_t VisitedSet::siftOnDisk() {
-  const double falseRate =
-      std::min(kHighestFalseRate, BloomFilter::falseRate(log_.states(), plan_.filterBytes));
-  logJoin_.prepare(forgotten_, indexed(), static_cast<double>(fresh_) * falseRate / (1 - falseRate));
-  Candidates keys{candidateAt(plan_.candidates - doubtful_),
-                  width_,
-                  0,
-                  doubtful_,
-                  {scratch_.data(), scratch_.bytes() / sizeof(uint64_t)}};
-  logJoin_.sift(keys);
-  indexLookup_.sift(keys);
-  PIDMC_INVARIANT(keys.doubtful == 0);
-  std::memmove(candidateAt(fresh_), keys.rows, keys.fresh * rowBytes());
-  doubtful_.store(0, std::memory_order_relaxed);
-  return keys.fresh;
-}
-
 /// The last eighth is left for the round that is under way.
-bool VisitedSet::crowded() const { return table_.crowded || candidates() > plan_.candidates / 8 * 7; }
+bool VisitedSet::crowded() const { return table_.crowded || inMemory_ > plan_.candidates / 8 * 7; }
 
-/// Stops all inlets, to settle or to widen the rows, unless another thread has just done so.
-void VisitedSet::makeRoom(size_t width, uint64_t settlingsSeen) {
+/// Stops all inlets, to spill, to settle or to widen the rows, unless another thread has just done so.
+void VisitedSet::makeRoom(size_t width, uint64_t emptyingsSeen) {
   std::vector<std::unique_lock<Mutex>> locks;
   locks.reserve(shards_.size());
   for (Shard& shard : shards_) locks.emplace_back(shard.mutex);
   if (failure_) std::rethrow_exception(failure_);
-  if (settlings_ != settlingsSeen) return;
+  if (emptyings_ != emptyingsSeen) return;
   ++stalls_;
   try {
-    if (width <= width_) return settle();
+    if (width <= width_) return spill() ? void() : settle();
     logNewStates();
     // Widening refills the table, so keys that keep growing do it by a quarter at a time.
     width_ = std::min(kMaxKeyWords, std::max(width, width_ + width_ / 4));
-    arrange(false);
+    arrange(plan_.knowledge);
   } catch (...) {
     failure_ = std::current_exception();
     throw;
   }
 }
 
+bool VisitedSet::spill() {
+  if (!onDisk() || plan_.knowledge == Knowledge::NotYet || !settler_.isWorthSpilling(inMemory_)) return false;
+  ++emptyings_;
+  settler_.spill(workspace().part(0, inMemory_));
+  inMemory_ = 0;
+  return true;
+}
+
 void VisitedSet::settle() {
   logNewStates();
-  if (!table_.crowded && !policy_.forgetsAtOnce()) return;
-  if (!plan_.onDisk) return arrange(true);
-  forgotten_ = log_.seal();
+  if (plan_.knowledge == Knowledge::Table && table_.crowded) return arrange(Knowledge::Filter);
+  if (plan_.knowledge == Knowledge::Filter && !plan_.isFilterOfUse(log_.states()))
+    return arrange(Knowledge::Nothing);
+  if (plan_.knowledge == Knowledge::NotYet && hasPaidForReadingLog()) return arrange(mostKnowledge());
+  if (options_.route == Route::Cheapest) return;
   crew_.forEach(shards_.size(), [&](size_t /*member*/, size_t shard)
                                     PIDMC_UNCHECKED_LOCKING { shards_[shard].recent.forget(); });
-  table_.crowded = false;
+}
+
+bool VisitedSet::hasPaidForReadingLog() const {
+  const VisitedCounts counts = settler_.counts();
+  return counts.scannedStates + kScansPerLookup * total(counts.index) +
+             kScansPerCandidate * total(counts.log) + kScansPerSettling * settlings_ >=
+         kScansPerStateRead * log_.states();
 }
 
 void VisitedSet::logNewStates() {
   ++settlings_;
-  const size_t count = fresh_ + (doubtful_ != 0 ? siftOnDisk() : 0);
-  if (count > 1) sortRows(candidates_.data(), scratch_.data(), count, width_, options_.poll, crew_);
-  PIDMC_INVARIANT(ascendStrictly(candidates_.data(), count, width_));
-  log_.append(candidates_.data(), count, width_, depth_);
-  fresh_.store(0, std::memory_order_relaxed);
+  ++emptyings_;
+  const size_t count = inMemory_;
+  if (onDisk()) {
+    settler_.settle(workspace(), count, depth_);
+  } else {
+    if (count > 1) sortRows(candidates_.data(), scratch_.data(), count, width_, options_.poll, crew_);
+    PIDMC_INVARIANT(ascendStrictly(candidates_.data(), count, width_));
+    log_.append(candidates_.data(), count, width_, depth_, crew_);
+  }
+  inMemory_.store(0, std::memory_order_relaxed);
+  log_.startSync();
+}
+
+bool VisitedSet::indexIsDue(bool atCheckpoint) const {
+  if (options_.route != Route::Cheapest)
+    return options_.route == Route::IndexFirst && log_.states() != indexed();
+  return isUpdateDue(log_.states(), indexed(), settler_.avoidableScans() - avoidableScansAtUpdate_,
+                     atCheckpoint);
 }
 
 uint64_t VisitedSet::roomToIndex(LogMark committed) const {
@@ -205,29 +213,33 @@ uint64_t VisitedSet::roomToIndex(LogMark committed) const {
       indexed() >= missing / 8 + 1
           ? static_cast<double>(index_->bytes()) / static_cast<double>(indexed())
           : 1.5 * static_cast<double>(committed.bytes) / static_cast<double>(committed.states);
-  const auto incoming = static_cast<uint64_t>(bytesPerKey * static_cast<double>(missing));
-  return incoming + (index_ ? index_->roomToMerge(incoming) : 0);
+  return static_cast<uint64_t>(bytesPerKey * static_cast<double>(missing));
 }
 
-void VisitedSet::updateIndex(LogMark committed) {
+void VisitedSet::updateIndex(LogMark committed, bool mayMerge) {
   PIDMC_INVARIANT(candidates() == 0 && committed.states <= log_.states());
   if (!index_) index_.emplace(options_.directory, plan_.indexCacheBytes());
-  catchUp(*index_, log_.reader(), committed, {candidates_.data(), scratch_.data(), plan_.candidates, width_},
-          crew_, options_.poll);
+  while (index_->size() < committed.states) {
+    addRun(*index_, log_.reader(), map_, committed.point(), workspace(), crew_, options_.poll);
+    if (mayMerge) mergeIfDue();
+  }
   PIDMC_INVARIANT(index_->size() == committed.states);
-  policy_.noteIndexUpdate();
+  avoidableScansAtUpdate_ = settler_.avoidableScans();
+}
+
+/// Merging only saves time, so it never takes more than half of the free space.
+void VisitedSet::mergeIfDue() {
+  const uint64_t lookups = total(settler_.counts().index);
+  const uint64_t room = index_.value().roomToMerge(lookups - lookupsAtMerge_);
+  if (room == 0 || room > freeSpace(options_.directory) / 2) return;
+  index_->merge(lookups - std::exchange(lookupsAtMerge_, lookups), crew_.size(), options_.poll);
 }
 
 VisitedCounts VisitedSet::counts() const {
-  VisitedCounts counts{.log = logJoin_.counts(),
-                       .index = indexLookup_.counts(),
-                       .scannedStates = logJoin_.scannedStates(),
-                       .settlings = settlings_,
-                       .stallsForRoom = stalls_};
-  for (const Shard& shard : shards_) {
-    counts.table.add(shard.recent.counts());
-    counts.filter.add(shard.filter.counts());
-  }
+  VisitedCounts counts = settler_.counts();
+  counts.settlings = settlings_;
+  counts.stallsForRoom = stalls_;
+  for (const Shard& shard : shards_) counts.table.add(shard.recent.counts());
   if (index_) counts.upkeep = index_->upkeep();
   return counts;
 }

@@ -2,22 +2,20 @@
 
 #include <deque>
 
-#include "storage/filter_tier.hpp"
-#include "storage/index_lookup.hpp"
 #include "storage/inlet.hpp"
-#include "storage/log_join.hpp"
+#include "storage/map_file.hpp"
 #include "storage/recent_keys.hpp"
-#include "storage/visited_counts.hpp"
+#include "storage/settler.hpp"
 
 namespace pidmc::storage {
 
 /// One share's visited states, within a fixed amount of memory. It leads keys through the tiers (tier.hpp):
 ///
-///     inlet → RecentKeys → FilterTier → candidates ┄ settle() ┄→ LogJoin → IndexLookup → the log
+///     inlet → RecentKeys → candidates ┄ settle() ┄→ FilterTier → LogJoin → IndexLookup → the log
 ///
-/// The first two answer at once, by shard. What they do not know waits as a *candidate*, since the tiers on
-/// disk pay only for large batches. Invariant: every logged state is in the table or before `forgotten_`, and
-/// once the set is on disk the filter has them all.
+/// The first answers at once, by shard. What it does not know waits as a *candidate*, since the other tiers
+/// pay only for large batches. Invariant: a table that holds everything, or a filter if there is one, has
+/// every logged state; and a key that is in the table is logged or a candidate.
 class VisitedSet {
  public:
   struct Options {
@@ -29,10 +27,12 @@ class VisitedSet {
     Route route = Route::Cheapest;
   };
 
-  /// Reads the whole log.
+  /// Reads the log only if that is quick, and otherwise once doing without has cost as much.
   VisitedSet(StateLog& log, Options options);
+  VisitedSet(const VisitedSet&) = delete;
+  ~VisitedSet() { log_.keepUp(nullptr); }
 
-  /// For one thread. An inlet that finds the set full settles it, while other inlets wait.
+  /// For one thread. An inlet that finds the set full makes room, while other inlets wait.
   Inlet inlet(Inlet::Diversion divert = {});
 
   // None of these may be called while an inlet is at work, which is why they take no locks.
@@ -40,25 +40,29 @@ class VisitedSet {
   /// The depth at which candidates are logged.
   void setDepth(uint64_t depth) { depth_ = depth; }
   size_t width() const { return width_; }
-  size_t candidates() const { return fresh_ + doubtful_; }
+  uint64_t candidates() const { return inMemory_ + settler_.spill().rows(); }
+  /// A bound on what logging them takes.
+  uint64_t candidateBytes() const { return inMemory_ * rowBytes() + 2 * settler_.spill().bytes(); }
   size_t candidateCapacity() const { return plan_.candidates; }
-  /// Whether an inlet will soon have to settle.
+  /// Whether an inlet will soon have to make room.
   bool crowded() const;
-  /// Whether the states have outgrown the memory.
-  bool onDisk() const { return plan_.onDisk; }
-  /// Appends the candidates that are really new to the log, in order.
+  /// Whether settling has to ask the disk.
+  bool onDisk() const { return plan_.knowledge != Knowledge::Table; }
+  /// Moves the candidates to the disk and returns true, if that is a cheaper way to make room than settling.
+  bool spill();
+  /// Appends the candidates that are really new to the log.
   void settle();
   VisitedCounts counts() const PIDMC_UNCHECKED_LOCKING;
 
-  bool indexIsDue(bool atCheckpoint) const {
-    return policy_.indexIsDue(log_.states(), indexed(), atCheckpoint);
-  }
-  /// The free space that updateIndex() and the merge after it may take.
+  /// The log is safe up to there.
+  void noteCommit(LogMark committed) { mapFile_.save(map_, committed.point()); }
+
+  bool indexIsDue(bool atCheckpoint) const;
+  /// The free space that updateIndex() needs.
   uint64_t roomToIndex(LogMark committed) const;
-  /// The free space that a merge which is due or under way may yet take.
-  uint64_t roomToMerge() const { return index_ ? index_->roomToMerge(0) : 0; }
-  /// Adds the log up to `committed` to RocksDB. There must be no candidates.
-  void updateIndex(LogMark committed);
+  /// Adds the log up to `committed` to RocksDB, and with `mayMerge` merges its runs if that is due and the
+  /// disk has room. There must be no candidates.
+  void updateIndex(LogMark committed, bool mayMerge);
 
  private:
   struct alignas(64) Shard {
@@ -67,44 +71,47 @@ class VisitedSet {
 
     Mutex mutex;
     RecentKeys recent PIDMC_GUARDED_BY(mutex);
-    FilterTier filter PIDMC_GUARDED_BY(mutex);
   };
 
   size_t receive(size_t index, uint64_t* rows, size_t count, size_t width);
   void lockShard(Shard& wanted, size_t index) PIDMC_ACQUIRES(wanted.mutex);
   bool siftInMemory(Shard& shard, uint64_t* rows, size_t count) PIDMC_REQUIRES(shard.mutex);
-  void makeRoom(size_t width, uint64_t settlingsSeen);
+  void makeRoom(size_t width, uint64_t emptyingsSeen);
 
   // These run while every shard is locked, or no inlet is at work.
-  size_t siftOnDisk();
   void logNewStates();
-  void arrange(bool leaveMemory) PIDMC_UNCHECKED_LOCKING;
+  bool hasPaidForReadingLog() const;
+  void arrange(Knowledge most) PIDMC_UNCHECKED_LOCKING;
   void rememberLog();
+  void mergeIfDue();
 
+  Knowledge mostKnowledge() const {
+    return options_.route == Route::Cheapest ? Knowledge::Table : Knowledge::Filter;
+  }
   uint64_t indexed() const { return index_ ? index_->size() : 0; }
   size_t rowBytes() const { return width_ * sizeof(uint64_t); }
-  uint64_t* candidateAt(size_t row) const { return candidates_.data() + row * width_; }
+  Workspace workspace() const { return {candidates_.data(), scratch_.data(), plan_.candidates, width_}; }
 
   StateLog& log_;
   Options options_;
   Crew crew_;
+  LogMap map_;
+  MapFile mapFile_;
   std::optional<VisitedIndex> index_;
-  TierPolicy policy_;
+  BloomFilter filter_;
   RecentKeys::Shared table_;
   std::deque<Shard> shards_;
-  LogJoin logJoin_;
-  IndexLookup indexLookup_;
+  Settler settler_;
+  uint64_t avoidableScansAtUpdate_ = 0, lookupsAtMerge_ = 0;
 
   // These change only while every shard is locked, or no inlet is at work.
   MemoryPlan plan_;
   size_t width_;
-  uint64_t depth_ = 0, settlings_ = 0, stalls_ = 0;
-  LogMark forgotten_;
-  MappedMemory candidates_;  ///< the fresh from the front, the doubtful from the back
-  MappedMemory scratch_;
+  uint64_t depth_ = 0, settlings_ = 0, emptyings_ = 0, stalls_ = 0;
+  MappedMemory candidates_, scratch_;
   std::exception_ptr failure_;
 
-  std::atomic<size_t> fresh_ = 0, doubtful_ = 0;
+  std::atomic<size_t> inMemory_ = 0;  ///< of the candidates
 };
 
 }  // namespace pidmc::storage

@@ -36,6 +36,7 @@ std::string duration(double seconds) {
   const auto whole = static_cast<uint64_t>(seconds);
   if (whole < 60) return fmt::format("{:.2f} s", seconds);
   if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
+  if (whole >= 100 * 3600) return fmt::format("{} days", whole / 86400);
   return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
 }
 

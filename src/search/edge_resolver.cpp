@@ -1,7 +1,10 @@
 #include "search/edge_resolver.hpp"
 
-#include "storage/crew.hpp"
+#include "storage/key_sort.hpp"
 #include "storage/key_table.hpp"
+#include "storage/log_join.hpp"
+#include "storage/map_file.hpp"
+#include "storage/memory_plan.hpp"
 
 namespace pidmc {
 namespace {
@@ -78,17 +81,24 @@ class EdgeResolver {
         request_(request),
         width_(std::max<size_t>(states.width(), space.format().layout ? space.format().layout->words : 1)),
         crew_(request.threads),
+        poll_([&interrupt] { interrupt.check(); }),
         layerEnds_(states.shares()) {
+    for (uint32_t share = 0; share < states.shares(); ++share) {
+      storage::MapFile(states.log(share))
+          .load(maps_.emplace_back(storage::MemoryPlan::mapBytes(request.memory) / states.shares()),
+                states.end(share).point(), crew_, poll_);
+    }
     for (size_t thread = 0; thread < crew_.size(); ++thread)
       gatherers_.emplace_back(space, interrupt, width_, request);
-    // Of the memory, 3/8 go to the table, 2/8 to the edges, and an eighth each to their sources and to the
-    // gatherers. A small graph gets a table that holds it whole. A large one is resolved in a few passes,
-    // which its layers make cheap; slots are numbered in 32 bits.
+    // Of the memory, 3/8 go to the table and the sorted copy of its keys, 2/8 to the edges, and an eighth
+    // each to their sources and to the gatherers. A small graph gets a table that holds it whole. A large one
+    // is resolved in a few passes, which its layers make cheap; slots are numbered in 32 bits.
     const uint64_t useful =
         std::min(2 * states.size() + 64, std::clamp<uint64_t>(states.size() / 4, 1 << 20, 1 << 30));
     table_ = storage::KeyTable(
-        std::min<uint64_t>(useful, request.memory * 3 / 8 / (width_ + 1) / sizeof(uint64_t)), width_);
+        std::min<uint64_t>(useful, request.memory * 3 / 8 / (width_ * 5 / 2 + 2) / sizeof(uint64_t)), width_);
     numbers_ = storage::MappedMemory(table_.slots() * sizeof(uint64_t));
+    sorted_ = storage::MappedMemory(2 * (table_.slots() * 3 / 4 + 1) * width_ * sizeof(uint64_t));
     const size_t edges =
         std::min<size_t>(request.memory / 4 / 8, std::max<size_t>(8 * table_.slots(), 1 << 24));
     slots_.reserve(edges);
@@ -198,9 +208,7 @@ class EdgeResolver {
     deepest_ = 0;
   }
 
-  /// Reads the shares backwards from the layer after the deepest source, the one that is deepest first.
   void findNumbers() {
-    std::vector<std::pair<storage::LogMark, uint64_t>> walks;
     for (uint32_t share = 0; share < states_.shares(); ++share) {
       storage::LogMark& mark = layerEnds_[share];
       if (deepest_ < previousDeepest_) mark = {};
@@ -209,28 +217,34 @@ class EdgeResolver {
         interrupt_.check();
         states_.log(share).stepForward(mark);
       }
-      walks.emplace_back(mark, mark.states == 0 ? 0 : ~uint64_t{0});
+      findNumbersIn(share, mark.point());
     }
     previousDeepest_ = deepest_;
-    storage::Page page;
-    std::vector<uint64_t> rows;
-    for (size_t missing = table_.size(); missing > 0;) {
-      interrupt_.check();
-      const auto walk = std::max_element(walks.begin(), walks.end(),
-                                         [](const auto& a, const auto& b) { return a.second < b.second; });
-      const auto share = static_cast<uint32_t>(walk - walks.begin());
-      if (walk->second == 0)
-        throw storage::DamagedFile(states_.log(share).path(), "a successor of an expanded state is missing");
-      const storage::PageHeader header = states_.log(share).stepBack(walk->first);
-      walk->second = header.firstOrdinal == 0 ? 0 : header.firstDepth + 1;
-      states_.log(share).read(walk->first.bytes, header, page);
-      rows.resize(header.count * width_);
-      storage::copyRows(rows.data(), width_, page.rows.data(), header.width, header.count);
-      table_.find(rows.data(), header.count, [&](size_t index, size_t slot) {
-        numbers_.data()[slot] = states_.firstNumber(share) + header.firstOrdinal + index;
-        --missing;
+  }
+
+  /// The sources are neighbours in a sorted layer, so their successors lie in few pages of each layer.
+  void findNumbersIn(uint32_t share, storage::LogPoint end) {
+    storage::Candidates keys{sorted_.data(), width_, 0, 0, sorted_.data() + table_.size() * width_};
+    table_.forEach([&](const uint64_t* row) {
+      if (states_.shares() == 1 || storage::ownerOf(storage::hashRow(row, width_), states_.shares()) == share)
+        storage::copyRow(keys.rows + keys.doubtful++ * width_, row, width_);
+    });
+    storage::sortRows(keys.rows, keys.scratch, keys.doubtful, width_, poll_, crew_);
+    storage::TierPolicy policy(storage::Route::LogOnly);
+    storage::LogJoin join(states_.log(share), maps_[share], policy, crew_, poll_);
+    join.found = [&](const storage::Page& page, std::span<const uint32_t> places) {
+      thread_local std::vector<uint64_t> rows;
+      rows.resize(places.size() * width_);
+      for (size_t index = 0; index < places.size(); ++index)
+        storage::copyRow(&rows[index * width_], page.row(places[index]), width_);
+      table_.find(rows.data(), places.size(), [&](size_t index, size_t slot) {
+        numbers_.data()[slot] = states_.firstNumber(share) + page.header.firstOrdinal + places[index];
       });
-    }
+    };
+    join.prepare(end, nullptr, {end.states});
+    join.sift(keys);
+    if (keys.fresh != 0)
+      throw storage::DamagedFile(states_.log(share).path(), "a successor of an expanded state is missing");
   }
 
   const StoredStates& states_;
@@ -239,10 +253,13 @@ class EdgeResolver {
   size_t width_;
   std::deque<Gatherer> gatherers_;
   storage::Crew crew_;
+  const storage::Poll poll_;
+  std::deque<storage::LogMap> maps_;  ///< by share
   size_t stretch_ = 1, widestFan_ = 1;
 
   storage::KeyTable table_;
   storage::MappedMemory numbers_;              ///< by slot of the table
+  storage::MappedMemory sorted_;               ///< its keys, and as much again
   std::vector<uint32_t> slots_, transitions_;  ///< by edge
   std::vector<Pending> sources_;
   std::vector<uint8_t> labels_;

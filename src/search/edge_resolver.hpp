@@ -33,8 +33,8 @@ struct EdgeRequest {
 };
 
 /// Expands the expanded states again, in the order of their numbers, and gives their edges with numbers for
-/// keys. Successors are gathered in a table that fits `memory`; then the log is read backwards until all have
-/// turned up.
+/// keys. Successors are gathered in a table that fits `memory`; then the pages that may hold them are read,
+/// backwards, until all have turned up.
 void resolveEdges(const StateSpace& space, const StoredStates& states, const Interrupt& interrupt,
                   const EdgeRequest& request);
 

@@ -15,6 +15,10 @@ constexpr size_t kMostExchangeBytes = size_t{64} << 20;
 /// Fewer candidates are settled too quickly to be shown, or timed, as a phase.
 constexpr size_t kCandidatesWorthAPhase = 4096;
 
+/// A checkpoint within a layer needs a settling of its own, which may read the whole log. So it waits for the
+/// layer's end, for up to this many times as long as the last settling took.
+constexpr int kSettlingsToWait = 10;
+
 /// For tests, which have no other way into the program.
 storage::Route forcedRoute() {
   const char* const name = std::getenv("PIDMC_ROUTE");  // NOLINT(concurrency-mt-unsafe)
@@ -29,13 +33,13 @@ storage::Route forcedRoute() {
 /// Snapshot of them can be committed at once or, if the run is interrupted, later.
 class LayeredSearch {
  public:
-  /// Reads the log, which may throw Interrupted.
+  /// May read the log, and so throw Interrupted.
   LayeredSearch(ActiveRun& run, const SearchLimits& limits)
       : run_(run),
         record_(run.record),
         limits_(limits),
         share_(record_.shares[run.cluster.rank()]),
-        log_(run.sharePath(), record_.seedOf(run.cluster.rank()), share_.end),
+        log_(storage::logPathIn(run.sharePath()), record_.seedOf(run.cluster.rank()), share_.end),
         rounds_(run, log_),
         spareMemory_(run.resources.spareMemory()),
         visited_(log_, {run.sharePath(), spareMemory_ - exchangeMemory(), run.resources.threads, share_.width,
@@ -58,7 +62,7 @@ class LayeredSearch {
     }
     const bool goesOn = pumpSearchDue_ && pause == Pause::None;
     if (indexAtEnd && consistent_ && !goesOn && pause != Pause::DiskNearlyFull) {
-      if (const Pause indexing = updateIndex(); indexing != Pause::None) pause = indexing;
+      if (const Pause indexing = updateIndex(false); indexing != Pause::None) pause = indexing;
     }
     addUpCounts();
     return pause;
@@ -84,13 +88,14 @@ class LayeredSearch {
   Pause explore() {
     statesUpToLayer_ = agree({.states = share_.layerEnd}).states;
     if (const Pause pause = limits_.beforeStart(record_.states(), layer_); pause != Pause::None) return pause;
-    constexpr uint32_t kWantsCommit = Vote::kCheckpoint | Vote::kIndexDue;
+    bool wantsCommit = false;
     while (!limits_.isLastLayer(layer_)) {
       const Vote vote = round(Edges::UpToSymmetry);
       if (vote.has(Vote::kNews)) noteNews();
       const bool layerEnds = !vote.has(Vote::kLayerGoesOn);
+      wantsCommit |= vote.has(Vote::kCommitSoon | Vote::kCommitNow);
       if (!layerEnds && !limits_.areEnough(vote.states + vote.candidates) &&
-          !vote.has(Vote::kInterrupted | Vote::kStop | Vote::kCrowded | Vote::kDiskLow | kWantsCommit))
+          !vote.has(Vote::kInterrupted | Vote::kStop | Vote::kCrowded | Vote::kDiskLow | Vote::kCommitNow))
         continue;
 
       const Vote settled = vote.has(Vote::kInterrupted) ? vote : settle();
@@ -100,12 +105,12 @@ class LayeredSearch {
       const Pause pause = pauseAfter(vote, settled.states);
       const bool leaving = end_ != SearchEnd::NotYet || pause != Pause::None || pumpSearchDue_;
       // A snapshot ends a page of the log, so thin layers get one only now and then.
-      if (std::exchange(ticked_, false) || leaving) takeSnapshot();
+      if (std::exchange(ticked_, false) || leaving || wantsCommit) takeSnapshot();
       if (leaving) return end_ == SearchEnd::NotYet ? pause : Pause::None;
-      if (!vote.has(kWantsCommit)) continue;
+      if (!std::exchange(wantsCommit, false)) continue;
       commit();
       if (!run_.cluster.any(visited_.indexIsDue(true))) continue;
-      if (const Pause indexing = updateIndex(); indexing != Pause::None) return indexing;
+      if (const Pause indexing = updateIndex(true); indexing != Pause::None) return indexing;
     }
     return checkLastLayer();
   }
@@ -184,8 +189,8 @@ class LayeredSearch {
   void keepHouse(Vote& vote) {
     vote.flags |= Vote::kTick;
     if (run_.supervisor.stopRequested()) vote.flags |= Vote::kStop;
-    if (run_.supervisor.checkpointDue()) vote.flags |= Vote::kCheckpoint;
-    if (visited_.indexIsDue(false)) vote.flags |= Vote::kIndexDue;
+    if (run_.supervisor.checkpointDue() || visited_.indexIsDue(false)) vote.flags |= Vote::kCommitSoon;
+    if (run_.supervisor.checkpointDue(kSettlingsToWait * lastSettling_)) vote.flags |= Vote::kCommitNow;
     if (!room_.toGoOn(batch_)) vote.flags |= Vote::kDiskLow;
     edgesAtTick_ = rounds_.counters().edges();
   }
@@ -201,9 +206,11 @@ class LayeredSearch {
 
   Vote settle() {
     const bool slow = visited_.onDisk() && visited_.candidates() > kCandidatesWorthAPhase;
+    const Clock::time_point start = slow ? Clock::now() : Clock::time_point();
     if (slow) run_.supervisor.setPhase("merging");
     const bool completed = completes([&] { visited_.settle(); });
     if (slow) run_.supervisor.setPhase("exploring");
+    lastSettling_ = slow ? Clock::now() - start : Clock::duration();
     return agree({completed ? 0 : uint32_t{Vote::kInterrupted}, 0, log_.states()});
   }
 
@@ -216,15 +223,16 @@ class LayeredSearch {
 
   void commit() {
     Committer(run_).commitSearch(log_, snapshot_, countersBefore_);
+    visited_.noteCommit(Committer(run_).indexable());
     run_.supervisor.update(
         [&](RunProgress& progress) { progress.growth = describeGrowth(run_.space.net(), record_.findings); });
   }
 
-  Pause updateIndex() {
+  Pause updateIndex(bool mayMerge) {
     const storage::LogMark committed = Committer(run_).indexable();
     if (run_.cluster.any(!room_.toIndex(committed))) return Pause::DiskNearlyFull;
     run_.supervisor.setPhase("indexing");
-    const bool completed = completes([&] { visited_.updateIndex(committed); });
+    const bool completed = completes([&] { visited_.updateIndex(committed, mayMerge); });
     run_.supervisor.setPhase("exploring");
     consistent_ = !run_.cluster.any(!completed);
     return consistent_ ? Pause::None : Pause::Requested;
@@ -259,6 +267,7 @@ class LayeredSearch {
   bool ticked_ = false, pumpSearchDue_ = false;
   size_t batch_ = Rounds::kFirstBatch;
   uint64_t edgesAtTick_ = 0;
+  Clock::duration lastSettling_{};
 };
 
 Pause searchUntilPumpOrPause(ActiveRun& run, const SearchLimits& limits, bool indexAtEnd) {

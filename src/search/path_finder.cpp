@@ -2,107 +2,88 @@
 
 #include <algorithm>
 
+#include "search/committer.hpp"
+
 namespace pidmc {
-namespace {
-
-/// An empty key is none.
-void keepSmaller(std::vector<uint64_t>& kept, KeyView other) {
-  if (!other.empty() && (kept.empty() || std::ranges::lexicographical_compare(other, kept)))
-    kept.assign(other.begin(), other.end());
-}
-
-}  // namespace
-
-/// Looks among successors for the keys that the paths have reached.
-class PathFinder::PredecessorFinder final : private SuccessorSink {
- public:
-  PredecessorFinder(const StateSpace& space, const Interrupt& interrupt)
-      : SuccessorSink(1),
-        interrupt_(interrupt),
-        expander_(space.expander(interrupt)),
-        firings_(space.net().transitions.size()) {}
-
-  /// Sets `found[i]` to a state that leads to `wanted[i]`, where there is one among the rows.
-  void examine(const uint64_t* rows, size_t count, size_t width, const Keys& wanted) {
-    wanted_ = &wanted;
-    found.resize(wanted.size());
-    for (; count > 0; --count, rows += width) {
-      interrupt_.check();
-      source_ = trimmed({rows, width});
-      expander_->load({rows, width});
-      expander_->expand(Edges::UpToSymmetry, *this, firings_.data());
-      flush();
-    }
-  }
-
-  Keys found;
-
- private:
-  void receive(const uint64_t* keys, const uint32_t* /*transitions*/, size_t count) override {
-    for (size_t path = 0; path < wanted_->size(); ++path) {
-      const std::vector<uint64_t>& target = (*wanted_)[path];
-      if (target.empty()) continue;
-      for (const uint64_t* row = keys; row != keys + count * width(); row += width()) {
-        if (row[0] == target[0] && std::ranges::equal(trimmed({row, width()}), target))
-          keepSmaller(found[path], source_);
-      }
-    }
-  }
-
-  const Interrupt& interrupt_;
-  std::unique_ptr<Expander> expander_;
-  std::vector<uint64_t> firings_;
-  const Keys* wanted_ = nullptr;
-  KeyView source_;
-};
 
 PathFinder::PathFinder(ActiveRun& run, const std::vector<Witness>& ends, Choice choice)
     : run_(run),
       choice_(choice),
-      log_(run.sharePath(), run.record.seedOf(run.cluster.rank())),
-      unread_(run.record.shares[run.cluster.rank()].end),
-      crew_(run.resources.threads),
+      ends_(ends),
+      search_(run),
       // Paths are only streamed, so a larger pool would gain nothing.
       pool_(std::min<size_t>(run.resources.spareMemory() / 2, size_t{64} << 20),
             run.directory.scratchPath()) {
-  for (size_t thread = 0; thread < crew_.size(); ++thread)
-    finders_.push_back(std::make_unique<PredecessorFinder>(run.space, run.supervisor.interrupt()));
-  for (const Witness& end : ends) paths_.push_back({end, storage::PagedArray<uint64_t>(pool_)});
+  PathsRecord& saved = run.record.paths;
+  if (choice == Choice::Any && !saved.ends.empty() && saved.ends != ends) {
+    saved = {};
+    Committer(run).commit();  // Their files are about to be overwritten.
+  }
+  const bool isStored = choice == Choice::Any && run.cluster.isLeader();
+  if (isStored) storage::makeDirectory(run.directory.graphPath());
+  for (size_t path = 0; path < ends.size(); ++path) {
+    isStored ? keys_.emplace_back(pool_, run.directory.graphPath() + "/path-" + std::to_string(path),
+                                  ~run.record.seedOf(0) - (uint64_t{path + 1} << 40),
+                                  path < saved.keys.size() ? saved.keys[path] : storage::SavedArray{})
+             : keys_.emplace_back(pool_);
+  }
 }
 
-PathFinder::~PathFinder() = default;
-
 bool PathFinder::walkBack() {
-  uint64_t deepest = 0;
-  for (const Path& path : paths_) deepest = std::max(deepest, path.end.depth);
-  Keys reached(paths_.size());
-  for (uint64_t depth = deepest; depth > 0; --depth) {
-    if (run_.supervisor.takeTick())
-      run_.supervisor.update([&](RunProgress& progress) { progress.depth = depth; });
-    for (size_t index = 0; index < paths_.size(); ++index) {
-      if (paths_[index].end.depth == depth) reached[index] = paths_[index].end.key;
-      if (reached[index].empty() || !run_.cluster.isLeader()) continue;
-      paths_[index].keys.append(reached[index].data(), reached[index].size());
-      paths_[index].keys.append(reached[index].size());
+  const PathsRecord& saved = run_.record.paths;
+  const bool resumes = choice_ == Choice::Any && saved.reached.size() == ends_.size();
+  Keys reached = resumes ? saved.reached : Keys(ends_.size());
+  for (uint64_t depth = resumes ? saved.depth : std::ranges::max(ends_, {}, &Witness::depth).depth; depth > 0;
+       --depth) {
+    const bool ticks = run_.supervisor.takeTick();
+    if (ticks) run_.supervisor.update([&](RunProgress& progress) { progress.depth = depth; });
+    if (run_.cluster.any(ticks && run_.supervisor.checkpointDue())) checkpoint(depth, reached);
+    for (size_t path = 0; path < ends_.size(); ++path) {
+      if (ends_[path].depth == depth) reached[path] = ends_[path].key;
     }
-    Keys predecessors;
-    try {
-      predecessors = searchLayer(depth - 1, reached);
-    } catch (const Interrupted&) {
-      predecessors.clear();
+    std::optional<Keys> predecessors = predecessorsOf(reached, depth - 1);
+    if (!predecessors) return checkpoint(depth, reached), false;
+    for (size_t path = 0; path < ends_.size(); ++path) {
+      if (reached[path].empty() || !run_.cluster.isLeader()) continue;
+      keys_[path].append(reached[path].data(), reached[path].size());
+      keys_[path].append(reached[path].size());
     }
-    if (!agreeOn(predecessors)) return false;
-    for (size_t index = 0; index < paths_.size(); ++index) {
-      if (predecessors[index].empty() != reached[index].empty())
-        throw storage::DamagedFile(log_.path(), "a state has no predecessor");
-    }
-    reached = std::move(predecessors);
+    reached = std::move(*predecessors);
   }
   return true;
 }
 
+void PathFinder::checkpoint(uint64_t depth, const Keys& reached) {
+  if (choice_ != Choice::Any) return;
+  PathsRecord record{ends_, depth, reached};
+  for (size_t path = 0; run_.cluster.isLeader() && path < keys_.size(); ++path)
+    record.keys.push_back(keys_[path].save());
+  run_.record.paths = std::move(record);
+  Committer(run_).commit();
+}
+
+/// Returns nothing if any rank was interrupted.
+std::optional<Keys> PathFinder::predecessorsOf(Keys wanted, uint64_t depth) {
+  Keys all(wanted.size());
+  for (size_t pass = 0; pass < (choice_ == Choice::Any ? PredecessorSearch::kPasses : 1); ++pass) {
+    Keys found;
+    completes([&] {
+      if (pass == 0) search_.moveTo(depth);
+      found = choice_ == Choice::Any ? search_.findAny(wanted, pass) : search_.findSmallest(wanted);
+    });
+    if (!agreeOn(found)) return std::nullopt;
+    for (size_t path = 0; path < found.size(); ++path) {
+      if (found[path].empty()) continue;
+      all[path] = std::move(found[path]);
+      wanted[path].clear();
+    }
+    if (std::ranges::all_of(wanted, [](const auto& key) { return key.empty(); })) return all;
+  }
+  throw storage::DamagedFile(search_.logPath(), "a state has no predecessor");
+}
+
 void PathFinder::forEachKey(size_t path, FunctionRef<bool(KeyView)> visit) const {
-  const storage::PagedArray<uint64_t>& keys = paths_[path].keys;
+  const storage::PagedArray<uint64_t>& keys = keys_[path];
   std::vector<uint64_t> key;
   for (uint64_t end = keys.size(); end > 0;) {
     run_.supervisor.interrupt().check();
@@ -122,46 +103,6 @@ bool PathFinder::agreeOn(Keys& predecessors) {
     for (size_t index = 0; index < theirs.size(); ++index) keepSmaller(predecessors[index], theirs[index]);
   }
   return true;
-}
-
-Keys PathFinder::searchLayer(uint64_t depth, Keys wanted) {
-  // Small, so that little is expanded in vain once the predecessors are found.
-  constexpr size_t kChunk = 128;
-  Keys predecessors(wanted.size());
-  const auto pending = [&] {
-    return std::any_of(wanted.begin(), wanted.end(), [](const auto& key) { return !key.empty(); });
-  };
-  while (pending() && hasPieceOf(depth)) {
-    const size_t count = page_.layers.back().count;
-    page_.layers.pop_back();
-    rowsLeft_ -= count;
-    crew_.forEach((count + kChunk - 1) / kChunk, [&](size_t member, size_t chunk) {
-      finders_[member]->examine(page_.row(rowsLeft_ + chunk * kChunk),
-                                std::min(kChunk, count - chunk * kChunk), page_.header.width, wanted);
-    });
-    for (const auto& finder : finders_) {
-      for (size_t index = 0; index < finder->found.size(); ++index) {
-        keepSmaller(predecessors[index], std::exchange(finder->found[index], {}));
-        if (choice_ == Choice::Any && !predecessors[index].empty()) wanted[index].clear();
-      }
-    }
-  }
-  return predecessors;
-}
-
-/// Moves back through the log until the last unread piece is of that layer or an earlier one.
-bool PathFinder::hasPieceOf(uint64_t depth) {
-  for (;;) {
-    for (; !page_.layers.empty() && page_.layers.back().depth > depth; page_.layers.pop_back())
-      rowsLeft_ -= page_.layers.back().count;
-    if (!page_.layers.empty()) return page_.layers.back().depth == depth;
-    if (unread_.states == 0) return false;
-    run_.supervisor.interrupt().check();
-    const storage::PageHeader header = log_.stepBack(unread_);
-    if (header.firstDepth > depth) continue;
-    log_.read(unread_.bytes, header, page_);
-    rowsLeft_ = header.count;
-  }
 }
 
 }  // namespace pidmc

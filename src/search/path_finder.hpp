@@ -1,9 +1,7 @@
 #pragma once
 
 #include "model/function_ref.hpp"
-#include "search/active_run.hpp"
-#include "search/serialisation.hpp"
-#include "storage/crew.hpp"
+#include "search/predecessor_search.hpp"
 
 namespace pidmc {
 
@@ -12,10 +10,10 @@ namespace pidmc {
 class PathFinder {
  public:
   /// Of several predecessors: whichever turns up first, or at the price of the whole layer, always the same.
+  /// The first kind of walk is checkpointed, and goes on where one with the same ends has stopped.
   enum class Choice : uint8_t { Any, Smallest };
 
   PathFinder(ActiveRun& run, const std::vector<Witness>& ends, Choice choice);
-  ~PathFinder();
 
   /// Returns false if it was interrupted. Collective.
   bool walkBack();
@@ -24,29 +22,23 @@ class PathFinder {
   /// false.
   void forEachKey(size_t path, FunctionRef<bool(KeyView)> visit) const;
 
+  /// After walkBack(), saves the whole paths. Collective.
+  void checkpoint() { checkpoint(0, Keys(ends_.size())); }
+
   storage::PagePool& pool() { return pool_; }
 
  private:
-  class PredecessorFinder;
-  struct Path {
-    Witness end;
-    storage::PagedArray<uint64_t> keys;  ///< last state first; each key is followed by its length
-  };
-
+  std::optional<Keys> predecessorsOf(Keys wanted, uint64_t depth);
   bool agreeOn(Keys& predecessors);
-  Keys searchLayer(uint64_t depth, Keys wanted);
-  bool hasPieceOf(uint64_t depth);
+  void checkpoint(uint64_t depth, const Keys& reached);
 
   ActiveRun& run_;
   Choice choice_;
-  storage::LogReader log_;
-  storage::LogMark unread_;
-  storage::Page page_;
-  size_t rowsLeft_ = 0;
-  std::vector<std::unique_ptr<PredecessorFinder>> finders_;
-  storage::Crew crew_;
+  std::vector<Witness> ends_;
+  PredecessorSearch search_;
   storage::PagePool pool_;
-  std::vector<Path> paths_;
+  std::vector<storage::PagedArray<uint64_t>>
+      keys_;  ///< by path: last state first, each followed by its length
 };
 
 }  // namespace pidmc

@@ -80,6 +80,14 @@ struct GraphRecord {
   storage::SavedArray memo;
 };
 
+/// Paths that have been followed part of the way back from their ends: see PathFinder.
+struct PathsRecord {
+  std::vector<Witness> ends;
+  uint64_t depth = 0;
+  std::vector<std::vector<uint64_t>> reached;  ///< by path: its state at that depth, if it has begun
+  std::vector<storage::SavedArray> keys;       ///< by path: its deeper states
+};
+
 enum class SearchEnd : uint8_t { NotYet = 0, Complete = 1, Decided = 2, Error = 3 };
 
 struct RunRecord {
@@ -99,6 +107,7 @@ struct RunRecord {
 
   std::vector<PropertyRecord> properties;
   std::optional<SavedTrace> errorTrace;
+  PathsRecord paths;
   GraphRecord graph;
   bool finished = false;
   uint64_t milliseconds = 0;

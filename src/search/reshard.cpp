@@ -19,8 +19,8 @@ class ShareWriter {
                                      size_t{1} << 22)),
         rows_(capacity_ * width * sizeof(uint64_t)),
         scratch_(rows_.bytes()),
-        log_(run.directory.sharePath(next.generation, run.cluster.rank()), next.seedOf(run.cluster.rank()),
-             {}) {}
+        log_(storage::logPathIn(run.directory.sharePath(next.generation, run.cluster.rank())),
+             next.seedOf(run.cluster.rank()), {}) {}
 
   void add(const StoredStates::Piece& piece, size_t begin, size_t end) {
     run_.supervisor.interrupt().check();

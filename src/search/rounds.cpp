@@ -12,8 +12,9 @@ using namespace std::chrono_literals;
 constexpr auto kRoundTime = 25ms;
 /// Less work than this is done before a second thread has woken.
 constexpr auto kWorthSharing = 20us;
-/// A batch stays in the processor's second cache. A state has at least one word, so this bounds them too.
-constexpr size_t kMostBatchWords = size_t{1} << 16;
+/// A thread's part of a batch stays in its second cache. A state has at least one word, so this bounds them
+/// too.
+constexpr size_t kMostWordsPerThread = size_t{1} << 15;
 /// The time per state is only an estimate, so a batch grows by at most this factor.
 constexpr double kFastestBatchGrowth = 4;
 /// Room for this many candidates for each state of a batch makes it rare that a round has to stop and settle.
@@ -59,6 +60,10 @@ Vote Rounds::perform(ShareRecord& share, uint64_t layer, Edges edges, size_t bat
   bool completed =
       completes([&] { exchange_ ? expandUntilDue(share, count, batch, work) : expand(share, count, work); });
   if (exchange_) completed = exchange_->endRound(!completed) && completed;
+  if (completed && visited_->crowded() && share.cursor.ordinal < share.layerEnd) {
+    const Supervisor::Interlude interlude(run_.supervisor, "spilling");
+    completed = completes([&] { visited_->spill(); });
+  }
 
   Vote vote{0, batchAfter(batch), log_.states(), visited_->candidates(), share.cursor.ordinal};
   if (!completed) vote.flags |= Vote::kInterrupted;
@@ -81,9 +86,8 @@ void Rounds::expandUntilDue(ShareRecord& share, uint64_t most, size_t batch, con
 
 void Rounds::expand(ShareRecord& share, uint64_t most, const Worker::Layer& layer) {
   const size_t width = visited_->width();
-  const size_t count = std::min<uint64_t>(most, kMostBatchWords / width);
-  rows_.clear();
-  log_.read(share.cursor, count, width, rows_);
+  const size_t count = std::min<uint64_t>(most, crew_.size() * kMostWordsPerThread / width);
+  log_.read(share.cursor, count, width, rows_, crew_);
   // Reading the clock would be a large part of the cost of a layer of one state.
   const bool timed = count > 1;
   const Clock::time_point start = timed ? Clock::now() : Clock::time_point();
@@ -108,7 +112,7 @@ uint32_t Rounds::batchAfter(size_t batch) const {
   const double inTime = (exchange_ ? 4 : 1) * kRoundTime / timePerState_;
   const double wanted = std::min({inTime, kFastestBatchGrowth * static_cast<double>(batch),
                                   static_cast<double>(visited_->candidateCapacity()) / kCandidatesPerState,
-                                  double{kMostBatchWords}});
+                                  static_cast<double>(crew_.size() * kMostWordsPerThread)});
   return static_cast<uint32_t>(std::max(static_cast<double>(crew_.size()), wanted));
 }
 

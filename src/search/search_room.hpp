@@ -11,21 +11,12 @@ class SearchRoom {
   SearchRoom(ActiveRun& run, const storage::VisitedSet& visited)
       : disk_(run.disk), visited_(visited), shares_(run.directory.sharesHere(run.record.generation)) {}
 
-  /// For the candidates, the successors of `batch` states, and a merge that is due.
+  /// For the candidates, and the successors of `batch` states.
   bool toGoOn(uint64_t batch) {
-    constexpr uint64_t kNewSuccessorsPerState =
-        8;  // Twice the usual most, since erring costs a failed write.
-    const uint64_t keyBytes =
-        (visited_.candidates() + kNewSuccessorsPerState * batch) * visited_.width() * sizeof(uint64_t);
-    const auto hasRoom = [&] {
-      return disk_.hasRoom(shares_ * (keyBytes + toMerge_),
-                           toMerge_ > keyBytes ? "merging the index" : "the next states");
-    };
-    if (disk_.takeSurvey()) toMerge_ = visited_.roomToMerge();
-    if (hasRoom()) return true;
-    // A merge takes space as it goes, and so needs less than it did at the last survey.
-    toMerge_ = visited_.roomToMerge();
-    return hasRoom();
+    // Twice the usual most, since erring costs a failed write.
+    constexpr uint64_t kNewSuccessorsPerState = 8;
+    const uint64_t successors = kNewSuccessorsPerState * batch * visited_.width() * sizeof(uint64_t);
+    return disk_.hasRoom(shares_ * (visited_.candidateBytes() + successors), "the next states");
   }
 
   bool toIndex(storage::LogMark committed) {
@@ -37,7 +28,6 @@ class SearchRoom {
   DiskWatch& disk_;
   const storage::VisitedSet& visited_;
   const uint64_t shares_;  ///< on this disk. All grow alike, so each rank asks for room for all
-  uint64_t toMerge_ = 0;
 };
 
 }  // namespace pidmc

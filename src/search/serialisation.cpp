@@ -139,13 +139,16 @@ PIDMC_RECORD(PropertyRecord, named("temporal_verdict", it.temporalVerdict), name
              named("obstacle", it.obstacle), named("followed_nothing", it.followedNothing))
 PIDMC_RECORD(GraphRecord, named("arrays", it.arrays), named("memo_property", it.memoProperty),
              named("memo", it.memo))
+PIDMC_RECORD(PathsRecord, named("ends", it.ends), named("depth", it.depth), named("reached", it.reached),
+             named("keys", it.keys))
 PIDMC_RECORD(RunRecord, named("id", it.id), named("job", it.job), named("tuning", it.tuning),
              named("keys", it.format), named("preserved", it.preserved), named("generation", it.generation),
              named("shares", it.shares), named("layer", it.layer), named("search_end", it.searchEnd),
              named("counters", it.counters), named("findings", it.findings),
              named("unexpanded_deadlocks", it.unexpandedDeadlocks), named("properties", it.properties),
              named("error_trace", it.errorTrace), named("graph", it.graph), named("finished", it.finished),
-             named("milliseconds", it.milliseconds), named("pump_search_due", it.pumpSearchDue))
+             named("milliseconds", it.milliseconds), named("pump_search_due", it.pumpSearchDue),
+             named("paths", it.paths))
 
 // These only pass between ranks.
 PIDMC_TUPLE(Machine::Limit, it.scope, it.amount)

@@ -10,6 +10,7 @@ namespace pidmc {
 struct PhaseTime {
   std::string phase;
   double seconds = 0;
+  double secondsAlone = 0;  ///< those of them in which at most one thread was at work
 };
 
 /// Which paths one invocation took. None of it is stored.

@@ -59,7 +59,7 @@ StoredStates::StoredStates(const storage::StoreDirectory& directory, const RunRe
                       "that hold them",
                       path, shares_.size(), directory.path()));
     }
-    const std::string& log = logs_.emplace_back(path, record.seedOf(share)).path();
+    const std::string& log = logs_.emplace_back(storage::logPathIn(path), record.seedOf(share)).path();
     if (storage::fileSize(log) < end(share).bytes) throw storage::DamagedFile(log, "it is cut short");
     firstNumbers_.push_back(firstNumbers_.back() + end(share).states);
   }

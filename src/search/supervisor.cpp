@@ -57,8 +57,11 @@ size_t Supervisor::indexOf(const std::string& phase) {
 
 size_t Supervisor::timeAs(size_t phase) {
   const Clock::time_point now = Clock::now();
-  phaseTimes_[timedPhase_].seconds +=
-      std::chrono::duration<double>(now - std::exchange(timedSince_, now)).count();
+  const double seconds = std::chrono::duration<double>(now - std::exchange(timedSince_, now)).count();
+  const double shared = storage::Occupancy::sharedSeconds();
+  phaseTimes_[timedPhase_].seconds += seconds;
+  phaseTimes_[timedPhase_].secondsAlone +=
+      std::clamp(seconds - (shared - std::exchange(sharedSince_, shared)), 0.0, seconds);
   return std::exchange(timedPhase_, phase);
 }
 

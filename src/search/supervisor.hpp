@@ -10,6 +10,7 @@
 #include "base/locking.hpp"
 #include "model/interrupt.hpp"
 #include "search/stats.hpp"
+#include "storage/occupancy.hpp"
 
 namespace pidmc {
 
@@ -63,7 +64,7 @@ class Supervisor {
   /// True about every 20 ms: the time for housekeeping.
   bool takeTick() { return tick_.load(std::memory_order_relaxed) && tick_.exchange(false); }
 
-  bool checkpointDue() const { return Clock::now() >= nextCheckpoint_; }
+  bool checkpointDue(Clock::duration since = {}) const { return Clock::now() >= nextCheckpoint_ + since; }
   void noteCheckpoint();
   /// There is a verdict to save.
   void hastenCheckpoint();
@@ -88,6 +89,7 @@ class Supervisor {
   std::vector<PhaseTime> phaseTimes_{{"starting"}};
   size_t timedPhase_ = 0;
   Clock::time_point timedSince_ = options_.start;
+  double sharedSince_ = storage::Occupancy::sharedSeconds();
 
   Mutex mutex_;
   std::condition_variable_any wake_;

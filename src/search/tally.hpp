@@ -12,9 +12,7 @@ struct Witness {
   uint64_t depth = 0;
   std::vector<uint64_t> key;
 
-  bool operator<(const Witness& other) const {
-    return depth != other.depth ? depth < other.depth : key < other.key;
-  }
+  auto operator<=>(const Witness&) const = default;
 };
 
 struct FoundError {

@@ -39,8 +39,10 @@ bool buildTraces(ActiveRun& run) {
       *slots[path].second = writer.save();
     }
   });
+  if (run.cluster.any(!completed)) return finder.checkpoint(), false;
+  record.paths = {};
   Committer(run).commit();
-  return !run.cluster.any(!completed);
+  return true;
 }
 
 }  // namespace pidmc

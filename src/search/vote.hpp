@@ -11,12 +11,12 @@ struct Vote {
     kInterrupted = 1,
     kStop = 2,
     kTick = 4,
-    kCheckpoint = 8,
+    kCommitNow = 8,
     kCrowded = 16,
     kLayerGoesOn = 32,
     kNews = 64,
     kDiskLow = 128,
-    kIndexDue = 256,
+    kCommitSoon = 256,  ///< after the next settling
   };
 
   bool has(uint32_t wanted) const { return (flags & wanted) != 0; }

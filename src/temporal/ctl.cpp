@@ -69,11 +69,7 @@ class CtlChecker {
 
   template <class Test>
   NodeSet select(const Test& test) {
-    NodeSet states(bench_.pool, graph_.size());
-    for (uint64_t state = 0; state < graph_.size(); ++state, bench_.pace()) {
-      if (test(state)) states.add(state);
-    }
-    return states;
+    return bench_.select(graph_.size(), nullptr, [&](uint64_t state, auto /*how*/) { return test(state); });
   }
 
   NodeSet atomStates(const Expr& expr) {

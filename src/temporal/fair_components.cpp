@@ -14,7 +14,7 @@ class Settlement {
  public:
   Settlement(const ThreadProduct& product, const Debts& debts, const NodeSet& set, Workbench& bench)
       : product_(product),
-        debts_(debts),
+        threads_(bench.threads(), {debts}),
         set_(set),
         bench_(bench),
         stride_(debts.size() <= 64 ? std::bit_ceil(debts.size()) : (debts.size() + 63) / 64 * 64),
@@ -25,65 +25,78 @@ class Settlement {
   }
 
   NodeSet withoutDefaulters() {
-    set_.forEach([&](uint64_t node) {
-      bench_.pace();
-      const NotedGraph::View view = viewOf(node);
-      for (const uint32_t debt : debts_.paymentsIn(view).due) open_.add(node * stride_ + debt);
-      for (const uint32_t debt : strong_) {
-        if (debts_.exists(debt, view)) open_.add(node * stride_ + debt);
-      }
-    });
-    Worklist work(bench_.pool, set_.copy(), false);
-    for (uint64_t node = 0; work.pop(node); bench_.pace()) {
-      if (!settleSome(node)) continue;
+    // A stretch of nodes has whole words of `open_` to itself.
+    Worklist work(
+        bench_,
+        bench_.select(product_.size(), &set_,
+                      [&](uint64_t node, auto how) { return openDebts(node, threads_[how.member].debts); }),
+        false);
+    work.drain([&](uint64_t node, auto how) {
+      if (!settleSome(node, how)) return;
       product_.anyPredecessor(node, [&](uint64_t before) {
-        if (set_.has(before)) work.push(before);
+        if (set_.has(before)) work.push(before, how);
         return false;
       });
-    }
-    NodeSet kept(bench_.pool, product_.size());
-    set_.forEach([&](uint64_t node) {
-      bench_.pace();
-      const auto isOpen = [&](uint32_t debt) { return open_.has(node * stride_ + debt); };
-      if (std::ranges::none_of(debts_.paymentsIn(viewOf(node)).due, isOpen)) kept.add(node);
     });
-    return kept;
+    return bench_.select(product_.size(), &set_, [&](uint64_t node, auto how) {
+      const auto isOpen = [&](uint32_t debt) { return open_.has(node * stride_ + debt); };
+      return std::ranges::none_of(threads_[how.member].debts.paymentsIn(viewOf(node)).due, isOpen);
+    });
   }
 
  private:
+  struct alignas(64) Thread {
+    Debts debts;  ///< which remember the last state
+    std::vector<uint32_t> pending;
+  };
+
   NotedGraph::View viewOf(uint64_t node) const { return product_.graph().view(product_.stateOf(node)); }
 
-  bool settleSome(uint64_t node) {
-    pending_.clear();
+  /// Returns whether there are any.
+  bool openDebts(uint64_t node, const Debts& debts) {
+    const NotedGraph::View view = viewOf(node);
+    const std::vector<uint32_t>& due = debts.paymentsIn(view).due;
+    for (const uint32_t debt : due) open_.add(node * stride_ + debt);
+    for (const uint32_t debt : strong_) {
+      if (debts.exists(debt, view)) open_.add(node * stride_ + debt);
+    }
+    return !due.empty() || !strong_.empty();
+  }
+
+  template <class How>
+  bool settleSome(uint64_t node, How how) {
+    const Debts& debts = threads_[how.member].debts;
+    std::vector<uint32_t>& pending = threads_[how.member].pending;
+    pending.clear();
     for (uint64_t first = 0; first < stride_; first += 64) {
       const uint64_t at = node * stride_ + first;
-      uint64_t bits = open_.words()[at / 64] >> at % 64;
+      uint64_t bits = open_.words().load(at / 64) >> at % 64;
       for (bits &= stride_ < 64 ? (uint64_t{1} << stride_) - 1 : bits; bits != 0; bits &= bits - 1)
-        pending_.push_back(static_cast<uint32_t>(first) + std::countr_zero(bits));
+        pending.push_back(static_cast<uint32_t>(first) + std::countr_zero(bits));
     }
-    const size_t before = pending_.size();
+    const size_t before = pending.size();
     if (before == 0) return false;
     const NotedGraph::View view = viewOf(node);
     product_.anyStep(node, 0, [&](uint64_t next, uint64_t edge) {
       if (!set_.has(next)) return false;
-      std::erase_if(pending_, [&](uint32_t debt) {
-        const uint32_t later = debts_.after(debt, view, edge);
+      std::erase_if(pending, [&](uint32_t debt) {
+        const uint32_t later = debts.after(debt, view, edge);
         const bool settles = later == Debts::kSettled || !open_.has(next * stride_ + later);
-        if (settles) open_.remove(node * stride_ + debt);
+        if (settles) open_.remove(node * stride_ + debt, how);
         return settles;
       });
-      return pending_.empty();
+      return pending.empty();
     });
-    return pending_.size() != before;
+    return pending.size() != before;
   }
 
   const ThreadProduct& product_;
-  const Debts& debts_;
+  std::vector<Thread> threads_;
   const NodeSet& set_;
   Workbench& bench_;
   const uint64_t stride_;  ///< a node's bits share a word, or fill whole ones
   NodeSet open_;           ///< by node and debt: no way to settle it is known yet
-  std::vector<uint32_t> strong_, pending_;
+  std::vector<uint32_t> strong_;
 };
 
 }  // namespace

@@ -18,15 +18,9 @@ NodeSet eliminate(const Graph& graph, Workbench& bench, NodeSet set, const Keep&
   });
   for (size_t condition = 0; condition < graph.conditions(); ++condition) {
     set = keep("meeting condition " + std::to_string(condition), [&] {
-      NodeSet seeds(bench.pool, graph.size());
-      bool all = true;
-      set.forEach([&](uint64_t node) {
-        bench.pace();
-        const bool meets = graph.meets(condition, node, set);
-        if (meets) seeds.add(node);
-        all = all && meets;
-      });
-      if (all) return seeds;
+      NodeSet seeds = bench.select(
+          graph.size(), &set, [&](uint64_t node, auto /*how*/) { return graph.meets(condition, node, set); });
+      if (seeds.count() == set.count()) return seeds;
       return closure<Direction::Backwards>(graph, bench, std::move(seeds),
                                            [&](uint64_t node) { return set.has(node); });
     });

@@ -1,28 +1,10 @@
 #pragma once
 
-#include "temporal/fixed_point_memo.hpp"
+#include "temporal/worklist.hpp"
 
-// Algorithms on any graph with size(), anySuccessor() and anyPredecessor().
+// Algorithms on any graph with size(), anySuccessor() and anyPredecessor(). Several threads may call those,
+// and the functions that the fixed points are given.
 namespace pidmc {
-
-/// What the algorithms need from the run.
-class Workbench {
- public:
-  Workbench(storage::PagePool& pool, FixedPointMemo& memo, FunctionRef<void()> atRest)
-      : pool(pool), memo(memo), atRest_(atRest) {}
-
-  /// Call once per node: now and then it reports progress, takes a checkpoint or throws Interrupted.
-  void pace() {
-    if (++steps_ % 4096 == 0) atRest_();
-  }
-
-  storage::PagePool& pool;
-  FixedPointMemo& memo;
-
- private:
-  FunctionRef<void()> atRest_;
-  uint64_t steps_ = 0;
-};
 
 enum class Direction : uint8_t { Forwards, Backwards };
 
@@ -30,36 +12,36 @@ enum class Direction : uint8_t { Forwards, Backwards };
 /// accepts.
 template <Direction Way, class Graph, class Allowed>
 NodeSet closure(const Graph& graph, Workbench& bench, NodeSet seeds, const Allowed& allowed) {
-  Worklist work(bench.pool, seeds.copy(), Way == Direction::Forwards);
-  const auto reach = [&](uint64_t next) {
-    if (!seeds.has(next) && allowed(next)) {
-      seeds.add(next);
-      work.push(next);
-    }
-    return false;
-  };
-  for (uint64_t node = 0; work.pop(node); bench.pace()) {
+  Worklist work(bench, seeds.copy(), Way == Direction::Forwards);
+  work.drain([&](uint64_t node, auto how) {
+    const auto reach = [&](uint64_t next) {
+      if (!seeds.has(next) && allowed(next)) {
+        seeds.add(next, how);
+        work.push(next, how);
+      }
+      return false;
+    };
     if constexpr (Way == Direction::Forwards) {
       graph.anySuccessor(node, reach);
     } else {
       graph.anyPredecessor(node, reach);
     }
-  }
+  });
   return seeds;
 }
 
 /// The nodes of `set` from which a path stays in `set` for ever, or until a node that `mayEnd` accepts.
 template <class Graph, class MayEnd>
 NodeSet withoutDeadEnds(const Graph& graph, Workbench& bench, NodeSet set, const MayEnd& mayEnd) {
-  Worklist work(bench.pool, set.copy(), false);
-  for (uint64_t node = 0; work.pop(node); bench.pace()) {
-    if (mayEnd(node) || graph.anySuccessor(node, [&](uint64_t next) { return set.has(next); })) continue;
-    set.remove(node);
+  Worklist work(bench, set.copy(), false);
+  work.drain([&](uint64_t node, auto how) {
+    if (mayEnd(node) || graph.anySuccessor(node, [&](uint64_t next) { return set.has(next); })) return;
+    set.remove(node, how);
     graph.anyPredecessor(node, [&](uint64_t before) {
-      if (set.has(before)) work.push(before);
+      if (set.has(before)) work.push(before, how);
       return false;
     });
-  }
+  });
   return set;
 }
 

@@ -3,6 +3,7 @@
 #include "logic/compiled_formula.hpp"
 #include "search/edge_resolver.hpp"
 #include "temporal/annotator.hpp"
+#include "temporal/transposer.hpp"
 
 namespace pidmc {
 namespace {
@@ -56,76 +57,6 @@ void addSuccessors(Graph& graph, ActiveRun& run, const StoredStates& states, con
   resolveEdges(run.space, states, run.supervisor.interrupt(), request);
 }
 
-/// Turns the edges round, for as many targets at a time as fit in memory. Edges mostly join nearby layers, so
-/// each such range has to read only the blocks of sources that reach into it.
-template <class Number>
-class Transposer {
- public:
-  Transposer(Graph& graph, ActiveRun& run, size_t memory, FunctionRef<void()> atRest)
-      : graph_(graph),
-        run_(run),
-        atRest_(atRest),
-        blockSize_(std::max<uint64_t>(kStatesBetweenRests, graph.size() >> 14)),
-        reach_((graph.size() + blockSize_ - 1) / blockSize_, {0, graph.size()}),
-        mostTargets_(std::min<uint64_t>(graph.size(), memory / 4 / sizeof(uint64_t))),
-        mostEdges_(memory / 4 * 3 / sizeof(Number)),
-        ends_(mostTargets_ * sizeof(uint64_t)),
-        sources_(std::min(mostEdges_, graph.successors.begin(graph.size())) * sizeof(Number)) {}
-
-  void run() {
-    while (graph_.predecessors.lists() < graph_.size()) {
-      const uint64_t low = graph_.predecessors.lists();
-      uint64_t* const ends = ends_.data();
-      uint64_t count = std::min(mostTargets_, graph_.size() - low);
-      std::fill_n(ends, count, 0);
-      forEachEdgeInto(low, count, [&](uint64_t /*source*/, uint64_t target) { ++ends[target]; });
-      uint64_t edges = 0, fitting = 0;
-      for (; fitting < count && edges + ends[fitting] <= mostEdges_; ++fitting)
-        edges += std::exchange(ends[fitting], edges);
-      if (fitting == 0) throw storage::OutOfMemory("the edges into one state");
-      auto* const sources = sources_.data<Number>();
-      forEachEdgeInto(low, fitting, [&](uint64_t source, uint64_t target) {
-        sources[ends[target]++] = static_cast<Number>(source);
-      });
-      for (uint64_t target = 0; target < fitting; ++target) {
-        graph_.predecessors.append(
-            std::span<const Number>(sources + (target == 0 ? 0 : ends[target - 1]), sources + ends[target]));
-        if (target % kStatesBetweenRests == 0) atRest_();
-      }
-      report(run_, graph_.size() - low - fitting);
-    }
-  }
-
- private:
-  template <class Visit>
-  void forEachEdgeInto(uint64_t low, uint64_t count, const Visit& visit) {
-    for (size_t block = 0; block < reach_.size(); ++block) {
-      if (reach_[block].second < low || reach_[block].first >= low + count) continue;
-      uint64_t lowest = graph_.size(), highest = 0;
-      const uint64_t end = std::min(graph_.size(), (block + 1) * blockSize_);
-      for (uint64_t source = block * blockSize_; source < end; ++source) {
-        if (source % kStatesBetweenRests == 0) atRest_();
-        graph_.anySuccessor(source, [&](uint64_t target) {
-          if (target - low < count) visit(source, target - low);
-          if (target >= low) lowest = std::min(lowest, target);
-          highest = std::max(highest, target);
-          return false;
-        });
-      }
-      reach_[block] = {lowest, highest};
-    }
-  }
-
-  Graph& graph_;
-  ActiveRun& run_;
-  FunctionRef<void()> atRest_;
-  uint64_t blockSize_;
-  std::vector<std::pair<uint64_t, uint64_t>>
-      reach_;  ///< by block: bounds on its targets that are still to do
-  uint64_t mostTargets_, mostEdges_;
-  storage::MappedMemory ends_, sources_;
-};
-
 }  // namespace
 
 void completeGraph(Graph& graph, ActiveRun& run, const StoredStates& states, const Atoms& atoms,
@@ -134,8 +65,7 @@ void completeGraph(Graph& graph, ActiveRun& run, const StoredStates& states, con
   if (graph.successors.lists() < graph.size()) addSuccessors(graph, run, states, atoms, memory, atRest);
   run.supervisor.setPhase("reversing");
   releaseFreeMemory();
-  if (graph.size() >> 32 == 0) return Transposer<uint32_t>(graph, run, memory, atRest).run();
-  Transposer<uint64_t>(graph, run, memory, atRest).run();
+  addPredecessors(graph, run, memory, atRest);
 }
 
 }  // namespace pidmc

@@ -17,10 +17,9 @@ NodeSet fairNodes(Product& product, const Automaton& automaton, uint64_t start, 
     reached.add(start);
     reached = closure<Direction::Forwards>(product, bench, std::move(reached),
                                            [](uint64_t /*node*/) { return true; });
-    reached.forEach([&](uint64_t node) {
-      if (!automaton.recurrent[product.phaseOf(node)]) reached.remove(node);
+    return bench.select(product.size(), &reached, [&](uint64_t node, auto /*how*/) {
+      return automaton.recurrent[product.phaseOf(node)];
     });
-    return reached;
   });
   uint64_t size = set.count();
   for (int round = 0; size != 0; ++round) {

@@ -6,6 +6,14 @@
 
 namespace pidmc {
 
+/// How a step of an algorithm is run, and by which thread.
+struct Alone {
+  static constexpr size_t member = 0;
+};
+struct Together {
+  size_t member;
+};
+
 /// A set of a graph's nodes: one bit each, in memory while the pool has room and on disk beyond that.
 class NodeSet {
  public:
@@ -17,11 +25,24 @@ class NodeSet {
   NodeSet copy() const;
   uint64_t nodes() const { return nodes_; }
   storage::PagedArray<uint64_t>& words() { return words_; }
+  const storage::PagedArray<uint64_t>& words() const { return words_; }
 
-  [[gnu::always_inline]] bool has(uint64_t node) const { return (words_[node / 64] >> node % 64 & 1) != 0; }
-  [[gnu::always_inline]] void add(uint64_t node) { words_.modify(node / 64) |= uint64_t{1} << node % 64; }
-  [[gnu::always_inline]] void remove(uint64_t node) {
+  [[gnu::always_inline]] bool has(uint64_t node) const {
+    return (words_.load(node / 64) >> node % 64 & 1) != 0;
+  }
+  [[gnu::always_inline]] void add(uint64_t node, Alone /*how*/ = {}) {
+    words_.modify(node / 64) |= uint64_t{1} << node % 64;
+  }
+  [[gnu::always_inline]] void remove(uint64_t node, Alone /*how*/ = {}) {
     words_.modify(node / 64) &= ~(uint64_t{1} << node % 64);
+  }
+
+  /// The same, for a set that other threads change too.
+  [[gnu::always_inline]] void add(uint64_t node, Together /*how*/) {
+    std::atomic_ref(words_.modify(node / 64)) |= uint64_t{1} << node % 64;
+  }
+  [[gnu::always_inline]] void remove(uint64_t node, Together /*how*/) {
+    std::atomic_ref(words_.modify(node / 64)) &= ~(uint64_t{1} << node % 64);
   }
 
   uint64_t count() const;
@@ -42,35 +63,6 @@ class NodeSet {
   storage::PagePool* pool_;
   uint64_t nodes_;
   storage::PagedArray<uint64_t> words_;
-};
-
-/// Nodes that wait to be looked at. They come out in sweeps, up and down in turn, so the disk is read in
-/// order; a sweep jumps over empty stretches and turns at its last node, so a long chain costs no pass per
-/// step.
-class Worklist {
- public:
-  Worklist(storage::PagePool& pool, NodeSet initial, bool ascending);
-
-  void push(uint64_t node) {
-    if (waiting_.has(node)) return;
-    waiting_.add(node);
-    blocks_.add(node / kBlock);
-    ++((ascending_ ? node >= position_ : node <= position_) ? ahead_ : behind_);
-  }
-
-  bool pop(uint64_t& node);
-
- private:
-  static constexpr uint64_t kBlock = 512;
-
-  /// The bits of the word that holds `from` that lie at or ahead of it.
-  uint64_t aheadInWord(NodeSet& set, uint64_t from) const;
-  uint64_t nearest(uint64_t from, uint64_t bits) const;
-
-  NodeSet waiting_;
-  NodeSet blocks_;  ///< those that may hold a waiting node
-  bool ascending_;
-  uint64_t position_, ahead_ = 0, behind_ = 0;
 };
 
 }  // namespace pidmc

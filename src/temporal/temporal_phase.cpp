@@ -114,7 +114,7 @@ class TemporalPhase {
     record_.graph.memoProperty = index;
     memo_.emplace(*pool_, openMemo(run_.directory, record_, *pool_));
     const auto rest = [&] { atRest(); };
-    Workbench bench(*pool_, *memo_, rest);
+    Workbench bench(*pool_, *memo_, rest, run_.resources.threads, [&] { heedStop(); });
     if (graph_->layout.follows(property)) {
       checkThreadLtl(run_, index, *automaton, states_, *graph_, bench);
     } else {
@@ -142,8 +142,12 @@ class TemporalPhase {
     }
   }
 
-  void atRest() {
+  void heedStop() const {
     if (run_.supervisor.stopRequested()) throw Interrupted();
+  }
+
+  void atRest() {
+    heedStop();
     if (!run_.supervisor.takeTick()) return;
     if (run_.disk.takeSurvey()) requireRoom();
     if (run_.supervisor.checkpointDue() || graph_->bytes() > record_.graph.bytes() + kMostUnsavedBytes)

@@ -60,12 +60,13 @@ class Tuples {
       return name == kGone ? kNoIndex : static_cast<uint32_t>(name - first_.back() + position + 1);
     }
     const Domain& type = followed_[position].type;
+    thread_local ValuePool pool;
     const Value value =
-        pool_.renamed(pool_, type, pool_.valueAt(type, digit), [&](const Domain& kind, Value number) {
+        pool.renamed(pool, type, pool.valueAt(type, digit), [&](const Domain& kind, Value number) {
           return Value{rename(static_cast<Name>(first_[kind.enumeration] + number))} -
                  first_[kind.enumeration];
         });
-    return static_cast<uint32_t>(pool_.rankOf(type, value));
+    return static_cast<uint32_t>(pool.rankOf(type, value));
   }
 
   template <class Rename>
@@ -102,7 +103,6 @@ class Tuples {
 
   const std::vector<Followed>& followed_;
   std::vector<uint32_t> first_;
-  mutable ValuePool pool_;
 };
 
 }  // namespace pidmc

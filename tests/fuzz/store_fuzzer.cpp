@@ -14,7 +14,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
                       .layers = data[2]}};
   page.payload.assign(data + 3, data + size);
   page.payload.resize(page.payload.size() + storage::kCodecSlack);
-  if (storage::decodePage(page) && page.rows.size() != size_t{page.header.count} * page.header.width)
+  if (storage::decodePage(page, page.payload.data()) &&
+      page.rows.size() != size_t{page.header.count} * page.header.width)
     __builtin_trap();
 
   const std::string bytes(data, data + size);

@@ -79,18 +79,18 @@ TEST_F(FreeSpace, AMergeTakesNoMoreThanWasSetAside) {
     storage::VisitedIndex::FileWriter writer(index, file);
     writer.add(keys.data(), keys.size(), 1);
     writer.finish();
-    const uint64_t setAside = index.roomToMerge(storage::fileSize(file));
-    const DiskImage before = readImage(root_ + "/visited");
     index.ingest({file}, keys.size());
-    while (index.isMerging()) std::this_thread::yield();
-    uint64_t largestNew = 0;
+    constexpr uint64_t kManyLookups = 1'000'000;
+    const uint64_t setAside = index.roomToMerge(kManyLookups);
+    const DiskImage before = readImage(root_ + "/visited");
+    index.merge(kManyLookups, 2, [] {});
+    uint64_t written = 0;
     for (const auto& [name, content] : readImage(root_ + "/visited")) {
-      if (name.ends_with(".sst") && !before.contains(name)) largestNew = std::max(largestNew, content.size());
+      if (name.ends_with(".sst") && !before.contains(name)) written += content.size();
     }
-    if (largestNew < keys.size() * 24) continue;
-    ++merges;
-    EXPECT_LE(largestNew, setAside + setAside / 20) << run;
-    EXPECT_GE(largestNew, setAside / 2) << run;
+    merges += written != 0;
+    EXPECT_LE(written, setAside) << run;
+    EXPECT_GE(written, setAside / 2) << run;
   }
   EXPECT_GE(merges, 2);
 }

@@ -72,23 +72,5 @@ TEST(Temporal, TheFanOutMayJumpWithinALayer) {
   EXPECT_EQ(found.verdicts[0], "true");
 }
 
-TEST(Temporal, AWorklistGivesBackWhatWasPushed) {
-  Dice dice(4);
-  storage::PagePool pool(size_t{1} << 20, {});
-  constexpr uint64_t kNodes = 100'003;
-  Worklist work(pool, NodeSet(pool, kNodes), false);
-  std::set<uint64_t> expected;
-  for (int step = 0; step < 20'000; ++step) {
-    uint64_t node = dice.oneIn(4) ? dice.pick<uint64_t>({0, 511, 512, kNodes - 1}) : dice.below(kNodes);
-    if (dice.oneIn(2)) {
-      work.push(node);
-      expected.insert(node);
-    } else {
-      ASSERT_EQ(work.pop(node), !expected.empty());
-      ASSERT_TRUE(expected.empty() || expected.erase(node) == 1);
-    }
-  }
-}
-
 }  // namespace
 }  // namespace pidmc::test

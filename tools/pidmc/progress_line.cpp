@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <filesystem>
 #include <utility>
 
 #include "output/units.hpp"
@@ -40,6 +41,7 @@ void ProgressLine::show(const RunProgress& progress, const std::string& store) {
   if (progress.seconds - diskSeconds_ >= 1) {
     diskBytes_ = storage::treeSize(store);
     diskSeconds_ = progress.seconds;
+    forecast_ = forecast(store);
   }
   if (!progress.growth.empty() && progress.seconds >= growthSeconds_) {
     clear();
@@ -49,12 +51,24 @@ void ProgressLine::show(const RunProgress& progress, const std::string& store) {
 
   const auto number = [](uint64_t value) { return rounded(static_cast<double>(value)); };
   const std::string line =
-      fmt::format("{}: {} states {}/s, frontier {}, depth {}, memory {}, disk {}", progress.phase,
+      fmt::format("{}: {} states {}/s, frontier {}, depth {}, memory {}, disk {}{}", progress.phase,
                   number(progress.states), rounded(rate_), number(progress.frontier), progress.depth,
-                  byteSize(residentBytes()), byteSize(diskBytes_));
+                  byteSize(residentBytes()), byteSize(diskBytes_), forecast_);
   write(terminal_ ? "\r" + line.substr(0, terminalColumns() - 1) + "\x1b[K"
                   : fmt::format("[{}] {}\n", duration(progress.seconds), line));
   visible_ = terminal_;
+}
+
+/// The store grows in leaps, so this goes by the whole invocation, once that is long enough to tell.
+std::string ProgressLine::forecast(const std::string& store) {
+  constexpr double kFewestSeconds = 10;
+  if (!firstDisk_) firstDisk_ = {diskSeconds_, diskBytes_};
+  const double seconds = diskSeconds_ - firstDisk_->first;
+  std::error_code error;
+  const std::filesystem::space_info space = std::filesystem::space(store, error);
+  if (seconds < kFewestSeconds || diskBytes_ <= firstDisk_->second || error) return {};
+  return ", full in " + duration(seconds * static_cast<double>(space.available) /
+                                 static_cast<double>(diskBytes_ - firstDisk_->second));
 }
 
 void ProgressLine::interject(const std::string& line) const {

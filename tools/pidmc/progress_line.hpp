@@ -17,9 +17,13 @@ class ProgressLine {
   void clear();
 
  private:
+  std::string forecast(const std::string& store);
+
   bool terminal_, visible_ = false;
   double lastSeconds_ = 0, rate_ = 0, diskSeconds_ = -1, growthSeconds_ = 5;
   uint64_t lastStates_ = 0, diskBytes_ = 0;
+  std::optional<std::pair<double, uint64_t>> firstDisk_;  ///< when it was first measured, and its bytes
+  std::string forecast_;
 };
 
 }  // namespace pidmc::cli
