@@ -12,7 +12,7 @@ namespace {
 /// So that a range of short keys sorts within the processor's last cache.
 constexpr uint64_t kWordsPerRange = uint64_t{1} << 20;
 /// Each part is a file at least, and very small ones only burden RocksDB.
-constexpr uint64_t kRowsWorthAPart = uint64_t{1} << 15, kSmallestPartsPerThread = 16;
+constexpr uint64_t kRowsWorthAPart = uint64_t{1} << 15, kSmallestPartsPerThread = 64;
 /// A few milliseconds of writing.
 constexpr size_t kWordsBetweenPolls = size_t{1} << 16;
 /// Reading a state this often costs as much as merging it once more.

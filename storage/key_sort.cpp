@@ -18,6 +18,9 @@ constexpr size_t kManyRows = size_t{1} << 13;
 /// With more buckets than this, their ends no longer stay in the processor's first cache.
 constexpr unsigned kMostDigitBits = 10;
 
+/// So that the threads end close together.
+constexpr size_t kTasksPerThread = 12;
+
 struct Slice {
   size_t begin, count;
 };
@@ -88,7 +91,7 @@ struct Sorter {
 
   /// The same, with each member counting and moving one block of the slice.
   void partitionTogether(Slice slice, std::vector<Slice>& parts, Crew& crew) const {
-    const size_t blocks = std::min(2 * crew.size(), slice.count / kManyRows);
+    const size_t blocks = std::min(kTasksPerThread * crew.size(), slice.count / kManyRows);
     if (blocks < 2) return partition(slice, parts);
     const auto startOf = [&](size_t block) { return (slice.begin + slice.count * block / blocks) * width; };
     const auto forEachBlock = [&](const auto& work) {
@@ -158,7 +161,8 @@ void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, con
     const Sorter<decltype(fixed)> sorter{rows, scratch, fixed, poll};
     std::vector<Slice> parts{{0, count}};
     const auto larger = [](Slice left, Slice right) { return left.count > right.count; };
-    while (!parts.empty() && parts.front().count > std::max(kManyRows / 2, count / 2 / crew.size())) {
+    while (!parts.empty() &&
+           parts.front().count > std::max(kManyRows / 2, count / kTasksPerThread / crew.size())) {
       const Slice largest = parts.front();
       parts.erase(parts.begin());
       sorter.partitionTogether(largest, parts, crew);

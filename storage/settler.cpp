@@ -31,11 +31,10 @@ bool Settler::isWorthSpilling(size_t rows) const {
 }
 
 /// The slices have no repeats, within or between them.
-void Settler::forEachSortedSlice(Workspace batch, const Visit& visit) {
+void Settler::forEachSortedSlice(Workspace batch, uint64_t fewestWords, const Visit& visit) {
   const size_t width = batch.width;
   sortRows(batch.first, batch.second, batch.rows, width, parts_.poll, parts_.crew);
-  std::vector<uint64_t> cuts =
-      parts_.crew.cut(batch.rows, kWordsOfSmallestRange / width, kWordsOfLargestRange / width);
+  std::vector<uint64_t> cuts = parts_.crew.cut(batch.rows, fewestWords / width, kWordsOfLargestRange / width);
   for (uint64_t& cut : cuts) {
     while (cut != 0 && cut < batch.rows &&
            equalRows(batch.first + (cut - 1) * width, batch.first + cut * width, width))
@@ -52,7 +51,7 @@ void Settler::forEachSortedSlice(Workspace batch, const Visit& visit) {
 
 void Settler::spill(Workspace batch) {
   StateLog& waiting = spill_.log();
-  forEachSortedSlice(batch, [&](size_t /*member*/, Workspace slice) {
+  forEachSortedSlice(batch, 4 * rowsPerPage(1), [&](size_t /*member*/, Workspace slice) {
     waiting.append(slice.first, slice.rows, slice.width, 0);
   });
   waiting.seal();
@@ -78,7 +77,7 @@ void Settler::settle(Workspace space, size_t rows, uint64_t depth) {
   }
   stored_.history = log.seal().point();
   stored_.open = nullptr;
-  if (batchesSpilled_ == 0) return forEachSortedSlice(space.part(0, rows), logNew);
+  if (batchesSpilled_ == 0) return forEachSortedSlice(space.part(0, rows), kWordsOfSmallestRange, logNew);
 
   if (rows != 0) spill(space.part(0, rows));
   repeats_ += spill_.rows();

@@ -38,7 +38,7 @@ class Settler {
 
  private:
   using Visit = std::function<void(size_t member, Workspace slice)>;
-  void forEachSortedSlice(Workspace batch, const Visit& visit);
+  void forEachSortedSlice(Workspace batch, uint64_t fewestWords, const Visit& visit);
 
   Parts parts_;
   DiskTiers::Stored stored_;

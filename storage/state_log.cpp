@@ -12,8 +12,8 @@ namespace {
 constexpr size_t kOwnPageFrom = 512;
 /// Enough to make the cost of a system call small, and few enough to be encoded within a cache.
 constexpr size_t kPagesPerWrite = 8;
-/// Several rounds of the search, so that the disk has time to bring them, or to take them.
-constexpr uint64_t kFrontierBytesAhead = uint64_t{1} << 20, kBytesWorthSyncing = uint64_t{4} << 20;
+/// Less is not worth a request to the disk.
+constexpr uint64_t kBytesWorthSyncing = uint64_t{4} << 20;
 
 size_t rowsPerWrite(size_t width) {
   return std::max<size_t>(1, kPagesPerWrite * rowsPerPage(1) / width / rowsPerPage(width)) *
@@ -120,6 +120,8 @@ void StateLog::sync() {
 
 size_t StateLog::readWholePages(LogCursor& cursor, size_t most, size_t width, uint64_t* rows, Crew& crew) {
   const uint64_t first = cursor.ordinal;
+  // Keys take about half their width, so this is enough for the next round too.
+  reader_.prefetch(cursor.pageOffset, most * width * sizeof(uint64_t));
   std::vector<std::pair<uint64_t, PageHeader>> wanted;
   while (cursor.ordinal < end_.states) {
     const PageHeader header = reader_.header(cursor.pageOffset);
@@ -139,12 +141,6 @@ size_t StateLog::readWholePages(LogCursor& cursor, size_t most, size_t width, ui
 
 void StateLog::read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows, Crew& crew) {
   rows.resize(count * width);
-  if (cursor.pageOffset + kFrontierBytesAhead > prefetchedBytes_ &&
-      cursor.pageOffset + kFrontierBytesAhead / 8 < end_.bytes) {
-    const uint64_t from = std::max(prefetchedBytes_, cursor.pageOffset);
-    prefetchedBytes_ = std::min(end_.bytes, cursor.pageOffset + 2 * kFrontierBytesAhead);
-    if (prefetchedBytes_ > from) reader_.prefetch(from, prefetchedBytes_ - from);
-  }
   for (size_t done = 0; done < count;) {
     if (cachedOffset_ != cursor.pageOffset && (count - done) * width > 2 * rowsPerPage(1))
       done += readWholePages(cursor, count - done - 1, width, &rows[done * width], crew);

@@ -56,7 +56,7 @@ class StateLog {
   LogMark end_;
   Page open_;
   EncodedPages closed_;
-  uint64_t syncedBytes_ = 0, startedBytes_, prefetchedBytes_ = 0;
+  uint64_t syncedBytes_ = 0, startedBytes_;
   bool isNew_;               ///< and its directory not synced
   std::vector<Page> pages_;  ///< by member of the crew that reads
   Page cached_;

@@ -21,6 +21,7 @@
 
 #include "storage/disk.hpp"
 #include "storage/index_policy.hpp"
+#include "storage/read_ahead_file.hpp"
 
 namespace pidmc::storage {
 namespace {
@@ -32,7 +33,7 @@ class SilentLogger : public rocksdb::Logger {
   void Logv(const char* /*format*/, va_list /*arguments*/) override {}
 };
 
-/// The store's file system, with three of RocksDB's habits changed.
+/// The store's file system, with some of RocksDB's habits changed.
 class IndexFileSystem : public rocksdb::FileSystemWrapper {
  public:
   using Io = const rocksdb::IOOptions&;
@@ -40,6 +41,14 @@ class IndexFileSystem : public rocksdb::FileSystemWrapper {
 
   IndexFileSystem() : FileSystemWrapper(fileSystem()) {}
   const char* Name() const override { return "IndexFileSystem"; }
+
+  rocksdb::IOStatus NewRandomAccessFile(const std::string& path, const rocksdb::FileOptions& options,
+                                        std::unique_ptr<rocksdb::FSRandomAccessFile>* file,
+                                        Debug debug) override {
+    rocksdb::IOStatus status = target()->NewRandomAccessFile(path, options, file, debug);
+    if (status.ok()) *file = std::make_unique<ReadAheadFile>(std::move(*file));
+    return status;
+  }
 
   /// After a failed ingestion RocksDB deletes the new tables, although its MANIFEST may already name them,
   /// and then cannot be opened. Kept, they are either used or swept away by the next opening.

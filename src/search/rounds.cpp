@@ -12,9 +12,9 @@ using namespace std::chrono_literals;
 constexpr auto kRoundTime = 25ms;
 /// Less work than this is done before a second thread has woken.
 constexpr auto kWorthSharing = 20us;
-/// A thread's part of a batch stays in its second cache. A state has at least one word, so this bounds them
+/// Of a batch: a round's time for the quickest states. A state has at least one word, so this bounds them
 /// too.
-constexpr size_t kMostWordsPerThread = size_t{1} << 15;
+constexpr size_t kMostWordsPerThread = size_t{1} << 17;
 /// The time per state is only an estimate, so a batch grows by at most this factor.
 constexpr double kFastestBatchGrowth = 4;
 /// Room for this many candidates for each state of a batch makes it rare that a round has to stop and settle.
@@ -23,7 +23,7 @@ constexpr double kCandidatesPerState = 32;
 /// With several ranks a round ends by the clock, which is read after each of so many pieces.
 constexpr size_t kPiecesPerRound = 32;
 /// Threads take a batch in chunks: so many each that they end together, and none so large that one lags.
-constexpr size_t kChunksPerThread = 16, kLargestChunk = 256;
+constexpr size_t kChunksPerThread = 16, kLargestChunk = 128;
 
 /// Layers 1, 2, 4... are sampled to tell what keeps growing. That needs decoding, so only of so many states.
 constexpr uint64_t kPeakSamples = 4096;
@@ -86,7 +86,9 @@ void Rounds::expandUntilDue(ShareRecord& share, uint64_t most, size_t batch, con
 
 void Rounds::expand(ShareRecord& share, uint64_t most, const Worker::Layer& layer) {
   const size_t width = visited_->width();
-  const size_t count = std::min<uint64_t>(most, crew_.size() * kMostWordsPerThread / width);
+  const size_t words =
+      std::min(crew_.size() * kMostWordsPerThread, visited_->candidateCapacity() * width / 16);
+  const size_t count = std::min<uint64_t>(most, std::max(crew_.size(), words / width));
   log_.read(share.cursor, count, width, rows_, crew_);
   // Reading the clock would be a large part of the cost of a layer of one state.
   const bool timed = count > 1;
