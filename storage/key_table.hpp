@@ -26,7 +26,8 @@ class KeyTable {
   /// The same for a table that is only ever used as a cache: a row has one slot, and evicts what is there.
   size_t overwrite(uint64_t* rows, size_t count);
 
-  /// Like insert(), but leaves the rows as they are and gives the slot of each.
+  /// Inserts any number of rows, for which there must be room, and gives the slot of each. Several threads
+  /// may do so at once.
   void place(const uint64_t* rows, size_t count, uint32_t* slots);
 
   /// Calls `found(index, slot)` for each of the rows that the table holds.
@@ -34,8 +35,9 @@ class KeyTable {
   void find(const uint64_t* rows, size_t count, const Found& found) const;
 
   template <class Visit>
-  void forEach(const Visit& visit) const {
-    for (const uint64_t* row = memory_.data(); row != memory_.data() + slots_ * width_; row += width_) {
+  void forEach(size_t firstSlot, size_t endSlot, const Visit& visit) const {
+    const uint64_t* const end = memory_.data() + endSlot * width_;
+    for (const uint64_t* row = memory_.data() + firstSlot * width_; row != end; row += width_) {
       if (row[0] != 0) visit(row);
     }
   }

@@ -146,12 +146,14 @@ class PagedArray {
     modify(size() - 1) = element;
   }
 
-  void append(const Element* elements, size_t count) {
+  template <class Given>
+  void append(const Given* elements, size_t count) {
     uint64_t index = size();
     grow(index + count);
     for (size_t step = 0; count > 0; count -= step, index += step, elements += step) {
       step = withinPage(index, count);
-      std::copy_n(elements, step, &modify(index));
+      std::transform(elements, elements + step, &modify(index),
+                     [](Given given) { return static_cast<Element>(given); });
     }
   }
 

@@ -8,8 +8,8 @@ from benchmark.suites import Suites
 from harness import scratch
 
 USUAL = ["algorithms", "promela", "peers", "cores", "symmetry", "successors", "capped", "cold",
-         "shapes", "ltl", "fairness", "mpi", "colours"]
-LONG = ["beyond", "billion", "pool"]
+         "resuming", "tracing", "linking", "shapes", "ltl", "fairness", "mpi", "colours"]
+LONG = ["beyond", "billions", "threaded"]
 
 
 def main() -> None:

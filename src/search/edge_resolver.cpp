@@ -12,6 +12,9 @@ namespace {
 /// The successors that a thread gathers at once stay in the processor's second cache.
 constexpr size_t kStretchWords = size_t{1} << 16;
 
+/// Of edges or slots: a task that is short, and yet worth waking a thread for.
+constexpr size_t kItemsPerTask = size_t{1} << 13, kTasksAtOnce = 16;
+
 /// Expands a stretch of states on one thread.
 class Gatherer final : private SuccessorSink {
  public:
@@ -123,6 +126,28 @@ class EdgeResolver {
     size_t end;
   };
 
+  /// Keys of a gatherer that are still to be put in the table.
+  struct Placement {
+    const uint64_t* keys;
+    size_t count, firstEdge;
+  };
+
+  void forEachTask(size_t items, FunctionRef<void(size_t begin, size_t end)> task) {
+    crew_.forEach((items + kItemsPerTask - 1) / kItemsPerTask, [&](size_t /*member*/, size_t index) {
+      task(index * kItemsPerTask, std::min(items, (index + 1) * kItemsPerTask));
+    });
+  }
+
+  void placeKeys() {
+    const auto place = [&](size_t /*member*/, size_t index) {
+      table_.place(placements_[index].keys, placements_[index].count, &slots_[placements_[index].firstEdge]);
+    };
+    if (unplaced_ > kItemsPerTask) crew_.forEach(placements_.size(), place);
+    for (size_t index = 0; unplaced_ <= kItemsPerTask && index < placements_.size(); ++index) place(0, index);
+    placements_.clear();
+    unplaced_ = 0;
+  }
+
   size_t take(const StoredStates::Piece& piece, size_t begin, size_t end) {
     interrupt_.check();
     const size_t count = std::min(end - begin, stretch_ * crew_.size());
@@ -140,6 +165,7 @@ class EdgeResolver {
     }
     for (size_t part = 0; part < parts; ++part)
       absorb(gatherers_[part], piece.firstNumber + cut(part), piece.depth);
+    placeKeys();
     if (request_.isAwaited && request_.isAwaited()) resolve();
     stretch_ =
         std::clamp<size_t>(kStretchWords / width_ / widestFan_, 1, std::min<size_t>(2 * stretch_, 4096));
@@ -155,8 +181,9 @@ class EdgeResolver {
     // Otherwise the table is resolved when it is three quarters full, before probes get long.
     const bool holdsAll = table_.slots() > 2 * states_.size();
     for (size_t state = 0, edge = 0; state < gathered.ends.size();) {
-      const size_t room = std::min(slots_.capacity() - slots_.size(),
-                                   holdsAll ? ~size_t{0} : table_.slots() * 3 / 4 - table_.size());
+      const size_t room =
+          std::min(slots_.capacity() - slots_.size(),
+                   holdsAll ? ~size_t{0} : table_.slots() * 3 / 4 - table_.size() - unplaced_);
       const size_t first = state;
       for (; state < gathered.ends.size() && gathered.ends[state] - edge <= room &&
              sources_.size() < sources_.capacity();
@@ -166,7 +193,7 @@ class EdgeResolver {
       }
       if (state == first) {
         if (sources_.empty()) throw storage::OutOfMemory("the edges of one state");
-        resolve();
+        unplaced_ != 0 ? placeKeys() : resolve();
         continue;
       }
       deepest_ = std::max(deepest_, depth);
@@ -174,9 +201,10 @@ class EdgeResolver {
       labels_.insert(labels_.end(), labels + first * request_.labelBytes,
                      labels + state * request_.labelBytes);
       for (size_t count = 0; edge < gathered.ends[state - 1]; edge += count) {
-        count = std::min(storage::KeyTable::kBatch, gathered.ends[state - 1] - edge);
+        count = std::min(kItemsPerTask / 2, gathered.ends[state - 1] - edge);
+        placements_.push_back({&gathered.keys[edge * width_], count, slots_.size()});
+        unplaced_ += count;
         slots_.resize(slots_.size() + count);
-        table_.place(&gathered.keys[edge * width_], count, &slots_[slots_.size() - count]);
         transitions_.insert(transitions_.end(), gathered.transitions.data() + edge,
                             gathered.transitions.data() + edge + count);
       }
@@ -186,16 +214,19 @@ class EdgeResolver {
   void resolve() {
     findNumbers();
     std::vector<uint64_t> targets;
-    size_t begin = 0;
+    size_t begin = 0, firstTarget = 0;
     for (size_t index = 0; index < sources_.size(); ++index) {
       const auto [number, end] = sources_[index];
-      targets.clear();
-      for (size_t edge = begin; edge < end; ++edge) {
-        if (edge + 32 < slots_.size()) __builtin_prefetch(numbers_.data() + slots_[edge + 32]);
-        targets.push_back(numbers_.data()[slots_[edge]]);
+      if (end > firstTarget + targets.size()) {
+        firstTarget = begin;
+        const size_t wanted = std::min(kTasksAtOnce * kItemsPerTask * crew_.size(), slots_.capacity() / 16);
+        targets.resize(std::clamp(wanted, end - begin, slots_.size() - begin));
+        forEachTask(targets.size(), [&](size_t edge, size_t stop) {
+          for (; edge < stop; ++edge) targets[edge] = numbers_.data()[slots_[firstTarget + edge]];
+        });
       }
       request_.visit({number,
-                      targets,
+                      {targets.data() + (begin - firstTarget), end - begin},
                       {transitions_.data() + begin, end - begin},
                       {labels_.data() + index * request_.labelBytes, request_.labelBytes}});
       begin = end;
@@ -225,9 +256,16 @@ class EdgeResolver {
   /// The sources are neighbours in a sorted layer, so their successors lie in few pages of each layer.
   void findNumbersIn(uint32_t share, storage::LogPoint end) {
     storage::Candidates keys{sorted_.data(), width_, 0, 0, sorted_.data() + table_.size() * width_};
-    table_.forEach([&](const uint64_t* row) {
-      if (states_.shares() == 1 || storage::ownerOf(storage::hashRow(row, width_), states_.shares()) == share)
-        storage::copyRow(keys.rows + keys.doubtful++ * width_, row, width_);
+    forEachTask(table_.slots(), [&](size_t firstSlot, size_t endSlot) {
+      thread_local std::vector<const uint64_t*> rows;
+      rows.clear();
+      table_.forEach(firstSlot, endSlot, [&](const uint64_t* row) {
+        if (states_.shares() == 1 ||
+            storage::ownerOf(storage::hashRow(row, width_), states_.shares()) == share)
+          rows.push_back(row);
+      });
+      size_t next = std::atomic_ref(keys.doubtful).fetch_add(rows.size());
+      for (const uint64_t* row : rows) storage::copyRow(keys.rows + next++ * width_, row, width_);
     });
     storage::sortRows(keys.rows, keys.scratch, keys.doubtful, width_, poll_, crew_);
     storage::TierPolicy policy(storage::Route::LogOnly);
@@ -261,6 +299,8 @@ class EdgeResolver {
   storage::MappedMemory numbers_;              ///< by slot of the table
   storage::MappedMemory sorted_;               ///< its keys, and as much again
   std::vector<uint32_t> slots_, transitions_;  ///< by edge
+  std::vector<Placement> placements_;
+  size_t unplaced_ = 0;
   std::vector<Pending> sources_;
   std::vector<uint8_t> labels_;
   uint64_t deepest_ = 0, previousDeepest_ = 0;

@@ -34,9 +34,10 @@ class Adjacency {
 
   template <class Number>
   void append(std::span<const Number> list) {
-    for (const uint64_t number : list) {
+    if (!wide_) halves_.append(list.data(), list.size());
+    for (const uint64_t number : list.first(wide_ ? list.size() : 0)) {
       halves_.append(static_cast<uint32_t>(number));
-      if (wide_) halves_.append(static_cast<uint32_t>(number >> 32));
+      halves_.append(static_cast<uint32_t>(number >> 32));
     }
     ends_.append(halves_.size() / (wide_ ? 2 : 1));
   }

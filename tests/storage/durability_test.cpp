@@ -3,6 +3,8 @@
 #include <filesystem>
 
 #include "run/verify.hpp"
+#include "storage/index_policy.hpp"
+#include "storage/visited_index.hpp"
 #include "support/faulty_disk.hpp"
 #include "support/runs.hpp"
 
@@ -154,6 +156,49 @@ TEST_F(Durability, AFieldFromALaterVersionIsRefusedByName) {
   directory.writeManifest(content.replace(content.rfind("milliseconds"), 5, "micro"));
   EXPECT_THAT([&] { goOn(); },
               testing::ThrowsMessage<storage::StoreError>(HasSubstr("the field 'microseconds'")));
+}
+
+TEST(Traces, OneThatIsHalfBuiltIsKeptAtACheckpoint) {
+  constexpr int64_t kSteps = 300'000;
+  Scratch scratch;
+  const std::string store = scratch.fresh();
+  RunSettings settings{{0, 1}, {}, {.checkpointEvery = {}}};
+  int checkpoints = 0;
+  settings.onVerdicts = [&](const Store& live) {
+    if (live.record.paths.depth != 0 && ++checkpoints == 2) throw std::domain_error("killed");
+  };
+  const Job job = withFormula(exampleJob("counter", "N=" + std::to_string(kSteps)), Property::Kind::Invariant,
+                              "!deadlock");
+  EXPECT_THROW(startRun(job, Reduction::Auto, store, settings), std::domain_error);
+  const uint64_t depth = Store(storage::StoreDirectory(store)).record.paths.depth;
+  EXPECT_NE(depth, 0);
+  settings.onVerdicts = [&](const Store& live) { EXPECT_LE(live.record.paths.depth, depth); };
+  EXPECT_EQ(resumeRun(store, settings).traceLengths[0], kSteps);
+  verify(Store(storage::StoreDirectory(store)), false, Resources({}));
+}
+
+/// Its runs lie in level 0, above which no new one can find a level.
+TEST(StoreFormat, AReleasedIndexTakesInAndMergesMoreRuns) {
+  Scratch scratch;
+  const std::string share = scratch.fresh();
+  writeImage(readImage(PIDMC_SOURCE_DIR "/tests/data/stores/1-packed/share-0-0"), share);
+  storage::VisitedIndex index(share, size_t{1} << 20);
+  const uint64_t released = index.size();
+  ASSERT_NE(released, 0);
+  constexpr uint64_t kRuns = 80;
+  for (uint64_t run = 1; run <= kRuns; ++run) {
+    const std::array keys = {run, ~run};
+    const std::string file = index.freshIncomingDirectory() + "/run.sst";
+    storage::VisitedIndex::FileWriter writer(index, file);
+    writer.add(keys.data(), keys.size(), 1);
+    writer.finish();
+    index.ingest({file}, keys.size());
+    index.merge(0, 2, [] {});
+    ASSERT_LT(index.runs(), storage::kIndexLevels);
+  }
+  uint64_t keys = 0;
+  index.forEach([&](KeyView /*key*/) { ++keys; });
+  EXPECT_EQ(keys, released + 2 * kRuns);
 }
 
 TEST(StoreFormat, EveryReleasedStoreResumes) {

@@ -18,6 +18,11 @@ class Ranks(Case):
                 done = pidmc(*job, launcher=mpirun(ranks))
                 self.assertEqual((outcome(done), done.code), (outcome(alone), alone.code), done.err)
 
+    def test_eight_ranks_that_settle_on_disk_give_one_process_s_outcome(self):
+        job = ["check", *example("kanban", N=4), "--reachable", "count(out4) == 4", "--ctl", "AG EF !deadlock"]
+        done = pidmc(*job, "--threads", 1, "--memory", "64M", launcher=["env", "PIDMC_ROUTE=log", *mpirun(8)])
+        self.assertEqual((outcome(done), len(done.result["states_by_rank"])), (outcome(pidmc(*job)), 8))
+
     def test_two_ranks_give_a_program_s_outcome_and_statements_that_never_ran(self):
         for job in (["check", *example("treiber"), "-D", "REUSE=true"], ["check", *example("german")],
                     ["check", *example("bluetooth")]):

@@ -19,8 +19,8 @@ def settled(done, answer):
 
 
 class Stats(Case):
-    def explore(self, route, *options, launcher=()):
-        done = pidmc("explore", self.write(RINGS), "--stats", "--memory", "64M", *options,
+    def explore(self, route, *options, launcher=(), command="explore", memory="64M"):
+        done = pidmc(command, self.write(RINGS), "--stats", "--memory", memory, *options,
                      launcher=["env", *([f"PIDMC_ROUTE={route}"] if route else []), *launcher])
         self.assertEqual((done.result["states"], done.result["edges"]), (STATES, 4 * STATES))
         return done
@@ -50,6 +50,17 @@ class Stats(Case):
         self.assertGreater(settled(done, "known")["rocksdb"], 0)
         self.assertGreater(done.result["stats"]["sorted_runs"], 0)
         self.assertEqual(pidmc("verify", self.store, "--deep").code, 0)
+
+    def test_thirty_two_threads_account_for_every_edge(self):
+        for route in (None, "log", "rocksdb"):
+            done = self.explore(route, "--threads", 32, "--ctl", "AG EF (count(at(1, 0)) == 1)", command="check", memory="400M")
+            self.assert_accounts_for_every_edge(done)
+            self.assertEqual(done.result["properties"][0]["verdict"], "true")
+
+    def test_one_thread_always_works_alone_and_two_do_not(self):
+        one, two = (self.explore(None, "--threads", count).result["stats"] for count in (1, 2))
+        self.assertEqual((one["serial_share"], one["seconds_alone"]), (1, one["seconds"]))
+        self.assertLess(two["serial_share"], 1)
 
     def test_ranks_add_up(self):
         if not (shutil.which("mpirun") and list(PIDMC.parent.glob("*pidmc*mpi*"))):

@@ -1,69 +1,19 @@
-"""The benchmarks. Each prints a Markdown table, and fails if a count is wrong."""
+"""The benchmarks of speed. Each prints a Markdown table, and fails if a count is wrong."""
 
-import math
-import os
-import shutil
 import statistics
-import threading
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from benchmark import algorithms, peers, promela
-from harness import PIDMC, ROOT, Command, Run, example, mpirun, pidmc, require, run, tree_bytes
+from benchmark.bench import ONE_CORE, SERVER_3_10, header, row
+from benchmark.scale import ScaleSuites
+from harness import PIDMC, ROOT, example, mpirun, require, run, tree_bytes
 
-ONE_CORE = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
-SERVER_3_10 = example("server", LISTENERS=3, CONNECTIONS=10)
 IN_MEMORY = ["Kanban-PT-00005", "FMS-PT-00005", "Peterson-PT-3", "LamportFastMutEx-PT-4",
              "SharedMemory-PT-000010", "SwimmingPool-PT-02", "DiscoveryGPU-PT-06a", "Dekker-PT-015"]
 
 
-def row(*cells: object) -> None:
-    print("| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |",
-          flush=True)
-
-
-def header(*titles: str) -> None:
-    row(*titles)
-    row(*["---"] * len(titles))
-
-
-class Suites:
-    def __init__(self, nets: Path | None, beem: Path | None, folder: Path) -> None:
-        self.nets = nets
-        self.beem = beem
-        self.folder = folder
-        self.store = folder / "store"
-
-    def instance(self, name: str) -> Command:
-        require(self.nets is not None, "this suite needs --nets, a folder of contest instances")
-        return [Path(self.nets or "").resolve() / name / "model.pnml"]
-
-    def start(self, *arguments: str | int | Path, command: str = "explore", launcher: Command = (),
-              kill_after: float | None = None) -> Run:
-        """A run with a durable store and the default checkpoints."""
-        shutil.rmtree(self.store, ignore_errors=True)
-        done = pidmc(command, *arguments, "--store", self.store, launcher=launcher, kill_after=kill_after)
-        require(done.code == (0 if kill_after is None else -9), f"exit code {done.code}: {done.err}")
-        return done
-
-    def best_of(self, repeats: int, attempt: Callable[[], Run]) -> Run:
-        return min((attempt() for _ in range(repeats)), key=lambda done: done.seconds)
-
-    def in_turns(self, *attempts: Callable[[], Run], turns: int = 3) -> list[Run]:
-        """The median run of each. They take turns, so that a slow spell of the machine hits all."""
-        rounds = [[attempt() for attempt in attempts] for _ in range(turns)]
-        return [sorted((runs[index] for runs in rounds), key=lambda done: done.seconds)[turns // 2]
-                for index in range(len(attempts))]
-
-    def killed_and_resumed(self, *arguments: str | int | Path, after: float, command: str = "explore") -> Run:
-        first = self.start(*arguments, command=command, kill_after=after)
-        second = pidmc("resume", self.store)
-        require(second.code == 0, second.err)
-        second.seconds += first.seconds
-        second.peak_mib = max(first.peak_mib, second.peak_mib)
-        return second
-
+class Suites(ScaleSuites):
     def algorithms(self) -> None:
         """Threaded algorithms as nets and as processes, against Spin, Rumur and the first release."""
         release = algorithms.first_release()
@@ -130,15 +80,16 @@ class Suites:
         print(f"\nGeometric mean of the speed-up over the faster peer: {statistics.geometric_mean(ratios):.2f}")
 
     def cores(self) -> None:
-        """All cores against a run pinned to one: the nets of `peers`, and two longer runs."""
-        header("net", "one core s", "all cores s", "speed-up")
-        longer = [("Kanban N=7", example("kanban", N=7)), ("Raft-PT-03", self.instance("Raft-PT-03"))]
+        """All cores against a run pinned to one: the nets of `peers`, and longer runs."""
+        header("net", "one core s", "all cores s", "speed-up", "serial share")
+        longer = [("Kanban N=7", example("kanban", N=7)), ("Raft-PT-03", self.instance("Raft-PT-03")),
+                  ("server 3/9", example("server", LISTENERS=3, CONNECTIONS=9))]
         ratios = {}
         for name, model in [(name, self.instance(name)) for name in IN_MEMORY] + longer:
             pinned, free = self.in_turns(partial(self.start, *model, launcher=ONE_CORE),
                                          partial(self.start, *model), turns=7 if name in IN_MEMORY else 3)
             ratios[name] = pinned.seconds / free.seconds
-            row(name, pinned.seconds, free.seconds, ratios[name])
+            row(name, pinned.seconds, free.seconds, ratios[name], free.result["stats"]["serial_share"])
         mean = statistics.geometric_mean(ratios[name] for name in IN_MEMORY)
         print(f"\nGeometric mean over the nets of `peers`: {mean:.2f}")
 
@@ -168,66 +119,6 @@ class Suites:
     def time_successors(self, name: str) -> None:
         nanoseconds, threads = map(float, run([PIDMC.with_name("pidmc_successors"), self.store]).out.split())
         row(name, nanoseconds, threads, nanoseconds / threads)
-
-    def capped(self) -> None:
-        """The same runs with an eighth of the memory."""
-        header("model", "states", "uncapped s", "peak MiB", "cap MiB", "capped s", "peak MiB", "ratio",
-               "store MiB")
-        for name, model in [("Kanban N=7", example("kanban", N=7)),
-                            ("SwimmingPool-PT-03", self.instance("SwimmingPool-PT-03")),
-                            ("Raft-PT-03", self.instance("Raft-PT-03")), ("server 3/10", SERVER_3_10)]:
-            free = self.start(*model)
-            cap = max(64, math.floor(free.peak_mib / 8))
-            capped = self.start(*model, "--memory", f"{cap}M")
-            require(all(capped.result[key] == free.result[key] for key in ("states", "edges")), name)
-            require(capped.peak_mib <= cap, f"{name} took {capped.peak_mib} MiB")
-            row(name, f"{free.result['states']:,}", free.seconds, round(free.peak_mib), cap, capped.seconds,
-                round(capped.peak_mib), capped.seconds / free.seconds, tree_bytes(self.store) >> 20)
-
-    def cold(self) -> None:
-        """Kanban N=7 in 96M, while the store's pages are dropped from the page cache fifty times a second."""
-        finished = threading.Event()
-
-        def evict() -> None:
-            while not finished.wait(0.02):
-                for directory, _, names in os.walk(self.store):
-                    for name in names:
-                        try:
-                            with open(os.path.join(directory, name), "rb") as file:
-                                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-                        except OSError:
-                            continue
-
-        arguments = [*example("kanban", N=7), "--memory", "96M"]
-        header("page cache", "s", "ns an edge")
-        warm = self.start(*arguments)
-        row("used", warm.seconds, warm.seconds * 1e9 / warm.result["edges"])
-        evictor = threading.Thread(target=evict)
-        evictor.start()
-        try:
-            cold = self.start(*arguments)
-        finally:
-            finished.set()
-            evictor.join()
-        row("kept out", cold.seconds, cold.seconds * 1e9 / cold.result["edges"])
-
-    def large_run(self, name: str, done: Run, states: int, cap_mib: int) -> None:
-        header("model", "states", "edges", "s", "ns an edge", "peak MiB", "disk B/state")
-        result = done.result
-        row(name, f"{result['states']:,}", f"{result['edges']:,}", round(done.seconds),
-            done.seconds * 1e9 / result["edges"], round(done.peak_mib), tree_bytes(self.store) / states)
-        require(result["states"] == states and done.peak_mib <= cap_mib, name)
-
-    def billion(self) -> None:
-        """Kanban-PT-00010 in 2G, killed once."""
-        done = self.killed_and_resumed(*self.instance("Kanban-PT-00010"), "--memory", "2G", after=100)
-        self.large_run("Kanban-PT-00010", done, 1_005_927_208, 2048)
-        require(done.result["edges"] == 12_032_229_352, "the edges differ")
-
-    def pool(self) -> None:
-        """The pool of 11 workers under `complete`, in 1G."""
-        done = self.start(*example("pool", WORKERS=11), "--reduction", "complete", "--memory", "1G")
-        self.large_run("pool of 11", done, 253_957_939, 1024)
 
     def shapes(self) -> None:
         """Thin layers, a tiny net and the cost of checkpoints."""
