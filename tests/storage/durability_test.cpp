@@ -167,8 +167,8 @@ TEST(Traces, OneThatIsHalfBuiltIsKeptAtACheckpoint) {
   settings.onVerdicts = [&](const Store& live) {
     if (live.record.paths.depth != 0 && ++checkpoints == 2) throw std::domain_error("killed");
   };
-  const Job job = withFormula(exampleJob("counter", "N=" + std::to_string(kSteps)), Property::Kind::Invariant,
-                              "!deadlock");
+  const Job job = withFormula(exampleJob("counter", "N=" + std::to_string(kSteps)), Property::Kind::Reachable,
+                              "count(value(N)) == 1");
   EXPECT_THROW(startRun(job, Reduction::Auto, store, settings), std::domain_error);
   const uint64_t depth = Store(storage::StoreDirectory(store)).record.paths.depth;
   EXPECT_NE(depth, 0);
