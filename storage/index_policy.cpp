@@ -24,7 +24,10 @@ constexpr size_t kFewestRunsMerged = 4;
 /// A run joins a merge if it is at most this much larger than the newer ones together.
 constexpr uint64_t kLikeSizePercent = 30;
 /// Probing a run takes as long as merging so many keys.
-constexpr uint64_t kKeysMergedPerProbe = 8;
+constexpr uint64_t kKeysMergedPerProbe = 2;
+/// RocksDB merges a key in four times the time that it takes to write one from the log; and on one thread, as
+/// version 7.8 does not divide a merge of chosen files. Writing is on all threads.
+constexpr uint64_t kKeysWrittenPerKeyMerged = 8;
 
 }  // namespace
 
@@ -33,6 +36,10 @@ bool isUpdateDue(uint64_t logged, uint64_t indexed, uint64_t avoidableScans, boo
   if (atCheckpoint && missing >= std::max(indexed / kGrowthDivisor, kSmallRun)) return true;
   const uint64_t scansPerState = missing >= indexed / 2 ? kScansBeforeLargeUpdate : kScansBeforeSmallUpdate;
   return missing != 0 && avoidableScans > kFewestAvoidableScans + missing * scansPerState;
+}
+
+bool isWorthRebuilding(uint64_t bytesToMerge, uint64_t allBytes) {
+  return bytesToMerge * kKeysWrittenPerKeyMerged > allBytes;
 }
 
 size_t runsToMerge(const std::vector<uint64_t>& runs, uint64_t lookups) {

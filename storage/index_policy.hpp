@@ -16,6 +16,9 @@ constexpr int kIndexLevels = 40;
 /// `avoidableScans` are those since the last update (TierPolicy).
 bool isUpdateDue(uint64_t logged, uint64_t indexed, uint64_t avoidableScans, bool atCheckpoint);
 
+/// Whether writing the whole index again from the log is quicker than a merge that is due.
+bool isWorthRebuilding(uint64_t bytesToMerge, uint64_t allBytes);
+
 /// How many of the newest runs to merge now; 0 for none. `runs` are their sizes in keys, newest first, and
 /// `lookups` the keys that were looked up since the last merge.
 size_t runsToMerge(const std::vector<uint64_t>& runs, uint64_t lookups);

@@ -18,7 +18,7 @@ void LogJoin::settle(Candidates& keys) {
     if (join.strike(*open_, found) != 0) keys.doubtful = join.dropStruck();
     scannedStates_ += open_->header.count;
   }
-  for (uint64_t stretch = policy_.nextStretch(scan_, keys.doubtful); stretch != 0;) {
+  while (uint64_t stretch = firstStretch(keys.doubtfulBatch())) {
     CandidateJoin join(keys.doubtfulBatch());
     size_t left = keys.doubtful;
     do {
@@ -30,6 +30,12 @@ void LogJoin::settle(Candidates& keys) {
   }
   if (unscanned_.states == 0) keys.clearOfDoubt();
   PIDMC_INVARIANT(keys.doubtful == 0 || unscanned_.states <= scan_.indexed);
+}
+
+uint64_t LogJoin::firstStretch(Workspace batch) {
+  if (batch.rows == 0 || unscanned_.states == 0) return 0;
+  scan_.costPerState = map_.costPerState(unscanned_, batch.first, batch.rows, batch.width);
+  return policy_.nextStretch(scan_, batch.rows);
 }
 
 /// Returns the number of keys found.

@@ -30,6 +30,7 @@ class LogJoin final : public Tier {
 
  private:
   void settle(Candidates& keys) override;
+  uint64_t firstStretch(Workspace batch);
   size_t strikeNext(const CandidateJoin& join, Workspace batch, size_t left, uint64_t cost);
 
   const LogMap& map_;

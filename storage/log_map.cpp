@@ -15,6 +15,8 @@ constexpr uint64_t kSmallestExtentBytes = 2048;
 constexpr size_t kSmallestMapBytes = 8 * (2 + 2 * LogMap::kMostWords) * sizeof(uint64_t);
 /// In states that are read instead: passing an extent, and searching the rows for its range.
 constexpr uint64_t kCostOfExtent = 1, kCostOfSearch = 16;
+/// Enough to tell a hundredth of the log from a tenth, in less time than a few look-ups take.
+constexpr size_t kMostCostSamples = 512;
 /// The more extents are looked at for each quantile, the more alike the ranges.
 constexpr size_t kSamplesPerQuantile = 128;
 
@@ -107,6 +109,23 @@ uint64_t LogMap::findRows(Walk& walk, const uint64_t* rows, size_t count, size_t
     }
   });
   return cost;
+}
+
+double LogMap::costPerState(LogPoint end, const uint64_t* rows, size_t count, size_t width) const {
+  const std::shared_lock lock(mutex_);
+  const size_t extents = extentsUpTo(end.bytes - 1) + 1,
+               samples = std::min({extents, count, kMostCostSamples});
+  // One more is taken to be read, so that a small sample does not make a scan look free.
+  double states = static_cast<double>(end.states) / static_cast<double>(extents), cost = states;
+  for (size_t sample = 0; sample < samples; ++sample) {
+    const size_t index = (sample * extents + sample * 0x9E3779B9U % extents) / samples;
+    const size_t first = rowsBelow(rows, count, width, lowOf(index), words_);
+    const auto own = static_cast<double>(extent(index)[1] - startOf(index).states);
+    states += own;
+    cost +=
+        kCostOfExtent + (first < count && !lessRow(highOf(index), rows + first * width, words_) ? own : 0);
+  }
+  return cost / states;
 }
 
 std::vector<LogSpan> LogMap::findRange(LogSpan stretch, const uint64_t* low, const uint64_t* high) const {

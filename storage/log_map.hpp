@@ -39,6 +39,9 @@ class LogMap {
   uint64_t findRows(Walk& walk, const uint64_t* rows, size_t count, size_t width,
                     std::vector<LogSpan>& spans) const;
 
+  /// Guesses from a sample what findRows() would cost for each state before `end`.
+  double costPerState(LogPoint end, const uint64_t* rows, size_t count, size_t width) const;
+
   /// The spans of a stretch that may hold a key from `low` to `high`, in order. A null bound is none.
   std::vector<LogSpan> findRange(LogSpan stretch, const uint64_t* low, const uint64_t* high) const;
 

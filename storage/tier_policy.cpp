@@ -49,9 +49,8 @@ void TierPolicy::noteScan(Scan& scan, const Stretch& stretch) {
                   stretch.found <= stretch.doubtful);
   if (stretch.found < stretch.cost / kStatesPerFindWhenQuiet)
     blendIn(secondsPerScan_, stretch.seconds, stretch.cost);
-  scan.costPerState = static_cast<double>(stretch.cost) / static_cast<double>(stretch.passed);
   if (scan.unscanned <= scan.indexed) {
-    scan.secondsByChoice += scanning(scan, stretch.passed);
+    scan.secondsByChoice += static_cast<double>(stretch.cost) * secondsPerScan_;
   } else if (lookingUp(scan, static_cast<double>(stretch.doubtful)) <
              scanning(scan, scan.unscanned - scan.indexed)) {
     avoidableScans_ += stretch.cost;

@@ -31,7 +31,7 @@ class TierPolicy {
     size_t runs = 1;         ///< that a look-up has to probe
     double expectedNew = 0;  ///< the doubtful keys that are in fact new, and so will never be found
     uint64_t unscanned = history;
-    double costPerState = 1;     ///< of those that the last stretch passed
+    double costPerState = 1;     ///< of those that are unscanned
     double secondsByChoice = 0;  ///< spent on states that RocksDB holds too
   };
 

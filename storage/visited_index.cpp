@@ -225,6 +225,10 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
   impl_->path = pathIn(shareDirectory);
   impl_->incoming = shareDirectory + "/incoming";
   impl_->options = makeOptions(impl_->env.get(), cacheBytes);
+  open(access);
+}
+
+void VisitedIndex::open(Access access) {
 #if ROCKSDB_MAJOR >= 10
   std::unique_ptr<rocksdb::DB> database;
 #else
@@ -235,7 +239,7 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
     impl_->check(rocksdb::DB::OpenForReadOnly(impl_->options, impl_->path, &database));
   } else {
     removeTree(impl_->incoming);
-    if (!existsIn(shareDirectory)) removeTree(impl_->path);
+    if (!existsIn(parentOf(impl_->path))) removeTree(impl_->path);
     makeDirectory(impl_->path);
     impl_->check(rocksdb::DB::Open(impl_->options, impl_->path, &database));
   }
@@ -251,7 +255,20 @@ bool VisitedIndex::existsIn(const std::string& shareDirectory) {
   return exists(pathIn(shareDirectory) + "/CURRENT");
 }
 
-VisitedIndex::~VisitedIndex() { rocksdb::CancelAllBackgroundWork(impl_->database.get(), true); }
+VisitedIndex::~VisitedIndex() {
+  if (impl_->database) rocksdb::CancelAllBackgroundWork(impl_->database.get(), true);
+}
+
+/// Without this one file, the rest counts as no database.
+void VisitedIndex::clear() {
+  impl_->database.reset();
+  size_ = 0;
+  runs_.clear();
+  removeTree(impl_->path + "/CURRENT");
+  syncDirectory(impl_->path);
+  ++upkeep_.merges;
+  open(Access::Write);
+}
 
 size_t VisitedIndex::prepareFor(size_t width) {
   const size_t rowBytes = width * sizeof(uint64_t);

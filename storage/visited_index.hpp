@@ -63,6 +63,9 @@ class VisitedIndex {
   /// Merges the newest runs, if that is due. If `poll` throws, nothing more can be merged or ingested.
   void merge(uint64_t lookups, size_t threads, const Poll& poll);
 
+  /// Empties it, to be filled again in fewer runs. That counts as a merge.
+  void clear();
+
   IndexUpkeep upkeep() const { return upkeep_; }
 
   /// Takes in files that do not overlap one another and hold `count` new keys in all.
@@ -81,6 +84,7 @@ class VisitedIndex {
     std::vector<std::string> files;
   };
 
+  void open(Access access);
   void listRuns();
   std::span<const Run> runsToMerge(uint64_t lookups) const;
 

@@ -219,21 +219,36 @@ uint64_t VisitedSet::roomToIndex(LogMark committed) const {
 void VisitedSet::updateIndex(LogMark committed, bool mayMerge) {
   PIDMC_INVARIANT(candidates() == 0 && committed.states <= log_.states());
   if (!index_) index_.emplace(options_.directory, plan_.indexCacheBytes());
+  const bool rebuilds = mayMerge && isRebuildDue();
+  if (rebuilds) {
+    index_->clear();
+    lookupsAtMerge_ += lookupsSinceMerge();
+  }
   while (index_->size() < committed.states) {
     addRun(*index_, log_.reader(), map_, committed.point(), workspace(), crew_, options_.poll);
-    if (mayMerge) mergeIfDue();
+    // A large merge is left to the next update, which rebuilds instead.
+    if (mayMerge && (rebuilds || index_->size() < committed.states || !isRebuildDue())) mergeIfDue();
   }
+  if (rebuilds) runsAfterRebuilding_ = index_->runs();
   PIDMC_INVARIANT(index_->size() == committed.states);
   avoidableScansAtUpdate_ = settler_.avoidableScans();
 }
 
 /// Merging only saves time, so it never takes more than half of the free space.
 void VisitedSet::mergeIfDue() {
-  const uint64_t lookups = total(settler_.counts().index);
-  const uint64_t room = index_.value().roomToMerge(lookups - lookupsAtMerge_);
+  const uint64_t lookups = lookupsSinceMerge(), room = index_.value().roomToMerge(lookups);
   if (room == 0 || room > freeSpace(options_.directory) / 2) return;
-  index_->merge(lookups - std::exchange(lookupsAtMerge_, lookups), crew_.size(), options_.poll);
+  lookupsAtMerge_ += lookups;
+  index_->merge(lookups, crew_.size(), options_.poll);
 }
+
+/// With little memory, a rebuilt index has many runs too.
+bool VisitedSet::isRebuildDue() const {
+  return isWorthRebuilding(index_.value().roomToMerge(lookupsSinceMerge()), index_.value().bytes()) &&
+         index_.value().runs() >= 2 * runsAfterRebuilding_;
+}
+
+uint64_t VisitedSet::lookupsSinceMerge() const { return total(settler_.counts().index) - lookupsAtMerge_; }
 
 VisitedCounts VisitedSet::counts() const {
   VisitedCounts counts = settler_.counts();

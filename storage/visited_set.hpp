@@ -84,6 +84,8 @@ class VisitedSet {
   void arrange(Knowledge most) PIDMC_UNCHECKED_LOCKING;
   void rememberLog();
   void mergeIfDue();
+  bool isRebuildDue() const;
+  uint64_t lookupsSinceMerge() const;
 
   Knowledge mostKnowledge() const {
     return options_.route == Route::Cheapest ? Knowledge::Table : Knowledge::Filter;
@@ -102,7 +104,7 @@ class VisitedSet {
   RecentKeys::Shared table_;
   std::deque<Shard> shards_;
   Settler settler_;
-  uint64_t avoidableScansAtUpdate_ = 0, lookupsAtMerge_ = 0;
+  uint64_t avoidableScansAtUpdate_ = 0, lookupsAtMerge_ = 0, runsAfterRebuilding_ = 0;
 
   // These change only while every shard is locked, or no inlet is at work.
   MemoryPlan plan_;

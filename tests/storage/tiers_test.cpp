@@ -75,6 +75,9 @@ class TierTrial {
     return polls_;
   }
 
+  size_t runs() const {
+    return VisitedIndex(directory_, size_t{1} << 20, VisitedIndex::Access::ReadOnly).runs();
+  }
   bool onDisk() const { return visited_->onDisk(); }
   bool holds(const std::string& file) const { return exists(directory_ + "/" + file); }
 
@@ -174,6 +177,13 @@ TEST(Tiers, AMapThatIsLostOrDamagedIsMadeAgainFromTheLog) {
   }
   EXPECT_GT(trial.reopen([](const std::string& directory) { removeTree(directory + "/states.map"); }), 10);
   trial.offerLayer(5000, 300'000);
+}
+
+TEST(Tiers, ALargeMergeIsMadeByWritingTheIndexAgain) {
+  TierTrial trial(Route::IndexFirst, size_t{8} << 20);
+  EXPECT_GE(trial.offer(40).upkeep.merges, 2);
+  EXPECT_LE(trial.runs(), 8);
+  trial.expectIndexHoldsEachKeyOnce();
 }
 
 /// How far the policy scans a billion indexed states for keys that it never finds, at a nanosecond a state.
