@@ -12,6 +12,8 @@ constexpr uint64_t kStatesScannedPerSpilledKey = 8;
 constexpr size_t kMostBatchesSpilled = 256;
 /// The same goes for every layer of the log, so a range is many pages long. A larger one sorts more slowly.
 constexpr uint64_t kWordsOfSmallestRange = uint64_t{1} << 16, kWordsOfLargestRange = uint64_t{1} << 22;
+/// A spilled slice ends in a page that is partly empty, so it fills several.
+constexpr size_t kPagesOfSmallestSpilledSlice = 4;
 
 }  // namespace
 
@@ -51,9 +53,9 @@ void Settler::forEachSortedSlice(Workspace batch, uint64_t fewestWords, const Vi
 
 void Settler::spill(Workspace batch) {
   StateLog& waiting = spill_.log();
-  forEachSortedSlice(batch, 4 * rowsPerPage(1), [&](size_t /*member*/, Workspace slice) {
-    waiting.append(slice.first, slice.rows, slice.width, 0);
-  });
+  forEachSortedSlice(
+      batch, kPagesOfSmallestSpilledSlice * rowsPerPage(1),
+      [&](size_t /*member*/, Workspace slice) { waiting.append(slice.first, slice.rows, slice.width, 0); });
   waiting.seal();
   ++batchesSpilled_;
   ++spills_;

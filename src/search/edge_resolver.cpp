@@ -142,8 +142,11 @@ class EdgeResolver {
     const auto place = [&](size_t /*member*/, size_t index) {
       table_.place(placements_[index].keys, placements_[index].count, &slots_[placements_[index].firstEdge]);
     };
-    if (unplaced_ > kItemsPerTask) crew_.forEach(placements_.size(), place);
-    for (size_t index = 0; unplaced_ <= kItemsPerTask && index < placements_.size(); ++index) place(0, index);
+    if (unplaced_ > kItemsPerTask) {
+      crew_.forEach(placements_.size(), place);
+    } else {
+      for (size_t index = 0; index < placements_.size(); ++index) place(0, index);
+    }
     placements_.clear();
     unplaced_ = 0;
   }

@@ -19,6 +19,8 @@ constexpr size_t kMostWordsPerThread = size_t{1} << 17;
 constexpr double kFastestBatchGrowth = 4;
 /// Room for this many candidates for each state of a batch makes it rare that a round has to stop and settle.
 constexpr double kCandidatesPerState = 32;
+/// The rows of a batch lie beside the candidates, and so are kept to a small part of the memory for those.
+constexpr size_t kCandidatesPerRowRead = 16;
 
 /// With several ranks a round ends by the clock, which is read after each of so many pieces.
 constexpr size_t kPiecesPerRound = 32;
@@ -86,8 +88,8 @@ void Rounds::expandUntilDue(ShareRecord& share, uint64_t most, size_t batch, con
 
 void Rounds::expand(ShareRecord& share, uint64_t most, const Worker::Layer& layer) {
   const size_t width = visited_->width();
-  const size_t words =
-      std::min(crew_.size() * kMostWordsPerThread, visited_->candidateCapacity() * width / 16);
+  const size_t words = std::min(crew_.size() * kMostWordsPerThread,
+                                visited_->candidateCapacity() * width / kCandidatesPerRowRead);
   const size_t count = std::min<uint64_t>(most, std::max(crew_.size(), words / width));
   log_.read(share.cursor, count, width, rows_, crew_);
   // Reading the clock would be a large part of the cost of a layer of one state.

@@ -34,10 +34,13 @@ class Adjacency {
 
   template <class Number>
   void append(std::span<const Number> list) {
-    if (!wide_) halves_.append(list.data(), list.size());
-    for (const uint64_t number : list.first(wide_ ? list.size() : 0)) {
-      halves_.append(static_cast<uint32_t>(number));
-      halves_.append(static_cast<uint32_t>(number >> 32));
+    if (wide_) {
+      for (const uint64_t number : list) {
+        halves_.append(static_cast<uint32_t>(number));
+        halves_.append(static_cast<uint32_t>(number >> 32));
+      }
+    } else {
+      halves_.append(list.data(), list.size());
     }
     ends_.append(halves_.size() / (wide_ ? 2 : 1));
   }
