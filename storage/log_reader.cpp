@@ -58,7 +58,8 @@ void LogReader::read(LogSpan span, Page& page, const std::function<void()>& visi
       check(page.header, span.begin.bytes);
       if (page.header.firstOrdinal != span.begin.states)
         throw DamagedFile(path(), "its pages do not follow one another");
-      if (at + (least = page.header.bytes()) > size) break;
+      least = page.header.bytes();
+      if (at + least > size) break;
       decode(span.begin.bytes, &page.payload[at + sizeof(PageHeader)], page);
       span.begin = {span.begin.bytes + least, span.begin.states + page.header.count};
       visit();

@@ -116,7 +116,7 @@ void MemoryPlan::divide(uint64_t states, size_t width, Knowledge most) {
   next.batch = batchRows(width);
   // Unless a few batches of every thread fit, the set would settle without ever getting further.
   const bool fits = next.candidates >= 32 + 4 * threads_ * next.batch &&
-          percent(tableSlots / shards, RecentKeys::kFullAt) >= 4 + 2 * next.batch;
+                    percent(tableSlots / shards, RecentKeys::kFullAt) >= 4 + 2 * next.batch;
   if (!fits && next.knowledge == Knowledge::Filter) return divide(states, width, Knowledge::Nothing);
   require(fits);
   *this = next;

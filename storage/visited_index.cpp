@@ -313,6 +313,7 @@ void VisitedIndex::listRuns() {
 std::span<const VisitedIndex::Run> VisitedIndex::runsToMerge(uint64_t lookups) const {
   const double keysPerByte = static_cast<double>(size_) / static_cast<double>(bytes() + 1);
   std::vector<uint64_t> sizes;
+  sizes.reserve(runs_.size());
   for (const Run& run : runs_)
     sizes.push_back(static_cast<uint64_t>(keysPerByte * static_cast<double>(run.bytes)));
   size_t count = storage::runsToMerge(sizes, lookups);

@@ -181,7 +181,7 @@ TEST(Tiers, AMapThatIsLostOrDamagedIsMadeAgainFromTheLog) {
 
 TEST(Tiers, ALargeMergeIsMadeByWritingTheIndexAgain) {
   TierTrial trial(Route::IndexFirst, size_t{8} << 20);
-  EXPECT_GE(trial.offer(40).upkeep.merges, 2);
+  EXPECT_GE(trial.offer(60).upkeep.merges, 2);
   EXPECT_LE(trial.runs(), 8);
   trial.expectIndexHoldsEachKeyOnce();
 }

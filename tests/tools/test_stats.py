@@ -53,7 +53,8 @@ class Stats(Case):
 
     def test_thirty_two_threads_account_for_every_edge(self):
         for route in (None, "log", "rocksdb"):
-            done = self.explore(route, "--threads", 32, "--ctl", "AG EF (count(at(1, 0)) == 1)", command="check", memory="400M")
+            done = self.explore(route, "--threads", 32, "--ctl", "AG EF (count(at(1, 0)) == 1)",
+                                command="check", memory="400M")
             self.assert_accounts_for_every_edge(done)
             self.assertEqual(done.result["properties"][0]["verdict"], "true")
 
