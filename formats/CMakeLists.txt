@@ -20,7 +20,7 @@ pidmc_component(formats
     promela/effects.cpp promela/flows.cpp promela/folding.cpp promela/layout.cpp promela/liveness.cpp
     promela/macro_expander.cpp promela/parse_declarations.cpp promela/parse_statements.cpp promela/parse_terms.cpp
     promela/parse_units.cpp promela/preprocessor.cpp promela/process_terms.cpp promela/program.cpp
-    promela/properties.cpp promela/ranges.cpp promela/reader.cpp promela/source_text.cpp promela/steps.cpp
+    promela/properties.cpp promela/ranges.cpp promela/reader.cpp promela/source_text.cpp promela/steps.cpp promela/private_steps.cpp
     promela/terms.cpp promela/tokens.cpp promela/value_ranges.cpp promela/viewer.cpp
   USES model
   PRIVATE pugixml::pugixml ZLIB::ZLIB ${MCPP_LIBRARY})

@@ -3,6 +3,17 @@
 #include "run/summary.hpp"
 
 namespace pidmc {
+namespace {
+
+/// In the contest's words.
+std::string_view techniquesOf(const Job& job, std::string_view method) {
+  if (method == "invariants" || method == "simplifier") return "TOPOLOGICAL";
+  if (method == "state-equation" || method == "traps") return "SAT_SMT STRUCTURAL_REDUCTION";
+  if (method.ends_with("walk")) return "RANDOM_WALK STRUCTURAL_REDUCTION";
+  return method == "stubborn" || job.partialOrder ? "EXPLICIT STUBBORN_SETS" : "EXPLICIT";
+}
+
+}  // namespace
 
 void ContestLines::print(const Store& store, bool last) {
   constexpr std::string_view kTechniques = " TECHNIQUES EXPLICIT\n";
@@ -20,7 +31,8 @@ void ContestLines::print(const Store& store, bool last) {
     }
   }
   for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
-    const auto& [truth, bound, reason, neverEnabled] = summary.verdicts[slot];
+    const Summary::Verdict& verdict = summary.verdicts[slot];
+    const Truth truth = verdict.truth;
     if (printed_[slot] || (truth == Truth::Unknown && !last)) continue;
     printed_[slot] = true;
     std::string name = store.net().properties[slot].name;
@@ -30,7 +42,10 @@ void ContestLines::print(const Store& store, bool last) {
     if (truth == Truth::Unknown) {
       out_ << "CANNOT_COMPUTE\n";
     } else {
-      out_ << (bound ? std::to_string(*bound) : truth == Truth::True ? "TRUE" : "FALSE") << kTechniques;
+      out_ << (verdict.bound          ? std::to_string(*verdict.bound)
+               : truth == Truth::True ? "TRUE"
+                                      : "FALSE")
+           << " TECHNIQUES " << techniquesOf(store.record.job, verdict.method) << '\n';
     }
   }
   out_.flush();

@@ -23,13 +23,8 @@ void writeError(JsonWriter& json, const Store& store, bool traces) {
   writeTrace(json, store, store.record.properties.size(), traces);
 }
 
-}  // namespace
-
-void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
-  const Summary summary(store);
+void writeCounts(JsonWriter& json, const Store& store, const Summary& summary) {
   const RunRecord& record = store.record;
-  json.field("status", nameOf(summary.status));
-  json.field("finished", record.finished);
   json.field("states", summary.states);
   json.field("edges", summary.edges);
   json.field("depth", summary.depth);
@@ -41,8 +36,9 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   json.field("relations", record.format.relations.names());
   summary.clean ? json.field("clean", *summary.clean) : json.key("clean").null();
   json.field("frontier", summary.frontier);
-  if (summary.sawEveryState) json.field("never_fired", summary.neverFired);
-  if (summary.sawEveryState && !store.net().statements.empty()) {
+  const bool sawEveryEdge = summary.sawEveryState && record.preserved.counts;
+  if (sawEveryEdge) json.field("never_fired", summary.neverFired);
+  if (sawEveryEdge && !store.net().statements.empty()) {
     json.key("never_ran").array([&] {
       for (const Statement* statement : summary.neverRan) {
         json.object([&] {
@@ -52,6 +48,17 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
       }
     });
   }
+}
+
+}  // namespace
+
+void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
+  const Summary summary(store);
+  const RunRecord& record = store.record;
+  json.field("status", nameOf(summary.status));
+  json.field("finished", record.finished);
+  record.job.decides() ? json.field("methods", record.job.methods) : writeCounts(json, store, summary);
+  if (record.job.partialOrder) json.field("partial_order", true);
   if (store.net().dialect) {
     json.field("folded", store.net().folded);
     json.field("not_folded", store.net().notFolded);
@@ -60,7 +67,7 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   if (!summary.growth.empty()) json.field("growing", summary.growth);
   json.field("seconds", static_cast<double>(record.milliseconds) / 1000);
   writeModelFields(json, record.job);
-  if (record.shares.size() > 1) {
+  if (record.shares.size() > 1 && !record.job.decides()) {
     json.key("states_by_rank").array([&] {
       for (const ShareRecord& share : record.shares) json.value(share.end.states);
     });
@@ -73,6 +80,8 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
         json.field("name", store.net().properties[slot].name);
         json.field("kind", nameOf(store.net().properties[slot].kind));
         json.field("verdict", nameOf(verdict.truth));
+        if (!verdict.method.empty()) json.field("method", verdict.method);
+        if (!verdict.proof.empty()) json.field("proof", verdict.proof);
         if (!verdict.reason.empty()) json.field("reason", verdict.reason);
         if (!verdict.neverEnabled.empty()) json.field("never_enabled", verdict.neverEnabled);
         if (verdict.bound) json.field(verdict.truth == Truth::True ? "value" : "at_least", *verdict.bound);

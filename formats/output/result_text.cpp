@@ -11,16 +11,11 @@
 namespace pidmc {
 namespace {
 
-constexpr size_t kMostNamed = 20;
-
-std::string someOf(const std::vector<std::string>& names) {
-  const std::span named(names.data(), std::min(names.size(), kMostNamed));
-  const size_t rest = names.size() - named.size();
-  return fmt::format("{}{}", fmt::join(named, ", "),
-                     rest != 0 ? fmt::format(" and {} more; --json lists all", rest) : "");
-}
-
-std::string statusText(const Summary& summary, bool running) {
+std::string statusText(const Store& store, const Summary& summary, bool running) {
+  if (store.record.job.decides() && summary.status != Summary::Status::Error) {
+    if (summary.status == Summary::Status::Stopped) return running ? "running" : "stopped";
+    return summary.hasUnknown() ? "decided: as far as it can be" : "decided";
+  }
   switch (summary.status) {
     case Summary::Status::Complete: return "complete: every state was seen";
     case Summary::Status::Decided:
@@ -41,11 +36,6 @@ std::string cleanText(const Summary& summary) {
              : "so far";
 }
 
-std::string traceTitle(const SavedTrace& trace, Truth truth) {
-  return fmt::format("{} of {}", truth == Truth::False ? "counterexample" : "witness",
-                     counted(trace.length, "step"));
-}
-
 void printUnused(std::ostream& out, const Store& store, const Summary& summary) {
   const std::vector<Transition>& all = store.net().transitions;
   // The steps of processes come last, and are listed as their statements.
@@ -63,26 +53,35 @@ void printUnused(std::ostream& out, const Store& store, const Summary& summary) 
     printFact(out, "", fmt::format("and {} more; --json lists all", summary.neverRan.size() - kMostNamed));
 }
 
-void printVerdicts(std::ostream& out, const Store& store, const Summary& summary) {
-  const std::vector<Property>& properties = store.net().properties;
-  size_t width = 0;
-  for (const Property& property : properties) width = std::max(width, property.name.size());
-  out << (properties.empty() ? "" : "\n");
-  for (size_t slot = 0; slot < properties.size(); ++slot) {
-    const auto& [truth, bound, reason, neverEnabled] = summary.verdicts[slot];
-    std::string verdict(nameOf(truth));
-    if (bound)
-      verdict = truth == Truth::True ? std::to_string(*bound) : fmt::format("unknown, at least {}", *bound);
-    if (const auto& trace = store.record.properties[slot].trace) {
-      verdict += " (" + traceTitle(*trace, truth) + ")";
-    } else if (!reason.empty()) {
-      verdict += " (" + reason + ")";
-    } else if (!neverEnabled.empty()) {
-      verdict += " (never enabled: " + someOf(neverEnabled) + ")";
-    } else if (store.record.findings.evidence[slot].witness) {
-      verdict += " (resume to get its trace)";
-    }
-    out << fmt::format("{:<{}}  {}\n", properties[slot].name, width, verdict);
+void printCounts(std::ostream& out, const Store& store, const Summary& summary) {
+  printFact(out, "states", grouped(summary.states));
+  printFact(out, "edges", grouped(summary.edges));
+  printFact(out, "depth", grouped(summary.depth));
+  printFact(out, "deadlocks", grouped(summary.deadlocks));
+  if (summary.deadlocks != 0 && (store.net().dialect || !store.net().processes.empty()))
+    printFact(out, "", "including the states in which all threads are done");
+  if (summary.endsInFinalMarking)
+    printFact(out, "", summary.deadlocks == 1 ? "which is the final marking" : "among them a final marking");
+  const Net& net = store.net();
+  if (!net.isProgram || !net.places.empty())
+    printFact(out, "tokens",
+              fmt::format("at most {} of one value in a place, {} in a marking",
+                          summary.tokens.mostOfOneValue, summary.tokens.total));
+  printFact(out, "reduction", reductionText(store));
+  if (store.record.job.partialOrder)
+    printFact(out, "", "and partial order, so the figures are not those of the model");
+  // It says how well the paper's trees do, which matters only to someone who has asked for them.
+  const Reduction reduction = store.record.format.reduction;
+  if (usesPids(net) && (reduction == Reduction::Expanded || reduction == Reduction::Stripped))
+    printFact(out, "clean", cleanText(summary));
+  printUnused(out, store, summary);
+}
+
+void printProofs(std::ostream& out, const Store& store, const Summary& summary) {
+  for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
+    const std::vector<std::string>& proof = summary.verdicts[slot].proof;
+    if (!proof.empty()) out << '\n' << store.net().properties[slot].name << ": proved by\n";
+    for (const std::string& line : proof) out << "  " << line << '\n';
   }
 }
 
@@ -108,31 +107,14 @@ std::string reductionText(const Store& store) {
              : fmt::format("auto, keeping {}", fmt::join(format.relations.names(), ", "));
 }
 
-void printResult(std::ostream& out, const Store& store, bool traces, bool running) {
+void printResult(std::ostream& out, const Store& store, bool traces, bool running, VerdictLines lines) {
   const Summary summary(store);
-  printFact(out, "status", statusText(summary, running));
-  printFact(out, "states", grouped(summary.states));
-  printFact(out, "edges", grouped(summary.edges));
-  printFact(out, "depth", grouped(summary.depth));
-  printFact(out, "deadlocks", grouped(summary.deadlocks));
-  if (summary.deadlocks != 0 && (store.net().dialect || !store.net().processes.empty()))
-    printFact(out, "", "including the states in which all threads are done");
-  if (summary.endsInFinalMarking)
-    printFact(out, "", summary.deadlocks == 1 ? "which is the final marking" : "among them a final marking");
-  const Net& net = store.net();
-  if (!net.isProgram || !net.places.empty())
-    printFact(out, "tokens",
-              fmt::format("at most {} of one value in a place, {} in a marking",
-                          summary.tokens.mostOfOneValue, summary.tokens.total));
-  printFact(out, "reduction", reductionText(store));
-  // It says how well the paper's trees do, which matters only to someone who has asked for them.
-  const Reduction reduction = store.record.format.reduction;
-  if (usesPids(net) && (reduction == Reduction::Expanded || reduction == Reduction::Stripped))
-    printFact(out, "clean", cleanText(summary));
-  printUnused(out, store, summary);
+  printFact(out, "status", statusText(store, summary, running));
+  if (!store.record.job.decides()) printCounts(out, store, summary);
   if (!summary.growth.empty()) printFact(out, "growing", summary.growth);
   printFact(out, "time", duration(static_cast<double>(store.record.milliseconds) / 1000));
-  printVerdicts(out, store, summary);
+  if (const std::string rest = lines.takeRest(store); !rest.empty()) out << '\n' << rest;
+  printProofs(out, store, summary);
 
   const RunRecord& record = store.record;
   for (size_t slot = 0; traces && slot < record.properties.size(); ++slot) {

@@ -2,7 +2,7 @@
 
 #include <ostream>
 
-#include "run/summary.hpp"
+#include "output/verdict_lines.hpp"
 
 namespace pidmc {
 
@@ -12,7 +12,8 @@ void printFact(std::ostream& out, std::string_view label, std::string_view value
 /// "auto, keeping parent"
 std::string reductionText(const Store& store);
 
-/// The figures and verdicts, and with `traces` every trace in full.
-void printResult(std::ostream& out, const Store& store, bool traces, bool running = false);
+/// The figures, the verdicts that `lines` has not given out, and with `traces` every trace in full.
+void printResult(std::ostream& out, const Store& store, bool traces, bool running = false,
+                 VerdictLines lines = {});
 
 }  // namespace pidmc

@@ -6,6 +6,7 @@
 
 #include "formats/promela/parser.hpp"
 #include "formats/promela/preprocessor.hpp"
+#include "formats/promela/private_steps.hpp"
 #include "formats/promela/properties.hpp"
 #include "formats/promela/source_text.hpp"
 #include "formats/promela/viewer.hpp"
@@ -55,6 +56,7 @@ void translate(Net& net, const ReadOptions& options, std::vector<Mistake>& warni
   net.properties = ownProperties(terms, options.nonProgress);
   for (const Formula& formula : viewer->analysis.program.asked)
     viewer->asked.push_back(propertyOf(formula, terms));
+  viewer->privateSteps = privateStepsOf(terms);
   noteFolding(*viewer, net);
   warnOfHidden(viewer->analysis, warnings);
   const Program& read = viewer->analysis.program;

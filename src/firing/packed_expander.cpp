@@ -122,6 +122,14 @@ uint64_t PackedExpander::fireOneByOne(Edges edges, SuccessorSink& sink, uint64_t
   return total;
 }
 
+void PackedExpander::listEnabledBindings(std::vector<uint32_t>& bindings) const {
+  bindings.clear();
+  for (uint32_t word = 0; word < enabled_.size(); ++word) {
+    for (uint64_t bits = enabled_[word]; bits != 0; bits &= bits - 1)
+      bindings.push_back(word * 64 + static_cast<uint32_t>(std::countr_zero(bits)));
+  }
+}
+
 uint64_t PackedExpander::expandGroup(uint32_t flat, Edges edges, SuccessorSink& sink, uint64_t* firings) {
   if (!isEnabled(flat)) return 0;
   const FlatNet::Transition& transition = flat_.transitions[flat];

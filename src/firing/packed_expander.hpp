@@ -24,8 +24,10 @@ class PackedExpander final : public Expander {
   const Value* smallCounts() override;
   KeyView encode(const State& state) override;
 
- private:
   const std::vector<Value>& marking();
+  void listEnabledBindings(std::vector<uint32_t>& bindings) const;
+
+ private:
   void evaluateByMarking();
   void dropOutranked();
   bool isEnabled(size_t flat) const { return (enabled_[flat / 64] >> flat % 64 & 1) != 0; }

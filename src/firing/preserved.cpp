@@ -12,11 +12,13 @@ std::string Preserved::obstacleTo(const Property& property) const {
     return (logics & sufficient) != 0 ? "" : std::string("this store's reduction does not preserve ") + logic;
   };
   if (property.kind == Property::Kind::Ctl) return unless(kCtl, "CTL");
+  if (property.kind == Property::Kind::Bounded && !counts) return unless(0, "boundedness");
   if (property.kind != Property::Kind::Ltl) return unless(kStateFormulas, "state formulas");
+  if (!property.followed.empty()) return unless(kLtl, "LTL that follows threads or values");
   return contains(property.formula,
                   [](const Expr& part) { return part.op == Op::Next || part.op == Op::Claim; })
-             ? unless(kLtl, "LTL with X")
-             : unless(kLtl | kLtlWithoutNext, "LTL");
+             ? unless(kLtl, "LTL with X, or a never claim")
+             : unless(kLtl | kLtlWithoutNext, "LTL under fairness");
 }
 
 std::string Preserved::obstacleToCounting() const {

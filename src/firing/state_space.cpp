@@ -23,10 +23,11 @@ void refuseUnorderedSpawns(const Net& net, const KeyFormat& format) {
 
 }  // namespace
 
-StateSpace::StateSpace(const Net& net, Reduction reduction, Relations used)
+StateSpace::StateSpace(const Net& net, Reduction reduction, Relations used, const Interrupt& interrupt)
     : format_{reduction, keptRelations(reduction, used)}, scheme_(net, reduction, format_.relations) {
   refuseUnorderedSpawns(net, format_);
-  auto unfolded = unfold(net, UnfoldLimits{});
+  auto unfolded = unfold(net, {.interrupt = &interrupt});
+  interrupt.check();
   if (auto* flat = std::get_if<FlatNet>(&unfolded)) {
     flat_ = std::move(*flat);
     format_.layout = chooseLayout(flat_);
@@ -66,6 +67,10 @@ StateSpace::StateSpace(const Net& net, KeyFormat format)
 StateSpace::~StateSpace() = default;
 
 std::unique_ptr<Expander> StateSpace::expander(const Interrupt& interrupt) const {
+  return wrapper ? wrapper(wholeExpander(interrupt), interrupt) : wholeExpander(interrupt);
+}
+
+std::unique_ptr<Expander> StateSpace::wholeExpander(const Interrupt& interrupt) const {
   if (tables_) return std::make_unique<PackedExpander>(net(), flat_, *tables_);
   if (format_.plan) return std::make_unique<MachineExpander>(scheme_, *format_.plan, interrupt);
   if (RewritingExpander::suits(scheme_)) return std::make_unique<RewritingExpander>(scheme_, interrupt);

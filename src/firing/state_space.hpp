@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 
@@ -27,7 +28,8 @@ struct KeyFormat {
 class StateSpace {
  public:
   /// For a new run. Keys keep `used` under the reduction `auto`.
-  StateSpace(const Net& net, Reduction reduction, Relations used);
+  StateSpace(const Net& net, Reduction reduction, Relations used,
+             const Interrupt& interrupt = Interrupt::never());
 
   /// For the keys of an earlier run. Throws KeyError if `format` does not fit the net.
   StateSpace(const Net& net, KeyFormat format);
@@ -37,14 +39,20 @@ class StateSpace {
 
   const Net& net() const { return scheme_.net(); }
   const KeyFormat& format() const { return format_; }
-  Preserved preserved() const { return {.relations = format_.relations}; }
+  /// That whose markings are the keys, if they are packed ones.
+  const FlatNet* unfolding() const { return tables_ ? &flat_ : nullptr; }
   std::unique_ptr<Expander> expander(const Interrupt& interrupt = Interrupt::never()) const;
+  /// One with every edge, whatever the wrapper.
+  std::unique_ptr<Expander> wholeExpander(const Interrupt& interrupt) const;
   std::vector<uint64_t> initialKey() const;
   /// What an expander takes for its copy of a large model's code.
   uint64_t codeBytes() const { return codeBytes_; }
   /// What sends every state to the interpreter, or each one from which a step gets there.
   std::vector<SlowPath> slowPaths() const;
   const std::optional<SlowPath>& interpretsAll() const { return slowPath_; }
+
+  /// If set, expander() gives what this makes of a whole one.
+  std::function<std::unique_ptr<Expander>(std::unique_ptr<Expander>, const Interrupt&)> wrapper;
 
  private:
   KeyFormat format_;

@@ -24,7 +24,7 @@ class Unfolder {
         limits_(limits),
         initial_(State::initial(net)),
         possible_(net),
-        interpreter_(net, Interrupt::never(), Interpreter::Mode::Optimistic) {
+        interpreter_(net, *limits.interrupt, Interpreter::Mode::Optimistic) {
     interpreter_.setState(possible_);
     interpreter_.attemptLimit = limits.attempts;
   }

@@ -3,6 +3,7 @@
 #include <compare>
 #include <variant>
 
+#include "model/interrupt.hpp"
 #include "model/net.hpp"
 
 namespace pidmc {
@@ -53,6 +54,7 @@ struct UnfoldLimits {
   size_t bindings = 1 << 15;
   uint64_t attempts = 20'000'000;
   size_t rounds = 300;
+  const Interrupt* interrupt = &Interrupt::never();  ///< it ends the unfolding as a limit does
 };
 
 /// The unfolding, or the reason why there is none. `knownSlots` are included whether or not they are found.

@@ -55,6 +55,7 @@ class Dialect {
 
   /// The formulas that were read with the model, since they decide what its states have to keep.
   std::vector<Property> asked;
+  std::vector<PrivateSteps> privateSteps;
 };
 
 }  // namespace pidmc

@@ -113,6 +113,16 @@ struct NamedType {
   Domain domain;
 };
 
+/// Steps that no other thread and no property can notice or affect, and that cannot go on for ever. Where one
+/// is possible, a search may leave all others for later.
+struct PrivateSteps {
+  std::vector<uint32_t> transitions;
+  Expr when = Expr::constant(1);  ///< their steps are private in the states in which this holds
+  /// If set, only those of a binding for which this holds, with the transition's one variable as variable 0.
+  std::optional<Expr> ofInstance;
+  uint32_t variables = 0;  ///< of both expressions
+};
+
 /// Fairness for each thread of a process, or for each value of a variable of some transitions.
 struct Fairness {
   bool strong = false;

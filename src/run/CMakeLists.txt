@@ -1,2 +1,2 @@
-pidmc_component(run SOURCES job.cpp store.cpp runner.cpp summary.cpp verify.cpp state_query.cpp
-                USES formats temporal)
+pidmc_component(run SOURCES job.cpp store.cpp runner.cpp method_phase.cpp summary.cpp verify.cpp state_query.cpp
+                USES formats decide)

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "formats/read.hpp"
+#include "run/method_phase.hpp"
 #include "search/committer.hpp"
 #include "search/reshard.hpp"
 #include "search/serialisation.hpp"
@@ -29,7 +30,7 @@ bool lacksIndex(const Store& store, Cluster& cluster) {
 void confirmSavedTraces(const Store& store, const Interrupt& interrupt) {
   for (size_t slot = 0; slot < store.net().properties.size(); ++slot) {
     const std::optional<SavedTrace>& trace = store.record.properties[slot].trace;
-    if (!trace) continue;
+    if (!trace || store.record.properties[slot].decision) continue;  // That was judged as it was written.
     const std::string fault =
         faultOfSavedTrace(store.space(), store.directory, store.record, slot, *trace, interrupt);
     if (!fault.empty()) throw std::logic_error("a trace is wrong: " + fault);
@@ -110,11 +111,13 @@ void Runner::adopt(const storage::StoreDirectory& location, RunRecord record, bo
 }
 
 void Runner::load() {
-  const auto work = [&] { store_->load(cluster_.size()); };
+  const auto work = [&] { store_->load(cluster_.size(), cluster_.size() == 1); };
   settings_.ownsProcess ? withinMemory(resources().memory, work) : work();
   resources().spareMemory();
   warn(store_->net().warnings);
   for (const std::string& obstacle : store_->net().notFolded) tell("note: " + obstacle);
+  if (const std::string& obstacle = store_->obstacleToPartialOrder(); !obstacle.empty())
+    tell("note: --partial-order leaves nothing out, because " + obstacle);
 }
 
 void Runner::claim(const std::string& directory) {
@@ -164,7 +167,7 @@ void Runner::bringInOtherRanks(bool fresh) {
 Resources Runner::resources() const {
   Resources resources(store_->record.tuning, allowance_);
   resources.reserved = 2 * store_->record.job.textBytes();  // A manifest is made, and then sealed.
-  if (store_->isLoaded()) resources.setCodeBytes(store_->space().codeBytes());
+  if (store_->hasSpace()) resources.setCodeBytes(store_->space().codeBytes());
   return resources;
 }
 
@@ -210,11 +213,13 @@ Pause Runner::proceed() {
   noteSlowPath();
   Supervisor supervisor(settings_.supervision);
   DiskWatch disk(store_->directory, record);
-  ActiveRun run{
-      store_->directory,         record, store_->space(), cluster_, supervisor, disk, stats_, resources(),
-      [this] { noteVerdicts(); }};
-  if (std::exchange(record.finished, false)) Committer(run).commit();
-  const Pause pause = runPhases(run);
+  millisecondsBefore_ = record.milliseconds;
+  if (std::exchange(record.finished, false)) {
+    ActiveRun run = activeRun(supervisor, disk);
+    Committer(run).commit();
+  }
+  const bool hasTurns = record.job.decides() && record.searchEnd == SearchEnd::NotYet;
+  const Pause pause = hasTurns ? takeTurns(supervisor, disk) : runPhases(activeRun(supervisor, disk));
   stats_.phases = supervisor.phaseTimes();
   timedOut_ = supervisor.timedOut();
   shortage_ = disk.shortage();
@@ -225,7 +230,64 @@ Pause Runner::proceed() {
   return pause;
 }
 
-Pause Runner::runPhases(ActiveRun& run) {
+ActiveRun Runner::activeRun(Supervisor& supervisor, DiskWatch& disk) {
+  return {store_->directory,
+          store_->record,
+          store_->space(),
+          cluster_,
+          supervisor,
+          disk,
+          stats_,
+          resources(),
+          [this] { noteVerdicts(); },
+          millisecondsBefore_};
+}
+
+/// The other ranks wait while the leader tries the methods, and then get its record.
+Pause Runner::takeTurns(Supervisor& supervisor, DiskWatch& disk) {
+  RunRecord& record = store_->record;
+  std::optional<MethodPhase> methods;
+  if (cluster_.isLeader()) methods.emplace(*store_, supervisor, resources(), [this] { noteVerdicts(); });
+  for (;;) {
+    const std::optional<Clock::duration> turn = methods ? methods->playUntilSearch() : std::nullopt;
+    const bool isDone = !needsMoreStates(store_->net(), record.findings) || (!record.job.searches() && !turn);
+    if (methods && (isDone || record.findings.error))
+      record.searchEnd = record.findings.error ? SearchEnd::Error : SearchEnd::Decided;
+    if (cluster_.size() > 1) {
+      const std::string manifest = cluster_.broadcastFromLeader(methods ? toBytes(record) : "");
+      if (!methods) record = fromBytes<RunRecord>(manifest);
+    }
+    const bool goesOn = record.searchEnd == SearchEnd::NotYet;
+    if (!goesOn && !record.hasBegun()) return endWithoutSearch(*methods);
+    if (goesOn && (cluster_.any(supervisor.isCancelled()) ||
+                   !completes([&] { store_->begin(1, supervisor.interrupt()); }))) {
+      if (methods) methods->commit();
+      return Pause::Requested;
+    }
+    const bool isLastTurn = cluster_.any(methods && (!turn || !goesOn));
+    if (isLastTurn) methods.reset();
+    supervisor.endTurnAt(methods ? Clock::now() + *turn : Clock::time_point::max());
+    const Pause pause = runPhases(activeRun(supervisor, disk));
+    supervisor.endTurnAt(Clock::time_point::max());
+    const bool isMerePause = pause == Pause::Requested && !supervisor.isCancelled();
+    if (isLastTurn || cluster_.any(cluster_.isLeader() ? !isMerePause : supervisor.isCancelled()))
+      return pause;
+    if (record.searchEnd != SearchEnd::NotYet) return methods.reset(), runPhases(activeRun(supervisor, disk));
+  }
+}
+
+Pause Runner::endWithoutSearch(MethodPhase& methods) {
+  ownsDirectory_ = store_->record.finished = true;
+  try {
+    methods.commit();
+  } catch (const storage::StoreError&) {
+    store_->record.finished = false;
+    throw;
+  }
+  return Pause::None;
+}
+
+Pause Runner::runPhases(ActiveRun run) {
   RunRecord& record = run.record;
   if (record.shares.size() != cluster_.size()) {
     if (const Pause pause = reshard(run); pause != Pause::None) return pause;

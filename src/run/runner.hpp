@@ -6,6 +6,8 @@
 
 namespace pidmc {
 
+class MethodPhase;
+
 struct RunSettings {
   Tuning tuning;  ///< on resuming, a zero keeps the stored value
   SearchLimits limits;
@@ -19,9 +21,9 @@ struct RunSettings {
   std::function<void(const Store&)> onVerdicts;
 };
 
-/// Takes a run through its phases: search, index, traces, temporal properties. It holds the store's claim,
-/// and removes a temporary store that has finished when it is destroyed. All calls but shelve() are
-/// collective.
+/// Takes a run through its phases: search, index, traces, temporal properties; for `decide`, in turns with
+/// the methods. It holds the store's claim, and removes a temporary store that has finished when it is
+/// destroyed. All calls but shelve() are collective.
 class Runner {
  public:
   Runner(Cluster& cluster, RunSettings settings);
@@ -58,7 +60,10 @@ class Runner {
   void warn(const std::vector<std::string>& warnings) const;
   void noteVerdicts();
   void noteSlowPath();
-  Pause runPhases(ActiveRun& run);
+  ActiveRun activeRun(Supervisor& supervisor, DiskWatch& disk);
+  Pause takeTurns(Supervisor& supervisor, DiskWatch& disk);
+  Pause endWithoutSearch(MethodPhase& methods);
+  Pause runPhases(ActiveRun run);
   Pause concludeAlone(ActiveRun run);
 
   Cluster& cluster_;
@@ -77,6 +82,7 @@ class Runner {
   std::optional<storage::HostLock> shareLock_;
   std::optional<DiskWatch::Shortage> shortage_;
   RunStats stats_;
+  uint64_t millisecondsBefore_ = 0;
   bool temporary_ = false, timedOut_ = false, warnedOfGraph_ = false, toldOfSlowPath_ = false;
   bool ownsDirectory_ = false;  ///< it is the leader, or on a disk that the leader does not see
 };

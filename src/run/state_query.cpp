@@ -19,8 +19,8 @@ Net readAgainWith(const Store& store, const std::string& condition) {
 }
 
 /// Reading adds the formula's source to the net, so it is read against a copy.
-struct Condition {
-  Condition(const Store& store, const std::string& text)
+struct Filter {
+  Filter(const Store& store, const std::string& text)
       : net(store.net().dialect ? readAgainWith(store, text) : store.net()),
         property(net.dialect ? net.dialect->asked.back()
                              : readFormula(net, {"--where", text}, Property::Kind::Invariant, "where")) {
@@ -47,13 +47,13 @@ struct Condition {
 
 std::vector<std::string> warningsOf(const Store& store, const StateQuery& query) {
   if (!query.where) return {};
-  const std::vector<std::string> all = Condition(store, *query.where).net.warnings;
+  const std::vector<std::string> all = Filter(store, *query.where).net.warnings;
   return {all.begin() + static_cast<std::ptrdiff_t>(store.net().warnings.size()), all.end()};
 }
 
 void forEachState(const Store& store, const StateQuery& query,
                   const std::function<bool(const StoredState&)>& visit) {
-  std::optional<Condition> condition;
+  std::optional<Filter> condition;
   if (query.where) condition.emplace(store, *query.where);
   const auto expander = store.space().expander();
   StateEvaluator evaluator(*expander);

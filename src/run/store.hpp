@@ -20,21 +20,28 @@ class Store {
   Store(const Store&) = delete;
 
   /// Reads and unfolds the model. A run that has not begun gets its keys and `shares`, or an InputError.
-  void load(uint32_t shares);
+  /// With `mayDefer`, a run of `decide` that may do without keys gets none yet.
+  void load(uint32_t shares, bool mayDefer = false);
+  /// Does nothing if it has its keys. Throws Interrupted.
+  void begin(uint32_t shares, const Interrupt& interrupt);
 
-  bool isLoaded() const { return space_.has_value(); }
+  bool hasSpace() const { return space_.has_value(); }
   const Net& net() const { return jobNet_->net; }
   const StateSpace& space() const { return *space_; }
+  /// Why `--partial-order` leaves nothing out, if that is so.
+  const std::string& obstacleToPartialOrder() const { return obstacleToPartialOrder_; }
 
   storage::StoreDirectory directory;
   RunRecord record;
 
  private:
-  void begin(uint32_t shares);
+  void prepare();
   void loadAsRecorded();
+  void reduceSpace();
 
   std::optional<JobNet> jobNet_;
   std::optional<StateSpace> space_;
+  std::string obstacleToPartialOrder_;
 };
 
 }  // namespace pidmc

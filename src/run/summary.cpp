@@ -10,6 +10,14 @@ Summary::Verdict verdictOf(const Property& property, const Evidence& evidence, c
                            bool sawEveryState) {
   using Kind = Property::Kind;
   if (!property.undecidable.empty()) return {Truth::Unknown, {}, property.undecidable};
+  if (const std::optional<Decision>& decision = record.decision) {
+    return {decision->truth,
+            property.kind == Kind::Bound ? std::optional(evidence.bound) : std::nullopt,
+            {},
+            {},
+            decision->method,
+            decision->proof};
+  }
   if (property.temporal()) return {record.temporalVerdict, {}, record.obstacle};
   if (property.kind == Kind::AllOf) return {};
   if (property.kind == Kind::Bound) {
@@ -24,8 +32,8 @@ Summary::Verdict verdictOf(const Property& property, const Evidence& evidence, c
 }
 
 /// What depends on other properties or on names.
-void explain(std::vector<Summary::Verdict>& verdicts, size_t index, const Net& net,
-             const Findings& findings) {
+void explain(std::vector<Summary::Verdict>& verdicts, size_t index, const Net& net, const RunRecord& record) {
+  const Findings& findings = record.findings;
   const Property& property = net.properties[index];
   Summary::Verdict& verdict = verdicts[index];
   if (property.kind == Property::Kind::AllOf) {
@@ -38,10 +46,14 @@ void explain(std::vector<Summary::Verdict>& verdicts, size_t index, const Net& n
   }
   if (verdict.truth == Truth::Unknown && isMoot(net, findings, index))
     verdict.reason = "the net is unbounded";
+  if (record.job.decides() && verdict.truth != Truth::Unknown && verdict.method.empty())
+    verdict.method = property.kind == Property::Kind::AllOf ? "its parts" : Job::kSearch;
   if (verdict.truth != Truth::False || property.kind != Property::Kind::EachReachable) return;
   for (size_t part = 0; part < property.formula.operands.size(); ++part) {
     const Expr& wanted = property.formula.operands[part];
-    if (wanted.op == Op::Enabled && findings.evidence[index].settled[part] == 0)
+    const std::optional<Decision>& decision = record.properties[index].decision;
+    if (wanted.op == Op::Enabled &&
+        (decision ? decision->part == part : findings.evidence[index].settled[part] == 0))
       verdict.neverEnabled.push_back(net.transitions[wanted.index()].name);
   }
 }
@@ -96,7 +108,8 @@ Summary::Summary(const Store& store) {
   if (record.findings.error) {
     status = Status::Error;
   } else if (record.finished) {
-    status = sawEveryState ? Status::Complete : Status::Decided;
+    status = sawEveryState && record.preserved.counts && !record.job.decides() ? Status::Complete
+                                                                               : Status::Decided;
   }
   states = record.states();
   edges = record.counters.edges();
@@ -110,13 +123,16 @@ Summary::Summary(const Store& store) {
     verdicts.push_back(verdictOf(net.properties[index], record.findings.evidence[index],
                                  record.properties[index], sawEveryState));
   }
-  for (size_t index = 0; index < verdicts.size(); ++index) explain(verdicts, index, net, record.findings);
+  for (size_t index = 0; index < verdicts.size(); ++index) explain(verdicts, index, net, record);
   for (Verdict& verdict : verdicts) {
     const bool isUnexplained =
         verdict.truth == Truth::Unknown && verdict.reason.empty() && status != Status::Error;
-    if (isUnexplained && record.finished &&
-        net.properties[static_cast<size_t>(&verdict - verdicts.data())].kind == Property::Kind::Ltl)
+    if (isUnexplained && record.finished && !record.job.searches()) {
+      verdict.reason = "the chosen methods did not decide it";
+    } else if (isUnexplained && record.finished &&
+               net.properties[static_cast<size_t>(&verdict - verdicts.data())].kind == Property::Kind::Ltl) {
       verdict.reason = "the pidmc that made this store could not decide it; start a new run";
+    }
   }
   endsInFinalMarking = record.findings.sawFinalDeadlock && deadlocks != 0;
   const bool sawEveryEdge = sawEveryState && record.preserved.obstacleToCounting().empty();

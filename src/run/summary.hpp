@@ -13,7 +13,9 @@ struct Summary {
     std::optional<Value> bound;  ///< the largest value so far, which is final once the truth is known
     std::string reason;          ///< why it will stay unknown
     std::vector<std::string>
-        neverEnabled;  ///< the transitions that make it false, if it asks that each can fire
+        neverEnabled;                ///< the transitions that make it false, if it asks that each can fire
+    std::string method;              ///< that gave it, in a run of `decide`
+    std::vector<std::string> proof;  ///< see Decision
   };
 
   explicit Summary(const Store& store);

@@ -17,6 +17,11 @@ void Committer::begin(const storage::StoreDirectory& directory, const RunRecord&
   directory.writeManifest(toBytes(record));
 }
 
+void Committer::commitVerdicts(const storage::StoreDirectory& directory, const RunRecord& record) {
+  PIDMC_INVARIANT(std::ranges::all_of(record.shares, isInOrder));
+  directory.writeManifest(toBytes(record));
+}
+
 void Committer::commit() {
   const Supervisor::Interlude interlude(run_.supervisor, "committing");
   publish();

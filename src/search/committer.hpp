@@ -39,6 +39,10 @@ class Committer {
   /// The first manifest of a store, which refers to no other file.
   static void begin(const storage::StoreDirectory& directory, const RunRecord& record);
 
+  /// By the leader alone and on any thread, while no search is open: the record has gained only verdicts and
+  /// their traces.
+  static void commitVerdicts(const storage::StoreDirectory& directory, const RunRecord& record);
+
   /// For a record that has gained no states.
   void commit();
   /// `log` may have grown since the snapshot. `before` are the counters from when the search was opened.

@@ -43,6 +43,7 @@ void PropertyChecker::check(KeyView key, uint64_t depth, std::vector<Evidence>& 
     const Property& property = net_.properties[index];
     Question& question = questions_[index];
     Evidence& known = evidence[index];
+    if (known.isAnswered) continue;
     if (property.temporal()) {
       for (const CompiledFormula& atom : question.formulas) atom.raiseErrorsIn(evaluator_);
       continue;

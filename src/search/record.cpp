@@ -13,6 +13,8 @@ uint64_t Job::textBytes() const {
 
 bool Job::examines(std::string_view name) const { return std::ranges::count(examinations, name) != 0; }
 
+bool Job::searches() const { return !decides() || std::ranges::count(methods, kSearch) != 0; }
+
 uint64_t GraphRecord::bytes() const {
   uint64_t sum = 0;
   for (const storage::SavedArray& array : arrays) sum += array.bytes;

@@ -20,6 +20,10 @@ struct Job {
   /// The size of its files, which every manifest holds.
   uint64_t textBytes() const;
   bool examines(std::string_view name) const;
+  bool decides() const { return !methods.empty(); }
+  /// The search on disk, as one of the `methods`.
+  static constexpr std::string_view kSearch = "search";
+  bool searches() const;
 
   Source model;
   std::vector<std::pair<std::string, std::string>> defines;
@@ -36,7 +40,10 @@ struct Job {
   std::vector<Source> includes;
   bool weakFairness = false, nonProgress = false;
   Reduction reduction = Reduction::Auto;  ///< which decides how much the reader of Promela leaves out
-  uint32_t reading = 0;                   ///< ReadOptions::reading; 0 for today's, until the job is stored
+  bool partialOrder = false;
+  /// For `decide`, which is a kind of `check`: the names of its methods. Empty for the other commands.
+  std::vector<std::string> methods;
+  uint32_t reading = 0;  ///< ReadOptions::reading; 0 for today's, until the job is stored
 };
 
 /// The options that a run keeps unless `resume` is given others. Zero means the default of the machine at
@@ -64,11 +71,20 @@ struct SavedTrace {
   std::vector<std::string> followed;  ///< the value of each of the property's followed variables, as text
 };
 
+/// A verdict that a method of `decide` has found. The value of a bound is that of its Evidence.
+struct Decision {
+  Truth truth = Truth::Unknown;
+  std::string method;
+  std::vector<std::string> proof;  ///< what holds in every state, and implies the verdict
+  std::optional<uint32_t> part;    ///< the operand that decides a property with parts
+};
+
 struct PropertyRecord {
   Truth temporalVerdict = Truth::Unknown;
   std::optional<SavedTrace> trace;
   std::string obstacle;          ///< why the graph could not decide it
   bool followedNothing = false;  ///< no tuple was ever live, so it holds for want of one
+  std::optional<Decision> decision;
 };
 
 /// The arrays of the graph that temporal properties share, as far as they are built.
@@ -112,10 +128,11 @@ struct RunRecord {
   bool finished = false;
   uint64_t milliseconds = 0;
   bool pumpSearchDue = false;  ///< before the search goes on
+  uint32_t methodRounds = 0;   ///< how many the methods of `decide` have finished
   uint32_t storedFormat = 0;   ///< of the manifest that this was read from, in which it is no field
 
-  /// False for a run that was stopped while its model was read: it has a job and a reduction, but no keys
-  /// yet.
+  /// False for a run that was stopped while its model was read, or that `decide` has needed no search for: it
+  /// has a job and a reduction, but no keys yet.
   bool hasBegun() const { return !shares.empty(); }
   uint64_t states() const;
   uint64_t expanded() const;

@@ -113,7 +113,8 @@ PIDMC_RECORD(Job, named("model", it.model), named("defines", it.defines), named(
              named("examinations", it.examinations), named("initial_marking", it.initialMarking),
              named("final_marking", it.finalMarking), named("reading", it.reading),
              named("includes", it.includes), named("weak_fairness", it.weakFairness),
-             named("non_progress", it.nonProgress), named("reduction", it.reduction))
+             named("non_progress", it.nonProgress), named("reduction", it.reduction),
+             named("partial_order", it.partialOrder), named("methods", it.methods))
 PIDMC_RECORD(Tuning, named("memory", it.memory), named("threads", it.threads),
              named("checkpoint_milliseconds", it.checkpointMilliseconds))
 PIDMC_RECORD(Layout, named("slots", it.slots), named("fields", it.fields), named("words", it.words))
@@ -127,7 +128,7 @@ PIDMC_RECORD(Counters, named("firings", it.firings), named("deadlocks", it.deadl
              named("bytes_sent", it.bytesSent))
 PIDMC_RECORD(FoundError, named("state", it.state), named("at", it.at), named("message", it.message))
 PIDMC_RECORD(Evidence, named("witness", it.witness), named("bound", it.bound), named("settled", it.settled),
-             named("fullest", it.fullest))
+             named("fullest", it.fullest), named("answered", it.isAnswered))
 PIDMC_RECORD(Findings, named("most_of_one_value", it.tokens.mostOfOneValue),
              named("most_tokens", it.tokens.total), named("saw_orphan", it.sawOrphan),
              named("saw_final_deadlock", it.sawFinalDeadlock), named("evidence", it.evidence),
@@ -135,8 +136,11 @@ PIDMC_RECORD(Findings, named("most_of_one_value", it.tokens.mostOfOneValue),
              named("slow_path", it.slowPath))
 PIDMC_RECORD(SavedTrace, named("steps", it.steps), named("length", it.length),
              named("loop_start", it.loopStart), named("followed", it.followed))
-PIDMC_RECORD(PropertyRecord, named("temporal_verdict", it.temporalVerdict), named("trace", it.trace),
-             named("obstacle", it.obstacle), named("followed_nothing", it.followedNothing))
+PIDMC_RECORD(Decision, named("truth", it.truth), named("method", it.method), named("proof", it.proof),
+             named("part", it.part))
+PIDMC_RECORD(PropertyRecord, named("decision", it.decision), named("temporal_verdict", it.temporalVerdict),
+             named("trace", it.trace), named("obstacle", it.obstacle),
+             named("followed_nothing", it.followedNothing))
 PIDMC_RECORD(GraphRecord, named("arrays", it.arrays), named("memo_property", it.memoProperty),
              named("memo", it.memo))
 PIDMC_RECORD(PathsRecord, named("ends", it.ends), named("depth", it.depth), named("reached", it.reached),
@@ -148,7 +152,7 @@ PIDMC_RECORD(RunRecord, named("id", it.id), named("job", it.job), named("tuning"
              named("unexpanded_deadlocks", it.unexpandedDeadlocks), named("properties", it.properties),
              named("error_trace", it.errorTrace), named("graph", it.graph), named("finished", it.finished),
              named("milliseconds", it.milliseconds), named("pump_search_due", it.pumpSearchDue),
-             named("paths", it.paths))
+             named("paths", it.paths), named("method_rounds", it.methodRounds))
 
 // These only pass between ranks.
 PIDMC_TUPLE(Machine::Limit, it.scope, it.amount)

@@ -37,6 +37,12 @@ void Supervisor::noteCheckpoint() {
       Clock::now() + std::min(options_.checkpointEvery, std::max<std::chrono::milliseconds>(1s, elapsed()));
 }
 
+void Supervisor::endTurnAt(Clock::time_point end) {
+  const Lock lock(mutex_);
+  turnEnd_ = end;
+  turnIsOver_ = false;
+}
+
 void Supervisor::hastenCheckpoint() { nextCheckpoint_ = std::min(nextCheckpoint_, Clock::now() + 1s); }
 
 std::chrono::milliseconds Supervisor::elapsed() const {
@@ -94,6 +100,7 @@ void Supervisor::watch() {
       const Lock lock(mutex_);
       if (!ending_) wake_.wait_for(mutex_, kTick);
       if (ending_) return;
+      turnIsOver_ = Clock::now() >= turnEnd_;
       if (!options_.onProgress || now - reportedAt < kProgressEvery) continue;
       progress = progress_;
     }

@@ -54,7 +54,11 @@ class Supervisor {
   explicit Supervisor(Options options);
   ~Supervisor();
 
-  bool stopRequested() const { return stopRequested_.load(std::memory_order_relaxed); }
+  /// By the user or the time limit, or because the turn is over.
+  bool stopRequested() const { return isCancelled() || turnIsOver_.load(std::memory_order_relaxed); }
+  bool isCancelled() const { return stopRequested_.load(std::memory_order_relaxed); }
+  /// Asks the work at hand to pause at that time. It is never interrupted for that.
+  void endTurnAt(Clock::time_point end);
   bool timedOut() const { return timedOut_; }
   const Interrupt& interrupt() const { return interrupt_; }
   std::function<void()> poll() const {
@@ -69,6 +73,9 @@ class Supervisor {
   /// There is a verdict to save.
   void hastenCheckpoint();
   std::chrono::milliseconds elapsed() const;
+  std::optional<Clock::duration> timeLeft() const {
+    return options_.timeLimit ? std::optional(*options_.timeLimit - elapsed()) : std::nullopt;
+  }
 
   /// Shows `phase`, followed by `detail`, and counts the time from now on towards it.
   void setPhase(const std::string& phase, const std::string& detail = {});
@@ -84,7 +91,7 @@ class Supervisor {
   Options options_;
   Clock::time_point nextCheckpoint_;
   Interrupt interrupt_;
-  std::atomic<bool> stopRequested_ = false, timedOut_ = false, tick_ = false;
+  std::atomic<bool> stopRequested_ = false, timedOut_ = false, tick_ = false, turnIsOver_ = false;
 
   std::vector<PhaseTime> phaseTimes_{{"starting"}};
   size_t timedPhase_ = 0;
@@ -94,6 +101,7 @@ class Supervisor {
   Mutex mutex_;
   std::condition_variable_any wake_;
   bool ending_ PIDMC_GUARDED_BY(mutex_) = false;
+  Clock::time_point turnEnd_ PIDMC_GUARDED_BY(mutex_) = Clock::time_point::max();
   RunProgress progress_ PIDMC_GUARDED_BY(mutex_);
   std::thread thread_;
 };

@@ -35,6 +35,7 @@ void Findings::merge(const Findings& other) {
         (theirs.bound == mine.bound && theirs.fullest && mine.fullest && *theirs.fullest < *mine.fullest))
       mine.fullest = theirs.fullest;
     mine.bound = std::max(mine.bound, theirs.bound);
+    mine.isAnswered = mine.isAnswered || theirs.isAnswered;
     raiseEach(mine.settled, theirs.settled);
   }
   raiseEach(ran, other.ran);
@@ -75,6 +76,7 @@ bool isMoot(const Net& net, const Findings& findings, size_t index) {
 }
 
 bool decides(const Evidence& evidence, Property::Kind kind) {
+  if (evidence.isAnswered) return true;
   return Property::hasParts(kind) ? std::count(evidence.settled.begin(), evidence.settled.end(), 0) == 0
                                   : evidence.witness.has_value();
 }

@@ -28,6 +28,7 @@ struct Evidence {
   std::vector<uint8_t> settled;  ///< by operand: seen true (EachReachable) or seen false (SomeInvariant)
   std::optional<Witness>
       fullest;  ///< for Bounded: a state with `bound` tokens, until a pump has been looked for there
+  bool isAnswered = false;  ///< the property has a Decision
 };
 
 /// Facts that may be learnt twice without harm.

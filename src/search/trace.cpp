@@ -112,19 +112,28 @@ bool ConcreteRun::fire(const Firing& firing) {
 TraceWriter::TraceWriter(const StateSpace& space, const storage::StoreDirectory& directory,
                          const RunRecord& record, size_t slot, storage::PagePool& pool,
                          const Interrupt& interrupt)
-    : decoder_(space.expander(interrupt)),
-      encoder_(space.net(), Reduction::Auto, space.format().relations, interrupt),
-      run_(space.net(), interrupt),
-      steps_(pool, directory.tracePath(slot), traceSeed(record, slot), {}) {}
+    : TraceWriter(space.net(), directory, record, slot, pool, interrupt) {
+  decoder_ = space.wholeExpander(interrupt);
+  encoder_.emplace(space.net(), Reduction::Auto, space.format().relations, interrupt);
+}
+
+TraceWriter::TraceWriter(const Net& net, const storage::StoreDirectory& directory, const RunRecord& record,
+                         size_t slot, storage::PagePool& pool, const Interrupt& interrupt)
+    : run_(net, interrupt), steps_(pool, directory.tracePath(slot), traceSeed(record, slot), {}) {}
+
+void TraceWriter::fire(const Firing& firing) {
+  if (!run_.fire(firing)) throw std::logic_error("a path that was found has no concrete run");
+  noteStep();
+}
 
 void TraceWriter::stepTo(KeyView key, std::optional<uint32_t> transition) {
   decoder_->load(key);
-  const KeyView target = encoder_.keyOf(decoder_->state());
+  const KeyView target = encoder_->keyOf(decoder_->state());
   target_.assign(target.begin(), target.end());
-  encoder_.load(run_.state());
+  encoder_->load(run_.state());
   const bool found = run_.fireFirst(transition, [&](const Firing& /*firing*/, const auto& effect) {
     if (effect().failedAssertion) return false;
-    const KeyView reached = encoder_.keyAfter(effect());
+    const KeyView reached = encoder_->keyAfter(effect());
     return std::equal(reached.begin(), reached.end(), target_.begin(), target_.end());
   });
   if (!found) throw std::logic_error("a stored path has no concrete run");
@@ -156,6 +165,7 @@ void TraceWriter::noteStep() {
   if (run_.net().isProgram) steps_.append(static_cast<Value>(run_.lastFiring().binding.size()));
   steps_.append(run_.lastFiring().binding.data(), run_.lastFiring().binding.size());
   ++trace_.length;
+  if (afterStep) afterStep();
 }
 
 SavedTrace TraceWriter::save() {

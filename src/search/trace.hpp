@@ -80,7 +80,11 @@ class TraceWriter {
   /// `slot` is a property's index, or the number of properties for a model error.
   TraceWriter(const StateSpace& space, const storage::StoreDirectory& directory, const RunRecord& record,
               size_t slot, storage::PagePool& pool, const Interrupt& interrupt);
+  /// One that only takes firings.
+  TraceWriter(const Net& net, const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,
+              storage::PagePool& pool, const Interrupt& interrupt);
 
+  void fire(const Firing& firing);
   void stepTo(KeyView key, std::optional<uint32_t> transition = {});
   /// Adds the first step of `transition` whose successor `wanted` accepts.
   void stepWhere(uint32_t transition, FunctionRef<bool(const State&)> wanted);
@@ -90,11 +94,13 @@ class TraceWriter {
   SavedTrace save();
   const ConcreteRun& run() const { return run_; }
 
+  std::function<void()> afterStep;
+
  private:
   void noteStep();
 
   std::unique_ptr<Expander> decoder_;
-  StateCoder encoder_;
+  std::optional<StateCoder> encoder_;
   ConcreteRun run_;
   storage::PagedArray<Value> steps_;
   SavedTrace trace_;

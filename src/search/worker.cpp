@@ -27,7 +27,8 @@ void Worker::process(const uint64_t* rows, size_t count, size_t width, const Lay
                          std::max(findings.tokens.total, tokens.total)};
       if (layer.peakStride != 0 && ++sincePeaks_ >= layer.peakStride) notePeaks(layer.depth);
       if (!findings.evidence.empty()) checker_.check(key, layer.depth, findings.evidence, hasNews);
-      if (expander_->expand(layer.edges, *this, counters.firings.data()) != 0) continue;
+      if (expander_->expand(layer.edges, *this, counters.firings.data()) != 0 || !expander_->deadlocked())
+        continue;
       ++counters.deadlocks;
       if (!net_.finalMarkings.empty() && !findings.sawFinalDeadlock)
         findings.sawFinalDeadlock = isFinal(net_, expander_->state());

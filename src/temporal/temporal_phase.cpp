@@ -17,7 +17,7 @@ struct NoRoom {};
 
 bool isOpen(const Net& net, const RunRecord& record, size_t index) {
   const Property& property = net.properties[index];
-  return property.temporal() && property.undecidable.empty() &&
+  return property.temporal() && property.undecidable.empty() && !record.properties[index].decision &&
          record.properties[index].temporalVerdict == Truth::Unknown &&
          record.properties[index].obstacle.empty();
 }

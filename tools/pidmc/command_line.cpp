@@ -4,6 +4,7 @@
 
 #include "arguments.hpp"
 #include "console.hpp"
+#include "decide/method.hpp"
 #include "logic/examinations.hpp"
 #include "quantities.hpp"
 #include "run/summary.hpp"
@@ -38,7 +39,8 @@ class Builder {
     command_.callback([&arguments, command, name] {
       arguments.command = command;
       arguments.collective = command == startRun || command == resumeRun;
-      arguments.job.check = name == "check";
+      arguments.job.check = name == "check" || name == "decide";
+      if (name == "decide" && arguments.job.methods.empty()) arguments.job.methods = deciding::methodNames();
     });
   }
 
@@ -310,7 +312,22 @@ std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments
       .model()
       .properties()
       .newRun()
-      .running();
+      .running()
+      ->add_flag("--partial-order", arguments.job.partialOrder,
+                 "Leave out orders of independent steps; the figures are then not the model's, and traces "
+                 "may be longer");
+  Builder(app, arguments, "decide", startRun,
+          "Like check, but by any means: it gives verdicts without counts, often without seeing every state",
+          "model.pnml --properties ReachabilityCardinality.xml --time-limit 1m")
+      .model()
+      .properties()
+      .newRun()
+      .running()
+      ->add_option("--methods", arguments.job.methods, "Use only these, with commas between them")
+      ->type_name("")
+      ->allow_extra_args(false)
+      ->delimiter(',')
+      ->check(CLI::IsMember(deciding::methodNames()));
   Builder(app, arguments, "resume", resumeRun,
           "Go on with a run from its last checkpoint; its stored options replace the defaults",
           "run1 --memory 4G --time-limit 8h")

@@ -7,7 +7,7 @@
 namespace pidmc::cli {
 namespace {
 
-constexpr UnfoldLimits kConversionLimits{1 << 21, 1 << 21, 400'000'000, 5000};
+const UnfoldLimits kConversionLimits{1 << 21, 1 << 21, 400'000'000, 5000};
 
 /// A net that is plain already keeps its places and transitions, also the dead ones.
 bool isPlain(const Net& net) {

@@ -18,7 +18,7 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
   const std::optional<std::string> owner = storage::WriterClaim::ownerOf(arguments.store);
   const bool running = owner.has_value();
   const uint64_t bytes = storage::treeSize(arguments.store);
-  const char* const command = record.job.check ? "check" : "explore";
+  const char* const command = record.job.decides() ? "decide" : record.job.check ? "check" : "explore";
   if (arguments.json) {
     JsonWriter json(std::cout);
     json.object([&] {
@@ -39,6 +39,7 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
 
   std::string options = command;
   for (const auto& [name, value] : record.job.defines) options += fmt::format(" -D {}={}", name, value);
+  if (record.job.partialOrder) options += " --partial-order";
   if (record.job.initialMarking) options += " --initial " + shellWord(*record.job.initialMarking);
   if (record.job.finalMarking) options += " --final " + shellWord(*record.job.finalMarking);
   if (tuning.memory != 0) options += fmt::format(" --memory {}M", tuning.memory >> 20);

@@ -75,6 +75,10 @@ void ProgressLine::interject(const std::string& line) const {
   write((terminal_ ? "\r\x1b[K" : "") + line + "\n");
 }
 
+void ProgressLine::makeRoom() const {
+  if (terminal_) write("\r\x1b[K");
+}
+
 void ProgressLine::clear() {
   if (std::exchange(visible_, false)) write("\r\x1b[K");
 }

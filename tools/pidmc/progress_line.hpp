@@ -14,6 +14,8 @@ class ProgressLine {
   void show(const RunProgress& progress, const std::string& store);
   /// Prints a line of its own. Any thread may call it.
   void interject(const std::string& line) const;
+  /// Likewise, before something else is printed.
+  void makeRoom() const;
   void clear();
 
  private:

@@ -11,7 +11,7 @@
 #include "run/runner.hpp"
 #include "stopping.hpp"
 
-// The commands explore, check and resume.
+// The commands explore, check, decide and resume.
 namespace pidmc::cli {
 namespace {
 
@@ -37,6 +37,10 @@ class Invocation {
     printOutcome(store, pause);
     if (!store.record.finished)
       std::cerr << pauseText(pause) << " To go on:\n  " << resumeCommand(store.directory.path()) << '\n';
+    if (const Job& job = store.record.job;
+        !store.record.finished && job.check && !job.decides() && summary.hasUnknown())
+      std::cerr << "`" << arguments_.program
+                << " decide` takes the same options, and may answer without seeing every state.\n";
     saveTrace(store);
     if (pause == Pause::DiskNearlyFull) return kStoreUnusable;
     printWarnings(summary.warnings, arguments_);
@@ -58,8 +62,17 @@ class Invocation {
       // A short run prints its lines in the order of its properties.
       if (arguments_.contest && Clock::now() - arguments_.start >= std::chrono::seconds(1))
         contestLines_.printAnswers(store);
+      if (store.record.job.decides() && !arguments_.contest) printNewVerdicts(store);
     };
     return settings;
+  }
+
+  void printNewVerdicts(const Store& store) {
+    const std::string lines = verdictLines_.takeKnown(store);
+    if (lines.empty() || (arguments_.json && arguments_.quiet)) return;
+    progress_.makeRoom();
+    (arguments_.json ? std::cerr : std::cout) << lines << std::flush;
+    hasPrintedVerdicts_ = true;
   }
 
   void reportShelved(bool timedOut) {
@@ -72,7 +85,7 @@ class Invocation {
         json.field("status", "stopped");
         json.field("finished", false);
         for (const char* figure : {"states", "edges", "depth", "deadlocks"}) {
-          if (arguments_.command == startRun) json.field(figure, 0);
+          if (arguments_.command == startRun && !arguments_.job.decides()) json.field(figure, 0);
         }
         json.key("properties").array([] {});
         json.field("stopped_by", timedOut ? "time-limit" : "signal");
@@ -133,7 +146,8 @@ class Invocation {
       contestLines_.printRest(store);
       if (arguments_.stats) printStats(std::cerr, runner_.stats());
     } else if (!arguments_.json) {
-      printResult(std::cout, store, true);
+      if (hasPrintedVerdicts_) std::cout << '\n';
+      printResult(std::cout, store, true, false, verdictLines_);
       if (arguments_.stats) printStats(std::cout, runner_.stats());
     } else {
       JsonWriter json(std::cout);
@@ -166,6 +180,8 @@ class Invocation {
   Cluster& cluster_;
   ProgressLine progress_;
   ContestLines contestLines_{std::cout};
+  VerdictLines verdictLines_;
+  bool hasPrintedVerdicts_ = false;
   Runner runner_;
 };
 
