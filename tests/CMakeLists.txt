@@ -41,6 +41,7 @@ pidmc_test(core
           temporal/lasso_test.cpp temporal/soundness_test.cpp temporal/memo_test.cpp temporal/threads_test.cpp
           firing/machine_test.cpp firing/groups_test.cpp search/preserved_test.cpp storage/tiers_test.cpp
           storage/log_map_test.cpp temporal/fixed_points_test.cpp
+          support/random_nets.cpp decide/structure_test.cpp decide/methods_test.cpp
   USES run)
 target_link_libraries(core_test PRIVATE faulty_disk)
 

@@ -60,9 +60,8 @@ class Spin:
         return {name: "errors: 0" in done.out for name, done in runs.items() if done and "errors:" in done.out}
 
 
-def ask_pidmc(model: Path, *options: str | int, complete: bool = False) -> Answers:
-    """`complete` keeps the search going after the verdicts are in."""
-    arguments: Command = ["explore" if complete else "check", model, "--quiet", *options]
+def ask_pidmc(command: str, model: Path, *options: str | int) -> Answers:
+    arguments: Command = [command, model, "--quiet", *options]
     done = pidmc(*arguments)
     if done.code == 2:
         return Answers(refusal=done.err.splitlines()[0])
@@ -75,17 +74,21 @@ def ask_pidmc(model: Path, *options: str | int, complete: bool = False) -> Answe
 
 
 def disagreements(model: Path, theirs: Answers, *options: str) -> list[str]:
-    """Of the count without a reduction, and of the verdicts with and without one."""
+    """Of the count without a reduction, and of the verdicts with and without each, and by `decide`."""
     faults = []
     if theirs.states is not None:
-        ours = ask_pidmc(model, "--reduction", "none", "--time-limit", "60s", complete=True)
+        ours = ask_pidmc("explore", model, "--reduction", "none", "--time-limit", "60s")
         if ours.refusal or ours.states != theirs.states:
             return [ours.refusal or f"{ours.states} states, and Spin has {theirs.states}"]
-    for reduction in ("none", "auto") if theirs.verdicts else ():
-        ours = ask_pidmc(model, "--reduction", reduction, "--time-limit", "120s", *options)
+    ways = ("check --reduction none", "check", "check --partial-order", "decide")
+    for way in ways if theirs.verdicts else ():
+        command, *flags = way.split()
+        ours = ask_pidmc(command, model, *flags, "--time-limit", "120s", *options)
         # With -f, pan overlooks some violations that end in a deadlock.
         overlooked = ours.ended if "--weak-fairness" in options else set()
-        faults += [f"{name} is not {verdict} under {reduction} {' '.join(options)}"
+        if "--partial-order" in flags:
+            overlooked |= theirs.verdicts.keys() - ours.verdicts.keys()
+        faults += [f"{name} is not {verdict} under {way} {' '.join(options)}"
                    for name, verdict in theirs.verdicts.items()
                    if ours.verdicts.get(name) != verdict and name not in overlooked]
     return faults

@@ -10,21 +10,16 @@ constexpr size_t kMostNamed = 200, kLargestNetToSearch = 1500;
 
 class InvariantTheory final : public Theory {
  public:
-  InvariantTheory(const View& view, const FlatNet& net) : view_(view), net_(net), solver_(net.slots.size()) {
+  InvariantTheory(const View& view, const FlatNet& net) : Theory(net.slots.size()), view_(view), net_(net) {
     namesThem_ = view.facts.inequalities.size() <= kMostNamed;
     for (const Inequality& inequality : view.facts.inequalities) add(inequality);
   }
-
-  Solver::Answer allows(const Condition& condition, Budget& budget) override {
-    return solver_.solve(condition, budget);
-  }
-  const Marking& solution() const override { return solver_.solution; }
 
   Grounds grounds(const Target& target) const override {
     if (!namesThem_) return {"invariants", {"the net's " + std::to_string(known_.size()) + " invariants"}};
     Facts::Reasons reasons = target.reasons;
     std::vector<std::string> found;
-    for (const uint32_t name : solver_.needed) {
+    for (const uint32_t name : solver.needed) {
       if (name < view_.facts.inequalities.size()) {
         reasons.insert(name);
       } else {
@@ -45,7 +40,7 @@ class InvariantTheory final : public Theory {
     if (!finder_) prepareFinder();
     Sum excess, all;
     for (uint32_t slot = 0; slot < slots; ++slot) {
-      excess.push_back({slot, solution()[slot] - net_.initial[slot]});
+      excess.push_back({slot, solver.solution[slot] - net_.initial[slot]});
       all.insert(all.end(), {{slot, 1}, {slots + slot, 1}});
     }
     const Condition separates = Condition::atLeast(withBothParts(excess), 1);
@@ -69,8 +64,8 @@ class InvariantTheory final : public Theory {
 
  private:
   void add(const Inequality& inequality) {
-    namesThem_ ? solver_.require(inequality, static_cast<uint32_t>(known_.size()))
-               : solver_.require(inequality);
+    namesThem_ ? solver.require(inequality, static_cast<uint32_t>(known_.size()))
+               : solver.require(inequality);
     known_.push_back(inequality);
   }
 
@@ -91,7 +86,6 @@ class InvariantTheory final : public Theory {
 
   const View& view_;
   const FlatNet& net_;
-  Solver solver_;
   std::optional<Solver> finder_;
   std::vector<Inequality> known_;
   bool namesThem_;

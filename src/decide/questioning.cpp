@@ -24,7 +24,7 @@ Condition withDeadlocksSpeltOut(const Condition& condition, const FlatNet& net) 
 bool questionTruth(Theory& theory, const Condition& condition, const Target& target, Goal& goal, Board& board,
                    Budget& budget) {
   while (goal.isOpen() && !budget.isSpent()) {
-    const Answer answer = theory.allows(condition, budget);
+    const Answer answer = theory.solver.solve(condition, budget);
     if (answer == Answer::Unsolvable) board.refute(goal, theory.grounds(target));
     if (answer != Answer::Solvable) return false;
     theory.pursue(budget);
@@ -46,13 +46,13 @@ bool questionNumber(Theory& theory, const Target& target, Goal& goal, Board& boa
                         : ceiling == kNoCeiling ? allowed + 16 * (allowed - goal.best + 1)
                         : asked == 1            ? ceiling
                                                 : ceiling - (ceiling - allowed) / 2;
-    const Answer answer = theory.allows(target.atLeast(least), budget);
+    const Answer answer = theory.solver.solve(target.atLeast(least), budget);
     if (answer == Answer::Unknown) return false;
     if (answer == Answer::Unsolvable) {
       board.cap(goal, least - 1, theory.grounds(target));
       continue;
     }
-    allowed = target.numberIn(theory.solution());
+    allowed = target.numberIn(theory.solver.solution);
     theory.pursue(budget);
     if (allowed < goal.ceiling || !goal.isOpen()) continue;
     if (!theory.refine(budget)) return false;
@@ -71,6 +71,8 @@ std::vector<Goal*> question(Theory& theory, const FlatNet& net, const std::vecto
     Goal& goal = *goals[index];
     const Target& target = targets[index];
     if (!goal.isOpen()) continue;
+    // Reading the theory may take longer than a share.
+    if (theory.solver.isCold() && theory.solver.solve({}, budget) != Answer::Solvable) break;
     Budget share = budget.share(goals.size() - index);
     if (goal.isNumber) attempt.board.raise(goal, target.numberIn(net.initial));
     if (goal.isNumber ? questionNumber(theory, target, goal, attempt.board, share)
@@ -95,7 +97,7 @@ void questionEachView(Attempt& attempt, ViewTrial tryOn) {
       goals.push_back(goal);
       targets.push_back(std::move(target));
     }
-    if (goals.empty() || !Solver::obstacle().empty()) continue;
+    if (goals.empty() || !obstacleToZ3().empty()) continue;
     hopeful.insert(goals.begin(), goals.end());
     Budget share = attempt.budget.share(Subject::kViews - index);
     const std::vector<Goal*> exhausted = tryOn(*view, goals, std::move(targets), share);

@@ -8,17 +8,17 @@ namespace pidmc::deciding {
 /// Constraints that every reachable marking of a net meets, and so a way to prove goals unreachable.
 class Theory {
  public:
+  explicit Theory(size_t variables) : solver(variables) {}
   virtual ~Theory() = default;
 
-  /// Whether a marking can meet the theory and the condition; if so, it starts solution().
-  virtual Solver::Answer allows(const Condition& condition, Budget& budget) = 0;
-  virtual const Marking& solution() const = 0;
   /// Of the last Unsolvable.
   virtual Grounds grounds(const Target& target) const = 0;
   /// For the last solution, which may be a hint of how to get there.
   virtual void pursue(Budget& /*budget*/) {}
   /// Rules the last solution out, if it can.
   virtual bool refine(Budget& /*budget*/) { return false; }
+
+  Solver solver;  ///< its first variables are the slots
 };
 
 /// Puts the goals, whose targets are on `net`, to the theory, each with a share of the budget. Returns those

@@ -11,10 +11,9 @@ namespace pidmc::deciding {
 
 StateEquation::StateEquation(Attempt& attempt, const View& view, const Arena& arena,
                              const std::vector<Goal*>& goals)
-    : view_(view),
+    : Theory(arena.ground->net.slots.size() + arena.ground->net.transitions.size()), view_(view),
       ground_(*arena.ground),
       net_(ground_.net),
-      solver_(net_.slots.size() + net_.transitions.size()),
       random_(attempt.random) {
   std::vector<Inequality> rows;
   for (uint32_t slot = 0; slot < net_.slots.size(); ++slot)
@@ -24,11 +23,11 @@ StateEquation::StateEquation(Attempt& attempt, const View& view, const Arena& ar
       rows[slot].sum.push_back({firingsOf(index), -change});
     for (const uint32_t slot : net_.transitions[index].resets) rows[slot].isEquation = false;
   }
-  for (const Inequality& row : rows) solver_.require(row);
+  for (const Inequality& row : rows) solver.require(row);
   // Some bounds rest on more than the equation, and all of them spare the solver work.
   for (uint32_t slot = 0; slot < net_.slots.size(); ++slot) {
     if (const std::optional<Value> most = view.facts.ceilingOf(ground_.origins[slot]))
-      solver_.require(Inequality{{{slot, 1}}, *most});
+      solver.require(Inequality{{{slot, 1}}, *most});
   }
   if (std::ranges::all_of(arena.targets, &Target::isExact))
     walker_.emplace(attempt, goals, counterCursor(arena));
@@ -49,7 +48,7 @@ void StateEquation::pursue(Budget& budget) {
   Chooser chooser(walker_->cursor(), random_);
   Moves due;
   for (int order = 0; order < kOrdersTried; ++order) {
-    Marking left(solution().begin() + firingsOf(0), solution().end());
+    Marking left(solver.solution.begin() + firingsOf(0), solver.solution.end());
     walker_->restart();
     chooser.adoptAny();
     for (uint64_t step = 0; step < kLongestWalk && !budget.isSpentNow(); ++step) {

@@ -11,10 +11,6 @@ class StateEquation : public Theory {
  public:
   StateEquation(Attempt& attempt, const View& view, const Arena& arena, const std::vector<Goal*>& goals);
 
-  Solver::Answer allows(const Condition& condition, Budget& budget) final {
-    return solver_.solve(condition, budget);
-  }
-  const Marking& solution() const final { return solver_.solution; }
   Grounds grounds(const Target& target) const override;
   /// Tries to fire the transitions that often, in a few orders.
   void pursue(Budget& budget) final;
@@ -27,7 +23,6 @@ class StateEquation : public Theory {
   const View& view_;
   const Arena::Ground& ground_;
   const FlatNet& net_;
-  Solver solver_;
 
  private:
   Random& random_;

@@ -50,7 +50,7 @@ class RefinedEquation final : public StateEquation {
   std::vector<bool> largestTrap() {
     if (outputs_.empty()) std::ranges::transform(net_.transitions, std::back_inserter(outputs_), outputsOf);
     std::vector<bool> isIn(net_.slots.size());
-    for (size_t slot = 0; slot < isIn.size(); ++slot) isIn[slot] = solution()[slot] == 0;
+    for (size_t slot = 0; slot < isIn.size(); ++slot) isIn[slot] = solver.solution[slot] == 0;
     std::vector<Slots> feeders(isIn.size());
     std::vector<size_t> kept(outputs_.size());
     Slots leaking;
@@ -93,7 +93,7 @@ class RefinedEquation final : public StateEquation {
           trap.push_back({slot, -1});
         }
       }
-      solver_.require(Inequality{trap, -1});
+      solver.require(Inequality{trap, -1});
       for (FlatNet::Amount& term : trap) term.slot = ground_.origins[term.slot];
       traps_.push_back({normalised(std::move(trap)), -1});
       ++found;
@@ -101,7 +101,7 @@ class RefinedEquation final : public StateEquation {
     return found != 0;
   }
 
-  bool fires(uint32_t transition) const { return solution()[firingsOf(transition)] != 0; }
+  bool fires(uint32_t transition) const { return solver.solution[firingsOf(transition)] != 0; }
 
   /// Those that the solution's transitions could mark, in some order, if tokens were never used up.
   std::vector<bool> markableSlots() const {
@@ -176,8 +176,8 @@ class RefinedEquation final : public StateEquation {
     const Condition caused = Condition::joined(
         Condition::Kind::Any,
         {Condition::atMost(users, 0), Condition::atLeast(normalised(std::move(causes)), 1)});
-    if (caused.holdsIn(solution(), false)) return false;
-    solver_.require(caused);
+    if (caused.holdsIn(solver.solution, false)) return false;
+    solver.require(caused);
     return true;
   }
 

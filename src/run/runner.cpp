@@ -258,22 +258,33 @@ Pause Runner::takeTurns(Supervisor& supervisor, DiskWatch& disk) {
       if (!methods) record = fromBytes<RunRecord>(manifest);
     }
     const bool goesOn = record.searchEnd == SearchEnd::NotYet;
-    if (!goesOn && !record.hasBegun()) return endWithoutSearch(*methods);
+    if (!goesOn && record.states() == 0 && cluster_.size() == 1) return endWithoutSearch(*methods);
     if (goesOn && (cluster_.any(supervisor.isCancelled()) ||
                    !completes([&] { store_->begin(1, supervisor.interrupt()); }))) {
       if (methods) methods->commit();
       return Pause::Requested;
     }
-    const bool isLastTurn = cluster_.any(methods && (!turn || !goesOn));
-    if (isLastTurn) methods.reset();
-    supervisor.endTurnAt(methods ? Clock::now() + *turn : Clock::time_point::max());
-    const Pause pause = runPhases(activeRun(supervisor, disk));
-    supervisor.endTurnAt(Clock::time_point::max());
-    const bool isMerePause = pause == Pause::Requested && !supervisor.isCancelled();
-    if (isLastTurn || cluster_.any(cluster_.isLeader() ? !isMerePause : supervisor.isCancelled()))
-      return pause;
-    if (record.searchEnd != SearchEnd::NotYet) return methods.reset(), runPhases(activeRun(supervisor, disk));
+    if (cluster_.any(methods && (!turn || !goesOn))) break;
+    const Pause pause = searchFor(turn, supervisor, disk);
+    if (cluster_.any(supervisor.isCancelled() || (methods && pause != Pause::Requested))) return pause;
+    if (record.searchEnd != SearchEnd::NotYet) break;
   }
+  methods.reset();
+  return runPhases(activeRun(supervisor, disk));
+}
+
+/// A search that lacks memory is left until the methods are done, which may well do without it.
+Pause Runner::searchFor(std::optional<Clock::duration> turn, Supervisor& supervisor, DiskWatch& disk) {
+  Pause pause = Pause::Requested;
+  if (turn) supervisor.endTurnAt(Clock::now() + *turn);
+  try {
+    if (!searchLacksMemory_) pause = runPhases(activeRun(supervisor, disk));
+  } catch (const storage::OutOfMemory&) {
+    if (cluster_.size() > 1) throw;
+    searchLacksMemory_ = true;
+  }
+  supervisor.endTurnAt(Clock::time_point::max());
+  return pause;
 }
 
 Pause Runner::endWithoutSearch(MethodPhase& methods) {

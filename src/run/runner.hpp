@@ -62,6 +62,7 @@ class Runner {
   void noteSlowPath();
   ActiveRun activeRun(Supervisor& supervisor, DiskWatch& disk);
   Pause takeTurns(Supervisor& supervisor, DiskWatch& disk);
+  Pause searchFor(std::optional<Clock::duration> turn, Supervisor& supervisor, DiskWatch& disk);
   Pause endWithoutSearch(MethodPhase& methods);
   Pause runPhases(ActiveRun run);
   Pause concludeAlone(ActiveRun run);
@@ -84,6 +85,7 @@ class Runner {
   RunStats stats_;
   uint64_t millisecondsBefore_ = 0;
   bool temporary_ = false, timedOut_ = false, warnedOfGraph_ = false, toldOfSlowPath_ = false;
+  bool searchLacksMemory_ = false;
   bool ownsDirectory_ = false;  ///< it is the leader, or on a disk that the leader does not see
 };
 

@@ -23,6 +23,14 @@ class Ranks(Case):
         done = pidmc(*job, "--threads", 1, "--memory", "64M", launcher=["env", "PIDMC_ROUTE=log", *mpirun(8)])
         self.assertEqual((outcome(done), len(done.result["states_by_rank"])), (outcome(pidmc(*job)), 8))
 
+    def test_ranks_share_a_partial_order_reduction_and_the_search_of_decide(self):
+        job = ["check", *example("philosophers", N=9), "--partial-order", "--invariant", "count(eating) < 6"]
+        self.assertEqual(outcome(pidmc(*job, launcher=mpirun(3))), outcome(pidmc(*job)))
+        done = pidmc("decide", *example("kanban", N=4), "--reachable", "count(out4) == 2", "--threads", 1,
+                     "--ctl", "AG EF (count(free1) == 4)", "--methods", "walk,search", launcher=mpirun(2))
+        self.assertEqual([(entry["verdict"], entry["method"]) for entry in done.result["properties"]],
+                         [("true", "walk"), ("true", "search")], done.err)
+
     def test_two_ranks_give_a_program_s_outcome_and_statements_that_never_ran(self):
         for job in (["check", *example("treiber"), "-D", "REUSE=true"], ["check", *example("german")],
                     ["check", *example("bluetooth")]):
