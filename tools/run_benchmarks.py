@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmark.suites import Suites
 from harness import scratch
 
-USUAL = ["algorithms", "promela", "peers", "cores", "symmetry", "successors", "capped", "cold",
+USUAL = ["algorithms", "promela", "reduced", "peers", "cores", "symmetry", "successors", "capped", "cold",
          "resuming", "tracing", "linking", "shapes", "ltl", "fairness", "mpi", "colours"]
 LONG = ["beyond", "billions", "threaded"]
 

@@ -39,7 +39,9 @@ bool sendMessage(int socket, const Message& message) {
 
 std::optional<Message> receiveMessage(int socket) {
   const auto receiveAll = [&](void* data, size_t bytes) {
-    return transferAll(bytes, [&](size_t done, size_t left) { return recv(socket, static_cast<char*>(data) + done, left, 0); });
+    return transferAll(bytes, [&](size_t done, size_t left) {
+      return recv(socket, static_cast<char*>(data) + done, left, 0);
+    });
   };
   size_t size = 0;
   if (!receiveAll(&size, sizeof size)) return std::nullopt;
@@ -65,7 +67,8 @@ void closeAllButInput() {
   dup2(socket, STDIN_FILENO);
   closeAllButInput();
   try {
-    while (const std::optional<Message> request = receiveMessage(STDIN_FILENO)) sendMessage(STDIN_FILENO, answer(*request));
+    while (const std::optional<Message> request = receiveMessage(STDIN_FILENO))
+      sendMessage(STDIN_FILENO, answer(*request));
   } catch (...) {
     _exit(1);
   }

@@ -8,8 +8,8 @@ namespace pidmc::deciding {
 
 using Message = std::vector<int64_t>;
 
-/// A copy of this process that answers requests. It is for code that heeds neither a clock nor a limit on memory,
-/// and whose crash must not end a run. It dies with this object, or with the thread that made it.
+/// A copy of this process that answers requests. It is for code that heeds neither a clock nor a limit on
+/// memory, and whose crash must not end a run. It dies with this object, or with the thread that made it.
 class ChildProcess {
  public:
   /// It may take `memory` more than it starts with.

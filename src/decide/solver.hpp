@@ -4,8 +4,9 @@
 
 namespace pidmc::deciding {
 
-/// Linear constraints on natural numbers, which are numbered as slots are. Z3 solves them, exactly. It can take
-/// seconds to notice that it should stop, so it runs in a child process, which is replaced when it is too slow.
+/// Linear constraints on natural numbers, which are numbered as slots are. Z3 solves them, exactly. It can
+/// take seconds to notice that it should stop, so it runs in a child process, which is replaced when it is
+/// too slow.
 class Solver {
  public:
   enum class Answer : uint8_t { Solvable, Unsolvable, Unknown };

@@ -11,7 +11,8 @@ namespace pidmc::deciding {
 
 StateEquation::StateEquation(Attempt& attempt, const View& view, const Arena& arena,
                              const std::vector<Goal*>& goals)
-    : Theory(arena.ground->net.slots.size() + arena.ground->net.transitions.size()), view_(view),
+    : Theory(arena.ground->net.slots.size() + arena.ground->net.transitions.size()),
+      view_(view),
       ground_(*arena.ground),
       net_(ground_.net),
       random_(attempt.random) {

@@ -38,8 +38,11 @@ Arena View::arenaFor(std::vector<Target> targets, const std::vector<Target>& oth
     }
   }
   if (keepsEdges) observed.assign(observed.size(), true);
-  std::vector<bool> name = observed;
-  name.push_back(keepsDeadlocks || keepsEdges);
+  using Keeps = ShrunkNet::Keeps;
+  const std::pair name(keepsEdges       ? Keeps::Edges
+                       : keepsDeadlocks ? Keeps::Deadlocks
+                                        : Keeps::Counts,
+                       observed);
 
   Arena arena{&counters, {}, std::move(targets)};
   {
@@ -48,7 +51,7 @@ Arena View::arenaFor(std::vector<Target> targets, const std::vector<Target>& oth
   }
   if (!arena.ground) {
     arena.ground =
-        std::make_shared<Arena::Ground>(counters.flat, facts.dead, std::move(observed), name.back());
+        std::make_shared<Arena::Ground>(counters.flat, facts.dead, std::move(observed), name.first);
     const Lock lock(mutex_);
     if (grounds_.size() * size > kMostKeptSize && grounds_.size() > 2) grounds_.clear();
     grounds_[name] = arena.ground;

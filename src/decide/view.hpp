@@ -46,7 +46,7 @@ class View {
   /// A number that is not linear gives a truth that always holds.
   Target targetOf(const Probe& probe) const;
 
-  /// Shrunk for the targets and the `others`. With `keepsEdges` it only loses transitions that add none.
+  /// Shrunk for the targets and the `others`. With `keepsEdges` it is hardly shrunk at all.
   Arena arenaFor(std::vector<Target> targets, const std::vector<Target>& others, bool keepsEdges) const;
 
   std::vector<std::string> textOf(const Facts::Reasons& reasons) const;
@@ -57,7 +57,8 @@ class View {
 
  private:
   mutable Mutex mutex_;
-  mutable std::map<std::vector<bool>, std::shared_ptr<const Arena::Ground>> grounds_ PIDMC_GUARDED_BY(mutex_);
+  mutable std::map<std::pair<ShrunkNet::Keeps, std::vector<bool>>, std::shared_ptr<const Arena::Ground>>
+      grounds_ PIDMC_GUARDED_BY(mutex_);
 };
 
 }  // namespace pidmc::deciding

@@ -110,20 +110,25 @@ class Z3Session {
     std::vector<Z3_ast> parts(static_cast<size_t>(take()));
     if (kind != Condition::Kind::AtMost) {
       for (Z3_ast& part : parts) part = takeCondition();
-      return (kind == Condition::Kind::All ? z3().mk_and : z3().mk_or)(context_, countOf(parts), parts.data());
+      return (kind == Condition::Kind::All ? z3().mk_and : z3().mk_or)(context_, countOf(parts),
+                                                                       parts.data());
     }
     for (Z3_ast& term : parts) {
       term = variables_[static_cast<size_t>(take())];
-      if (const Value factor = take(); factor != 1) term = z3().mk_mul(context_, 2, std::array{number(factor), term}.data());
+      if (const Value factor = take(); factor != 1)
+        term = z3().mk_mul(context_, 2, std::array{number(factor), term}.data());
     }
-    Z3_ast sum = parts.size() > 1 ? z3().mk_add(context_, countOf(parts), parts.data()) : parts.empty() ? number(0) : parts[0];
+    Z3_ast sum = parts.size() > 1 ? z3().mk_add(context_, countOf(parts), parts.data())
+                 : parts.empty()  ? number(0)
+                                  : parts[0];
     return z3().mk_le(context_, sum, number(take()));
   }
 
   Message solve() {
     z3().solver_push(context_, solver_);
     require(takeCondition());
-    const Z3_lbool found = z3().solver_check_assumptions(context_, solver_, countOf(switches_), switches_.data());
+    const Z3_lbool found =
+        z3().solver_check_assumptions(context_, solver_, countOf(switches_), switches_.data());
     isBroken_ = isBroken_ || z3().get_error_code(context_) != Z3_OK;
     if (isBroken_) return {};
     Message reply = found == Z3_L_TRUE ? solution() : found == Z3_L_FALSE ? core() : Message();
@@ -138,7 +143,8 @@ class Z3Session {
     for (Z3_func_decl variable : declarations_) {
       Value& value = reply.emplace_back();
       Z3_ast term = z3().model_get_const_interp(context_, model, variable);
-      if (term != nullptr && (!z3().get_numeral_int64(context_, term, &value) || value > kMostTokens)) return {};
+      if (term != nullptr && (!z3().get_numeral_int64(context_, term, &value) || value > kMostTokens))
+        return {};
     }
     z3().model_dec_ref(context_, model);
     return reply;

@@ -28,11 +28,12 @@ class Shrinker {
   };
 
   Shrinker(const FlatNet& whole, const std::vector<bool>& dead, std::vector<bool> observed,
-           bool keepsDeadlocks)
+           ShrunkNet::Keeps keeps)
       : initial(whole.initial),
         isGone(initial.size()),
         observed_(std::move(observed)),
-        keepsDeadlocks_(keepsDeadlocks) {
+        keepsDeadlocks_(keeps == ShrunkNet::Keeps::Deadlocks),
+        changed_(keeps != ShrunkNet::Keeps::Edges) {
     for (uint32_t index = 0; index < whole.transitions.size(); ++index) {
       const FlatNet::Transition& given = whole.transitions[index];
       if (dead[index]) continue;
@@ -259,15 +260,15 @@ class Shrinker {
   std::vector<bool> observed_;
   const bool keepsDeadlocks_;
   std::vector<List> consumers_, producers_;  ///< by slot; a consumer is any move that needs it
-  bool changed_ = true;
+  bool changed_;
 };
 
 }  // namespace
 
 ShrunkNet::ShrunkNet(const FlatNet& whole, const std::vector<bool>& dead, std::vector<bool> observed,
-                     bool keepsDeadlocks)
+                     Keeps keeps)
     : slotOf(whole.slots.size(), kNoIndex) {
-  Shrinker shrinker(whole, dead, std::move(observed), keepsDeadlocks);
+  Shrinker shrinker(whole, dead, std::move(observed), keeps);
   prelude = std::move(shrinker.prelude);
   for (uint32_t slot = 0; slot < slotOf.size(); ++slot) {
     if (shrinker.isGone[slot]) continue;

@@ -7,10 +7,16 @@ namespace pidmc {
 /// A smaller net that reaches the same counts in the observed slots. Each of its markings is the part of a
 /// marking that the whole net reaches.
 struct ShrunkNet {
-  /// With `keepsDeadlocks`, it also reaches a deadlock with those counts just if the whole net does; there,
-  /// transitions that were put off may have to fire first. The `dead` transitions never fire.
-  ShrunkNet(const FlatNet& whole, const std::vector<bool>& dead, std::vector<bool> observed,
-            bool keepsDeadlocks);
+  enum class Keeps : uint8_t {
+    Counts,
+    /// It also reaches a deadlock with those counts just if the whole net does; there, transitions that were
+    /// put off may have to fire first.
+    Deadlocks,
+    Edges,  ///< it loses only dead transitions; even twins differ in the fairness that they pay
+  };
+
+  /// The `dead` transitions never fire.
+  ShrunkNet(const FlatNet& whole, const std::vector<bool>& dead, std::vector<bool> observed, Keeps keeps);
 
   /// Of slots that are kept.
   Sum renamed(Sum sum) const;

@@ -1,5 +1,5 @@
-// Each method alone, and the partial-order reduction, against the full search. Traces are judged where they are
-// written, which throws if one is wrong.
+// Each method alone, and the partial-order reduction, against the full search. Traces are judged where they
+// are written, which throws if one is wrong.
 #include <gmock/gmock.h>
 
 #include "decide/round.hpp"
@@ -22,7 +22,8 @@ Verdicts verdictsBy(const std::string& method, Job job, size_t threads = 1) {
   const Interrupt& never = Interrupt::never();
   constexpr size_t kMemory = size_t{1} << 30;
   deciding::Board board(store.record, {store.net(), store.directory, store.record, never}, [] {});
-  deciding::Subject subject(store.net(), [&]() -> const StateSpace& { return store.space(); }, never, kMemory);
+  deciding::Subject subject(
+      store.net(), [&]() -> const StateSpace& { return store.space(); }, never, kMemory);
   // The others end by themselves on such small models.
   const auto time = std::chrono::milliseconds(method.ends_with("walk") ? 4 : 200);
   deciding::Round{job.methods, 0, time, threads, kMemory, [] { return false; }}.play(subject, board);
@@ -33,12 +34,14 @@ class Comparison {
  public:
   /// Returns false if the model is trivial, too large, or has an error.
   bool add(Job job, size_t threads = 1) {
-    const Outcome full = startRun(withFormula(job, Kind::Bound, "0"), Reduction::Auto, scratch_.fresh(), {{0, 1}, {400}});
+    const Outcome full =
+        startRun(withFormula(job, Kind::Bound, "0"), Reduction::Auto, scratch_.fresh(), {{0, 1}, {400}});
     if (full.status != "complete" || full.states < 6) return false;
     job = withFormula(job, Kind::Bound, "0");
     SCOPED_TRACE(job.model.text);
     const auto compare = [&](const std::string& method, size_t slot, const std::string& found) {
-      EXPECT_EQ(found, full.verdicts[slot]) << method << ' ' << (slot < job.formulas.size() ? job.formulas[slot].name : std::to_string(slot));
+      EXPECT_EQ(found, full.verdicts[slot])
+          << method << ' ' << (slot < job.formulas.size() ? job.formulas[slot].name : std::to_string(slot));
       if (slot + 1 != job.formulas.size()) ++answers[method];
     };
     for (const std::string& method : deciding::methodNames()) {
@@ -46,12 +49,14 @@ class Comparison {
       for (size_t slot = 0; slot < verdicts.size(); ++slot) {
         const Summary::Verdict& verdict = verdicts[slot];
         if (verdict.truth != Truth::Unknown)
-          compare(method, slot, verdict.bound ? std::to_string(*verdict.bound) : std::string(nameOf(verdict.truth)));
+          compare(method, slot,
+                  verdict.bound ? std::to_string(*verdict.bound) : std::string(nameOf(verdict.truth)));
       }
     }
     // The fewer the properties, the more is left out.
     for (size_t slot = models++ % 5; slot + 1 < job.formulas.size(); slot += 5) {
-      const Job one{.model = job.model, .check = true, .formulas = {job.formulas[slot]}, .partialOrder = true};
+      const Job one{
+          .model = job.model, .check = true, .formulas = {job.formulas[slot]}, .partialOrder = true};
       const Outcome reduced = startRun(one);
       if (reduced.verdicts[0] == "unknown") continue;
       compare("partial order", slot, reduced.verdicts[0]);
@@ -81,7 +86,8 @@ Job randomPlainJob(Dice& dice) {
     job = withFormula(job, Kind::Ctl, randomPlainFormula(dice, true, 1 + count));
   }
   job = withFormula(job, Kind::Bound, randomPlainSum(dice));
-  job.examinations = {dice.pick<std::string>({"ReachabilityDeadlock", "OneSafe", "QuasiLiveness", "StableMarking", "Liveness"})};
+  job.examinations = {dice.pick<std::string>(
+      {"ReachabilityDeadlock", "OneSafe", "QuasiLiveness", "StableMarking", "Liveness"})};
   return job;
 }
 
@@ -89,8 +95,8 @@ TEST(Methods, AgreeWithTheSearchOnPlainNets) {
   Dice dice(21);
   Comparison comparison;
   while (comparison.models < rounds(40) && !HasFailure()) comparison.add(randomPlainJob(dice));
-  comparison.expectAnswersBy({"invariants", "walk", "guided-walk", "lasso", "local-ctl", "state-equation", "traps",
-                              "stubborn", "best-first", "partial order", "fewer states"});
+  comparison.expectAnswersBy({"invariants", "walk", "guided-walk", "lasso", "local-ctl", "state-equation",
+                              "traps", "stubborn", "best-first", "partial order", "fewer states"});
 }
 
 TEST(Methods, AgreeWithTheSearchOnNetsWithPidsOrColours) {
@@ -98,18 +104,25 @@ TEST(Methods, AgreeWithTheSearchOnNetsWithPidsOrColours) {
   Comparison comparison;
   while (comparison.models < rounds(25) && !HasFailure()) {
     const bool hasPids = comparison.models % 2 == 0;
-    Job job = textJob(hasPids ? randomThreadModel(dice, {static_cast<uint8_t>(dice.below(16))}) : randomDataModel(dice));
+    Job job = textJob(hasPids ? randomThreadModel(dice, {static_cast<uint8_t>(dice.below(16))})
+                              : randomDataModel(dice));
     for (const Kind kind : {Kind::Invariant, Kind::Reachable}) {
       const std::string first = randomFormula(dice, false, 0);
-      job = withFormula(job, kind, first + (kind == Kind::Invariant ? " || " : " && ") + randomFormula(dice, false, 0));
-      job = withFormula(job, kind, hasPids ? dice.pick<std::string>({"threads > 2", "forall a(p): forall a(q): p == q", "exists b(true, p): !alive(p)", "exists link(p, q): p != q"})
-                                           : dice.pick<std::string>({"forall b(x): x < 2", "exists link(x, 2): count(b(x)) > 0", "count(link(_, 1)) == 1"}));
+      job = withFormula(job, kind,
+                        first + (kind == Kind::Invariant ? " || " : " && ") + randomFormula(dice, false, 0));
+      job = withFormula(
+          job, kind,
+          hasPids ? dice.pick<std::string>({"threads > 2", "forall a(p): forall a(q): p == q",
+                                            "exists b(true, p): !alive(p)", "exists link(p, q): p != q"})
+                  : dice.pick<std::string>({"forall b(x): x < 2", "exists link(x, 2): count(b(x)) > 0",
+                                            "count(link(_, 1)) == 1"}));
       job = withFormula(job, Kind::Ltl, randomFormula(dice, false, 2));
       job = withFormula(job, Kind::Ctl, randomFormula(dice, true, 3));
     }
     comparison.add(withFormula(job, Kind::Bound, hasPids ? "threads" : "count(b) + count(link)"));
   }
-  comparison.expectAnswersBy({"invariants", "walk", "lasso", "local-ctl", "state-equation", "stubborn", "partial order"});
+  comparison.expectAnswersBy(
+      {"invariants", "walk", "lasso", "local-ctl", "state-equation", "stubborn", "partial order"});
 }
 
 /// The generator declares the properties; as formulas they can be asked one by one.
@@ -117,7 +130,8 @@ Job randomProgramJob(Dice& dice) {
   const ProgramSyntax program = randomProgramSyntax(dice);
   Job job = textJob(program.text());
   std::istringstream declarations(program.properties);
-  for (std::string word, name, formula; declarations >> word >> name && std::getline(declarations, formula, ';');) {
+  for (std::string word, name, formula;
+       declarations >> word >> name && std::getline(declarations, formula, ';');) {
     for (const Kind kind : {Kind::Invariant, Kind::Reachable, Kind::Ltl, Kind::Ctl}) {
       if (nameOf(kind) == word) job = withFormula(job, kind, formula);
     }
@@ -129,7 +143,8 @@ TEST(Methods, AgreeWithTheSearchOnPrograms) {
   Dice dice(23);
   Comparison comparison;
   while (comparison.models < rounds(20) && !HasFailure()) comparison.add(randomProgramJob(dice));
-  comparison.expectAnswersBy({"invariants", "walk", "lasso", "local-ctl", "stubborn", "best-first", "partial order"});
+  comparison.expectAnswersBy(
+      {"invariants", "walk", "lasso", "local-ctl", "stubborn", "best-first", "partial order"});
 }
 
 TEST(Threads, ShareTheMethods) {
@@ -139,14 +154,26 @@ TEST(Threads, ShareTheMethods) {
   comparison.expectAnswersBy({"walk", "lasso", "local-ctl", "stubborn"});
 }
 
+// The one fair violation takes the binding of `t` that has the arcs of `u`.
+TEST(Methods, TwinsDifferInTheirFairness) {
+  const Job job = withFormula(textJob(R"(place p, gone; init p;
+      transition u { read p; }
+      transition t { take p; choose x in 0..1; give p if x == 0, gone if x == 1; }
+      fair t;)"),
+                              Kind::Ltl, "F (count(gone) == 1)");
+  EXPECT_EQ(verdictsBy("lasso", job)[0].truth, Truth::False);
+}
+
 constexpr const char* kEndlessClients = R"(var locked: bool;
     process Client() { loop { atomic { await !locked; locked = true; } critical: locked = false; } }
     process Server() { loop { spawn Client(); } }
     init Server();)";
 
 TEST(Methods, ASkeletonProvesAnInvariantOfAnyNumberOfThreads) {
-  for (const char* mutex : {"count(Client@critical) <= 1", "forall a in Client: forall b in Client: a@critical && b@critical -> a == b"}) {
-    const Summary::Verdict verdict = verdictsBy("invariants", withFormula(textJob(kEndlessClients), Kind::Invariant, mutex))[0];
+  for (const char* mutex : {"count(Client@critical) <= 1",
+                            "forall a in Client: forall b in Client: a@critical && b@critical -> a == b"}) {
+    const Summary::Verdict verdict =
+        verdictsBy("invariants", withFormula(textJob(kEndlessClients), Kind::Invariant, mutex))[0];
     EXPECT_EQ(verdict.truth, Truth::True) << mutex;
     EXPECT_THAT(verdict.proof, testing::Contains(testing::HasSubstr("count(Client@critical)")));
   }
@@ -154,7 +181,8 @@ TEST(Methods, ASkeletonProvesAnInvariantOfAnyNumberOfThreads) {
 
 // Peterson's lock reads places without taking from them, which the state equation cannot see.
 TEST(Methods, TrapsProveWhatTheStateEquationCannot) {
-  const Job job = withFormula(textJob(R"(place idle1, asked1, wait1, in1, off1, idle2, asked2, wait2, in2, off2, turn1, turn2;
+  const Job job = withFormula(
+      textJob(R"(place idle1, asked1, wait1, in1, off1, idle2, asked2, wait2, in2, off2, turn1, turn2;
       init idle1, idle2, off1, off2, turn1;
       transition ask1 { take idle1, off1; give asked1; }         transition ask2 { take idle2, off2; give asked2; }
       transition yield1 { take asked1, turn1; give wait1, turn2; } transition yield2 { take asked2, turn2; give wait2, turn1; }
@@ -162,7 +190,7 @@ TEST(Methods, TrapsProveWhatTheStateEquationCannot) {
       transition free1 { take wait1; read off2; give in1; }      transition free2 { take wait2; read off1; give in2; }
       transition mine1 { take wait1; read turn1; give in1; }     transition mine2 { take wait2; read turn2; give in2; }
       transition leave1 { take in1; give idle1, off1; }          transition leave2 { take in2; give idle2, off2; })"),
-                              Kind::Invariant, "count(in1) + count(in2) <= 1");
+      Kind::Invariant, "count(in1) + count(in2) <= 1");
   EXPECT_EQ(verdictsBy("state-equation", job)[0].truth, Truth::Unknown);
   EXPECT_EQ(verdictsBy("traps", job)[0].truth, Truth::True);
 }

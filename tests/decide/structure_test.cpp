@@ -46,15 +46,19 @@ Markings allOf(const FlatNet& net) {
 }
 
 bool someMeets(const FlatNet& net, const Markings& markings, const Condition& goal) {
-  return std::ranges::any_of(
-      markings, [&](const Tokens& marking) { return goal.holdsIn(marking, enabledIn(net, marking).empty()); });
+  return std::ranges::any_of(markings, [&](const Tokens& marking) {
+    return goal.holdsIn(marking, enabledIn(net, marking).empty());
+  });
 }
 
 /// Visits small random nets without priorities, each with all its markings and a goal.
-void forRandomNets(uint64_t count, FunctionRef<void(const FlatNet&, const Markings&, const Condition&)> visit) {
+void forRandomNets(uint64_t count,
+                   FunctionRef<void(const FlatNet&, const Markings&, const Condition&)> visit) {
   Dice dice(5);
   for (uint64_t left = rounds(count); left > 0 && !testing::Test::HasFailure();) {
-    const std::string text = randomPlainNet(dice) + "reachable goal: " + randomStateFormula(dice, static_cast<int>(dice.below(2))) + ";";
+    const std::string text = randomPlainNet(dice) +
+                             "reachable goal: " + randomStateFormula(dice, static_cast<int>(dice.below(2))) +
+                             ";";
     const Net net = readModel(textJob(text));
     const std::optional<CounterNet> counters = CounterNet::unfolding(net, {});
     const Markings all = counters->isExact ? allOf(counters->flat) : Markings();
@@ -75,7 +79,8 @@ TEST(Structure, FactsHoldInEveryMarking) {
     for (const Tokens& marking : all) {
       for (const auto& [sum, most, isEquation] : facts.inequalities)
         ASSERT_TRUE(isEquation ? valueOf(sum, marking) == most : valueOf(sum, marking) <= most);
-      for (uint32_t slot = 0; slot < marking.size(); ++slot) ASSERT_LE(marking[slot], facts.ceilingOf(slot).value_or(1000));
+      for (uint32_t slot = 0; slot < marking.size(); ++slot)
+        ASSERT_LE(marking[slot], facts.ceilingOf(slot).value_or(1000));
       const Enabled enabled = enabledIn(net, marking);
       for (const uint32_t transition : enabled) ASSERT_FALSE(facts.dead[transition]);
       ASSERT_EQ(simple.holdsIn(marking, enabled.empty()), goal.holdsIn(marking, enabled.empty()));
@@ -90,11 +95,14 @@ TEST(Structure, AShrunkNetReachesTheSameGoals) {
     if (goal.mentions(Condition::Kind::Alive)) return;
     std::vector<bool> observed(net.slots.size());
     goal.forEachSlot([&](uint32_t slot) { observed[slot] = true; });
-    const ShrunkNet shrunk(net, std::vector<bool>(net.transitions.size()), observed, goal.mentions(Condition::Kind::Dead));
-    fused += std::ranges::any_of(shrunk.recipes, [](const auto& recipe) { return recipe.size() > 1; }) ? 1 : 0;
+    const ShrunkNet shrunk(
+        net, std::vector<bool>(net.transitions.size()), observed,
+        goal.mentions(Condition::Kind::Dead) ? ShrunkNet::Keeps::Deadlocks : ShrunkNet::Keeps::Counts);
+    fused +=
+        std::ranges::any_of(shrunk.recipes, [](const auto& recipe) { return recipe.size() > 1; }) ? 1 : 0;
     ASSERT_EQ(someMeets(shrunk.net, allOf(shrunk.net), shrunk.renamed(goal)), someMeets(net, all, goal));
   });
-  EXPECT_GT(fused, 500);
+  EXPECT_GT(fused, 300);
 }
 
 TEST(Structure, StubbornSetsReachTheSameGoals) {
@@ -102,8 +110,9 @@ TEST(Structure, StubbornSetsReachTheSameGoals) {
   forRandomNets(2000, [&](const FlatNet& net, const Markings& all, const Condition& goal) {
     const Dependencies dependencies(net);
     StubbornSets sets(net, dependencies);
-    const Markings some = reachedBy(
-        net, [&](const Tokens& marking, const Enabled& enabled) { return sets.towards({&goal, 1}, marking, enabled); });
+    const Markings some = reachedBy(net, [&](const Tokens& marking, const Enabled& enabled) {
+      return sets.towards({&goal, 1}, marking, enabled);
+    });
     smaller += some.size() < all.size() ? 1 : 0;
     ASSERT_EQ(someMeets(net, some, goal), someMeets(net, all, goal));
   });

@@ -18,7 +18,9 @@ std::string randomPlainNet(Dice& dice) {
   for (size_t count = 1 + dice.below(4); count > 0; --count) text += ", " + anyPlace(dice);
   text += ";\n";
   const bool hasWeights = dice.oneIn(3), hasInhibitors = dice.oneIn(4), hasResets = dice.oneIn(5);
-  const auto arc = [&](const std::string& place) { return hasWeights && dice.oneIn(5) ? place + " * 2" : place; };
+  const auto arc = [&](const std::string& place) {
+    return hasWeights && dice.oneIn(5) ? place + " * 2" : place;
+  };
   for (size_t index = 0; index < kPlainTransitions; ++index) {
     const std::string from = dice.oneIn(5) ? anyPlace(dice) : fmt::format("p{}", index);
     const std::string to = dice.oneIn(3) ? anyPlace(dice) : fmt::format("p{}", index + 1);

@@ -4,8 +4,9 @@
 
 namespace pidmc::test {
 
-/// A net of the places `p0` to `p9` and the transitions `t0` to `t8`, which may be unbounded. Mostly it is a few
-/// chains that meet here and there, as real nets are; some have weights, inhibitors, resets or priorities.
+/// A net of the places `p0` to `p9` and the transitions `t0` to `t8`, which may be unbounded. Mostly it is a
+/// few chains that meet here and there, as real nets are; some have weights, inhibitors, resets or
+/// priorities.
 std::string randomPlainNet(Dice& dice);
 
 /// About such a net.

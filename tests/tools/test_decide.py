@@ -55,7 +55,8 @@ class Decide(Case):
 
     def test_methods_that_cannot_decide_say_so(self):
         done = pidmc("decide", *KANBAN, "--methods", "invariants")
-        self.assertEqual((done.code, done.result["properties"][1]["reason"]), (5, "the chosen methods did not decide it"))
+        self.assertEqual((done.code, verdicts(done)), (5, ["true", "unknown"]))
+        self.assertIn("the chosen methods", done.result["properties"][1]["reason"])
         self.assertEqual(pidmc("decide", *KANBAN, "--methods", "luck").code, 2)
 
     def test_a_walk_reports_a_model_error_with_its_trace(self):

@@ -51,6 +51,20 @@ class Suites(ScaleSuites):
         row("mcs.pml N=6", f"{states:,}", f"{ours.result['states']:,}", theirs.seconds, ours.seconds,
             theirs.seconds / ours.seconds)
 
+    def reduced(self) -> None:
+        """The states of the same BEEM models under --partial-order and Spin's reduction; and Kanban N=20."""
+        header("model", "Spin's states, reduced", "pidmc's", "ratio")
+        ratios = []
+        for name in promela.BEEM:
+            model = self.beem_model(name)
+            theirs = promela.sized_pan(model, self.folder)[1]
+            # An invariant that holds keeps the search going past a deadlock, as pan -E does.
+            ours = self.start(model, "--partial-order", "--invariant", "true", command="check").result["states"]
+            ratios.append(ours / theirs)
+            row(name, f"{theirs:,}", f"{ours:,}", ratios[-1])
+        kanban = self.start(*example("kanban", N=20), "--partial-order", command="check").result["states"]
+        print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.2f}. Kanban N=20: {kanban} states")
+
     def beyond(self) -> None:
         """A BEEM model in 1G: Spin with -DCOLLAPSE, and pidmc killed once."""
         model = self.beem_model(promela.TOO_LARGE_FOR_SPIN)
