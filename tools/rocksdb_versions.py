@@ -41,7 +41,8 @@ def build_and_test(compiler: str, version: str, quick: bool) -> Path:
     prefix = prefix_of(version)  # conda-forge's RocksDB needs the newer C++ library that comes with it.
     call(ROOT / "tools/build.sh", directory, "pidmc", f"-DCMAKE_C_COMPILER={c}", f"-DCMAKE_CXX_COMPILER={cxx}",
          "-URocksDB_*", f"-DRocksDB_ROOT={prefix}", f"-DCMAKE_EXE_LINKER_FLAGS=-L{prefix}/lib -Wl,-rpath,{prefix}/lib",
-         f"-DCMAKE_UNITY_BUILD={'ON' if quick else 'OFF'}", "-DPIDMC_WERROR=ON", "-DPIDMC_MPI=OFF", "-Wno-dev")
+         f"-DCMAKE_UNITY_BUILD={'ON' if quick else 'OFF'}", "-DPIDMC_WERROR=ON", "-DPIDMC_MPI=OFF", "-Wno-dev",
+         f"-DCMAKE_BUILD_TYPE={'None' if quick else 'Release'}")
     call("cmake", "--build", directory, "--target", "core_test")
     call("ctest", "--test-dir", directory, "--label-regex", "core", "--tests-regex", STORAGE_TESTS,
          "--output-on-failure", "--no-tests=error", "--parallel", os.cpu_count() or 1)
@@ -66,7 +67,7 @@ def main() -> None:
     parser.add_argument("--versions", nargs="+", default=["system", "8", "9", "10", "11"])
     parser.add_argument("--compilers", nargs="+", choices=COMPILERS, default=list(COMPILERS))
     parser.add_argument("--beside", type=Path, nargs="*", default=[], help="other builds to move stores to and from")
-    parser.add_argument("--quick", action="store_true", help="compile a folder at a time, which hides missing includes")
+    parser.add_argument("--quick", action="store_true", help="unoptimised, a folder at a time: hides missing includes")
     options = parser.parse_args()
     call(ROOT / "tools/packages.sh", "build", "test", "clang")
     builds = {version: build_and_test(compiler, version, options.quick)

@@ -60,7 +60,9 @@ void dumpDot(const Store& store, const StateQuery& query, const Resources& resou
           ? "quotient under the reduction " + reduction + ": a node stands for every state that differs in " +
                 (store.net().symmetric.empty() ? "pids" : "pids and symmetric values") + " alone"
           : "quotient with one state a class: the reduction " + reduction + " folds nothing here";
-  out << "digraph states {\n  label=" << dotString(caption) << ";\n  node [shape=box];\n";
+  out << "digraph states {\n  label="
+      << dotString(store.record.job.partialOrder ? caption + "; with only some orders of its steps" : caption)
+      << ";\n  node [shape=box];\n";
   // A bit for each state would pass the cap for a huge store, so the chosen ones are listed.
   std::vector<uint64_t> chosen;
   const size_t mostChosen = resources.spareMemory() / 8 / sizeof(uint64_t);

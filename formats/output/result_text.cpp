@@ -16,6 +16,8 @@ std::string statusText(const Store& store, const Summary& summary, bool running)
     if (summary.status == Summary::Status::Stopped) return running ? "running" : "stopped";
     return summary.hasUnknown() ? "decided: as far as it can be" : "decided";
   }
+  if (summary.status == Summary::Status::Decided && summary.sawEveryState)
+    return "decided: every state that the partial-order reduction keeps was seen";
   switch (summary.status) {
     case Summary::Status::Complete: return "complete: every state was seen";
     case Summary::Status::Decided:

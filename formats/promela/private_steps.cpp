@@ -63,6 +63,13 @@ class PrivatePoints {
                              statement.kind == Node::Kind::DStep || statement.kind == Node::Kind::Jump);
   }
 
+  /// The properties of cycles look at `accept` and `progress` without naming a process.
+  bool showsInLabels(const Node& from, const Node& to) const {
+    return watchesLabels_ ? from.labels != to.labels
+                          : from.hasLabel("accept") != to.hasLabel("accept") ||
+                                from.hasLabel("progress") != to.hasLabel("progress");
+  }
+
   /// Where a step from `start` may end, if it is private on every way.
   std::optional<std::vector<uint32_t>> targetsOf(uint32_t proctype, uint32_t start) const {
     const Control& control = analysis_.controls[proctype];
@@ -78,7 +85,7 @@ class PrivatePoints {
       }
     }
     for (const uint32_t target : targets) {
-      if (watchesLabels_ && control.node(target).labels != control.node(start).labels) return std::nullopt;
+      if (showsInLabels(control.node(start), control.node(target))) return std::nullopt;
       if (watchesPartners_ && (offersRendezvous(analysis_, control, target, Node::Kind::Receive) ||
                                offersRendezvous(analysis_, control, target, Node::Kind::Send)))
         return std::nullopt;

@@ -248,6 +248,11 @@ bool Board::answer(const Question& question, bool truth, const std::string& meth
   return true;
 }
 
+void Board::leave(const Question& question) {
+  const Lock lock(mutex_);
+  close(question.slot);
+}
+
 void Board::fail(const ModelError& error, Cursor& cursor, const Moves& moves) {
   const Lock writing(writing_.back());
   if (isClear()) return;

@@ -44,6 +44,9 @@ class Board {
   bool answer(const Question& question, bool truth, const std::string& method, Cursor& cursor,
               const Path& path);
 
+  /// Only the search can answer it.
+  void leave(const Question& question);
+
   /// The cursor's state has a model error, which ends the run.
   void fail(const ModelError& error, Cursor& cursor, const Moves& moves);
 

@@ -18,6 +18,16 @@ class OrderedSearch {
                                            attempt.others})) {}
 
   void run() {
+    try {
+      search();
+    } catch (const ModelError& error) {
+      cursor_->jumpTo(states_[examined_]);
+      attempt_.board.fail(error, *cursor_, pathTo(examined_));
+    }
+  }
+
+ private:
+  void search() {
     states_.insert(cursor_->key());
     if (!admit(0, 0)) return;
     Moves moves;
@@ -26,7 +36,7 @@ class OrderedSearch {
         return attempt_.giveUp(goal_);
       const uint32_t state = isStubborn_ ? ~open_.top().second : open_.top().second;
       open_.pop();
-      cursor_->jumpTo(states_[state]);
+      cursor_->jumpTo(states_[examined_ = state]);
       moves = isStubborn_ ? cursor_->stubbornMoves(0) : cursor_->moves();
       for (const Move move : moves) {
         if (attempt_.budget.isSpentNow()) return;
@@ -40,7 +50,6 @@ class OrderedSearch {
                    : attempt_.board.refute(goal_, {attempt_.method});
   }
 
- private:
   struct Arrival {
     uint32_t from;
     Move move;
@@ -49,16 +58,20 @@ class OrderedSearch {
 
   /// For the cursor's state, which is the newest. Returns false if it is the goal.
   bool admit(uint32_t from, Move move) {
-    const auto state = static_cast<uint32_t>(arrivals_.size());
+    const uint32_t state = examined_ = static_cast<uint32_t>(arrivals_.size());
     arrivals_.push_back({from, move});
     const Value value = cursor_->valueOf(0);
     if (goal_.isNumber && value > goal_.best) attempt_.board.raise(goal_, value);
     if (goal_.isNumber || value == 0)
       return open_.emplace(cursor_->distance(0), isStubborn_ ? ~state : state), true;
-    Moves path;
-    for (uint32_t at = state; at != 0; at = arrivals_[at].from) path.push_back(arrivals_[at].move);
-    attempt_.board.reach(goal_, *cursor_, 0, {path.rbegin(), path.rend()}, attempt_.method);
+    attempt_.board.reach(goal_, *cursor_, 0, pathTo(state), attempt_.method);
     return false;
+  }
+
+  Moves pathTo(uint32_t state) const {
+    Moves path;
+    for (; state != 0; state = arrivals_[state].from) path.push_back(arrivals_[state].move);
+    return {path.rbegin(), path.rend()};
   }
 
   Attempt& attempt_;
@@ -66,6 +79,7 @@ class OrderedSearch {
   const bool isStubborn_;
   const std::unique_ptr<Cursor> cursor_;
   StateTable states_;
+  uint32_t examined_ = 0;
   std::vector<Arrival> arrivals_;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open_;
 };

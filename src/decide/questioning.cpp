@@ -97,7 +97,9 @@ void questionEachView(Attempt& attempt, ViewTrial tryOn) {
       goals.push_back(goal);
       targets.push_back(std::move(target));
     }
-    if (goals.empty() || !obstacleToZ3().empty()) continue;
+    if (goals.empty()) continue;
+    attempt.subject.wantsSolver = true;
+    if (!obstacleToZ3().empty()) continue;
     hopeful.insert(goals.begin(), goals.end());
     Budget share = attempt.budget.share(Subject::kViews - index);
     const std::vector<Goal*> exhausted = tryOn(*view, goals, std::move(targets), share);

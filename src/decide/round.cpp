@@ -152,13 +152,17 @@ class Dealer {
                     task.others,
                     task.question.get()};
     const Clock::time_point start = Clock::now();
+    // The search counts further than a cursor, and reports a model error with its trace.
+    const auto stepAside = [&] {
+      for (Goal* goal : task.goals) attempt.giveUp(*goal);
+      if (task.question) board_.leave(*task.question);
+    };
     try {
       method.perform(attempt);
     } catch (const TokenGame::Overflow&) {
-      // The search counts further, and it or a walk reports a model error with its trace.
-      for (Goal* goal : task.goals) attempt.giveUp(*goal);
+      stepAside();
     } catch (const ModelError&) {
-      for (Goal* goal : task.goals) attempt.giveUp(*goal);
+      stepAside();
     }
     // What is left over goes to the others. Setting up is charged by half, so that a round gets somewhere.
     const Clock::duration saved = task.time - (Clock::now() - start);

@@ -35,6 +35,9 @@ class Subject {
   /// On counters if the probes can be said exactly in those, and else on the keys of the search.
   std::unique_ptr<Cursor> cursorFor(const Focus& focus);
 
+  /// Set once a method has had a use for the solver.
+  std::atomic<bool> wantsSolver = false;
+
  private:
   std::optional<CounterNet> countersOf(size_t view) const;
   const StateSpace& space();

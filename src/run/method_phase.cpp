@@ -1,5 +1,6 @@
 #include "run/method_phase.hpp"
 
+#include "decide/z3_server.hpp"
 #include "search/committer.hpp"
 
 namespace pidmc {
@@ -44,6 +45,10 @@ void MethodPhase::noteVerdict() {
   announce_();
   if (supervisor_.elapsed() > kAgeToCommitVerdicts && !board_.isClear() && !supervisor_.isCancelled())
     commit();
+}
+
+std::string MethodPhase::obstacleToProofs() const {
+  return subject_.wantsSolver ? deciding::obstacleToZ3() : "";
 }
 
 void MethodPhase::commit() {

@@ -18,6 +18,8 @@ class MethodPhase {
   /// done.
   std::optional<Clock::duration> playUntilSearch();
   void commit();
+  /// Why proofs were not tried that could have been; empty if all were.
+  std::string obstacleToProofs() const;
 
   /// Of a new run that is not cut short. The first is long enough to see an easy case through.
   static inline Clock::duration firstRound = std::chrono::milliseconds(100);

@@ -248,8 +248,10 @@ Pause Runner::takeTurns(Supervisor& supervisor, DiskWatch& disk) {
   RunRecord& record = store_->record;
   std::optional<MethodPhase> methods;
   if (cluster_.isLeader()) methods.emplace(*store_, supervisor, resources(), [this] { noteVerdicts(); });
-  for (;;) {
+  for (bool isFirst = true;; isFirst = false) {
     const std::optional<Clock::duration> turn = methods ? methods->playUntilSearch() : std::nullopt;
+    if (const std::string obstacle = methods && isFirst ? methods->obstacleToProofs() : ""; !obstacle.empty())
+      tell("note: only the simplest proofs are tried, because " + obstacle);
     const bool isDone = !needsMoreStates(store_->net(), record.findings) || (!record.job.searches() && !turn);
     if (methods && (isDone || record.findings.error))
       record.searchEnd = record.findings.error ? SearchEnd::Error : SearchEnd::Decided;

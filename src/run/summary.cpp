@@ -128,7 +128,7 @@ Summary::Summary(const Store& store) {
     const bool isUnexplained =
         verdict.truth == Truth::Unknown && verdict.reason.empty() && status != Status::Error;
     if (isUnexplained && record.finished && !record.job.searches()) {
-      verdict.reason = "the chosen methods did not decide it";
+      verdict.reason = "the chosen methods do not apply to it, or are too weak";
     } else if (isUnexplained && record.finished &&
                net.properties[static_cast<size_t>(&verdict - verdicts.data())].kind == Property::Kind::Ltl) {
       verdict.reason = "the pidmc that made this store could not decide it; start a new run";

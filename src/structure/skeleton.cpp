@@ -37,7 +37,7 @@ class Odometer {
 
 /// The skeleton's slots: each combination of the classes of a place's columns.
 struct SlotTable {
-  SlotTable(const Net& net, size_t mostValues, FlatNet& flat) {
+  SlotTable(const Net& net, size_t finest, FlatNet& flat) : mostValues(finest) {
     for (const Place& place : net.places) {
       auto& own = columns.emplace_back();
       for (const Domain& column : place.columns) own.push_back(classesOf(column, mostValues));
@@ -77,6 +77,7 @@ struct SlotTable {
     return first[place] + static_cast<uint32_t>(rank);
   }
 
+  const size_t mostValues;
   std::vector<std::vector<std::vector<Value>>> columns;  ///< by place and column: its classes
   std::vector<uint32_t> first;
 };
@@ -138,13 +139,8 @@ class VagueWay {
     if (balance < 0) needs_[slot] = std::max(needs_[slot], -balance);
   }
 
-  /// Only as finely as some slot could tell the values apart.
   void choose(size_t variable, const Domain& type) {
-    size_t finest = 0;
-    for (const auto& place : table_.columns) {
-      for (const std::vector<Value>& classes : place) finest = std::max(finest, classes.size());
-    }
-    const std::vector<Value> classes = classesOf(type, finest);
+    const std::vector<Value> classes = classesOf(type, table_.mostValues);
     variables_[variable] = classes[odometer_.pick(classes.size())];
   }
 

@@ -141,7 +141,6 @@ class Translator {
       return givenUp();
     const std::optional<LinearForm> form = checked(std::move(difference));
     if (!form) return givenUp();
-    parts_ += form->sum.size() / 4;
     const auto atMost = [&](Value most) { return Condition::atMost(form->sum, most - form->constant); };
     Condition holds;
     switch (expr.op) {
@@ -209,8 +208,26 @@ class Translator {
     return isCertain ? std::optional(true) : std::nullopt;
   }
 
+  /// Of the place's slots, those that the pattern's known leading columns leave.
+  std::ranges::iota_view<uint32_t, uint32_t> candidatesFor(const Expr& count) {
+    auto slots = counters_.slotsOf(static_cast<uint32_t>(count.index()));
+    for (size_t column = 0; column < count.operands.size() && !slots.empty(); ++column) {
+      const auto held = [&](uint32_t slot) { return counters_.flat.slots[slot].values[column]; };
+      const Value wanted = known(count.operands[column]);
+      if (isVague(wanted) || isVague(held(slots.back()))) break;
+      const auto range = std::ranges::equal_range(slots, wanted, {}, held);
+      slots = {slots.front() + static_cast<uint32_t>(range.begin() - slots.begin()),
+               slots.front() + static_cast<uint32_t>(range.end() - slots.begin())};
+    }
+    return slots;
+  }
+
   bool addTokens(const Expr& count, Value factor, LinearForm& form) {
-    for (const uint32_t slot : counters_.slotsOf(static_cast<uint32_t>(count.index()))) {
+    constexpr size_t kSlotsPerPart = 8;
+    const auto slots = candidatesFor(count);
+    parts_ += slots.size() / kSlotsPerPart;
+    if (parts_ > kMostConditionParts) return false;
+    for (const uint32_t slot : slots) {
       const std::optional<bool> counts = matches(count.operands, count.operands.size(), slot, kNoIndex);
       if (!counts) return false;
       if (*counts) form.sum.push_back({slot, factor});

@@ -59,10 +59,12 @@ class Decide(Case):
         self.assertIn("the chosen methods", done.result["properties"][1]["reason"])
         self.assertEqual(pidmc("decide", *KANBAN, "--methods", "luck").code, 2)
 
-    def test_a_walk_reports_a_model_error_with_its_trace(self):
+    def test_a_model_error_is_reported_with_its_trace_or_left_to_the_search(self):
         model = self.write("place n(0..40); init n(0); transition up { take n(x); give n(x + 1); }")
-        done = pidmc("decide", model, "--methods", "walk")
-        self.assertEqual((done.code, done.result["status"], done.result["error"]["trace_length"]), (1, "error", 40))
+        for method in ("walk", "stubborn"):
+            result = pidmc("decide", model, "--methods", method).result
+            self.assertEqual((result["status"], result["error"]["trace_length"]), ("error", 40))
+        self.assertEqual(pidmc("decide", model, "--methods", "lasso", "--ltl", "G !deadlock").code, 5)
 
     def test_a_stopped_check_mentions_it(self):
         self.assertIn(" decide`", pidmc("check", *KANBAN, "--max-states", 100, "--store", self.store).err)
@@ -105,3 +107,15 @@ class PartialOrder(Case):
             whole, reduced = pidmc("check", model), pidmc("check", model, "--partial-order")
             self.assertEqual(verdicts(reduced), verdicts(whole))
             self.assertLess(reduced.result["states"] * 4, whole.result["states"])
+
+    def test_steps_that_show_in_labels_or_in_garbage_are_not_private(self):
+        accepting = """bit g; active proctype P() { byte x; accept: x = 1; end: false }
+                       active proctype Q() { do :: g = 1 - g od }"""
+        collected = """var m: [pid] bool; var e: [pid] bool; var flag: bool; var seen: bool;
+            process P() { var n: pid = fresh; var k: bool; atomic { m[n] = true; flag = true; } k = n == self;
+                          await false; }
+            process Q() { await flag; if m != e { seen = true; } }
+            init P(), Q(); invariant unseen: !seen;"""
+        for model in (self.write(accepting, "model.pml"), self.write(collected)):
+            reduced = pidmc("check", model, "--partial-order")
+            self.assertEqual((verdicts(reduced), reduced.code), (verdicts(pidmc("check", model)), 1))
