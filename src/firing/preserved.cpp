@@ -9,7 +9,9 @@ std::string Preserved::obstacleTo(const Property& property) const {
            "', so it cannot answer that. Explore again with --reduction complete";
   }
   const auto unless = [&](unsigned sufficient, const char* logic) {
-    return (logics & sufficient) != 0 ? "" : std::string("--partial-order does not preserve ") + logic;
+    return (logics & sufficient) != 0
+               ? ""
+               : std::string("this store's reduction, --partial-order, does not preserve ") + logic;
   };
   if (property.kind == Property::Kind::Ctl) return unless(kCtl, "CTL");
   if (property.kind == Property::Kind::Bounded && !counts) return unless(0, "boundedness");

@@ -32,7 +32,7 @@ class Commands(Case):
 
     def test_every_help_has_an_example(self):
         commands = re.findall(r"^  ([a-z]+)   ", plain("--help").out, re.MULTILINE)
-        self.assertEqual(len(commands), 11)
+        self.assertEqual(len(commands), 12)
         for command in commands:
             self.assertIn(f"Example:\n  pidmc {command} ", plain(command, "--help").out)
 
