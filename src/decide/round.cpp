@@ -99,8 +99,8 @@ class Dealer {
     if (!isChosen(method.name) || isChosen(method.includedIn)) return;
     std::vector<Question> questions = board_.openQuestions();
     goals_ = board_.openGoals();
-    std::erase_if(goals_, [&](const Goal* goal) {
-      return (goal->exhausted >> method_ & 1) != 0 ||
+    std::erase_if(goals_, [&, index = method_](const Goal* goal) {
+      return (goal->exhausted >> index & 1) != 0 ||
              (method.takes == Takes::OneGoal && goal->role == Goal::Role::Hint);
     });
     std::ranges::shuffle(goals_, random_);
