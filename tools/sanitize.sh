@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 # These repeat the same code a thousand times, or spend their time in a brute-force reference, which finds nothing new.
 repetitive='ACrashAtAny|AFailedWrite|KnownVerdicts|Programs.(ALoop|Figures|NoReduction)'
-repetitive+='|InterpreterOn(Programs|EveryModel)|BruteForce|Methods.Agree.*(Colours|Programs)|Structure.*TheSameGoals'
+repetitive+='|InterpreterOn(Programs|EveryModel)|BruteForce|Methods.Agree.*(Colours|Programs)|Structure.*TheSameGoals|FromAnyStop'
 case ${1:-} in
   address) sanitizers=address,undefined tests=(--exclude-regex "$repetitive") ;;
   thread) sanitizers=thread tests=(--tests-regex '^Threads') ;;

@@ -29,8 +29,9 @@ class Budget {
   /// For one of `ways` things that are still to do. Most need far less than their share, so each gets more.
   Budget share(size_t ways) {
     constexpr size_t kOverbooking = 3, kMostWays = 24;
-    return {left() / std::clamp<size_t>((ways + kOverbooking - 1) / kOverbooking + (ways > 1), 1, kMostWays),
-            memory, isPointless_};
+    const size_t shares =
+        std::clamp<size_t>((ways + kOverbooking - 1) / kOverbooking + (ways > 1), 1, kMostWays);
+    return {left() / static_cast<Clock::rep>(shares), memory, isPointless_};
   }
 
   const size_t memory;

@@ -104,6 +104,7 @@ class Dealer {
              (method.takes == Takes::OneGoal && goal->role == Goal::Role::Hint);
     });
     std::ranges::shuffle(goals_, random_);
+    std::ranges::shuffle(questions, random_);
     timeLeft_ = round_.time * method.weight / kWeightOfARound;
     if (method.takes == Takes::LtlQuestion || method.takes == Takes::CtlQuestion) {
       for (Question& question : questions) {
@@ -117,6 +118,8 @@ class Dealer {
         timeLeft_ /= 2;
     }
     timeLeft_ *= static_cast<Clock::rep>(std::min(round_.threads, due_.size()));
+    timeLeft_ = std::max(
+        timeLeft_, kShortestAttempt * static_cast<Clock::rep>(std::min(due_.size(), 2 * round_.threads)));
   }
 
   /// A net cannot be shrunk as far for deadlocks, so those goals are kept apart.
@@ -164,10 +167,13 @@ class Dealer {
     } catch (const ModelError&) {
       stepAside();
     }
-    // What is left over goes to the others. Setting up is charged by half, so that a round gets somewhere.
+    // What is left over goes to the others. Where there may be thousands of attempts, half of the time for
+    // setting up is taken from them, or a round would never end.
     const Clock::duration saved = task.time - (Clock::now() - start);
+    const bool hasFew = method.takes == Takes::Goals || method.takes == Takes::GoalsAnyhow;
     const Lock lock(mutex_);
-    if (task.method + 1 == method_) timeLeft_ += saved > Clock::duration() ? saved : saved / 2;
+    if (task.method + 1 == method_ && (saved > Clock::duration() || !hasFew))
+      timeLeft_ += saved > Clock::duration() ? saved : saved / 2;
   }
 
   static constexpr unsigned kWeightOfARound = 16;
