@@ -1,8 +1,9 @@
 cmake_minimum_required(VERSION 3.22)
-project(pidmc VERSION 0.1.0 LANGUAGES C CXX
+project(pidmc VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Disk-backed model checker for Petri nets whose threads start threads")
 
-option(PIDMC_TESTS "Build the tests" ON)
+option(PIDMC_PROGRAM "Build and install the program beside the library" ${PROJECT_IS_TOP_LEVEL})
+option(PIDMC_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(PIDMC_MPI "Build the MPI plug-in if MPI is installed" ON)
 option(PIDMC_NATIVE_CODE "Translate models to x86-64 code if asmjit is installed" ON)
 option(PIDMC_WERROR "Treat compiler warnings as errors" OFF)
@@ -30,11 +31,13 @@ add_subdirectory(formats)
 add_subdirectory(src/temporal)
 add_subdirectory(src/decide)
 add_subdirectory(src/run)
-add_subdirectory(formats/output)
 add_subdirectory(src/api)
-add_subdirectory(tools)
+if(PIDMC_PROGRAM)
+  add_subdirectory(formats/output)
+  add_subdirectory(tools)
+endif()
 
-if(NOT PIDMC_SANITIZE)
+if(PIDMC_PROGRAM AND NOT PIDMC_SANITIZE)
   include(cmake/Install.cmake)
 endif()
 

@@ -2,25 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <array>
-
 #include "output/result_text.hpp"
 #include "output/units.hpp"
 
 namespace pidmc {
 namespace {
-
-struct NamedTier {
-  const char* name;
-  storage::TierCounts counts;
-};
-
-std::array<NamedTier, 4> tiersOf(const storage::VisitedCounts& visited) {
-  return {{{"table", visited.table},
-           {"filter", visited.filter},
-           {"log", visited.log},
-           {"rocksdb", visited.index}}};
-}
 
 double serialShare(const RunStats& stats) {
   double all = 0, alone = 0;
@@ -36,7 +22,7 @@ double serialShare(const RunStats& stats) {
 void printStats(std::ostream& out, const RunStats& stats) {
   const storage::VisitedCounts& visited = stats.visited;
   out << "\nkeys settled by\n";
-  for (const auto& [name, counts] : tiersOf(visited))
+  for (const auto& [name, counts] : stats.tiers())
     out << fmt::format("  {:<10}{:>18} known{:>18} new\n", name, grouped(counts.known),
                        grouped(counts.fresh));
   printFact(out, "settlings",
@@ -59,10 +45,10 @@ void printStats(std::ostream& out, const RunStats& stats) {
 void writeStatsFields(JsonWriter& json, const RunStats& stats) {
   const storage::VisitedCounts& visited = stats.visited;
   json.key("settled_by").object([&] {
-    for (const NamedTier& tier : tiersOf(visited)) {
-      json.key(tier.name).object([&] {
-        json.field("known", tier.counts.known);
-        json.field("new", tier.counts.fresh);
+    for (const auto& tier : stats.tiers()) {
+      json.key(tier.first).object([&] {
+        json.field("known", tier.second.known);
+        json.field("new", tier.second.fresh);
       });
     }
   });

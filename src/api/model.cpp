@@ -6,8 +6,10 @@
 namespace pidmc {
 namespace {
 
-Model modelOf(Source source, const Model::Constants& constants) {
-  Job job{std::move(source), {constants.begin(), constants.end()}};
+Model modelOf(Source source, const Model::Constants& constants, const Model::Reading& reading = {}) {
+  Job job{std::move(source), {constants.begin(), constants.end()}, reading.net, reading.underlyingNet};
+  job.initialMarking = reading.initial;
+  job.finalMarking = reading.final;
   job.includes = loadIncludes(job.model);
   Net net = readModel(job);
   return {std::make_shared<Model::Impl>(Model::Impl{std::move(job), std::move(net)})};
@@ -23,7 +25,11 @@ std::vector<std::string> namesOf(const std::vector<Named>& items) {
 }  // namespace
 
 Model Model::fromFile(const std::string& path, const Constants& constants) {
-  return withPublicErrors([&] { return modelOf(loadSource(path), constants); });
+  return fromFile(path, constants, {});
+}
+
+Model Model::fromFile(const std::string& path, const Constants& constants, const Reading& reading) {
+  return withPublicErrors([&] { return modelOf(loadSource(path), constants, reading); });
 }
 
 Model Model::fromText(const std::string& text, const Constants& constants) {

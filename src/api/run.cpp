@@ -1,6 +1,10 @@
 #include "pidmc/run.hpp"
 
+#include <fmt/format.h>
+
 #include "bridge.hpp"
+#include "decide/method.hpp"
+#include "formats/read.hpp"
 #include "run/runner.hpp"
 #include "run/state_query.hpp"
 #include "run/summary.hpp"
@@ -50,7 +54,11 @@ Result resultOf(const Store& store) {
   for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
     PropertyResult& property =
         result.properties.emplace_back(PropertyResult{store.net().properties[slot].name});
-    if (const Summary::Verdict& verdict = summary.verdicts[slot]; verdict.truth != Truth::Unknown) {
+    const Summary::Verdict& verdict = summary.verdicts[slot];
+    property.reason = verdict.reason;
+    property.method = verdict.method;
+    property.proof = verdict.proof;
+    if (verdict.truth != Truth::Unknown) {
       property.holds = verdict.truth == Truth::True;
       property.value = verdict.bound;
     }
@@ -65,23 +73,39 @@ Result resultOf(const Store& store) {
   return result;
 }
 
-Result start(Job job, const Options& options) {
-  return withPublicErrors([&] {
-    Runner runner(Cluster::solo(), settingsOf(options));
-    runner.create(std::move(job), reductionNamed(options.reduction), options.store);
-    runner.proceed();
-    Result result = resultOf(*runner.store());
-    if (options.store.empty() && runner.store()->record.finished) result.store.clear();
-    return result;
-  });
+Statistics statisticsOf(const RunStats& stats) {
+  const storage::VisitedCounts& visited = stats.visited;
+  Statistics all{{},
+                 visited.settlings,
+                 visited.scannedStates,
+                 visited.spills,
+                 visited.upkeep.runs,
+                 visited.upkeep.merges,
+                 stats.commits};
+  for (const auto& [name, counts] : stats.tiers()) all.settledBy[name] = {counts.known, counts.fresh};
+  for (const PhaseTime& time : stats.phases) {
+    all.seconds[time.phase] = time.seconds;
+    all.secondsAlone[time.phase] = time.secondsAlone;
+  }
+  return all;
 }
 
-}  // namespace
+Result finish(Runner& runner) {
+  runner.proceed();
+  Result result = resultOf(*runner.store());
+  result.statistics = statisticsOf(runner.stats());
+  return result;
+}
 
-Result explore(const Model& model, const Options& options) { return start(model.impl->job, options); }
+Result start(Job job, const Options& options) {
+  Runner runner(Cluster::solo(), settingsOf(options));
+  runner.create(std::move(job), reductionNamed(options.reduction), options.store);
+  Result result = finish(runner);
+  if (options.store.empty() && runner.store()->record.finished) result.store.clear();
+  return result;
+}
 
-Result check(const Model& model, const Options& options) {
-  Job job = model.impl->job;
+Job withProperties(Job job, const Options& options) {
   job.check = true;
   const auto add = [&](Property::Kind kind, const std::vector<std::string>& formulas) {
     for (const std::string& text : formulas)
@@ -91,15 +115,46 @@ Result check(const Model& model, const Options& options) {
   add(Property::Kind::Reachable, options.reachable);
   add(Property::Kind::Ltl, options.ltl);
   add(Property::Kind::Ctl, options.ctl);
-  return start(std::move(job), options);
+  add(Property::Kind::Bound, options.bounds);
+  job.examinations = options.examinations;
+  for (const std::string& path : options.propertyFiles) job.propertyFiles.push_back(loadSource(path));
+  job.weakFairness = options.weakFairness;
+  job.nonProgress = options.nonProgress;
+  return job;
+}
+
+}  // namespace
+
+Result explore(const Model& model, const Options& options) {
+  return withPublicErrors([&] { return start(model.impl->job, options); });
+}
+
+Result check(const Model& model, const Options& options) {
+  return withPublicErrors([&] {
+    Job job = withProperties(model.impl->job, options);
+    job.partialOrder = options.partialOrder;
+    return start(std::move(job), options);
+  });
+}
+
+Result decide(const Model& model, const Options& options) {
+  return withPublicErrors([&] {
+    const std::vector<std::string> known = deciding::methodNames();
+    for (const std::string& name : options.methods) {
+      if (std::ranges::count(known, name) == 0)
+        throw InputError(fmt::format("'{}' is no method; use {}", name, fmt::join(known, ", ")));
+    }
+    Job job = withProperties(model.impl->job, options);
+    job.methods = options.methods.empty() ? known : options.methods;
+    return start(std::move(job), options);
+  });
 }
 
 Result resume(const std::string& store, const Options& options) {
   return withPublicErrors([&] {
     Runner runner(Cluster::solo(), settingsOf(options));
     runner.reopen(store);
-    runner.proceed();
-    return resultOf(*runner.store());
+    return finish(runner);
   });
 }
 

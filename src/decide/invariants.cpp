@@ -44,7 +44,7 @@ class InvariantTheory final : public Theory {
       all.insert(all.end(), {{slot, 1}, {slots + slot, 1}});
     }
     const Condition separates = Condition::atLeast(withBothParts(excess), 1);
-    std::optional<Marking> parts;
+    std::optional<SlotCounts> parts;
     for (Value most = kMostFactors; most > 0;) {
       const Condition small = Condition::atMost(normalised(all), most);
       if (finder_->solve(Condition::joined(Condition::Kind::All, {separates, small}), budget) !=

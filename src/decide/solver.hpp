@@ -23,7 +23,7 @@ class Solver {
   /// Whether the next solve() has to start from nothing, as the first does.
   bool isCold() const { return !child_; }
 
-  Marking solution;              ///< after Solvable
+  SlotCounts solution;           ///< after Solvable
   std::vector<uint32_t> needed;  ///< after Unsolvable
 
  private:

@@ -49,7 +49,7 @@ void StateEquation::pursue(Budget& budget) {
   Chooser chooser(walker_->cursor(), random_);
   Moves due;
   for (int order = 0; order < kOrdersTried; ++order) {
-    Marking left(solver.solution.begin() + firingsOf(0), solver.solution.end());
+    SlotCounts left(solver.solution.begin() + firingsOf(0), solver.solution.end());
     walker_->restart();
     chooser.adoptAny();
     for (uint64_t step = 0; step < kLongestWalk && !budget.isSpentNow(); ++step) {

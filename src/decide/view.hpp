@@ -17,7 +17,7 @@ namespace pidmc::deciding {
 struct Target {
   /// That the number is at least `least`.
   Condition atLeast(Value least) const { return Condition::atMost(condition.sum, offset - least); }
-  Value numberIn(const Marking& marking) const { return offset - valueOf(condition.sum, marking); }
+  Value numberIn(const SlotCounts& marking) const { return offset - valueOf(condition.sum, marking); }
 
   Condition condition;  ///< simplified
   bool isExact = false, isNumber = false;

@@ -25,7 +25,7 @@ Sum opposite(Sum sum) {
   return sum;
 }
 
-Value valueOf(const Sum& sum, const Marking& marking) {
+Value valueOf(const Sum& sum, const SlotCounts& marking) {
   Value total = 0;
   for (const auto& [slot, factor] : sum) total += factor * marking[slot];
   return total;
@@ -94,7 +94,7 @@ Condition Condition::negated() const {
   return whole;
 }
 
-bool Condition::holdsIn(const Marking& marking, bool isDead) const {
+bool Condition::holdsIn(const SlotCounts& marking, bool isDead) const {
   const auto holds = [&](const Condition& part) { return part.holdsIn(marking, isDead); };
   switch (kind) {
     case Kind::All: return std::ranges::all_of(parts, holds);

@@ -7,7 +7,7 @@
 
 namespace pidmc {
 
-using Marking = std::vector<Value>;
+using SlotCounts = std::vector<Value>;
 
 /// Slots with their factors, ascending, none of them zero.
 using Sum = std::vector<FlatNet::Amount>;
@@ -19,7 +19,7 @@ constexpr Value kMostTokens = Value{1} << 40, kMostFactors = Value{1} << 21;
 /// Sorts, and adds up the factors of each slot.
 Sum normalised(Sum terms);
 Sum opposite(Sum sum);
-Value valueOf(const Sum& sum, const Marking& marking);
+Value valueOf(const Sum& sum, const SlotCounts& marking);
 Value factorOf(const Sum& sum, uint32_t slot);
 /// What a transition adds to a sum, apart from its resets.
 Value changeOf(const Sum& sum, const FlatNet::Transition& transition);
@@ -38,7 +38,7 @@ struct Condition {
   bool is(bool truth) const { return kind == (truth ? Kind::All : Kind::Any) && parts.empty(); }
   bool mentions(Kind wanted) const;
   Condition negated() const;
-  bool holdsIn(const Marking& marking, bool isDead) const;
+  bool holdsIn(const SlotCounts& marking, bool isDead) const;
 
   template <class Visit>
   void forEachSlot(const Visit& visit) const {

@@ -82,7 +82,7 @@ class StubbornBindings final : public ReducedExpander {
 
  private:
   const Groups* choose() override {
-    const Marking& marking = packed_.marking();
+    const SlotCounts& marking = packed_.marking();
     if (packed_.tokenCounts().mostOfOneValue > kMostTokens) return nullptr;
     packed_.listEnabledBindings(enabled_);
     const Groups& chosen = plan_->method == ReductionPlan::Method::TowardsGoals

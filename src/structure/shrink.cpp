@@ -53,7 +53,7 @@ class Shrinker {
     }
   }
 
-  Marking initial;
+  SlotCounts initial;
   std::vector<bool> isGone;
   std::vector<Move> moves;
   std::vector<uint32_t> prelude;

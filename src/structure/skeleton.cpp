@@ -346,9 +346,9 @@ class VagueWay {
   std::map<uint32_t, std::map<uint32_t, Value>> rounds_;  ///< by loop: the effect when it was entered
 };
 
-Marking initialCounters(const Net& net, const SlotTable& table, size_t slots) {
+SlotCounts initialCounters(const Net& net, const SlotTable& table, size_t slots) {
   const State state = State::initial(net);
-  Marking marking(slots);
+  SlotCounts marking(slots);
   for (uint32_t place = 0; place < net.places.size(); ++place) {
     const Bag& bag = state.places[place];
     for (size_t row = 0; row < bag.size(); ++row) {

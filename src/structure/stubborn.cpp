@@ -30,7 +30,8 @@ const StubbornSets::Transitions& StubbornSets::lowerersOf(const Condition& leaf)
 }
 
 /// Transitions of which one has to fire before the goal, which does not hold, can.
-void StubbornSets::addNecessary(const Condition& goal, const Marking& marking, const Transitions& enabled) {
+void StubbornSets::addNecessary(const Condition& goal, const SlotCounts& marking,
+                                const Transitions& enabled) {
   if (goal.kind == Condition::Kind::Dead) {
     const uint32_t key = std::ranges::min(enabled);
     closure_.add(key);
@@ -45,7 +46,7 @@ void StubbornSets::addNecessary(const Condition& goal, const Marking& marking, c
   }
 }
 
-bool StubbornSets::addRemedies(uint32_t transition, const Marking& marking) {
+bool StubbornSets::addRemedies(uint32_t transition, const SlotCounts& marking) {
   const FlatNet::Transition& own = net_.transitions[transition];
   std::optional<uint32_t> scapegoat;
   const auto feeders = [&](uint32_t slot) {
@@ -67,7 +68,7 @@ bool StubbornSets::addRemedies(uint32_t transition, const Marking& marking) {
   return false;
 }
 
-bool StubbornSets::close(const Marking& marking, size_t most, const std::vector<bool>& barred) {
+bool StubbornSets::close(const SlotCounts& marking, size_t most, const std::vector<bool>& barred) {
   found_.clear();
   while (const std::optional<uint32_t> member = closure_.next()) {
     if (addRemedies(*member, marking)) continue;
@@ -79,7 +80,8 @@ bool StubbornSets::close(const Marking& marking, size_t most, const std::vector<
 }
 
 const StubbornSets::Transitions& StubbornSets::towards(std::span<const Condition> goals,
-                                                       const Marking& marking, const Transitions& enabled) {
+                                                       const SlotCounts& marking,
+                                                       const Transitions& enabled) {
   if (enabled.empty()) return enabled;
   if (goals.size() == 1 && goals[0].kind == Condition::Kind::Dead) return persistent(marking, enabled, {});
   closure_.clear();
@@ -89,7 +91,8 @@ const StubbornSets::Transitions& StubbornSets::towards(std::span<const Condition
   return close(marking, enabled.size(), {}) ? found_ : enabled;
 }
 
-const StubbornSets::Transitions& StubbornSets::persistent(const Marking& marking, const Transitions& enabled,
+const StubbornSets::Transitions& StubbornSets::persistent(const SlotCounts& marking,
+                                                          const Transitions& enabled,
                                                           const std::vector<bool>& barred) {
   Transitions seeds;
   std::ranges::copy_if(enabled, std::back_inserter(seeds),
@@ -107,7 +110,7 @@ const StubbornSets::Transitions& StubbornSets::persistent(const Marking& marking
 }
 
 /// One part at a time, and of alternatives the nearest of a few.
-void StubbornSets::addPromising(const Condition& goal, const Marking& marking, std::mt19937_64& random) {
+void StubbornSets::addPromising(const Condition& goal, const SlotCounts& marking, std::mt19937_64& random) {
   if (goal.kind == Condition::Kind::AtMost) {
     const Transitions& lowerers = lowerersOf(goal);
     const size_t first = random();
@@ -125,7 +128,7 @@ void StubbornSets::addPromising(const Condition& goal, const Marking& marking, s
   }
 }
 
-std::optional<uint32_t> StubbornSets::helperOf(const Condition& goal, const Marking& marking,
+std::optional<uint32_t> StubbornSets::helperOf(const Condition& goal, const SlotCounts& marking,
                                                std::mt19937_64& random) {
   closure_.clear();
   addPromising(goal, marking, random);

@@ -21,25 +21,25 @@ class StubbornSets {
       : net_(net), dependencies_(dependencies), closure_(dependencies) {}
 
   /// Keeps a shortest path to each of the goals that do not hold. They must outlive this.
-  const Transitions& towards(std::span<const Condition> goals, const Marking& marking,
+  const Transitions& towards(std::span<const Condition> goals, const SlotCounts& marking,
                              const Transitions& enabled);
 
   /// A set with a member that nothing outside can disable, which keeps all deadlocks. It is all that are
   /// enabled unless it can do without the `barred` ones, which may be none.
-  const Transitions& persistent(const Marking& marking, const Transitions& enabled,
+  const Transitions& persistent(const SlotCounts& marking, const Transitions& enabled,
                                 const std::vector<bool>& barred);
 
   /// An enabled transition that is among the nearest to help the goal, or to feed one that would.
-  std::optional<uint32_t> helperOf(const Condition& goal, const Marking& marking, std::mt19937_64& random);
+  std::optional<uint32_t> helperOf(const Condition& goal, const SlotCounts& marking, std::mt19937_64& random);
 
  private:
-  void addNecessary(const Condition& goal, const Marking& marking, const Transitions& enabled);
-  void addPromising(const Condition& goal, const Marking& marking, std::mt19937_64& random);
+  void addNecessary(const Condition& goal, const SlotCounts& marking, const Transitions& enabled);
+  void addPromising(const Condition& goal, const SlotCounts& marking, std::mt19937_64& random);
   const Transitions& lowerersOf(const Condition& leaf);
   /// Returns false if the transition is enabled.
-  bool addRemedies(uint32_t transition, const Marking& marking);
+  bool addRemedies(uint32_t transition, const SlotCounts& marking);
   /// Returns false as soon as `most` members are enabled, or a barred one.
-  bool close(const Marking& marking, size_t most, const std::vector<bool>& barred);
+  bool close(const SlotCounts& marking, size_t most, const std::vector<bool>& barred);
 
   const FlatNet& net_;
   const Dependencies& dependencies_;

@@ -16,7 +16,7 @@ class TokenGame {
 
   TokenGame(const FlatNet& net, std::span<const Condition> watched);
 
-  const Marking& marking() const { return marking_; }
+  const SlotCounts& marking() const { return marking_; }
   /// In no fixed order; the latest to be enabled tend to come last.
   const std::vector<uint32_t>& enabled() const { return enabled_; }
   bool isEnabled(uint32_t transition) const { return unmet_[transition] == 0; }
@@ -71,7 +71,7 @@ class TokenGame {
   void apply(uint32_t transition, const Set& set);
 
   const FlatNet& net_;
-  Marking marking_;
+  SlotCounts marking_;
   std::vector<uint64_t> differs_, wanted_;  ///< bits by slot
   std::vector<Listeners> listeners_;
   std::vector<Inhibitor> inhibitors_;

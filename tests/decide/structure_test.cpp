@@ -13,11 +13,10 @@
 namespace pidmc::test {
 namespace {
 
-using Tokens = pidmc::Marking;
-using Markings = std::set<Tokens>;
+using Markings = std::set<SlotCounts>;
 using Enabled = std::vector<uint32_t>;
 
-Enabled enabledIn(const FlatNet& net, const Tokens& marking) {
+Enabled enabledIn(const FlatNet& net, const SlotCounts& marking) {
   Enabled enabled;
   for (uint32_t index = 0; index < net.transitions.size(); ++index) {
     if (net.transitions[index].enabledIn(marking)) enabled.push_back(index);
@@ -26,13 +25,13 @@ Enabled enabledIn(const FlatNet& net, const Tokens& marking) {
 }
 
 /// Empty if there are too many.
-Markings reachedBy(const FlatNet& net, FunctionRef<Enabled(const Tokens&, const Enabled&)> choose) {
+Markings reachedBy(const FlatNet& net, FunctionRef<Enabled(const SlotCounts&, const Enabled&)> choose) {
   Markings seen{net.initial};
-  for (std::vector<Tokens> due{net.initial}; !due.empty();) {
-    const Tokens marking = due.back();
+  for (std::vector<SlotCounts> due{net.initial}; !due.empty();) {
+    const SlotCounts marking = due.back();
     due.pop_back();
     for (const uint32_t transition : choose(marking, enabledIn(net, marking))) {
-      Tokens next = marking;
+      SlotCounts next = marking;
       net.transitions[transition].fire(next);
       if (seen.insert(next).second) due.push_back(next);
     }
@@ -42,11 +41,11 @@ Markings reachedBy(const FlatNet& net, FunctionRef<Enabled(const Tokens&, const 
 }
 
 Markings allOf(const FlatNet& net) {
-  return reachedBy(net, [](const Tokens& /*marking*/, const Enabled& enabled) { return enabled; });
+  return reachedBy(net, [](const SlotCounts& /*marking*/, const Enabled& enabled) { return enabled; });
 }
 
 bool someMeets(const FlatNet& net, const Markings& markings, const Condition& goal) {
-  return std::ranges::any_of(markings, [&](const Tokens& marking) {
+  return std::ranges::any_of(markings, [&](const SlotCounts& marking) {
     return goal.holdsIn(marking, enabledIn(net, marking).empty());
   });
 }
@@ -76,7 +75,7 @@ TEST(Structure, FactsHoldInEveryMarking) {
     Facts::Reasons reasons;
     const Condition simple = facts.simplified(goal, reasons);
     decided += reasons.empty() ? 0 : 1;
-    for (const Tokens& marking : all) {
+    for (const SlotCounts& marking : all) {
       for (const auto& [sum, most, isEquation] : facts.inequalities)
         ASSERT_TRUE(isEquation ? valueOf(sum, marking) == most : valueOf(sum, marking) <= most);
       for (uint32_t slot = 0; slot < marking.size(); ++slot)
@@ -110,7 +109,7 @@ TEST(Structure, StubbornSetsReachTheSameGoals) {
   forRandomNets(2000, [&](const FlatNet& net, const Markings& all, const Condition& goal) {
     const Dependencies dependencies(net);
     StubbornSets sets(net, dependencies);
-    const Markings some = reachedBy(net, [&](const Tokens& marking, const Enabled& enabled) {
+    const Markings some = reachedBy(net, [&](const SlotCounts& marking, const Enabled& enabled) {
       return sets.towards({&goal, 1}, marking, enabled);
     });
     smaller += some.size() < all.size() ? 1 : 0;
@@ -123,7 +122,7 @@ TEST(Structure, TheTokenGameKeepsUpWithFiringsAndJumps) {
   Dice dice(8);
   forRandomNets(100, [&](const FlatNet& net, const Markings& /*all*/, const Condition& goal) {
     TokenGame game(net, {&goal, 1});
-    std::vector<std::pair<std::string, Tokens>> visited{{"", net.initial}};
+    std::vector<std::pair<std::string, SlotCounts>> visited{{"", net.initial}};
     for (int step = 0; step < 50; ++step) {
       auto [key, marking] = dice.pick(visited);
       game.jumpTo(key);

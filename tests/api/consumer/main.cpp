@@ -86,6 +86,31 @@ void program(const std::string& scratch) {
   expect(seen.size() == result.states && seen.size() > 10, "each state of a program has a key of its own");
 }
 
+void decideAndReduce(const std::string& examples) {
+  const pidmc::Model kanban = pidmc::Model::fromFile(examples + "/kanban.tnet", {{"N", "20"}});
+  pidmc::Options options;
+  options.bounds = {"count(free1)"};
+  const pidmc::PropertyResult bound = pidmc::decide(kanban, options).properties[0];
+  expect(bound.value == 20 && bound.method == "invariants" && !bound.proof.empty(),
+         "an invariant gives the bound");
+  pidmc::Options reducing;
+  reducing.partialOrder = true;
+  const pidmc::Result reduced = pidmc::check(kanban, reducing);
+  expect(
+      reduced.properties[0].holds == true && reduced.statistics.settledBy.at("table").fresh == reduced.states,
+      "the reduced states fit into the table");
+}
+
+void otherReaders(const std::string& examples) {
+  pidmc::Options options;
+  options.weakFairness = true;
+  const pidmc::Result lock = pidmc::check(pidmc::Model::fromFile(examples + "/mcs.pml"), options);
+  expect(lock.properties.back().name == "assertions" && lock.properties.back().holds == true,
+         "Promela is read");
+  const pidmc::Model idle = pidmc::Model::fromFile(examples + "/kanban.tnet", {}, {.initial = "free1=1"});
+  expect(pidmc::explore(idle).states < 10, "another initial marking is taken");
+}
+
 bool refusesBadInput() {
   try {
     pidmc::Model::fromText("place p; init q;");
@@ -104,6 +129,8 @@ int main(int argc, char** argv) {
     cancelAndResume(argv[2]);
     keysAlone();
     program(argv[2]);
+    decideAndReduce(argv[1]);
+    otherReaders(argv[1]);
     expect(refusesBadInput(), "bad input is refused");
     return 0;
   } catch (const std::exception& error) {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <variant>
@@ -28,6 +29,14 @@ class Model {
   /// Both take every format that the command line does.
   static Model fromFile(const std::string& path, const Constants& constants = {});
   static Model fromText(const std::string& text, const Constants& constants = {});
+
+  /// The command line's flags of the same names.
+  struct Reading {
+    std::string net;
+    bool underlyingNet = false;
+    std::optional<std::string> initial = {}, final = {};
+  };
+  static Model fromFile(const std::string& path, const Constants& constants, const Reading& reading);
 
   std::vector<std::string> places() const;
   std::vector<std::string> transitions() const;

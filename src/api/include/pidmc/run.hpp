@@ -30,6 +30,12 @@ struct Options {
   /// returned true, the run stops at a checkpoint.
   std::function<void(const Progress&)> onProgress;
   std::function<bool()> cancelled;
+
+  /// Further properties, as `invariants` are. The files are paths.
+  std::vector<std::string> bounds = {}, examinations = {}, propertyFiles = {};
+  bool weakFairness = false, nonProgress = false;
+  bool partialOrder = false;              ///< for check()
+  std::vector<std::string> methods = {};  ///< for decide(); all, if there are none
 };
 
 struct TraceStep {
@@ -45,6 +51,20 @@ struct PropertyResult {
   std::optional<int64_t> value;  ///< of a bound
   std::optional<std::vector<TraceStep>> trace;
   std::optional<uint64_t> loopStart;
+  std::string reason = {};  ///< why it will stay unknown
+  std::string method = {};  ///< these two only from decide()
+  std::vector<std::string> proof = {};
+};
+
+/// Of one call, with the names that `--stats` gives.
+struct Statistics {
+  struct Tier {
+    uint64_t known = 0, fresh = 0;
+  };
+
+  std::map<std::string, Tier> settledBy;
+  uint64_t settlings = 0, scannedStates = 0, spills = 0, sortedRuns = 0, merges = 0, commits = 0;
+  std::map<std::string, double> seconds, secondsAlone;  ///< by phase
 };
 
 struct Result {
@@ -56,10 +76,13 @@ struct Result {
   std::string modelError;
   std::vector<TraceStep> modelErrorTrace;
   std::string store;  ///< where the run is; empty if it was temporary and has finished
+  Statistics statistics = {};
 };
 
 Result explore(const Model& model, const Options& options = {});
 Result check(const Model& model, const Options& options = {});
+/// Its counts say nothing about the model. To prove something it may fork, and reaps the child itself.
+Result decide(const Model& model, const Options& options = {});
 
 /// Uses only the options that `pidmc resume` takes.
 Result resume(const std::string& store, const Options& options = {});
