@@ -22,6 +22,12 @@ class OutOfMemory : public std::runtime_error {
  public:
   explicit OutOfMemory(const std::string& what)
       : std::runtime_error("not enough memory for " + what + "; give a larger --memory") {}
+
+  /// For what no cap would hold.
+  struct PastLimit {
+    std::string message;
+  };
+  explicit OutOfMemory(const PastLimit& limit) : std::runtime_error(limit.message) {}
 };
 
 }  // namespace pidmc::storage

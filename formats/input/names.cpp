@@ -64,12 +64,15 @@ bool isNearMiss(std::string_view written, std::string_view known) {
   return startAlike ? longer > 3 : longer > 4;
 }
 
-std::string listed(const std::vector<std::string>& names) {
+std::string firstFew(size_t count, FunctionRef<std::string(size_t)> textOf) {
   constexpr size_t kMostListed = 10;
   std::string list;
-  for (size_t i = 0; i < std::min(names.size(), kMostListed); ++i)
-    list += fmt::format("{}'{}'", i == 0 ? "" : ", ", names[i]);
-  return names.size() > kMostListed ? fmt::format("{} and {} more", list, names.size() - kMostListed) : list;
+  for (size_t i = 0; i < std::min(count, kMostListed); ++i) list += (i == 0 ? "" : ", ") + textOf(i);
+  return count > kMostListed ? fmt::format("{} and {} more", list, count - kMostListed) : list;
+}
+
+std::string listed(const std::vector<std::string>& names) {
+  return firstFew(names.size(), [&](size_t i) { return "'" + names[i] + "'"; });
 }
 
 bool NameIndex::add(const std::string& name, size_t index) {

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "formats/input/reporter.hpp"
+#include "model/function_ref.hpp"
 
 namespace pidmc::input {
 
@@ -40,6 +41,8 @@ bool isNearMiss(std::string_view written, std::string_view known);
 
 /// The first few, in quotes.
 std::string listed(const std::vector<std::string>& names);
+/// The same for things that are not bare names.
+std::string firstFew(size_t count, FunctionRef<std::string(size_t)> textOf);
 
 /// The indices of the named things of one kind.
 class NameIndex {

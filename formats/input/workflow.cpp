@@ -81,15 +81,13 @@ std::optional<uint32_t> placeNeverMarked(const Net& net, uint32_t source) {
 
 /// As `--initial` takes it, but for colours and loops.
 std::string initialMarkingText(const Net& net) {
-  constexpr size_t kMostListed = 10;
   const std::vector<Arc>& arcs = net.init.gives;
-  std::string text;
-  for (size_t i = 0; i < std::min(arcs.size(), kMostListed); ++i) {
-    text += fmt::format("{}{}{}={}", i == 0 ? "" : ", ", tnetName(net.places[arcs[i].place].name),
-                        arcs[i].arguments.empty() ? "" : "(...)",
-                        arcs[i].binds() ? std::to_string(arcs[i].weight.value) : "...");
-  }
-  return arcs.empty() ? "no token" : fmt::format("'{}{}'", text, arcs.size() > kMostListed ? ", ..." : "");
+  const std::string text = firstFew(arcs.size(), [&](size_t i) {
+    return fmt::format("{}{}={}", tnetName(net.places[arcs[i].place].name),
+                       arcs[i].arguments.empty() ? "" : "(...)",
+                       arcs[i].binds() ? std::to_string(arcs[i].weight.value) : "...");
+  });
+  return arcs.empty() ? "no token" : "'" + text + "'";
 }
 
 void markSource(Net& net) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "model/analysis.hpp"
 #include "output/dialect_text.hpp"
 #include "output/trace_text.hpp"
 #include "output/units.hpp"
@@ -76,6 +77,8 @@ void printCounts(std::ostream& out, const Store& store, const Summary& summary) 
   const Reduction reduction = store.record.format.reduction;
   if (usesPids(net) && (reduction == Reduction::Expanded || reduction == Reduction::Stripped))
     printFact(out, "clean", cleanText(summary));
+  if (!store.record.job.check && hasAssertions(net))
+    printFact(out, "assertions", "not checked; `check` does that");
   printUnused(out, store, summary);
 }
 

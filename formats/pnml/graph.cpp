@@ -16,14 +16,10 @@ namespace {
 using input::isOneOf;
 
 std::string listNets(const std::vector<Node>& nets) {
-  constexpr size_t kMostListed = 10;
-  std::string list;
-  for (size_t i = 0; i < std::min(nets.size(), kMostListed); ++i) {
+  return input::firstFew(nets.size(), [&](size_t i) {
     const std::string name = displayName(nets[i]);
-    list += fmt::format("{}'{}'", i == 0 ? "" : ", ", xml::attribute(nets[i], "id"));
-    if (!name.empty()) list += fmt::format(" ({})", name);
-  }
-  return nets.size() > kMostListed ? list + ", ..." : list;
+    return fmt::format("'{}'{}", xml::attribute(nets[i], "id"), name.empty() ? "" : " (" + name + ")");
+  });
 }
 
 /// Several nets only where they are TAPAAL's components, which are marked as active or not.

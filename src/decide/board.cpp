@@ -9,11 +9,6 @@ namespace {
 
 using Status = Goal::Status;
 
-/// Whether it is true once its goals are reached.
-bool isExistential(const Property& property) {
-  return property.kind == Property::Kind::Reachable || property.kind == Property::Kind::EachReachable;
-}
-
 bool isForMethods(const Property& property) {
   return property.undecidable.empty() && property.followed.empty() &&
          property.kind != Property::Kind::Bounded && property.kind != Property::Kind::AllOf;
@@ -45,6 +40,7 @@ Goal& Board::addGoal(Expr formula, uint32_t variables, Goal::Role role, uint32_t
   Goal& goal = goals_.emplace_back();
   goal.formula = std::move(formula);
   goal.variables = variables;
+  goal.isAboutDeadlock = uses(goal.formula, Op::Deadlock);
   goal.role = role;
   goal.property = property;
   return goal;
@@ -57,7 +53,7 @@ void Board::addGoalsOf(uint32_t slot) {
   if (property.temporal()) return;
   const bool isNumber = property.kind == Property::Kind::Bound;
   const auto sought = [&](const Expr& formula) {
-    return isNumber || isExistential(property) ? formula : Expr::unary(Op::Not, formula);
+    return isNumber || property.isExistential() ? formula : Expr::unary(Op::Not, formula);
   };
   if (!property.hasParts()) {
     addGoal(sought(property.formula), property.variables, Goal::Role::Whole, slot).isNumber = isNumber;
@@ -113,7 +109,7 @@ std::vector<Goal*> Board::openGoals() {
 }
 
 /// The hints that no open question asks for any more are dropped.
-std::vector<Question> Board::openQuestions() {
+std::vector<Question> Board::simplifyQuestions() {
   const Lock lock(mutex_);
   std::vector<Question> open;
   std::set<const Goal*> useful;
@@ -205,7 +201,7 @@ void Board::conclude(Goal& goal, Status status, Grounds grounds) {
   goal.status = status;
   if (goal.property == kNoIndex) return;
   const bool isReached = status == Status::Reached;
-  const bool truth = goal.isNumber || isReached == isExistential(net_.properties[goal.property]);
+  const bool truth = goal.isNumber || isReached == net_.properties[goal.property].isExistential();
   if (goal.role == Goal::Role::Whole) return decide(goal.property, truth, std::move(grounds));
   if (!isReached) return decide(goal.property, truth, std::move(grounds), goal.part);
   record_.findings.evidence[goal.property].settled[goal.part] = 1;

@@ -31,8 +31,8 @@ class Board {
   bool isClear() const { return openProperties_ == 0; }
   bool isOpen(const Question& question) const { return isOpen_[question.slot]; }
   std::vector<Goal*> openGoals();
-  /// Decides those that have become constant.
-  std::vector<Question> openQuestions();
+  /// Decides those that have become constant, and returns the rest.
+  std::vector<Question> simplifyQuestions();
 
   void reach(Goal& goal, Cursor& cursor, size_t probe, const Moves& moves, const std::string& method);
   void refute(Goal& goal, Grounds grounds);

@@ -63,4 +63,16 @@ size_t Chooser::choose(std::span<const Move> moves) {
   return chosen;
 }
 
+Move Chooser::pickLast(std::span<Move> untried, std::optional<Move> preferred) {
+  if (untried.size() == 1) return untried.back();
+  auto index = preferred ? static_cast<size_t>(std::ranges::find(untried, *preferred) - untried.begin())
+                         : untried.size();
+  if (index == untried.size()) {
+    cursor_.moves();  // A cursor that has jumped knows the kinds of its moves only once it has listed them.
+    index = choose(untried);
+  }
+  std::swap(untried[index], untried.back());
+  return untried.back();
+}
+
 }  // namespace pidmc::deciding

@@ -26,6 +26,9 @@ class Chooser {
 
   /// An index into `moves`, which are some of the cursor's and not none.
   size_t choose(std::span<const Move> moves);
+  /// Swaps one of `untried`, which are likewise, to their end and returns it: `preferred` if it is among
+  /// them.
+  Move pickLast(std::span<Move> untried, std::optional<Move> preferred);
 
  private:
   template <class Score>

@@ -35,7 +35,7 @@ struct Goal {
 
   Expr formula;
   uint32_t variables = 0;
-  bool isNumber = false;
+  bool isNumber = false, isAboutDeadlock = false;
   std::atomic<Role> role = Role::Whole;
   uint32_t property = kNoIndex, part = kNoIndex;
 

@@ -240,15 +240,8 @@ class ProductSearch {
 
   Move takeUntried(Frame& frame, uint32_t state) {
     const std::span<Move> untried(&moves_[frame.firstMove], frame.untried--);
-    size_t index = untried.size();
-    if (untried.size() > 1) {
-      const bool isFirst = untried.size() == moves_.size() - frame.firstMove;
-      if (const std::optional<Move> helper = isGuided_ && isFirst ? helperFor(state) : std::nullopt)
-        index = static_cast<size_t>(std::ranges::find(untried, *helper) - untried.begin());
-      if (index == untried.size()) index = (cursor_.moves(), chooser_.choose(untried));
-      std::swap(untried[index], untried.back());
-    }
-    return untried.back();
+    const bool isFirstOfSeveral = untried.size() > 1 && untried.size() == moves_.size() - frame.firstMove;
+    return chooser_.pickLast(untried, isGuided_ && isFirstOfSeveral ? helperFor(state) : std::nullopt);
   }
 
   /// Returns true when the top component has become accepting.
@@ -315,9 +308,7 @@ void lassoSearch(Attempt& attempt) {
   std::optional<Automaton> automaton = violationAutomaton(question.property.formula, atoms);
   if (!automaton) return;
   const Violations violations(attempt.subject.net(), std::move(*automaton));
-  Focus focus{.keeps = Focus::Keeps::Edges};
-  for (const Atoms::Atom& atom : atoms.all()) focus.probes.push_back({&atom.expr, atom.variables});
-  const std::unique_ptr<Cursor> cursor = attempt.subject.cursorFor(focus);
+  const std::unique_ptr<Cursor> cursor = attempt.subject.cursorFor(Focus::onEdges(atoms));
   Chooser chooser(*cursor, attempt.random);
   RestartSizes sizes(256, uint64_t{1} << 30);
   do {

@@ -241,13 +241,9 @@ class LocalEvaluator {
     Frame& frame = search.stack.back();
     const std::span<Move> untried = std::span(search.moves).subspan(frame.firstMove);
     visit(frame.state);
-    size_t index = untried.size();
-    if (std::exchange(frame.isFresh, false) && guide && untried.size() > 1) {
-      if (const std::optional<Move> helper = cursor_.helper(guide->atom, guide->positive, random_))
-        index = static_cast<size_t>(std::ranges::find(untried, *helper) - untried.begin());
-    }
-    if (index == untried.size()) index = (cursor_.moves(), chooser.choose(untried));
-    const Move move = std::exchange(untried[index], untried.back());
+    const bool isGuided = std::exchange(frame.isFresh, false) && guide && untried.size() > 1;
+    const Move move = chooser.pickLast(
+        untried, isGuided ? cursor_.helper(guide->atom, guide->positive, random_) : std::nullopt);
     search.moves.pop_back();
     return move;
   }
@@ -300,9 +296,7 @@ void localCtl(Attempt& attempt) {
   const Question& question = *attempt.question;
   const Atoms atoms(question.property);
   const Formulas formulas(question.property.formula, atoms);
-  Focus focus{.keeps = Focus::Keeps::Edges};
-  for (const Atoms::Atom& atom : atoms.all()) focus.probes.push_back({&atom.expr, atom.variables});
-  const std::unique_ptr<Cursor> cursor = attempt.subject.cursorFor(focus);
+  const std::unique_ptr<Cursor> cursor = attempt.subject.cursorFor(Focus::onEdges(atoms));
   LocalEvaluator evaluator(attempt, *cursor, formulas);
   RestartSizes allowances(256, uint64_t{1} << 30);
   Truth truth = Truth::Unknown;

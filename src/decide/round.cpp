@@ -37,7 +37,7 @@ class Dealer {
   bool finish() {
     const Lock lock(mutex_);
     if (failure_) std::rethrow_exception(failure_);
-    board_.openQuestions();
+    board_.simplifyQuestions();
     return hasDealt_;
   }
 
@@ -79,15 +79,13 @@ class Dealer {
     return std::nullopt;
   }
 
-  static bool isAboutDeadlock(const Goal* goal) { return uses(goal->formula, Op::Deadlock); }
-
   /// A net that is shrunk for all goals is larger, but is made only once.
   std::vector<Probe> fellowsOf(const Task& task) PIDMC_REQUIRES(mutex_) {
     std::vector<Probe> fellows;
     const Net& net = subject_.net();
     if (task.time > kTimeToShrink * 8 * static_cast<Clock::rep>(net.transitions.size())) return fellows;
     for (const Goal* goal : goals_) {
-      if (isAboutDeadlock(goal) == isAboutDeadlock(task.goals[0])) fellows.push_back(goal->probe());
+      if (goal->isAboutDeadlock == task.goals[0]->isAboutDeadlock) fellows.push_back(goal->probe());
     }
     return fellows;
   }
@@ -97,7 +95,7 @@ class Dealer {
   void drawUp(const Method& method) PIDMC_REQUIRES(mutex_) {
     due_.clear();
     if (!isChosen(method.name) || isChosen(method.includedIn)) return;
-    std::vector<Question> questions = board_.openQuestions();
+    std::vector<Question> questions = board_.simplifyQuestions();
     goals_ = board_.openGoals();
     std::erase_if(goals_, [&, index = method_](const Goal* goal) {
       return (goal->exhausted >> index & 1) != 0 ||
@@ -131,7 +129,7 @@ class Dealer {
       std::vector<Task> tasks(shares);
       size_t dealt = 0;
       for (Goal* goal : goals_) {
-        if (isAboutDeadlock(goal) == deadlocks) tasks[dealt++ % shares].goals.push_back(goal);
+        if (goal->isAboutDeadlock == deadlocks) tasks[dealt++ % shares].goals.push_back(goal);
       }
       tasks.resize(std::min(shares, dealt));
       for (size_t copy = 0; copy < (takes == Takes::GoalsAnyhow ? round_.threads : 1); ++copy)

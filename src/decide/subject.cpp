@@ -16,6 +16,12 @@ constexpr size_t kMostBindings = 300'000;
 
 }  // namespace
 
+Focus Focus::onEdges(const Atoms& atoms) {
+  Focus focus{.keeps = Keeps::Edges};
+  for (const Atoms::Atom& atom : atoms.all()) focus.probes.push_back({&atom.expr, atom.variables});
+  return focus;
+}
+
 std::optional<CounterNet> Subject::countersOf(size_t view) const {
   const bool isPlain =
       !net_.isProgram && !usesPids(net_) &&

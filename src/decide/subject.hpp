@@ -2,6 +2,7 @@
 
 #include "decide/cursor.hpp"
 #include "decide/view.hpp"
+#include "logic/atoms.hpp"
 
 namespace pidmc::deciding {
 
@@ -12,6 +13,9 @@ struct Focus {
     StubbornGoals,  ///< the same, by stubbornMoves() alone
     Edges,
   };
+
+  /// For a temporal formula: every edge, and a probe for each atom.
+  static Focus onEdges(const Atoms& atoms);
 
   std::vector<Probe> probes;
   Keeps keeps = Keeps::Goals;

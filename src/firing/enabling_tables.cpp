@@ -31,7 +31,7 @@ EnablingTables::EnablingTables(const FlatNet& net, const Layout& layout)
       setWords(net.transitions.size() / 64 + 1),
       candidates(setWords),
       constantValues(layout.fields.size()),
-      deltas(net.transitions.size() * layout.words) {
+      deltas(layout.words <= kMostDenseWords ? net.transitions.size() * layout.words : 0) {
   std::vector<std::pair<uint32_t, uint32_t>> seat(net.slots.size());
   for (uint32_t field = 0; field < layout.fields.size(); ++field) {
     const std::vector<uint32_t>& slots = layout.fields[field].slots;
@@ -64,9 +64,15 @@ EnablingTables::EnablingTables(const FlatNet& net, const Layout& layout)
       const Layout::Field& field = layout.fields[fieldIndex];
       if (field.kind == FieldKind::Implied) continue;
       const uint64_t unit = !field.isChoice() ? 1 : position + (field.kind == FieldKind::OneOrNone ? 1 : 0);
-      deltas[index * layout.words + field.word] += static_cast<uint64_t>(count) * unit << field.shift;
+      const uint64_t delta = static_cast<uint64_t>(count) * unit << field.shift;
+      if (deltas.empty()) {
+        changes.push_back({delta, field.word});
+      } else {
+        deltas[index * layout.words + field.word] += delta;
+      }
       largestRise[fieldIndex] = std::max(largestRise[fieldIndex], count);
     }
+    firstChange.push_back(static_cast<uint32_t>(changes.size()));
   }
 
   for (uint32_t index = 0; index < layout.fields.size(); ++index) {

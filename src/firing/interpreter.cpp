@@ -98,34 +98,34 @@ bool Interpreter::enumerateThreads(const Transition& step) {
 
 bool Interpreter::perform(size_t index) {
   for (const size_t end = plan_->actions.size(); index < end; ++index) {
-    const Plan::Action& action = plan_->actions[index];
+    const BindingPlan::Action& action = plan_->actions[index];
     switch (action.kind) {
-      case Plan::Action::Kind::Match: return match(index);
-      case Plan::Action::Kind::Guard:
+      case BindingPlan::Action::Kind::Match: return match(index);
+      case BindingPlan::Action::Kind::Guard:
         if (value(*action.guard) == 0) return true;
         break;
-      case Plan::Action::Kind::CheckThread:
+      case BindingPlan::Action::Kind::CheckThread:
         if (!isFreeThread(action.variable, index)) return true;
         break;
-      case Plan::Action::Kind::Require: {
+      case BindingPlan::Action::Kind::Require: {
         const Arc& arc = *action.arc;
         for (size_t column = 0; column < arc.arguments.size(); ++column)
           token_[column] = value(arc.arguments[column]);
         if (state_->places[arc.place].countOf(token_.data()) < arc.weight.value) return true;
         break;
       }
-      case Plan::Action::Kind::Choose:
-      case Plan::Action::Kind::PickThread: return choose(index);
+      case BindingPlan::Action::Kind::Choose:
+      case BindingPlan::Action::Kind::PickThread: return choose(index);
     }
   }
   return !conditionsHold() || (plan_->transition->body.empty() ? (*visit_)() : runBody());
 }
 
 bool Interpreter::choose(size_t index) {
-  const Plan::Action& action = plan_->actions[index];
+  const BindingPlan::Action& action = plan_->actions[index];
   const Variable& variable = plan_->transition->variables[action.variable];
   const Domain pids = Domain::range(1, static_cast<Value>(state_->pids.size()) - 1);
-  const Domain& domain = action.kind == Plan::Action::Kind::Choose ? variable.domain : pids;
+  const Domain& domain = action.kind == BindingPlan::Action::Kind::Choose ? variable.domain : pids;
   const Range range = variable.among ? rangeOf(*variable.among, variables_.data())
                                      : Range{&domain, 0, cardinality(domain).value()};
   for (uint64_t option = 0; option < range.size; ++option) {
@@ -160,7 +160,7 @@ bool Interpreter::runBody() {
 }
 
 bool Interpreter::match(size_t index) {
-  const Plan::Action& action = plan_->actions[index];
+  const BindingPlan::Action& action = plan_->actions[index];
   const Bag& bag = state_->places[action.arc->place];
   const std::vector<Variable>& declared = plan_->transition->variables;
   size_t begin = 0;
@@ -175,11 +175,11 @@ bool Interpreter::match(size_t index) {
     bool fits = true;
     for (size_t column = 0; fits && column < bag.arity(); ++column) {
       const auto [role, argument] = action.columns[column];
-      if (role == Plan::Column::Role::Bind) {
+      if (role == BindingPlan::Column::Role::Bind) {
         const Variable& variable = declared[argument->index()];
         variables_[argument->index()] = values[column];
         fits = !variable.chosen || variable.domain.holds(values[column]);
-      } else if (role != Plan::Column::Role::Ignored) {
+      } else if (role != BindingPlan::Column::Role::Ignored) {
         fits = value(*argument) == values[column];
         if (!fits && column < action.knownPrefix) return true;
       }
@@ -195,13 +195,13 @@ bool Interpreter::match(size_t index) {
 }
 
 /// Tokens that differ only in ignored columns give one binding between them.
-bool Interpreter::repeatsEarlierRow(const Plan::Action& action, const Bag& bag, size_t begin,
+bool Interpreter::repeatsEarlierRow(const BindingPlan::Action& action, const Bag& bag, size_t begin,
                                     size_t row) const {
   for (size_t earlier = row; earlier-- > begin;) {
     size_t column = 0;
     bool passedIgnored = false;
     for (; column < bag.arity(); ++column) {
-      if (action.columns[column].role == Plan::Column::Role::Ignored) {
+      if (action.columns[column].role == BindingPlan::Column::Role::Ignored) {
         passedIgnored = true;
       } else if (bag.row(earlier)[column] != bag.row(row)[column]) {
         break;
@@ -217,9 +217,10 @@ bool Interpreter::isFreeThread(uint32_t variable, size_t index) const {
   const Value pid = variables_[variable];
   if (pid == kNull || !state_->pids[static_cast<size_t>(pid)].live) return false;
   if (plan_->transition->threads.size() == 1) return true;
-  return std::none_of(plan_->actions.data(), plan_->actions.data() + index, [&](const Plan::Action& earlier) {
-    return earlier.kind == Plan::Action::Kind::CheckThread && variables_[earlier.variable] == pid;
-  });
+  return std::none_of(
+      plan_->actions.data(), plan_->actions.data() + index, [&](const BindingPlan::Action& earlier) {
+        return earlier.kind == BindingPlan::Action::Kind::CheckThread && variables_[earlier.variable] == pid;
+      });
 }
 
 /// An error in an arc counts only if the other arcs are satisfied, so the order of clauses does not matter.
@@ -239,7 +240,7 @@ bool Interpreter::conditionsHold() {
       }
     };
     if (inputsListed_) {
-      for (const Plan::Input& input : plan_->inputs) {
+      for (const BindingPlan::Input& input : plan_->inputs) {
         holdsOrFails([&] { return addTokens(*input.arc, input.taken ? step_.tokens : reads_), true; });
       }
       if (!inputsPresent()) return false;
@@ -314,7 +315,8 @@ bool Interpreter::isAbsent(const Arc& arc) {
 
 void Interpreter::listInputs() {
   if (!inputsListed_) {
-    for (const Plan::Input& input : plan_->inputs) addTokens(*input.arc, input.taken ? step_.tokens : reads_);
+    for (const BindingPlan::Input& input : plan_->inputs)
+      addTokens(*input.arc, input.taken ? step_.tokens : reads_);
   }
   if (mode_ == Mode::Exact && !plan_->transition->resets.empty()) addResets();
 }

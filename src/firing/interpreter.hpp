@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "firing/plan.hpp"
+#include "firing/binding_plan.hpp"
 #include "firing/way_finder.hpp"
 #include "model/function_ref.hpp"
 #include "model/interrupt.hpp"
@@ -37,11 +37,11 @@ class Interpreter final : private Observer {
   }
 
   void keepNotes() { ways_.keepsNotes = true; }
-  const std::vector<Plan>& plans() const { return plans_; }
+  const std::vector<BindingPlan>& plans() const { return plans_; }
 
   // During a visit:
   std::span<const Value> binding() const { return step_.binding; }
-  const Plan& plan() const { return *plan_; }
+  const BindingPlan& plan() const { return *plan_; }
   std::span<const Choice> choices() const {
     return onWay_ ? std::span(ways_.choices()) : std::span<const Choice>();
   }
@@ -78,7 +78,7 @@ class Interpreter final : private Observer {
   void makeSuccessor();
   const State& state() override { return *state_; }
   bool match(size_t index);
-  bool repeatsEarlierRow(const Plan::Action& action, const Bag& bag, size_t begin, size_t row) const;
+  bool repeatsEarlierRow(const BindingPlan::Action& action, const Bag& bag, size_t begin, size_t row) const;
   bool isFreeThread(uint32_t variable, size_t index) const;
   bool conditionsHold();
   void addTokens(const Arc& arc, std::vector<Step::TokenChange>& tokens);
@@ -92,12 +92,12 @@ class Interpreter final : private Observer {
   const Net& net_;
   const Interrupt& interrupt_;
   Mode mode_;
-  std::vector<Plan> plans_;
+  std::vector<BindingPlan> plans_;
   bool prioritised_;
   std::vector<uint8_t> enabledAlone_, allowed_;
 
   State* state_ = nullptr;
-  const Plan* plan_ = nullptr;
+  const BindingPlan* plan_ = nullptr;
   const Visit* visit_ = nullptr;
   std::vector<Value> variables_, token_;
   Step step_;

@@ -26,10 +26,10 @@ bool looksAtOtherPids(const Net& net, const Transition& transition) {
 }
 
 /// Only the plan's early guards count: no binding that fails them can raise a model error.
-std::map<uint32_t, uint32_t> parentsByGuards(const Plan& plan) {
+std::map<uint32_t, uint32_t> parentsByGuards(const BindingPlan& plan) {
   std::map<uint32_t, uint32_t> parents;
-  for (const Plan::Action& action : plan.actions) {
-    if (action.kind != Plan::Action::Kind::Guard || action.guard->op != Op::Parent) continue;
+  for (const BindingPlan::Action& action : plan.actions) {
+    if (action.kind != BindingPlan::Action::Kind::Guard || action.guard->op != Op::Parent) continue;
     const std::vector<Expr>& pids = action.guard->operands;
     if (pids[0].op == Op::Variable && pids[1].op == Op::Variable)
       parents.emplace(pids[1].index(), pids[0].index());
@@ -39,7 +39,7 @@ std::map<uint32_t, uint32_t> parentsByGuards(const Plan& plan) {
 
 }  // namespace
 
-std::optional<std::vector<uint32_t>> lineOf(const Net& net, const Plan& plan) {
+std::optional<std::vector<uint32_t>> lineOf(const Net& net, const BindingPlan& plan) {
   if (looksAtOtherPids(net, *plan.transition)) return std::nullopt;
   const std::vector<uint32_t>& pids = plan.pidVariables;
   if (pids.empty()) return pids;

@@ -19,7 +19,7 @@ MoveTable::MoveTable(const KeyScheme& scheme, const Interrupt& interrupt)
       interpreter_(scheme.net(), interrupt),
       encoder_(scheme, interrupt),
       entries_(size_t{1} << kSlotBits) {
-  for (const Plan& plan : interpreter_.plans()) {
+  for (const BindingPlan& plan : interpreter_.plans()) {
     const bool fits = plan.pidVariables.size() <= KeyRewriter::kLongestLine;
     lines_.push_back(fits ? lineOf(scheme.net(), plan) : std::nullopt);
     if (lines_.back()) longestLine_ = std::max(longestLine_, static_cast<uint32_t>(plan.pidVariables.size()));

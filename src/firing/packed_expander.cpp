@@ -102,7 +102,8 @@ uint64_t PackedExpander::addDeltas(SuccessorSink& sink, uint64_t* firings) {
     size_t count = 0;
     for (; bits != 0; bits &= bits - 1, row += width) {
       const size_t flat = setWord * 64 + static_cast<size_t>(std::countr_zero(bits));
-      for (size_t word = 0; word < words; ++word) row[word] = key[word] + deltas[flat * words + word];
+      if constexpr (Words == 0) tables_.fire(flat, key, row);
+      for (size_t word = 0; word != Words; ++word) row[word] = key[word] + deltas[flat * Words + word];
       for (size_t word = words; word < width; ++word) row[word] = 0;
       ++firings[labels[count++] = sources[flat]];
     }
@@ -138,10 +139,8 @@ uint64_t PackedExpander::expandGroup(uint32_t flat, Edges edges, SuccessorSink& 
     if (!transition.fire(successor_)) arithmetic::overflow(net_.transitions[transition.source].at);
     if (edges != Edges::None) sink.add(packing_.pack(successor_), transition.source);
   } else if (edges != Edges::None) {
-    const size_t words = tables_.layout.words;
-    moved_.resize(words);
-    for (size_t word = 0; word < words; ++word)
-      moved_[word] = key_[word] + tables_.deltas[flat * words + word];
+    moved_.resize(tables_.layout.words);
+    tables_.fire(flat, key_.data(), moved_.data());
     sink.add(moved_, transition.source);
   }
   ++firings[transition.source];

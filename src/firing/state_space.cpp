@@ -87,8 +87,8 @@ std::vector<SlowPath> StateSpace::slowPaths() const {
   return all;
 }
 
-std::vector<uint64_t> StateSpace::initialKey() const {
-  const auto encoder = expander();
+std::vector<uint64_t> StateSpace::initialKey(const Interrupt& interrupt) const {
+  const auto encoder = expander(interrupt);
   const KeyView key = encoder->encode(State::initial(net()));
   return {key.begin(), key.end()};
 }

@@ -44,7 +44,7 @@ class StateSpace {
   std::unique_ptr<Expander> expander(const Interrupt& interrupt = Interrupt::never()) const;
   /// One with every edge, whatever the wrapper.
   std::unique_ptr<Expander> wholeExpander(const Interrupt& interrupt) const;
-  std::vector<uint64_t> initialKey() const;
+  std::vector<uint64_t> initialKey(const Interrupt& interrupt = Interrupt::never()) const;
   /// What an expander takes for its copy of a large model's code.
   uint64_t codeBytes() const { return codeBytes_; }
   /// What sends every state to the interpreter, or each one from which a step gets there.

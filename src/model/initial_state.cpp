@@ -20,6 +20,12 @@ void addInitialTokens(State& state, Actor& root, Value* variables) {
       for (size_t column = 0; column < arc.arguments.size(); ++column)
         token.push_back(givenValue(net, arc, column, variables, root));
       token.push_back(weight);
+      // A loop that gives one token again and again takes no room.
+      if (tokens.size() > 1 && std::equal(token.begin(), token.end() - 1, tokens.rbegin()[1].begin(),
+                                          tokens.rbegin()[1].end() - 1)) {
+        tokens.pop_back();
+        tokens.back().back() = saturatingAdd(tokens.back().back(), weight);
+      }
       return true;
     });
   }

@@ -145,6 +145,8 @@ struct Property {
 
   bool temporal() const { return kind == Kind::Ltl || kind == Kind::Ctl; }
   bool isAssertions() const { return formula.op == Op::Not && formula.operands[0].op == Op::AssertionFails; }
+  /// Whether states that are found make it true, rather than false.
+  bool isExistential() const { return kind == Kind::Reachable || kind == Kind::EachReachable; }
   bool hasParts() const { return hasParts(kind); }
   static bool hasParts(Kind kind) { return kind == Kind::EachReachable || kind == Kind::SomeInvariant; }
 };

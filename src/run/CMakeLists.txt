@@ -1,2 +1,3 @@
-pidmc_component(run SOURCES job.cpp store.cpp runner.cpp method_phase.cpp summary.cpp verify.cpp state_query.cpp
+pidmc_component(run SOURCES job.cpp store.cpp runner.cpp method_phase.cpp turns.cpp summary.cpp verify.cpp
+                        state_query.cpp
                 USES formats decide)

@@ -8,6 +8,8 @@ namespace {
 
 using namespace std::chrono_literals;
 
+/// Long enough to see an easy case through.
+constexpr Clock::duration kFirstRound = 100ms;
 /// Each round starts afresh, so the last must outweigh all before it. The last takes some minutes; what is
 /// open after that is left to the search.
 constexpr int kRoundGrowth = 3;
@@ -28,7 +30,7 @@ MethodPhase::MethodPhase(Store& store, Supervisor& supervisor, const Resources& 
       supervisor_(supervisor),
       resources_(resources),
       announce_(std::move(announce)),
-      millisecondsBefore_(record_.milliseconds),
+      roundNumber_(static_cast<uint32_t>(record_.milliseconds)),
       board_(record_, {store.net(), store.directory, record_, supervisor.interrupt()},
              [this] { noteVerdict(); }),
       subject_(
@@ -52,16 +54,14 @@ std::string MethodPhase::obstacleToProofs() const {
 }
 
 void MethodPhase::commit() {
-  record_.milliseconds = millisecondsBefore_ + static_cast<uint64_t>(supervisor_.elapsed().count());
-  Committer::commitVerdicts(store_.directory, record_);
-  supervisor_.noteCheckpoint();
+  Committer::commitVerdicts(store_.directory, record_, supervisor_);
   hasNews_ = false;
 }
 
 std::optional<Clock::duration> MethodPhase::playRound() {
   board_.catchUp();
   if (record_.methodRounds >= kMostMethodRounds || board_.isClear()) return std::nullopt;
-  Clock::duration time = firstRound;
+  Clock::duration time = kFirstRound;
   for (uint32_t round = 0; round < record_.methodRounds; ++round) time *= kRoundGrowth;
   // Under a time limit, the last round is fitted to what is left, so that every method gets to it.
   const std::optional<Clock::duration> left = supervisor_.timeLeft();
@@ -70,12 +70,10 @@ std::optional<Clock::duration> MethodPhase::playRound() {
 
   supervisor_.setPhase("trying methods");
   const Clock::time_point start = Clock::now();
-  const deciding::Round round{record_.job.methods,
-                              static_cast<uint32_t>(millisecondsBefore_) + played_++,
-                              time,
-                              resources_.threads,
-                              resources_.spareMemory() / 2,
-                              [this] { return supervisor_.isCancelled(); }};
+  const deciding::Round round{
+      record_.job.methods, roundNumber_++, time, resources_.threads, resources_.spareMemory() / 2, [this] {
+        return supervisor_.isCancelled();
+      }};
   const bool hasTried = round.play(subject_, board_);
   if (!isLast && !supervisor_.isCancelled()) ++record_.methodRounds;
   releaseFreeMemory();

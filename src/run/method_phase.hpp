@@ -21,9 +21,6 @@ class MethodPhase {
   /// Why proofs were not tried that could have been; empty if all were.
   std::string obstacleToProofs() const;
 
-  /// Of a new run that is not cut short. The first is long enough to see an easy case through.
-  static inline Clock::duration firstRound = std::chrono::milliseconds(100);
-
  private:
   /// Nothing if the methods have no more to try.
   std::optional<Clock::duration> playRound();
@@ -35,10 +32,9 @@ class MethodPhase {
   Supervisor& supervisor_;
   const Resources resources_;
   const std::function<void()> announce_;
-  const uint64_t millisecondsBefore_;
+  uint32_t roundNumber_;  ///< starts at the run's age, so that a resumed one makes other choices
   deciding::Board board_;
   deciding::Subject subject_;
-  uint32_t played_ = 0;
   bool hasNews_ = false;
 };
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "formats/read.hpp"
-#include "run/method_phase.hpp"
+#include "run/turns.hpp"
 #include "search/committer.hpp"
 #include "search/reshard.hpp"
 #include "search/serialisation.hpp"
@@ -210,16 +210,22 @@ Pause Runner::proceed() {
   if (record.finished && !lacksIndex(*store_, cluster_)) return Pause::None;
   if (const uint64_t interval = record.tuning.checkpointMilliseconds; interval != 0)
     settings_.supervision.checkpointEvery = std::chrono::milliseconds(interval);
+  settings_.supervision.earlier = std::chrono::milliseconds(record.milliseconds);
   noteSlowPath();
   Supervisor supervisor(settings_.supervision);
   DiskWatch disk(store_->directory, record);
-  millisecondsBefore_ = record.milliseconds;
   if (std::exchange(record.finished, false)) {
     ActiveRun run = activeRun(supervisor, disk);
     Committer(run).commit();
   }
-  const bool hasTurns = record.job.decides() && record.searchEnd == SearchEnd::NotYet;
-  const Pause pause = hasTurns ? takeTurns(supervisor, disk) : runPhases(activeRun(supervisor, disk));
+  const auto phases = [&] { return runPhases(activeRun(supervisor, disk)); };
+  std::optional<Pause> pause;
+  if (record.job.decides() && record.searchEnd == SearchEnd::NotYet) {
+    ownsDirectory_ = cluster_.isLeader();
+    pause = takeTurns({*store_, cluster_, supervisor, resources(), phases, [this] { noteVerdicts(); },
+                       [this](const std::string& line) { tell(line); }});
+  }
+  if (!pause) pause = phases();
   stats_.phases = supervisor.phaseTimes();
   timedOut_ = supervisor.timedOut();
   shortage_ = disk.shortage();
@@ -227,7 +233,7 @@ Pause Runner::proceed() {
     claim_.reset();  // Every rank's record must be gone before a temporary store can be removed.
     cluster_.barrier();
   }
-  return pause;
+  return *pause;
 }
 
 ActiveRun Runner::activeRun(Supervisor& supervisor, DiskWatch& disk) {
@@ -239,65 +245,7 @@ ActiveRun Runner::activeRun(Supervisor& supervisor, DiskWatch& disk) {
           disk,
           stats_,
           resources(),
-          [this] { noteVerdicts(); },
-          millisecondsBefore_};
-}
-
-/// The other ranks wait while the leader tries the methods, and then get its record.
-Pause Runner::takeTurns(Supervisor& supervisor, DiskWatch& disk) {
-  RunRecord& record = store_->record;
-  std::optional<MethodPhase> methods;
-  if (cluster_.isLeader()) methods.emplace(*store_, supervisor, resources(), [this] { noteVerdicts(); });
-  for (bool isFirst = true;; isFirst = false) {
-    const std::optional<Clock::duration> turn = methods ? methods->playUntilSearch() : std::nullopt;
-    if (const std::string obstacle = methods && isFirst ? methods->obstacleToProofs() : ""; !obstacle.empty())
-      tell("note: only the simplest proofs are tried, because " + obstacle);
-    const bool isDone = !needsMoreStates(store_->net(), record.findings) || (!record.job.searches() && !turn);
-    if (methods && (isDone || record.findings.error))
-      record.searchEnd = record.findings.error ? SearchEnd::Error : SearchEnd::Decided;
-    if (cluster_.size() > 1) {
-      const std::string manifest = cluster_.broadcastFromLeader(methods ? toBytes(record) : "");
-      if (!methods) record = fromBytes<RunRecord>(manifest);
-    }
-    const bool goesOn = record.searchEnd == SearchEnd::NotYet;
-    if (!goesOn && record.states() == 0 && cluster_.size() == 1) return endWithoutSearch(*methods);
-    if (goesOn && (cluster_.any(supervisor.isCancelled()) ||
-                   !completes([&] { store_->begin(1, supervisor.interrupt()); }))) {
-      if (methods) methods->commit();
-      return Pause::Requested;
-    }
-    if (cluster_.any(methods && (!turn || !goesOn))) break;
-    const Pause pause = searchFor(turn, supervisor, disk);
-    if (cluster_.any(supervisor.isCancelled() || (methods && pause != Pause::Requested))) return pause;
-    if (record.searchEnd != SearchEnd::NotYet) break;
-  }
-  methods.reset();
-  return runPhases(activeRun(supervisor, disk));
-}
-
-/// A search that lacks memory is left until the methods are done, which may well do without it.
-Pause Runner::searchFor(std::optional<Clock::duration> turn, Supervisor& supervisor, DiskWatch& disk) {
-  Pause pause = Pause::Requested;
-  if (turn) supervisor.endTurnAt(Clock::now() + *turn);
-  try {
-    if (!searchLacksMemory_) pause = runPhases(activeRun(supervisor, disk));
-  } catch (const storage::OutOfMemory&) {
-    if (cluster_.size() > 1) throw;
-    searchLacksMemory_ = true;
-  }
-  supervisor.endTurnAt(Clock::time_point::max());
-  return pause;
-}
-
-Pause Runner::endWithoutSearch(MethodPhase& methods) {
-  ownsDirectory_ = store_->record.finished = true;
-  try {
-    methods.commit();
-  } catch (const storage::StoreError&) {
-    store_->record.finished = false;
-    throw;
-  }
-  return Pause::None;
+          [this] { noteVerdicts(); }};
 }
 
 Pause Runner::runPhases(ActiveRun run) {

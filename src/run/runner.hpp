@@ -6,8 +6,6 @@
 
 namespace pidmc {
 
-class MethodPhase;
-
 struct RunSettings {
   Tuning tuning;  ///< on resuming, a zero keeps the stored value
   SearchLimits limits;
@@ -61,9 +59,6 @@ class Runner {
   void noteVerdicts();
   void noteSlowPath();
   ActiveRun activeRun(Supervisor& supervisor, DiskWatch& disk);
-  Pause takeTurns(Supervisor& supervisor, DiskWatch& disk);
-  Pause searchFor(std::optional<Clock::duration> turn, Supervisor& supervisor, DiskWatch& disk);
-  Pause endWithoutSearch(MethodPhase& methods);
   Pause runPhases(ActiveRun run);
   Pause concludeAlone(ActiveRun run);
 
@@ -83,9 +78,7 @@ class Runner {
   std::optional<storage::HostLock> shareLock_;
   std::optional<DiskWatch::Shortage> shortage_;
   RunStats stats_;
-  uint64_t millisecondsBefore_ = 0;
   bool temporary_ = false, timedOut_ = false, warnedOfGraph_ = false, toldOfSlowPath_ = false;
-  bool searchLacksMemory_ = false;
   bool ownsDirectory_ = false;  ///< it is the leader, or on a disk that the leader does not see
 };
 

@@ -27,8 +27,7 @@ Summary::Verdict verdictOf(const Property& property, const Evidence& evidence, c
   }
   const bool decided = decides(evidence, property.kind);
   if (!decided && !sawEveryState) return {};
-  const bool evidenceProves = property.kind == Kind::Reachable || property.kind == Kind::EachReachable;
-  return {decided == evidenceProves ? Truth::True : Truth::False};
+  return {decided == property.isExistential() ? Truth::True : Truth::False};
 }
 
 /// What depends on other properties or on names.

@@ -13,8 +13,7 @@ struct ActiveRun {
 
   /// The same run, for work that the leader does by itself.
   ActiveRun alone() const {
-    return {directory, record, space,     Cluster::solo(),  supervisor,
-            disk,      stats,  resources, announceVerdicts, millisecondsBefore};
+    return {directory, record, space, Cluster::solo(), supervisor, disk, stats, resources, announceVerdicts};
   }
 
   const storage::StoreDirectory& directory;
@@ -26,7 +25,6 @@ struct ActiveRun {
   RunStats& stats;
   Resources resources;
   std::function<void()> announceVerdicts;  ///< for when the record may have new ones
-  uint64_t millisecondsBefore = record.milliseconds;
 };
 
 }  // namespace pidmc

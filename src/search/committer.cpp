@@ -10,6 +10,17 @@ bool isInOrder(const ShareRecord& share) {
          share.cursor.pageOffset <= share.end.bytes;
 }
 
+/// If the end cannot be stored, the record stays unfinished.
+void finishBy(RunRecord& record, FunctionRef<void()> commit) {
+  record.finished = true;
+  try {
+    commit();
+  } catch (const storage::StoreError&) {
+    record.finished = false;
+    throw;
+  }
+}
+
 }  // namespace
 
 void Committer::begin(const storage::StoreDirectory& directory, const RunRecord& record) {
@@ -17,9 +28,18 @@ void Committer::begin(const storage::StoreDirectory& directory, const RunRecord&
   directory.writeManifest(toBytes(record));
 }
 
-void Committer::commitVerdicts(const storage::StoreDirectory& directory, const RunRecord& record) {
+void Committer::commitVerdicts(const storage::StoreDirectory& directory, RunRecord& record,
+                               Supervisor& supervisor) {
   PIDMC_INVARIANT(std::ranges::all_of(record.shares, isInOrder));
+  record.milliseconds = supervisor.millisecondsOfRun();
   directory.writeManifest(toBytes(record));
+  supervisor.noteCheckpoint();
+}
+
+void Committer::commitEndWithoutStates(const storage::StoreDirectory& directory, RunRecord& record,
+                                       Supervisor& supervisor) {
+  PIDMC_INVARIANT(record.states() == 0 && record.searchEnd != SearchEnd::NotYet);
+  finishBy(record, [&] { commitVerdicts(directory, record, supervisor); });
 }
 
 void Committer::commit() {
@@ -51,13 +71,7 @@ void Committer::commitEnd() {
   PIDMC_INVARIANT(record_.graph.arrays.empty() && record_.searchEnd != SearchEnd::NotYet);
   storage::removeTree(run_.directory.graphPath());
   storage::removeTree(run_.directory.scratchPath());
-  record_.finished = true;
-  try {
-    commit();
-  } catch (const storage::StoreError&) {
-    record_.finished = false;
-    throw;
-  }
+  finishBy(record_, [this] { commit(); });
 }
 
 void Committer::adopt(const std::vector<std::string>& reports, const Snapshot& snapshot,
@@ -85,7 +99,7 @@ void Committer::adopt(const std::vector<std::string>& reports, const Snapshot& s
 void Committer::publish() {
   PIDMC_INVARIANT(std::ranges::all_of(record_.shares, isInOrder));
   PIDMC_INVARIANT(record_.searchEnd != SearchEnd::Complete || record_.expanded() == record_.states());
-  record_.milliseconds = run_.millisecondsBefore + static_cast<uint64_t>(run_.supervisor.elapsed().count());
+  record_.milliseconds = run_.supervisor.millisecondsOfRun();
   run_.announceVerdicts();
   if (run_.cluster.isLeader()) run_.directory.writeManifest(toBytes(record_));
   run_.cluster.barrier();

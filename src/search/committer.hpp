@@ -41,7 +41,11 @@ class Committer {
 
   /// By the leader alone and on any thread, while no search is open: the record has gained only verdicts and
   /// their traces.
-  static void commitVerdicts(const storage::StoreDirectory& directory, const RunRecord& record);
+  static void commitVerdicts(const storage::StoreDirectory& directory, RunRecord& record,
+                             Supervisor& supervisor);
+  /// Likewise, and it ends a run that has needed no search.
+  static void commitEndWithoutStates(const storage::StoreDirectory& directory, RunRecord& record,
+                                     Supervisor& supervisor);
 
   /// For a record that has gained no states.
   void commit();

@@ -74,7 +74,7 @@ class LayeredSearch {
   }
 
   void storeInitialState() {
-    const std::vector<uint64_t> key = run_.space.initialKey();
+    const std::vector<uint64_t> key = run_.space.initialKey(run_.supervisor.interrupt());
     if (storage::ownerOf(storage::hashRow(key.data(), key.size()), run_.cluster.size()) !=
         run_.cluster.rank())
       return;

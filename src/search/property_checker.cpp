@@ -3,8 +3,6 @@
 namespace pidmc {
 namespace {
 
-bool settlingValue(const Property& property) { return property.kind == Property::Kind::EachReachable; }
-
 /// `settled` may be empty, if no part is.
 CompiledFormula hintOfOpenParts(const Net& net, const Property& property,
                                 const std::vector<uint8_t>& settled) {
@@ -12,7 +10,7 @@ CompiledFormula hintOfOpenParts(const Net& net, const Property& property,
   for (size_t part = 0; part < property.formula.operands.size(); ++part) {
     if (settled.empty() || settled[part] == 0) open.push_back(&property.formula.operands[part]);
   }
-  return CompiledFormula::hintOfAny(net, open, settlingValue(property));
+  return CompiledFormula::hintOfAny(net, open, property.isExistential());
 }
 
 }  // namespace
@@ -63,7 +61,7 @@ void PropertyChecker::check(KeyView key, uint64_t depth, std::vector<Evidence>& 
       if (value == 0) continue;
       question.hintIsStale = true;
       settleParts(property, known, hasNews);
-    } else if ((value != 0) == (property.kind == Property::Kind::Reachable)) {
+    } else if ((value != 0) == property.isExistential()) {
       Witness witness = witnessOf(key, depth);
       if (!known.witness || witness < *known.witness) known.witness = std::move(witness);
       hasNews = true;
@@ -75,7 +73,7 @@ void PropertyChecker::settleParts(const Property& property, Evidence& evidence, 
   for (size_t part = 0; part < evidence.settled.size(); ++part) {
     if (evidence.settled[part] == 0 &&
         (evaluator_.valueOf(property.formula.operands[part], property.variables) != 0) ==
-            settlingValue(property)) {
+            property.isExistential()) {
       evidence.settled[part] = 1;
       hasNews = true;
     }

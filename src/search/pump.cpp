@@ -24,7 +24,7 @@ size_t boundedSlot(const Net& net) {
 void savePumpOn(PathFinder& finder, ActiveRun& run, size_t slot) {
   const auto longest = static_cast<size_t>(500 + 4 * std::sqrt(static_cast<double>(run.record.states())));
   const auto later = run.space.expander(), earlier = run.space.expander();
-  Keys keys{run.space.initialKey()};
+  Keys keys{run.space.initialKey(run.supervisor.interrupt())};
   finder.forEachKey(0, [&](KeyView key) {
     keys.emplace_back(key.begin(), key.end());
     later->load(keys.back());

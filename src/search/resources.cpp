@@ -57,10 +57,9 @@ void withinMemory(uint64_t cap, const std::function<void()>& work) {
 }
 
 Allowance allowanceIn(Cluster& cluster) {
-  const Machine mine = Machine::ofThisProcess();
-  std::vector<Machine> all;
-  for (const std::string& bytes : cluster.tellEveryone(toBytes(mine)))
-    all.push_back(fromBytes<Machine>(bytes));
+  const Host mine = Host::ofThisProcess();
+  std::vector<Host> all;
+  for (const std::string& bytes : cluster.tellEveryone(toBytes(mine))) all.push_back(fromBytes<Host>(bytes));
   return mine.allowanceAmong(all);
 }
 

@@ -3,7 +3,7 @@
 #include <functional>
 
 #include "search/cluster.hpp"
-#include "search/machine.hpp"
+#include "search/host.hpp"
 #include "search/record.hpp"
 
 namespace pidmc {

@@ -155,8 +155,8 @@ PIDMC_RECORD(RunRecord, named("id", it.id), named("job", it.job), named("tuning"
              named("paths", it.paths), named("method_rounds", it.methodRounds))
 
 // These only pass between ranks.
-PIDMC_TUPLE(Machine::Limit, it.scope, it.amount)
-PIDMC_TUPLE(Machine, it.host, it.cores, it.coreQuotas, it.memoryLimits)
+PIDMC_TUPLE(Host::Limit, it.scope, it.amount)
+PIDMC_TUPLE(Host, it.name, it.cores, it.coreQuotas, it.memoryLimits)
 PIDMC_TUPLE(RankReport, it.share, it.counters, it.findings)
 
 template <class Item>
@@ -186,11 +186,11 @@ template std::string toBytes(const RunRecord&);
 template std::string toBytes(const RankReport&);
 template std::string toBytes(const Findings&);
 template std::string toBytes(const Keys&);
-template std::string toBytes(const Machine&);
+template std::string toBytes(const Host&);
 template RunRecord fromBytes(const std::string&, const std::string&);
 template RankReport fromBytes(const std::string&, const std::string&);
 template Findings fromBytes(const std::string&, const std::string&);
 template Keys fromBytes(const std::string&, const std::string&);
-template Machine fromBytes(const std::string&, const std::string&);
+template Host fromBytes(const std::string&, const std::string&);
 
 }  // namespace pidmc

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "search/machine.hpp"
+#include "search/host.hpp"
 #include "search/record.hpp"
 
 namespace pidmc {
@@ -14,7 +14,7 @@ struct RankReport {
 
 using Keys = std::vector<std::vector<uint64_t>>;
 
-/// Cereal's portable binary form, for RunRecord, RankReport, Findings, Keys and Machine.
+/// Cereal's portable binary form, for RunRecord, RankReport, Findings, Keys and Host.
 template <class Item>
 std::string toBytes(const Item& item);
 

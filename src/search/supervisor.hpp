@@ -36,6 +36,7 @@ class Supervisor {
     std::function<bool()> cancelled;
     std::function<void(const RunProgress&)> onProgress;
     std::function<void(bool timedOut)> onInterrupt;
+    std::chrono::milliseconds earlier{};  ///< the time of the run's earlier invocations
   };
 
   /// Counts the time of a scope towards a phase of its own, which is too short to be shown.
@@ -73,6 +74,7 @@ class Supervisor {
   /// There is a verdict to save.
   void hastenCheckpoint();
   std::chrono::milliseconds elapsed() const;
+  uint64_t millisecondsOfRun() const { return static_cast<uint64_t>((options_.earlier + elapsed()).count()); }
   std::optional<Clock::duration> timeLeft() const {
     return options_.timeLimit ? std::optional(*options_.timeLimit - elapsed()) : std::nullopt;
   }

@@ -22,14 +22,10 @@ bool onlyAsksForEnds(const Expr& goal, bool wanted) {
   return std::ranges::all_of(goal.operands, [&](const Expr& part) { return onlyAsksForEnds(part, wanted); });
 }
 
-bool looksForTruth(const Property& property) {
-  return property.kind == Property::Kind::Reachable || property.kind == Property::Kind::EachReachable;
-}
-
 bool survivesUnseenSteps(const Property& property) {
   if (property.kind == Property::Kind::Ltl || property.kind == Property::Kind::Bound)
     return !contains(property.formula, isAboutEnds);
-  return onlyAsksForEnds(property.formula, looksForTruth(property));
+  return onlyAsksForEnds(property.formula, property.isExistential());
 }
 
 bool addGoals(const CounterNet& counters, const Property& property, std::vector<Condition>& goals) {
@@ -44,7 +40,7 @@ bool addGoals(const CounterNet& counters, const Property& property, std::vector<
       property.hasParts() ? std::span(property.formula.operands) : std::span(&property.formula, 1);
   return std::ranges::all_of(parts, [&](const Expr& part) {
     const Translation found = translate(counters, part, property.variables);
-    goals.push_back(looksForTruth(property) ? found.condition : found.condition.negated());
+    goals.push_back(property.isExistential() ? found.condition : found.condition.negated());
     return found.isExact;
   });
 }

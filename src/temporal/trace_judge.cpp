@@ -135,6 +135,7 @@ std::string TraceJudge::fault() {
   if (std::string fault = claim_.loopStart ? loopFault() : ""; !fault.empty() || property_ == nullptr)
     return fault;
   const std::string name = "'" + property_->name + "'";
+  if (property_->isAssertions() && !run_.hasFailed()) return "its last step fails no assertion";
   if (property_->kind == Kind::Invariant && holds(property_->formula))
     return name + " holds in its last state";
   if (property_->kind == Kind::Reachable && !holds(property_->formula))

@@ -102,6 +102,15 @@ class Programs(Case):
                 trace.write_text(json.dumps({**saved, "trace": changed}))
                 self.assertEqual(pidmc("replay", model[0], trace).code, 2, model)
 
+    def test_a_failed_assertion_is_the_last_step_of_its_trace_and_explore_does_not_look_for_it(self):
+        trace, model = self.folder / "trace.json", self.write("process P() { skip; assert false; } init P();")
+        self.assertEqual(pidmc("check", model, "--trace", trace).code, 1)
+        self.assertEqual(pidmc("replay", model, trace).code, 0)
+        saved = json.loads(trace.read_text())
+        trace.write_text(json.dumps({**saved, "trace": saved["trace"][:-1]}))
+        self.assertIn("its last step fails no assertion", pidmc("replay", model, trace).err)
+        self.assertRegex(plain("explore", model).out, "assertions +not checked")
+
     def test_a_trace_reads_like_the_program(self):
         out = plain("check", self.write(RACE)).out
         self.assertRegex(out, r"1\. Adder 1\.[12] +line 5: (get: )?seen = n;")

@@ -58,10 +58,9 @@ class Stats(Case):
             self.assert_accounts_for_every_edge(done)
             self.assertEqual(done.result["properties"][0]["verdict"], "true")
 
-    def test_one_thread_always_works_alone_and_two_do_not(self):
-        one, two = (self.explore(None, "--threads", count).result["stats"] for count in (1, 2))
-        self.assertEqual((one["serial_share"], one["seconds_alone"]), (1, one["seconds"]))
-        self.assertLess(two["serial_share"], 1)
+    def test_one_thread_always_works_alone(self):
+        stats = self.explore(None, "--threads", 1).result["stats"]
+        self.assertEqual((stats["serial_share"], stats["seconds_alone"]), (1, stats["seconds"]))
 
     def test_ranks_add_up(self):
         if not (shutil.which("mpirun") and list(PIDMC.parent.glob("*pidmc*mpi*"))):

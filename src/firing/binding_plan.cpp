@@ -1,4 +1,4 @@
-#include "firing/plan.hpp"
+#include "firing/binding_plan.hpp"
 
 #include <algorithm>
 #include <optional>
@@ -66,7 +66,7 @@ void addConjuncts(const Expr& expr, std::vector<const Expr*>& conjuncts) {
 
 class Planner {
  public:
-  explicit Planner(Plan& plan)
+  explicit Planner(BindingPlan& plan)
       : plan_(plan), transition_(*plan.transition), bound_(transition_.variables.size()) {}
 
   void run(bool listReads) {
@@ -82,13 +82,14 @@ class Planner {
     } while (addMatch() || addEnumeration());
 
     std::unordered_map<uint32_t, size_t> arcsFrom;
-    for (const Plan::Input& input : plan_.inputs) ++arcsFrom[input.arc->place];
-    for (Plan::Input& input : plan_.inputs) {
+    for (const BindingPlan::Input& input : plan_.inputs) ++arcsFrom[input.arc->place];
+    for (BindingPlan::Input& input : plan_.inputs) {
       input.tested = input.tested && arcsFrom[input.arc->place] == 1;
       plan_.inputsTested = plan_.inputsTested && input.tested;
     }
     if (!listReads)
-      std::erase_if(plan_.inputs, [](const Plan::Input& input) { return input.tested && !input.taken; });
+      std::erase_if(plan_.inputs,
+                    [](const BindingPlan::Input& input) { return input.tested && !input.taken; });
     for (uint32_t variable = 0; variable < bound_.size(); ++variable) {
       if (bound_[variable] && transition_.variables[variable].domain.isPid())
         plan_.pidVariables.push_back(variable);
@@ -96,8 +97,8 @@ class Planner {
   }
 
  private:
-  using Kind = Plan::Action::Kind;
-  using Role = Plan::Column::Role;
+  using Kind = BindingPlan::Action::Kind;
+  using Role = BindingPlan::Column::Role;
 
   bool safe(const Expr& expr) const { return intervalOf(expr, transition_.variables).has_value(); }
 
@@ -146,7 +147,7 @@ class Planner {
       plan_.actions.push_back({Kind::Guard, nullptr, guard});
       return true;
     });
-    for (Plan::Input& input : plan_.inputs) {
+    for (BindingPlan::Input& input : plan_.inputs) {
       const auto& arguments = input.arc->arguments;
       if (input.tested || !input.arc->binds() ||
           !std::all_of(arguments.begin(), arguments.end(),
@@ -162,9 +163,9 @@ class Planner {
 
   /// Matches the arc of which most is known already.
   bool addMatch() {
-    Plan::Input* best = nullptr;
+    BindingPlan::Input* best = nullptr;
     ptrdiff_t mostKnown = -1;
-    for (Plan::Input& input : plan_.inputs) {
+    for (BindingPlan::Input& input : plan_.inputs) {
       const auto& arguments = input.arc->arguments;
       if (!input.arc->binds() || std::none_of(arguments.begin(), arguments.end(),
                                               [&](const Expr& argument) { return isFree(argument); })) {
@@ -179,11 +180,11 @@ class Planner {
     }
     if (best == nullptr) return false;
 
-    Plan::Action action{Kind::Match, best->arc};
+    BindingPlan::Action action{Kind::Match, best->arc};
     for (const Expr& argument : best->arc->arguments) {
       action.columns.push_back({known(argument) ? Role::Known : Role::Ignored, &argument});
     }
-    for (Plan::Column& column : action.columns) {
+    for (BindingPlan::Column& column : action.columns) {
       if (column.role == Role::Ignored && column.argument->op == Op::Variable) {
         column.role = isFree(*column.argument) ? Role::Bind : Role::Repeat;
         bound_[column.argument->index()] = true;
@@ -211,7 +212,7 @@ class Planner {
     return false;
   }
 
-  Plan& plan_;
+  BindingPlan& plan_;
   const Transition& transition_;
   std::vector<bool> bound_;
   std::vector<const Expr*> earlyGuards_;
@@ -220,7 +221,7 @@ class Planner {
 
 }  // namespace
 
-Plan::Plan(const Transition& transition, bool listReads) : transition(&transition) {
+BindingPlan::BindingPlan(const Transition& transition, bool listReads) : transition(&transition) {
   Planner(*this).run(listReads);
   forEachExpression(transition, [&](const Expr& expr) {
     relatesNewPids = relatesNewPids || (!transition.spawns.empty() && contains(expr, [](const Expr& part) {

@@ -1,4 +1,4 @@
-#include "search/machine.hpp"
+#include "search/host.hpp"
 
 #include <gtest/gtest.h>
 
@@ -21,13 +21,13 @@ Allowance allowanceWith(const std::map<std::string, std::string>& files) {
     std::filesystem::create_directories(std::filesystem::path(root + path).parent_path());
     std::ofstream(root + path) << content;
   }
-  Machine machine = Machine::ofThisProcess(root);
-  machine.cores.resize(64);
-  std::iota(machine.cores.begin(), machine.cores.end(), 0);
-  return machine.allowanceAmong({machine});
+  Host found = Host::ofThisProcess(root);
+  found.cores.resize(64);
+  std::iota(found.cores.begin(), found.cores.end(), 0);
+  return found.allowanceAmong({found});
 }
 
-TEST(Machine, ReadsCgroupsOfVersion1) {
+TEST(Host, ReadsCgroupsOfVersion1) {
   const Allowance found = allowanceWith(
       {{"/proc/self/cgroup", "5:cpuset:/other\n4:memory:/slurm/job/step\n2:cpu,cpuacct:/slurm/job\n"},
        {"/proc/self/mountinfo",
@@ -43,7 +43,7 @@ TEST(Machine, ReadsCgroupsOfVersion1) {
   EXPECT_EQ(found.memory, kGiven);
 }
 
-TEST(Machine, ReadsAContainersPartOfVersion2) {
+TEST(Host, ReadsAContainersPartOfVersion2) {
   const Allowance found =
       allowanceWith({{"/proc/self/cgroup", "0::/docker/abc/inner\n"},
                      {"/proc/self/mountinfo", "30 25 0:26 /docker/abc /cg rw - cgroup2 none rw\n"},
@@ -55,14 +55,14 @@ TEST(Machine, ReadsAContainersPartOfVersion2) {
   EXPECT_EQ(found.memory, kGiven);
 }
 
-TEST(Machine, RanksDivideOnlyWhatTheyShare) {
-  const Machine unbound{"a", {0, 1, 2, 3, 4, 5}, {}, {{0, 900}}};
-  const Machine elsewhere{"b", unbound.cores, {}, {{0, 900}}};
+TEST(Host, RanksDivideOnlyWhatTheyShare) {
+  const Host unbound{"a", {0, 1, 2, 3, 4, 5}, {}, {{0, 900}}};
+  const Host elsewhere{"b", unbound.cores, {}, {{0, 900}}};
   const Allowance third = unbound.allowanceAmong({unbound, unbound, unbound, elsewhere});
   EXPECT_EQ(std::pair(third.cores, third.memory), std::pair(size_t{2}, uint64_t{300}));
 
-  const Machine left{"a", {0, 1, 2}, {{11, 3}}, {{0, 900}, {11, 400}}};
-  const Machine right{"a", {3, 4, 5}, {{12, 3}}, {{0, 900}, {12, 400}}};
+  const Host left{"a", {0, 1, 2}, {{11, 3}}, {{0, 900}, {11, 400}}};
+  const Host right{"a", {3, 4, 5}, {{12, 3}}, {{0, 900}, {12, 400}}};
   const Allowance own = left.allowanceAmong({left, right});
   EXPECT_EQ(std::pair(own.cores, own.memory), std::pair(size_t{3}, uint64_t{400}));
 }

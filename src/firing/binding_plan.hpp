@@ -8,7 +8,7 @@ namespace pidmc {
 
 /// The order in which a transition's variables get their values and its conditions are tested. A condition
 /// is tested early only where that cannot hide a model error or raise one too soon.
-struct Plan {
+struct BindingPlan {
   struct Column {
     enum class Role : uint8_t {
       Known,    ///< its value follows from earlier actions
@@ -39,7 +39,7 @@ struct Plan {
   };
 
   /// With `listReads`, every read arc is among the inputs; otherwise only those left to test.
-  Plan(const Transition& transition, bool listReads);
+  BindingPlan(const Transition& transition, bool listReads);
 
   const Transition* transition;
   std::vector<Action> actions;

@@ -1,4 +1,4 @@
-#include "search/machine.hpp"
+#include "search/host.hpp"
 
 #include <sched.h>
 #include <sys/resource.h>
@@ -59,7 +59,7 @@ double numberIn(const std::string& path, int position = 0) {
   return file ? number : 0;
 }
 
-void addLimit(std::vector<Machine::Limit>& limits, const std::string& folder, double amount) {
+void addLimit(std::vector<Host::Limit>& limits, const std::string& folder, double amount) {
   struct stat facts {};
   if (amount > 0 && stat(folder.c_str(), &facts) == 0) limits.push_back({facts.st_ino, amount});
 }
@@ -79,45 +79,44 @@ std::vector<uint32_t> allowedCores() {
 
 }  // namespace
 
-Machine Machine::ofThisProcess(const std::string& root) {
+Host Host::ofThisProcess(const std::string& root) {
   std::string name(256, '\0');
   gethostname(name.data(), name.size() - 1);
   const std::vector<std::string> boot = linesOf(root + "/proc/sys/kernel/random/boot_id");
   // Containers on one host have names of their own, but one kernel.
-  Machine machine{boot.empty() ? name : boot[0], allowedCores()};
-  machine.memoryLimits.push_back(
+  Host found{boot.empty() ? name : boot[0], allowedCores()};
+  found.memoryLimits.push_back(
       {0, static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE))});
   if (rlimit space{}; getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY) {
     // Libraries, stacks and growing tables take address space that is not resident.
-    machine.memoryLimits.push_back(
-        {~static_cast<uint64_t>(getpid()), static_cast<double>(space.rlim_cur) / 2});
+    found.memoryLimits.push_back({~static_cast<uint64_t>(getpid()), static_cast<double>(space.rlim_cur) / 2});
   }
 
   const auto addQuota = [&](const std::string& folder, double quota, double period) {
-    if (period > 0) addLimit(machine.coreQuotas, folder, quota / period);
+    if (period > 0) addLimit(found.coreQuotas, folder, quota / period);
   };
   for (const std::string& folder : cgroupFolders(root, "")) {
-    addLimit(machine.memoryLimits, folder, numberIn(folder + "/memory.max"));
-    addLimit(machine.memoryLimits, folder, numberIn(folder + "/memory.high"));
+    addLimit(found.memoryLimits, folder, numberIn(folder + "/memory.max"));
+    addLimit(found.memoryLimits, folder, numberIn(folder + "/memory.high"));
     addQuota(folder, numberIn(folder + "/cpu.max"), numberIn(folder + "/cpu.max", 1));
   }
   for (const std::string& folder : cgroupFolders(root, "memory"))
-    addLimit(machine.memoryLimits, folder, numberIn(folder + "/memory.limit_in_bytes"));
+    addLimit(found.memoryLimits, folder, numberIn(folder + "/memory.limit_in_bytes"));
   for (const std::string& folder : cgroupFolders(root, "cpu"))
     addQuota(folder, numberIn(folder + "/cpu.cfs_quota_us"), numberIn(folder + "/cpu.cfs_period_us"));
-  return machine;
+  return found;
 }
 
-Allowance Machine::allowanceAmong(const std::vector<Machine>& all) const {
+Allowance Host::allowanceAmong(const std::vector<Host>& all) const {
   const auto neighboursThat = [&](const auto& share) {
     return static_cast<double>(std::count_if(
-        all.begin(), all.end(), [&](const Machine& other) { return other.host == host && share(other); }));
+        all.begin(), all.end(), [&](const Host& other) { return other.name == name && share(other); }));
   };
-  const auto tightest = [&](std::vector<Limit> Machine::*kind) {
+  const auto tightest = [&](std::vector<Limit> Host::*kind) {
     double least = std::numeric_limits<double>::infinity();
     for (const Limit& limit : this->*kind) {
       const auto isThisLimit = [&](const Limit& other) { return other.scope == limit.scope; };
-      least = std::min(least, limit.amount / neighboursThat([&](const Machine& other) {
+      least = std::min(least, limit.amount / neighboursThat([&](const Host& other) {
                                 return std::any_of((other.*kind).begin(), (other.*kind).end(), isThisLimit);
                               }));
     }
@@ -125,12 +124,12 @@ Allowance Machine::allowanceAmong(const std::vector<Machine>& all) const {
   };
   double ownCores = 1e-6;  // Thirds must add up to a whole.
   for (const uint32_t core : cores) {
-    ownCores += 1 / neighboursThat([&](const Machine& other) {
+    ownCores += 1 / neighboursThat([&](const Host& other) {
                   return std::binary_search(other.cores.begin(), other.cores.end(), core);
                 });
   }
-  return {static_cast<uint64_t>(tightest(&Machine::memoryLimits)),
-          static_cast<size_t>(std::max(1.0, std::min(ownCores, std::ceil(tightest(&Machine::coreQuotas)))))};
+  return {static_cast<uint64_t>(tightest(&Host::memoryLimits)),
+          static_cast<size_t>(std::max(1.0, std::min(ownCores, std::ceil(tightest(&Host::coreQuotas)))))};
 }
 
 }  // namespace pidmc
