@@ -26,6 +26,23 @@ void writeLayers(JsonWriter& json, const Store& store) {
   json.field("layers", states);
 }
 
+void writeFirings(JsonWriter& json, const Store& store) {
+  const Net& net = store.net();
+  json.key("firings").array([&] {
+    for (size_t index = 0; index < net.transitions.size(); ++index) {
+      json.object([&] {
+        const Transition& transition = net.transitions[index];
+        json.field("count", store.record.counters.firings[index]);
+        if (!transition.isStep()) return json.field("name", transition.name);
+        const Statement& statement = net.statements[transition.statement];
+        json.field("name", net.processes[net.points[transition.point].process].name + ", line " +
+                               std::to_string(statement.line));
+        json.field("statement", statement.text);
+      });
+    }
+  });
+}
+
 /// The pids in a step's binding that it does not create: the threads whose lanes it joins.
 std::vector<std::string> actorsOf(const ConcreteRun& run) {
   const Transition& transition = run.net().transitions[run.lastFiring().transition];
@@ -90,18 +107,11 @@ void writeReport(std::ostream& out, const Store& store) {
   JsonWriter json(out);
   json.object([&] {
     writeResultFields(json, store, false);
-    json.field("reduction_text", reductionText(store));
-    writeLayers(json, store);
-    json.key("firings").array([&] {
-      for (size_t index = 0; index < store.net().transitions.size(); ++index) {
-        json.object([&] {
-          const Transition& transition = store.net().transitions[index];
-          json.field("name", transition.name);
-          if (transition.isStep()) json.field("statement", store.net().statements[transition.statement].text);
-          json.field("count", store.record.counters.firings[index]);
-        });
-      }
-    });
+    if (!store.record.job.decides()) {
+      json.field("reduction_text", reductionText(store));
+      writeLayers(json, store);
+      if (!store.net().dialect) writeFirings(json, store);  // A dialect's transitions are its reader's own.
+    }
     json.key("diagrams").array([&] {
       for (size_t slot = 0; slot <= store.record.properties.size(); ++slot) {
         if (savedTrace(store.record, slot)) json.object([&] { writeDiagram(json, store, slot); });

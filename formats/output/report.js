@@ -17,11 +17,12 @@ const svg = (tag, attributes, ...children) =>
 function heading() {
   const defines = Object.entries(run.defines).map(([name, value]) => `${name}=${value}`);
   const figures = [['status', run.status], ['states', run.states], ['edges', run.edges], ['depth', run.depth],
-    ['deadlocks', run.deadlocks], ['seconds', run.seconds]];
+    ['deadlocks', run.deadlocks], ['seconds', run.seconds]].filter(([, value]) => value !== undefined);
   return [
     html('h1', {}, run.model),
-    html('p', {class: 'faint'}, [...defines, `reduction ${run.reduction_text}`].join(' · ')),
+    html('p', {class: 'faint'}, [...defines, run.methods ? 'decide' : `reduction ${run.reduction_text}`].join(' · ')),
     html('div', {class: 'figures'}, figures.map(([name, value]) => html('div', {}, html('b', {}, grouped(value)), name))),
+    run.partial_order ? html('p', {}, 'Under partial-order reduction, the figures are not those of the model.') : [],
     run.never_ran?.length ? html('p', {}, `Never ran: ${run.never_ran.map(({line}) => `line ${line}`).join(', ')}.`) : [],
     run.growing ? html('p', {}, `Still growing: ${run.growing}.`) : [],
   ];
@@ -36,12 +37,15 @@ function verdicts() {
   if (run.properties.length === 0) return [];
   const rows = run.properties.map((property, slot) => html('tr', {},
     html('td', {}, property.name),
-    html('td', {class: 'faint'}, property.kind),
+    html('td', {class: 'faint'}, property.kind.includes('_') ? 'examination' : property.kind),
     html('td', {class: property.verdict}, String(property.value ?? property.verdict) +
       (property.reason ? ` (${property.reason})` : '') +
       (property.never_enabled ? ` (never enabled: ${property.never_enabled.join(', ')})` : '')),
+    html('td', {class: 'faint'}, property.method ? `by ${property.method}` : []),
     html('td', {}, 'trace_length' in property ? html('a', {href: `#trace-${slot}`}, traceTitle(property)) : [])));
-  return [html('h2', {}, 'Verdicts'), html('table', {}, rows)];
+  const proofs = run.properties.filter(({proof}) => proof).map(({name, proof}) =>
+    html('section', {}, html('h2', {}, `${name}: proved by`), html('pre', {}, proof.join('\n'))));
+  return [html('h2', {}, 'Verdicts'), html('table', {}, rows), proofs];
 }
 
 function layerChart() {
@@ -81,6 +85,11 @@ function lanesOf(frames) {
     lanes.set(pid, {from: 0, name: processes ? `${processes[pid].process} ${pid}` : pid});
   }
   frames.forEach((frame, index) => {
+    // A step of Promela lists the statements of all who take part, and no process that it starts.
+    for (const {thread, process} of frame.statements ?? []) {
+      if (!lanes.has(thread)) lanes.set(thread, {from: index, name: `${process} ${thread}`});
+    }
+    if (frame.statements) frame.actors = [...new Set(frame.statements.map(({thread}) => thread))];
     for (const pid of frame.actors ?? []) {
       if (!lanes.has(pid)) lanes.set(pid, pid in threads ? {from: 0, name: pid} : {from: 0, to: 0, name: pid});
     }
@@ -98,16 +107,17 @@ function sequenceDiagram(diagram, choose) {
     index === 0 ? (skipped ? `after ${skipped} steps` : 'start') :
       `${skipped + index}. ${frame.statement ? `line ${frame.line}` : frame.transition}`);
   const [rowHeight, left] = [28, 24 + 7.5 * longest(labels)];
-  // A lane is as wide as its name, or as the statements that stand in it.
+  // A row has one statement, which may run across the lanes to its right.
   let right = left;
-  for (const [pid, lane] of lanes) {
-    const own = frames.filter((frame) => frame.statement && frame.thread === pid).map((frame) => clipped(frame.statement));
-    const half = Math.max(32, 6 + 3.5 * lane.name.length);
+  for (const lane of lanes.values()) {
+    const half = Math.max(32, 10 + 3.5 * lane.name.length);
     lane.x = right + half;
-    right = lane.x + Math.max(half, 7.3 * longest([...own, '']) - 8);
+    right = lane.x + half;
   }
-  const [width, height] = [Math.max(660, right + 24), rowHeight * frames.length];
-const y = (index) => rowHeight * (index + 0.5);
+  const textEnds = frames.filter((frame) => frame.statement).map((frame) =>
+    Math.max(...frame.actors.map((pid) => lanes.get(pid).x)) + 7.3 * clipped(frame.statement).length);
+  const [width, height] = [Math.max(640, right + 24, ...textEnds.map((end) => end + 16)), rowHeight * frames.length];
+  const y = (index) => rowHeight * (index + 0.5);
   const x = (pid) => lanes.get(pid).x;
 
   const rows = frames.map((frame, index) => {
@@ -126,7 +136,7 @@ const y = (index) => rowHeight * (index + 0.5);
       (frame.spawned ?? []).map((pid) => svg('path',
         {class: 'spawn', d: `M${x(pid.replace(/\.\d+$/, ''))} ${at}H${x(pid)}m-7 -5l7 5l-7 5`})),
       actors.map((cx) => svg('circle', {class: 'actor', cx, cy: at, r: 4.5})),
-      frame.statement ? svg('text', {class: frame.failed_assertion ? 'source failed' : 'source', x: x(frame.thread) + 10, y: at - 3},
+      frame.statement ? svg('text', {class: frame.failed_assertion ? 'source failed' : 'source', x: Math.max(...actors) + 10, y: at - 3},
         clipped(frame.statement)) : [],
       (frame.ended ?? []).map((pid) => svg('path', {class: 'exit', d: `M${x(pid) - 7} ${at - 7}l14 14m0 -14l-14 14`})),
     ];
@@ -137,7 +147,7 @@ const y = (index) => rowHeight * (index + 0.5);
   const view = html('div', {class: 'scroll framed'},
     svg('svg', {class: 'heads', width, height: 28}, svg('text', {class: 'faint', x: 8, y: 18}, 'thread'), heads),
     svg('svg', {width, height}, rows, svg('g', {'pointer-events': 'none'}, lifelines, marks, loop)));
-  return {view, rows, rowHeight};
+  return {view, rows, rowHeight, lanes};
 }
 
 function traceSection(diagram) {
@@ -147,7 +157,7 @@ function traceSection(diagram) {
   const [position, changes, tree] = [html('span', {class: 'faint position'}), html('pre', {class: 'changes'}), html('pre', {class: 'tree'})];
   const [back, forward] = [html('button', {class: 'back'}, '← Back'), html('button', {class: 'forward'}, 'Step →')];
   const last = diagram.frames.length - 1;
-  const {view, rows, rowHeight} = sequenceDiagram(diagram, show);
+  const {view, rows, rowHeight, lanes} = sequenceDiagram(diagram, show);
   let current = 0;
 
   function show(index) {
@@ -157,18 +167,21 @@ function traceSection(diagram) {
     const frame = diagram.frames[current];
     position.textContent = `step ${diagram.skipped + current} of ${diagram.skipped + last}`;
     changes.textContent = current === 0 ? 'The first state.' : [frame.text,
+      ...frame.tests ? [`is ${frame.tests.join(', then ')}`] : [],
       ...frame.removed.map((token) => `− ${token}`), ...frame.added.map((token) => `+ ${token}`),
       ...Object.entries(frame.changed ?? {}).map(([path, value]) => `${path} = ${value}`),
       ...frame.failed_assertion ? [`fails at line ${frame.failed_assertion.line}: ${frame.failed_assertion.statement}`] : []].join('\n');
     tree.textContent = frame.tree.join('\n');
     view.scrollTop = Math.min(Math.max(view.scrollTop, rowHeight * (current + 2) - view.clientHeight), rowHeight * current);
+    const lane = lanes.get(frame.thread)?.x;
+    if (lane < view.scrollLeft || lane > view.scrollLeft + view.clientWidth - 40) view.scrollLeft = lane - view.clientWidth / 3;
   }
   back.addEventListener('click', () => show(current - 1));
   forward.addEventListener('click', () => show(current + 1));
   const section = html('section', {id: `trace-${diagram.slot}`, tabindex: 0}, html('h2', {}, title),
     diagram.loop_text ? html('p', {}, diagram.loop_text) : [],
     html('div', {class: 'pair'}, view,
-      html('div', {}, html('div', {}, back, forward, position), changes, html('p', {class: 'faint'}, 'Pid-tree after this step'), tree)));
+      html('div', {}, html('div', {}, back, forward, position), changes, html('p', {class: 'faint'}, run.folded ? 'State after this step' : 'Pid-tree after this step'), tree)));
   section.addEventListener('keydown', (event) => {
     const move = {ArrowLeft: -1, ArrowRight: 1}[event.key];
     if (move) show(current + move);
@@ -180,4 +193,4 @@ function traceSection(diagram) {
 
 document.title = `${run.model} · pidmc`;
 build(document.getElementById('report'), {}, [heading(), verdicts(), run.diagrams.map(traceSection),
-  html('div', {class: 'pair'}, layerChart(), firingTable())]);
+  html('div', {class: 'pair'}, run.layers ? layerChart() : [], run.firings ? firingTable() : [])]);

@@ -39,6 +39,15 @@ std::string cleanText(const Summary& summary) {
              : "so far";
 }
 
+/// A model's own properties replace `never_stuck`, so a hang could pass unnoticed.
+std::string deadlockText(const Net& net) {
+  const bool isAsked = net.dialect || std::ranges::any_of(net.properties, [](const Property& property) {
+                         return uses(property.formula, Op::Stuck);
+                       });
+  return std::string("with threads stuck, or with all done") +
+         (isAsked ? "" : "; check --invariant '!stuck' tells which");
+}
+
 void printUnused(std::ostream& out, const Store& store, const Summary& summary) {
   const std::vector<Transition>& all = store.net().transitions;
   // The steps of processes come last, and are listed as their statements.
@@ -62,7 +71,7 @@ void printCounts(std::ostream& out, const Store& store, const Summary& summary) 
   printFact(out, "depth", grouped(summary.depth));
   printFact(out, "deadlocks", grouped(summary.deadlocks));
   if (summary.deadlocks != 0 && (store.net().dialect || !store.net().processes.empty()))
-    printFact(out, "", "including the states in which all threads are done");
+    printFact(out, "", deadlockText(store.net()));
   if (summary.endsInFinalMarking)
     printFact(out, "", summary.deadlocks == 1 ? "which is the final marking" : "among them a final marking");
   const Net& net = store.net();

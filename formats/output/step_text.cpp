@@ -10,6 +10,7 @@
 
 #include "formats/write_net.hpp"
 #include "model/garbage.hpp"
+#include "model/observer.hpp"
 #include "model/value_text.hpp"
 #include "output/dialect_text.hpp"
 
@@ -118,6 +119,24 @@ std::optional<Value> actorOf(const ConcreteRun& run) {
     }
   }
   return transition.exits.empty() ? std::nullopt : std::optional(run.valueOf(transition.exits[0]));
+}
+
+/// How the tests of an `if` chain or a `while` came out, if the last step was one.
+std::vector<bool> testsOf(const ConcreteRun& run) {
+  const Transition& transition = run.net().transitions[run.lastFiring().transition];
+  // Only within an `atomic` does an instruction have a statement of its own.
+  const auto isTest = [&](uint32_t at) {
+    return transition.body[at].kind == Instruction::Kind::Branch && transition.body[at].statement == kNoIndex;
+  };
+  std::vector<bool> tests;
+  if (!transition.isStep() || !isTest(0)) return tests;
+  State state = run.before();
+  std::vector<Value> variables(std::max<size_t>(1, transition.scratch));
+  const auto self = static_cast<uint32_t>(variables[0] = run.valueOf(0));
+  Actor thread(state, self, state.pids[self].frame);
+  for (uint32_t at = 0; isTest(at) && (tests.empty() || !tests.back()); at = transition.body[at].next[1])
+    tests.push_back(thread.value(transition.body[at].value, variables.data()) != 0);
+  return tests;
 }
 
 const Statement* failedAssertionOf(const ConcreteRun& run) {
@@ -229,6 +248,8 @@ void printStep(std::ostream& out, const StateText& text, const ConcreteRun& run,
                      namesActor ? "  by thread " + state.pidText(*changes.actor) : "");
   if (text.net().dialect) printActions(out, text.net(), actionsOf(run));
   std::string line;
+  for (const bool truth : testsOf(run))
+    line += fmt::format("{}{}", line.empty() ? "  is " : ", then ", truth);
   for (const std::string& token : changes.removed) line += "  - " + token;
   for (const std::string& token : changes.added) line += "  + " + token;
   for (const auto& [path, value] : changes.assigned) line += fmt::format("  {} = {}", path, value);
@@ -267,6 +288,11 @@ void writeStepFields(JsonWriter& json, const StateText& text, const ConcreteRun&
     json.field("process", net.processes[net.points[transition.point].process].name);
     json.field("line", net.statements[transition.statement].line);
     json.field("statement", net.statements[transition.statement].text);
+  }
+  if (const std::vector<bool> tests = testsOf(run); !tests.empty()) {
+    json.key("tests").array([&] {
+      for (const bool truth : tests) json.value(truth);
+    });
   }
   if (net.dialect) writeActions(json, net, actionsOf(run));
   if (net.isProgram) {

@@ -5,6 +5,8 @@
 #include "model/garbage.hpp"
 #include "model/value_text.hpp"
 
+#include "output/dialect_text.hpp"
+
 namespace pidmc {
 namespace {
 
@@ -68,9 +70,18 @@ void linkNodes(std::vector<Node>& nodes, const State& state, bool expanded) {
   }
 }
 
+/// A dialect's processes have no parents.
+std::vector<std::string> drawView(const Net& net, const StateView& view) {
+  std::vector<std::string> lines{view.variables.empty() ? "root" : "root  " + variablesText(view.variables)};
+  for (const ProcessView& process : view.processes)
+    lines.push_back((&process == &view.processes.back() ? "└─ " : "├─ ") + processText(net, process, "at"));
+  return lines;
+}
+
 }  // namespace
 
 std::vector<std::string> drawTree(const StateText& text, const State& state, bool expanded) {
+  if (const auto& dialect = text.net().dialect) return drawView(text.net(), dialect->viewOf(state));
   std::vector<Node> nodes = labelNodes(text, state);
   if (text.showsThreads()) linkNodes(nodes, state, expanded);
 

@@ -116,6 +116,19 @@ class Programs(Case):
         self.assertRegex(out, r"1\. Adder 1\.[12] +line 5: (get: )?seen = n;")
         self.assertRegex(out, r"3\. Adder 1\.[12] +line 6: .*\n +n = 1")
 
+    def test_a_trace_says_how_tests_came_out(self):
+        model = self.write("var n: int; process P() { var k: int = 1; while n < k { n += 1; }\n"
+                           "if n == 0 { skip; } else if n == k { atomic { if n == 1 { n = 2; } } } assert false; }"
+                           "init P();")
+        steps = pidmc("check", model).result["properties"][-1]["trace"]
+        self.assertEqual([step.get("tests") for step in steps], [[True], None, [False], [False, True], None, None])
+        self.assertIn("is false, then true", plain("check", model).out)
+
+    def test_a_deadlock_that_no_property_looks_at_is_pointed_out(self):
+        model = "var x: bool; process P() { await x; } init P(); invariant i: !x;"
+        self.assertIn("--invariant '!stuck'", plain("check", self.write(model)).out)
+        self.assertNotIn("--invariant", plain("check", self.write(model + "invariant j: !stuck;")).out)
+
     def test_simulate_is_seeded_and_can_be_replayed_and_stepped(self):
         trace, model = self.folder / "trace.json", self.write(CHOICES)
         runs = [pidmc("simulate", model, "--seed", seed, "--trace", trace).result["trace"] for seed in (1, 1, 2)]

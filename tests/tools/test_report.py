@@ -5,7 +5,7 @@ import shutil
 import unittest
 
 from case import Case, plain
-from harness import example, pidmc, run
+from harness import ROOT, example, pidmc, run
 
 CHROMIUM = shutil.which("chromium")
 
@@ -36,6 +36,19 @@ class Report(Case):
         dom = self.render()
         for text in ("Adder 1.1", "Adder 1.2", "n += 1;", "assert n &lt; 2;"):
             self.assertIn(text, dom)
+
+    def test_every_kind_of_run_is_drawn(self):
+        model = self.write("var x: bool;\nprocess P() { if !x { x = true; } }\ninit P();\n"
+                           "invariant never: !x; invariant one: threads <= 2;")
+        for command, shown, hidden in [
+                (["decide", model, "--methods", "walk,invariants"], ["by walk", "one: proved by", "P 1.1"], "layer"),
+                (["check", model, "--partial-order"], ["not those of the model", "P, line 2"], "proved"),
+                (["check", ROOT / "examples/handoff.pml"], ["worker 1", "total = ", "States per layer"], "Record"),
+                (["explore", *example("kanban"), "--max-depth", 2], ["stopped"], "Verdicts")]:
+            shutil.rmtree(self.store, ignore_errors=True)
+            pidmc(*command, "--store", self.store)
+            dom = self.render()
+            self.assertEqual([text for text in [*shown, hidden] if text in dom], shown)
 
     def test_names_stay_text(self):
         name = json.dumps("</script><img src=x><!--")
