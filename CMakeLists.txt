@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 project(pidmc VERSION 0.2.0 LANGUAGES C CXX
-        DESCRIPTION "Disk-backed model checker for Petri nets whose threads start threads")
+        DESCRIPTION "Disk-backed model checker for threads that start threads")
 
 option(PIDMC_PROGRAM "Build and install the program beside the library" ${PROJECT_IS_TOP_LEVEL})
 option(PIDMC_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})

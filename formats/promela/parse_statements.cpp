@@ -252,7 +252,8 @@ Parser::Piece Parser::call(const Term* result) {
     written[first].followsSpace = token.followsSpace;
     expandedTokens_ += written.size() - first;
     if (expandedTokens_ > kMostExpandedTokens)
-      throw Mistake{called.at, "the inlines of this model expand to too much"};
+      throw Mistake{called.at, fmt::format("the inlines expand beyond the limit of {} words and signs",
+                                           kMostExpandedTokens)};
   }
   const Setting outer = setting_;
   outerExpansions_.push_back(outer.expansion);

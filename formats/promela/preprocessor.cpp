@@ -143,6 +143,8 @@ class FlatText {
       if (const size_t at = first.find(opening); at != std::string_view::npos)
         first.remove_prefix(at + opening.size());
     }
+    if (first.starts_with("Buffer overflow"))
+      first = "this line, or what a macro in it expands to, is too long";
     throw Mistake{
         {line.start.source, line.start.offset + static_cast<uint32_t>(input::leadingSpace(line.original))},
         std::string(first)};

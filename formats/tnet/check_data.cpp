@@ -100,6 +100,10 @@ Typed Checker::recordLiteral(const Term& term) {
 Typed Checker::member(const Term& term) {
   Typed set = container(term.operands[1], {Domain::Kind::Set}, "a set after 'in'");
   const Domain& element = set.type.element();
+  if (const Term& left = term.operands[0]; left.op == Op::Not && !left.grouped &&
+                                           element.kind != Domain::Kind::Bool &&
+                                           element.kind != Domain::Kind::Unknown)
+    reporter_.fail(left.token.offset, "'!' binds more tightly than 'in'; write '!(x in s)'");
   Expr wanted = checkAs(term.operands[0], element.kind == Domain::Kind::Unknown ? element.orNull() : element);
   return {Expr::typed(Op::Member, set.type, {std::move(wanted), std::move(set.expr)},
                       reporter_.at(term.token.offset)),

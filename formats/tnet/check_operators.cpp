@@ -65,7 +65,8 @@ Typed Checker::check(const Term& term) {
 void Checker::refuseTemporal(const Typed& typed, const Term& term) const {
   if (!typed.temporal) return;
   reporter_.fail(term.token.offset,
-                 "a temporal operator cannot stand here; move it outside quantifiers, calls and arithmetic");
+                 "a temporal operator cannot stand here; move it outside quantifiers, calls and arithmetic, "
+                 "or for every thread start the formula with 'forall t in P:'");
 }
 
 Expr Checker::checkAs(const Term& term, const Domain& wanted) {

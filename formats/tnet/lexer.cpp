@@ -202,12 +202,7 @@ std::optional<Token> Lexer::scanForeign() {
     length = tina::readBraces(rest, token.text);
     if (length == 0) reporter_.fail(offset_, "this name never ends; add '}'");
   }
-  for (const std::string_view leadsTo : {"~>", "-->"}) {
-    if (!rest.starts_with(leadsTo)) continue;
-    reporter_.fail(offset_, fmt::format("'{}' (leads to) is not supported; write G (a -> F b) in 'ltl', or "
-                                        "AG (a -> AF b) in 'ctl'",
-                                        leadsTo));
-  }
+  refuseLeadsTo();
   for (const auto& [written, meant] : kForeignSymbols) {
     if (length != 0 || !rest.starts_with(written)) continue;
     token = {Token::Kind::Symbol, token.offset, std::string(meant)};
@@ -250,10 +245,20 @@ size_t Lexer::symbolLength() const {
   if (rest[0] == '&' || rest[0] == '|') {
     reporter_.fail(offset_, fmt::format("'{0}' is no operator; write '{0}{0}'", rest[0]));
   }
+  refuseLeadsTo();
   if (rest[0] == '#') reporter_.fail(offset_, "unexpected '#'; start a comment with '//'");
   reporter_.fail(offset_, fmt::format("unexpected character U+{:04X}; remove it or, if it is part of a name, "
                                       "put the name in plain double quotes",
                                       static_cast<uint32_t>(input::firstCharacter(rest).code)));
+}
+
+void Lexer::refuseLeadsTo() const {
+  for (const std::string_view leadsTo : {"~>", "-->"}) {
+    if (!text_.substr(offset_).starts_with(leadsTo)) continue;
+    reporter_.fail(offset_, fmt::format("'{}' (leads to) is not supported; write G (a -> F b) in 'ltl', or "
+                                        "AG (a -> AF b) in 'ctl'",
+                                        leadsTo));
+  }
 }
 
 std::string Lexer::scanQuoted() {

@@ -73,6 +73,7 @@ class Lexer {
   std::string scanQuoted();
   char scanEscape();
   size_t symbolLength() const;
+  void refuseLeadsTo() const;
 
   const input::Reporter& reporter_;
   std::string_view text_;

@@ -141,6 +141,9 @@ Term Parser::postfixed(Term term) {
       outer = {Term::Kind::Index, lexer_.next()};
     } else if (lexer_.accept(".")) {
       outer = {Term::Kind::Field, lexer_.name("the name of a field")};
+      if (lexer_.peek().is("(") && isWordAmong(outer.token, "empty isEmpty is_empty size len length"))
+        lexer_.reporter().fail(outer.token.offset,
+                               "there is no such method; write 'size(s)' or 'size(s) == 0'");
     } else if (lexer_.accept("@")) {
       outer = {Term::Kind::At, lexer_.name("a label")};
     } else {

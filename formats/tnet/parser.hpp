@@ -20,6 +20,8 @@ class Parser {
 
   // In type_parser.cpp.
   Term type() { return typeOrSet(false); }
+  /// The name of a variable that is being declared, and the `:` after it.
+  Token variableHead();
   /// `NAME: type, ...` up to `close`.
   std::vector<TypedName> typedNames(std::string_view what, std::string_view close);
 

@@ -23,8 +23,7 @@ ProgramReader::ProgramReader(Net& net, Symbols& symbols, Lexer& lexer, Parser& p
 
 void ProgramReader::variable() {
   net_.isProgram = true;
-  const Token name = lexer_.name("a name for the variable");
-  lexer_.expect(":");
+  const Token name = parser_.variableHead();
   const Term written = parser_.type();
   const Domain type = init_.domain(written);
   input::requireValues(type, reporter_, written.token.offset);
@@ -96,17 +95,40 @@ void ProgramReader::definition() {
   uncheckedDefinitions_.emplace(net_.definitions.size() - 1, std::move(routine));
 }
 
+/// Taken in order, each finds its own callees done, so a long chain needs no deep stack.
+std::map<size_t, Token> ProgramReader::earlierCallees(size_t index) const {
+  std::map<size_t, Token> callees;
+  std::vector<std::pair<const Term*, size_t>> due{{&*uncheckedDefinitions_.at(index).value, index}};
+  while (!due.empty()) {
+    const auto [term, caller] = due.back();
+    due.pop_back();
+    for (const Term& operand : term->operands) due.emplace_back(&operand, caller);
+    const Symbol* symbol = term->kind == Term::Kind::Call ? symbols_.find(term->token.text) : nullptr;
+    if (symbol == nullptr || symbol->kind != Symbol::Kind::Definition) continue;
+    const auto callee = uncheckedDefinitions_.find(static_cast<size_t>(symbol->value));
+    if (callee != uncheckedDefinitions_.end() && callee->first < caller &&
+        callees.emplace(callee->first, term->token).second)
+      due.emplace_back(&*callee->second.value, callee->first);
+  }
+  return callees;
+}
+
 void ProgramReader::completeDefinition(const Token& use, size_t index) {
   const auto unchecked = uncheckedDefinitions_.find(index);
   if (unchecked == uncheckedDefinitions_.end()) return;
-  if (!definitionsUnderWay_.insert(index).second)
+  if (definitionsUnderWay_.contains(index))
     reporter_.fail(use.offset, fmt::format("'{}' calls itself, and functions cannot be recursive", use.text));
+  // A formula that fails is read again in other spellings, so this has to be undone after an error too.
+  std::set<size_t> underWay = definitionsUnderWay_;
+  underWay.insert(index);
+  const Setting started(definitionsUnderWay_, std::move(underWay));
   // Each may be as deep as an expression, and all of them are on the stack.
   constexpr size_t kDeepestForwardCalls = 16;
   if (definitionsUnderWay_.size() > kDeepestForwardCalls)
     reporter_.fail(use.offset,
                    "too many functions are used before they are declared; declare this one earlier");
   const Setting everything(symbols_.horizon, UINT32_MAX);
+  for (const auto& [callee, call] : earlierCallees(index)) completeDefinition(call, callee);
   Checker checker(net_, symbols_, reporter_, Checker::Context::Definition);
   std::vector<Domain> parameters;
   for (const TypedName& parameter : unchecked->second.parameters) {
@@ -118,7 +140,6 @@ void ProgramReader::completeDefinition(const Token& use, size_t index) {
   net_.definitions[index] = {unchecked->second.name.text, std::move(parameters), value.type,
                              std::move(value.expr), static_cast<uint32_t>(checker.scope().size())};
   uncheckedDefinitions_.erase(unchecked);
-  definitionsUnderWay_.erase(index);
 }
 
 void ProgramReader::declareLabels(const Block& block, std::set<std::string>& own) {
@@ -137,6 +158,9 @@ void ProgramReader::declareLabels(const Block& block, std::set<std::string>& own
 void ProgramReader::procedure() {
   RoutineSyntax routine = head("a name for the procedure");
   symbols_.procedures.declare(routine.name.text, code_.procedures.size(), reporter_, routine.name.offset);
+  if (lexer_.peek().is(":") || lexer_.peek().is("->"))
+    lexer_.expected(
+        "'{' (a procedure has no result; store it in a variable, or use 'def' for an expression)");
   routine.body = parser_.block();
   std::set<std::string> labels;
   declareLabels(routine.body, labels);

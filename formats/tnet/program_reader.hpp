@@ -36,6 +36,8 @@ class ProgramReader {
 
  private:
   RoutineSyntax head(std::string_view what);
+  /// The unchecked functions that this one reaches by calls of earlier ones, each with one of its calls.
+  std::map<size_t, Token> earlierCallees(size_t index) const;
   void completeDefinition(const Token& use, size_t index);
   /// Notes its labels, and the procedures that it calls.
   void survey(const Block& block, std::set<uint32_t>& labels, std::vector<uint32_t>& called);

@@ -26,6 +26,19 @@ bool goesBeyondNets(const Net& net) {
   return beyond;
 }
 
+/// Says how to write what other languages start with these words.
+void refuseForeignDeclaration(Lexer& lexer) {
+  constexpr std::pair<std::string_view, std::string_view> kHabits[] = {
+      {"int bool byte bit short pid", "a variable is declared as in 'var x: int = 0;'"},
+      {"enum", "an enum is declared as in 'type Colour = enum { red, green };'"},
+      {"struct record", "a record is declared as in 'type Pair = record { a: int, b: bool };'"},
+      {"weak", "'fair' alone is weak fairness"}};
+  for (const auto& [words, advice] : kHabits) {
+    if (lexer.peek().kind == Token::Kind::Word && input::isOneOf(lexer.peek().text, words))
+      lexer.expected(fmt::format("a declaration ({})", advice));
+  }
+}
+
 class ModelReader {
  public:
   ModelReader(Net& net, const input::Reporter& reporter, const ReadOptions& options)
@@ -77,11 +90,25 @@ class ModelReader {
         lexer_.expect(";");
       });
     };
-    if (lexer_.accept("init")) return later([this] { init(); });
-    if (lexer_.accept("fair")) return later([this] { fairness(std::nullopt); });
+    if (lexer_.accept("init")) {
+      if (lexer_.peek().is("{")) lexer_.expected("the first threads or tokens, as in 'init P(), Q() * 2;'");
+      return later([this] { init(); });
+    }
+    const auto refuseFairDefinition = [&] {
+      if (lexer_.peek().is("process") && lexer_.peek(1).isName() && lexer_.peek(2).is("("))
+        reporter_.fail(lexer_.peek().offset,
+                       fmt::format("fairness is a declaration of its own; write 'process {0}(...) {{ ... }}' "
+                                   "and then 'fair process {0};'",
+                                   lexer_.peek(1).text));
+    };
+    if (lexer_.accept("fair")) {
+      refuseFairDefinition();
+      return later([this] { fairness(std::nullopt); });
+    }
     if (lexer_.peek().is("strong")) {
       const Position at = reporter_.at(lexer_.next().offset);
       lexer_.expect("fair");
+      refuseFairDefinition();
       return later([this, at] { fairness(at); });
     }
     for (const PropertyKeyword& keyword : kPropertyKeywords) {
@@ -98,6 +125,7 @@ class ModelReader {
     if (lexer_.accept("priority")) return priority();
     if (lexer_.accept("var")) return program_.variable();
     if (lexer_.accept("def")) return program_.definition();
+    refuseForeignDeclaration(lexer_);
     lexer_.expectedKeyword("a declaration",
                            "const type var def procedure process place init transition invariant reachable "
                            "bound ltl ctl fair priority");
@@ -195,6 +223,8 @@ class ModelReader {
   }
 
   void init() {
+    if (lexer_.peek().kind == Token::Kind::Number && lexer_.peek(1).is("*"))
+      lexer_.expected("a name (the number comes last, as in 'init P() * 3;')");
     std::vector<ArcSyntax> arcs;
     parser_.arcs(arcs);
     for (const ArcSyntax& arc : arcs) {
@@ -304,7 +334,8 @@ class ModelReader {
   void property(Property::Kind kind) {
     const Token name = lexer_.name("a name for the property");
     properties_.declare(name.text, net_.properties.size(), reporter_, name.offset);
-    lexer_.expect(":");
+    if (!lexer_.accept(":"))
+      lexer_.expected("':' (a property starts with its name, as in 'invariant safe: x < 3;')");
     Property result{name.text, kind, {}, 0, reporter_.at(name.offset)};
     readFormulaInto(result, lexer_, net_, symbols_);
     net_.properties.push_back(std::move(result));

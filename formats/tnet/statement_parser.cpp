@@ -109,8 +109,7 @@ bool Parser::keywordStatement(StatementSyntax& into) {
   if (found == std::end(kKeywords)) return false;
   switch (into.kind = found->second) {
     case Form::Declare:
-      into.target = {Term::Kind::Name, lexer_.name("a name for the variable")};
-      lexer_.expect(":");
+      into.target = {Term::Kind::Name, variableHead()};
       into.type = type();
       if (!lexer_.accept("=")) break;
       if (lexer_.peek().is("spawn") && lexer_.peek(1).isName()) refuseStepInDeclaration(into);

@@ -51,6 +51,8 @@ Term Parser::plainType(bool maySet) {
     lexer_.expect(")");
     return inner;
   }
+  if (first.is("array") && lexer_.peek(1).is("[") && !symbols_.declares("array") && !maySet)
+    lexer_.expected("a type (an array is written as '[0..2] int')");
   Term result{Term::Kind::SetType, first};
   if (lexer_.accept("[")) {
     result.kind = Term::Kind::ArrayType;
@@ -82,6 +84,13 @@ Term Parser::plainType(bool maySet) {
   }
   append(result, type());
   return result;
+}
+
+Token Parser::variableHead() {
+  Token name = lexer_.name("a name for the variable");
+  if (lexer_.peek().is(",")) lexer_.expected("':' (each variable has a 'var' of its own)");
+  lexer_.expect(":");
+  return name;
 }
 
 std::vector<TypedName> Parser::typedNames(std::string_view what, std::string_view close) {

@@ -31,7 +31,7 @@ std::optional<CounterNet> Subject::countersOf(size_t view) const {
   if (auto unfolded =
           CounterNet::unfolding(net_, {.slots = most, .bindings = most, .interrupt = &interrupt_}))
     return unfolded;
-  for (const size_t values : {size_t{64}, size_t{8}, size_t{2}}) {
+  for (const size_t values : {kMostSkeletonValues, size_t{8}, size_t{2}}) {
     interrupt_.check();
     if (auto skeleton = skeletonOf(net_, values)) return skeleton;
   }

@@ -59,6 +59,8 @@ class Interpreter final : private Observer {
   uint64_t attempts = 0;
   uint64_t attemptLimit = ~uint64_t{0};
 
+  uint64_t roundsOfLoops() const { return ways_.rounds; }
+
   /// By statement, whether it has run inside some step.
   const std::vector<uint8_t>& statementsRun() const { return ran_; }
 

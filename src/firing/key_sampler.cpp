@@ -17,8 +17,9 @@ using machine::KeyPlan;
 
 /// A few milliseconds of walking, which meets whatever one state in a few hundred has.
 constexpr uint64_t kSampledStates = 3000, kMostBindingsTried = 256;
-/// Each step asks every transition of every thread. Only a model of many thousands of either gets this far.
-constexpr uint64_t kMostLooks = uint64_t{1} << 26;
+/// A step looks at every shared scalar, and at every transition for each thread. Only a model with many
+/// thousands of those, or with long loops, uses these up.
+constexpr uint64_t kMostLooks = uint64_t{1} << 26, kLooksToNoteAThread = 16, kLooksPerRound = 16;
 /// A walk has many more pids than a key does, which makes each of its steps slower.
 constexpr size_t kMostPidsOnWalk = 300;
 /// A place that was marked less often than this has shown too little to be trusted.
@@ -77,6 +78,7 @@ class KeySampler {
       place.clashes.resize(size_t{1} << place.candidates.size());
     }
     seen_.resize(count);
+    for (const SharedVariable& variable : net.variables) sharedScalars_ += variable.domain.traits().scalars;
   }
 
   KeyPlan run() {
@@ -105,6 +107,7 @@ class KeySampler {
       for (uint64_t steps = 0; steps < kLongestWalk && states_ < kSampledStates &&
                                state.pids.size() < initial.pids.size() + kMostPidsOnWalk;
            ++steps) {
+        if (looks_ + kLooksPerRound * interpreter.roundsOfLoops() > kMostLooks) return;
         if (steps % (walks % 2 == 0 ? 1 : 16) == 0) {
           for (size_t index = order.size(); index > 1; --index)
             std::swap(order[index - 1], order[random_() % index]);
@@ -112,9 +115,7 @@ class KeySampler {
         if (!takeStep(interpreter, state, order)) break;
         interpreter.attempts += state.cells.size() / 16 + order.size() / 4;
         note(state);
-        // Noting a thread costs as much as asking it for sixteen transitions.
-        looks_ += (order.size() + 16) * state.pids.size();
-        if (looks_ > kMostLooks) return;
+        looks_ += (order.size() + kLooksToNoteAThread) * state.pids.size() + sharedScalars_;
       }
     }
   }
@@ -262,7 +263,7 @@ class KeySampler {
   std::vector<Seen> seen_;
   std::vector<size_t> firstLocals_, firstColumns_;
   std::vector<uint64_t> hashes_;
-  uint64_t states_ = 0, pids_ = 0, work_ = 0, looks_ = 0;
+  uint64_t states_ = 0, pids_ = 0, work_ = 0, looks_ = 0, sharedScalars_ = 0;
   std::mt19937_64 random_{1};
 };
 

@@ -140,6 +140,7 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
 }
 
 void WayFinder::countRound(uint32_t at) {
+  ++rounds;
   const size_t counter = at * kCounters + kRounds;
   if (counters_[counter] + 1 >= kMostRounds)
     throw ModelError(transition_->body[at].at, "this loop runs a million rounds inside one step");

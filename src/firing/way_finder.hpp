@@ -55,6 +55,7 @@ class WayFinder {
   const std::vector<Note>& notes() const { return notes_; }
 
   bool keepsNotes = false;
+  uint64_t rounds = 0;  ///< of all loops so far
 
  private:
   struct Change {

@@ -388,6 +388,16 @@ void addWays(CounterNet& skeleton, const SlotTable& table, uint32_t index, size_
 
 }  // namespace
 
+std::vector<std::string> forgottenIntegers(const Net& net) {
+  std::vector<std::string> names;
+  for (const SharedVariable& variable : net.variables) {
+    if (!net.dialect && !variable.name.empty() && variable.domain.kind == Domain::Kind::Int &&
+        isVague(classesOf(variable.domain, kMostSkeletonValues).back()))
+      names.push_back(variable.name);
+  }
+  return names;
+}
+
 std::optional<CounterNet> skeletonOf(const Net& net, size_t mostValues) {
   // The processes of a dialect are inside records, of which a skeleton sees nothing.
   if (net.dialect) return std::nullopt;

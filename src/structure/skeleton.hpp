@@ -9,4 +9,10 @@ namespace pidmc {
 /// the number of tokens that a step moves depends on what was erased.
 std::optional<CounterNet> skeletonOf(const Net& net, size_t mostValues);
 
+/// The finest skeleton keeps the types that have at most this many values.
+constexpr size_t kMostSkeletonValues = 64;
+
+/// The names of the shared integers that not even that one keeps.
+std::vector<std::string> forgottenIntegers(const Net& net);
+
 }  // namespace pidmc

@@ -55,6 +55,39 @@ TEST(Tnet, RefusesWhatIsBeyondTheLimits) {
   EXPECT_EQ(read("const X = 0" + repeated(" + 1", 10'000) + ";").constants[0].value, 10'000);
 }
 
+TEST(Tnet, AnswersTheHabitsOfOtherLanguagesWithItsOwnForm) {
+  const std::string model = "var s: set of pid; process P() { w: skip; cs: skip; } ";
+  expectRefusals({
+      {model + "procedure f(): int { }", "has no result"},
+      {model + "fair process Q() { skip; }", "and then 'fair process Q;'"},
+      {model + "strong fair process Q() { skip; }", "of its own"},
+      {model + "weak fair process P;", "'fair' alone is weak"},
+      {model + "int x = 0;", "var x: int = 0;"},
+      {model + "enum E { a, b };", "= enum {"},
+      {model + "init 3 * P();", "P() * 3"},
+      {model + "init { spawn P(); }", "'init P(), Q() * 2;'"},
+      {model + "ltl l: G (forall t in P: t@w -> F t@cs);", "start the formula with 'forall t in P:'"},
+      {model + "ltl l: forall t in P: t@w ~> t@cs;", "G (a -> F b)"},
+      {model + "invariant count(P@cs) <= 1;", "starts with its name"},
+      {model + "var x: array[0..2] of int;", "[0..2] int"},
+      {model + "var x, y: int;", "'var' of its own"},
+      {model + "process Q() { var x, y: int; }", "'var' of its own"},
+      {model + "process Q() { await s.empty(); }", "size(s) == 0"},
+      {model + "process Q() { await !self in s; }", "!(x in s)"},
+  });
+}
+
+TEST(Tnet, ChecksFunctionsWhereverTheyAreFirstUsed) {
+  std::string chain = "const C = 1; def f0() = C;";
+  for (int index = 1; index <= 100; ++index)
+    chain += "def f" + std::to_string(index) + "() = f" + std::to_string(index - 1) + "() + 1;";
+  EXPECT_EQ(read(chain + "const X = f100();").constants[1].value, 101);
+  expectRefusals({
+      {"place p; def f() = 1 + true; invariant i: f() > 0;", "type error"},
+      {"place p; def f() = g(); def g() = f(); invariant i: g();", "calls itself"},
+  });
+}
+
 TEST(Tnet, OverridesConstants) {
   const std::string model = "type E = enum { a, b }; const SIZE = 1 / 0; const M = SIZE + 1; const C = a;";
   const Net net = read(model, {{{"SIZE", "4"}, {"C", "b"}}});

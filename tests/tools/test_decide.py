@@ -1,10 +1,12 @@
 """`decide` and `check --partial-order` as a user meets them."""
 
 import json
+import shutil
 
 from case import Case, plain
 from harness import PIDMC, ROOT, example, pidmc, run
 
+STORES = ROOT / "tests/data/stores"
 # No method can do without the search for the second, and the first is plain from an invariant.
 KANBAN = [*example("kanban", N=30), "--invariant", "count(free1) <= 30", "--ctl", "AG EF (count(free1) == 30)"]
 
@@ -77,8 +79,26 @@ class Decide(Case):
                        cwd=self.folder)
             self.assertIn(line, done.out)
 
+    def test_it_names_the_integers_that_its_proofs_forget(self):
+        model = self.write("var n: int; var few: 0..3; process P() { loop { n += 1; } } init P(); invariant i: n >= 0;")
+        self.assertIn("know nothing of 'n';", pidmc("decide", model, "--methods", "invariants").err)
+
+    def test_stored_runs_resume_with_their_verdicts(self):
+        for name, methods in [("2-decide", ["invariants", "walk", "search"]), ("2-decide-no-search", ["walk"])]:
+            store = shutil.copytree(STORES / name, self.folder / name)
+            done = pidmc("resume", store)
+            self.assertEqual([(entry["verdict"], entry["method"]) for entry in done.result["properties"]],
+                             [("true", method) for method in methods])
+            self.assertEqual(pidmc("verify", store, "--deep").code, 0)
+
 
 class PartialOrder(Case):
+    def test_stored_runs_go_on_with_the_edges_that_they_began_with(self):
+        for kind, figures in [("net", (170, 229)), ("pids", (162, 477)), ("program", (78, 200)),
+                              ("promela", (133, 336))]:
+            result = pidmc("resume", shutil.copytree(STORES / f"2-partial-order-{kind}", self.folder / kind)).result
+            self.assertEqual((result["status"], result["states"], result["edges"]), ("decided", *figures))
+
     def test_kanban_is_free_of_deadlock_in_few_states(self):
         done = pidmc("check", *example("kanban", N=20), "--partial-order", "--max-states", 1_000_000)
         self.assertEqual((done.code, verdicts(done)), (0, ["true"]))

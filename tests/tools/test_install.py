@@ -29,7 +29,8 @@ class Install(Case):
         script = ('. usr/share/bash-completion/completions/pidmc; COMP_WORDS=(pidmc "$@"); COMP_CWORD=$#; '
                   '_pidmc usr/bin/pidmc "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}"')
         for words, expected in [(["ex"], "explore"), (["check", "--mem"], "--memory"),
-                                (["check", "--reduction", "st"], "stripped")]:
+                                (["check", "--reduction", "st"], "stripped"), (["--v"], "--version"),
+                                (["decide", "--methods", "walk,tr"], "walk,traps")]:
             self.assertEqual(self.succeed("bash", "-c", script, "bash", *words).strip(), expected)
 
     def test_set_up_without_apt_says_what_is_needed(self):

@@ -1,13 +1,14 @@
 """The benchmarks of speed. Each prints a Markdown table, and fails if a count is wrong."""
 
+import shutil
 import statistics
 from functools import partial
 from pathlib import Path
 
-from benchmark import algorithms, peers, promela
+from benchmark import algorithms, large_inputs, peers, promela
 from benchmark.bench import ONE_CORE, SERVER_3_10, header, row
 from benchmark.scale import ScaleSuites
-from harness import PIDMC, ROOT, example, mpirun, require, run, tree_bytes
+from harness import PIDMC, ROOT, Run, example, mpirun, pidmc, require, run, tree_bytes
 
 IN_MEMORY = ["Kanban-PT-00005", "FMS-PT-00005", "Peterson-PT-3", "LamportFastMutEx-PT-4",
              "SharedMemory-PT-000010", "SwimmingPool-PT-02", "DiscoveryGPU-PT-06a", "Dekker-PT-015"]
@@ -147,6 +148,26 @@ class Suites(ScaleSuites):
         # One checkpoint in 30 s is lost in the noise, so its cost is taken from a run with very many.
         often = self.best_of(2, lambda: self.start(*kanban, "--checkpoint-every", "100ms"))
         row("% added by a checkpoint every 100 ms", (often.seconds / wide.seconds - 1) * 100)
+
+    def reading(self) -> None:
+        """Each reader at ten times the size, and at each limit and just past it; all up to the first state."""
+        def cost(case: large_inputs.Input, size: int) -> Run:
+            shutil.rmtree(self.store, ignore_errors=True)
+            return pidmc("check", *case.write(size, self.folder), "--store", self.store, "--max-depth", 0,
+                         "--threads", 1, "--memory", "2G")
+
+        header("input", "size", "s", "ten times: s", "ratio", "peak MiB")
+        for case in large_inputs.GROWING:
+            usual, large = cost(case, case.size), cost(case, 10 * case.size)
+            require(usual.code != 2 and large.code == usual.code, f"{case.name}: {large.err}")
+            row(case.name, case.size, usual.seconds, large.seconds, large.seconds / usual.seconds,
+                round(large.peak_mib))
+        print()
+        header("limit", "at it: s", "refused past it: s")
+        for case in large_inputs.LIMITS:
+            within, past = cost(case, case.size), cost(case, case.size + 1)
+            require(within.code != 2 and past.code == 2, f"{case.name}: {within.err[:300]}")
+            row(case.name, within.seconds, past.seconds)
 
     def ltl(self) -> None:
         """That Kanban N=6 works infinitely often, which holds: against Spin, and again in 128M with a kill."""

@@ -9,7 +9,7 @@ function(help_of result)
 endfunction()
 
 help_of(overview)
-set(page ".TH PIDMC 1\n.SH NAME\npidmc \\- model checker for Petri nets whose threads start threads\n")
+set(page ".TH PIDMC 1\n.SH NAME\npidmc \\- model checker for threads that start threads\n")
 string(APPEND page ".SH SYNOPSIS\n${overview}.SH COMMANDS\n")
 string(REGEX MATCHALL "\n  [a-z]+   " commands "${overview_raw}")
 foreach(command IN LISTS commands)
@@ -19,10 +19,11 @@ foreach(command IN LISTS commands)
 endforeach()
 string(APPEND page ".SH EXIT STATUS
 .IP 0\nFinished, and every property holds.
-.IP 1\nA property is false, or the model has an error.
+.IP 1\nA property is false, the model has an error, or a simulation fails an assertion.
 .IP 2\nBad usage or bad input.
 .IP 3\nStopped early with no property false; resume goes on.
-.IP 4\nThe store cannot be used or written.
+.IP 4\nThe store cannot be used or written, or a started run needs more memory.
 .IP 5\nFinished with no property false, but one cannot be decided.
+.IP 70\npidmc caught a fault of its own.
 .SH SEE ALSO\nThe tutorial and the references in ${DOCS}, and the models in ${EXAMPLES}.\n")
 file(WRITE ${OUTPUT} "${page}")

@@ -27,6 +27,16 @@ constexpr Quantity kMemory{"SIZE", parseBytes, "a size of at least 64M, such as 
                            kSmallestMemoryCap};
 constexpr Quantity kTime{"TIME", parseMilliseconds, "a time such as 500ms, 30s, 10m or 1h"};
 
+/// Shows after an option what it takes, and none of the parser's other marks.
+class HelpFormatter : public CLI::Formatter {
+ public:
+  std::string make_option_opts(const CLI::Option* option) const override {
+    std::string value = option->get_type_size() == 0 ? "" : option->get_type_name();
+    if (value.starts_with(':')) value.erase(0, 1);
+    return value.empty() ? value : " " + value;
+  }
+};
+
 /// Adds options to one command.
 class Builder {
  public:
@@ -91,9 +101,10 @@ class Builder {
 
   Builder& resources() {
     Tuning& tuning = arguments_.tuning;
-    quantity("--memory", kMemory, "Cap on resident memory (default: half of the machine's or its cgroup's)",
+    quantity("--memory", kMemory,
+             withDefault("Cap on resident memory", "half of the machine's or its cgroup's"),
              [&tuning](uint64_t bytes) { tuning.memory = bytes; });
-    return quantity("--threads", kThreads, "Threads (default: the cores that the process may use)",
+    return quantity("--threads", kThreads, withDefault("Threads", "the cores that the process may use"),
                     [&tuning](uint64_t threads) {
                       tuning.threads = static_cast<uint32_t>(std::min<uint64_t>(threads, 1024));
                     });
@@ -124,7 +135,7 @@ class Builder {
   Builder& running() {
     Arguments& arguments = arguments_;
     resources();
-    quantity("--checkpoint-every", kTime, "Time between checkpoints (default: 30s)",
+    quantity("--checkpoint-every", kTime, withDefault("Time between checkpoints", "30s"),
              [&arguments](uint64_t time) {
                arguments.tuning.checkpointMilliseconds = std::max<uint64_t>(1, time);
              });
@@ -134,7 +145,9 @@ class Builder {
              [&arguments](uint64_t depth) { arguments.limits.maxDepth = depth; });
     timeLimit();
     command_
-        .add_option("--trace", arguments.traceFile, "Save the first counterexample or witness, for replay")
+        .add_option("--trace", arguments.traceFile,
+                    command_.get_name() == "explore" ? "Save the trace of a model error, for replay"
+                                                     : "Save the first counterexample or witness, for replay")
         ->type_name("FILE");
     json();
     command_
@@ -188,6 +201,11 @@ class Builder {
   }
 
  private:
+  std::string withDefault(const std::string& help, const std::string& usual) const {
+    return help + " (default: " + (command_.get_name() == "resume" ? "the run's own, or else " : "") + usual +
+           ")";
+  }
+
   CLI::Option* repeatable(const std::string& name, const std::string& placeholder, const std::string& help,
                           const std::function<void(const std::string&)>& add) {
     return command_.add_option_function<std::string>(name, add, help)
@@ -295,7 +313,10 @@ void addModelCommands(CLI::App& app, Arguments& arguments) {
 }  // namespace
 
 std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments& arguments) {
-  CLI::App app("A disk-backed model checker for Petri nets whose threads start other threads.", "pidmc");
+  CLI::App app(
+      "A disk-backed model checker for threads that start threads: processes, Promela and Petri nets.",
+      "pidmc");
+  app.formatter(std::make_shared<HelpFormatter>());
   app.set_version_flag("--version", "pidmc " PIDMC_VERSION);
   app.footer(
       "Example:\n  pidmc check server.tnet -D CONNECTIONS=5 --store run1\n\n`pidmc COMMAND --help` lists a "
@@ -307,7 +328,7 @@ std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments
       .newRun()
       .running();
   Builder(app, arguments, "check", startRun,
-          "Decide the model's properties or those given here; with none, deadlock freedom",
+          "Decide the model's properties or those given here; with none, that nothing gets stuck",
           "server.tnet --invariant 'threads <= 8' --trace bug.json")
       .model()
       .properties()
@@ -328,8 +349,7 @@ std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments
       ->allow_extra_args(false)
       ->delimiter(',')
       ->check(CLI::IsMember(deciding::methodNames()));
-  Builder(app, arguments, "resume", resumeRun,
-          "Go on with a run from its last checkpoint; its stored options replace the defaults",
+  Builder(app, arguments, "resume", resumeRun, "Go on with a run from its last checkpoint",
           "run1 --memory 4G --time-limit 8h")
       .store()
       .running();
@@ -337,8 +357,14 @@ std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments
   addModelCommands(app, arguments);
 
   arguments.program = argc > 0 ? argv[0] : "pidmc";
+  // `pidmc help check` is `pidmc check --help`.
+  std::vector<const char*> words(argv, argv + argc);
+  if (argc > 1 && words[1] == std::string_view("help")) {
+    words.erase(words.begin() + 1);
+    words.push_back("--help");
+  }
   try {
-    app.parse(argc, argv);
+    app.parse(static_cast<int>(words.size()), words.data());
   } catch (const CLI::Success& request) {
     return print ? app.exit(request) : kSuccess;
   } catch (const CLI::ParseError& error) {

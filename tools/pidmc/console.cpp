@@ -121,4 +121,8 @@ void requireWritable(const std::string& path, const std::string& input) {
   if (access(target.c_str(), W_OK) != 0) throw cannotWrite(path, std::strerror(errno));
 }
 
+std::string resumeCommand(const Arguments& arguments, const std::string& store) {
+  return shellWord(arguments.program) + " resume " + shellWord(store.starts_with('-') ? "./" + store : store);
+}
+
 }  // namespace pidmc::cli

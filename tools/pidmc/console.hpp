@@ -34,4 +34,6 @@ void writeOutput(const std::string& path, const std::function<void(std::ostream&
 /// done.
 void requireWritable(const std::string& path, const std::string& input);
 
+std::string resumeCommand(const Arguments& arguments, const std::string& store);
+
 }  // namespace pidmc::cli

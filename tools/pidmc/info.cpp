@@ -54,6 +54,8 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
   printFact(std::cout, "running",
             running ? "yes (" + *owner + "); what follows is its last checkpoint" : "no");
   printResult(std::cout, store, false, running);
+  if (!running && !record.finished)
+    std::cout << "\nTo go on:\n  " << resumeCommand(arguments, arguments.store) << '\n';
   return kSuccess;
 }
 

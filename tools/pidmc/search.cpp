@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "console.hpp"
+#include "formats/input/names.hpp"
 #include "output/contest_lines.hpp"
 #include "output/result_json.hpp"
 #include "output/result_text.hpp"
@@ -10,6 +11,7 @@
 #include "progress_line.hpp"
 #include "run/runner.hpp"
 #include "stopping.hpp"
+#include "structure/skeleton.hpp"
 
 // The commands explore, check, decide and resume.
 namespace pidmc::cli {
@@ -37,10 +39,7 @@ class Invocation {
     printOutcome(store, pause);
     if (!store.record.finished)
       std::cerr << pauseText(pause) << " To go on:\n  " << resumeCommand(store.directory.path()) << '\n';
-    if (const Job& job = store.record.job;
-        !store.record.finished && job.check && !job.decides() && summary.hasUnknown())
-      std::cerr << "`" << arguments_.program
-                << " decide` takes the same options, and may answer without seeing every state.\n";
+    if (summary.hasUnknown() && summary.status != Summary::Status::Error) adviseOnOpenProperties(store);
     saveTrace(store);
     if (pause == Pause::DiskNearlyFull) return kStoreUnusable;
     printWarnings(summary.warnings, arguments_);
@@ -65,6 +64,18 @@ class Invocation {
       if (store.record.job.decides() && !arguments_.contest) printNewVerdicts(store);
     };
     return settings;
+  }
+
+  void adviseOnOpenProperties(const Store& store) const {
+    if (!store.record.job.decides()) {
+      if (!store.record.finished)
+        std::cerr << "`" << arguments_.program
+                  << " decide` takes the same properties, and may answer without seeing every state.\n";
+    } else if (const std::vector<std::string> names = forgottenIntegers(store.net()); !names.empty()) {
+      std::cerr << fmt::format(
+          "note: proofs know nothing of {}; they can follow a variable of at most {} values.\n",
+          input::listed(names), kMostSkeletonValues);
+    }
   }
 
   void printNewVerdicts(const Store& store) {
@@ -116,7 +127,7 @@ class Invocation {
 
   std::string resumeCommand(const std::string& path) const {
     return (cluster_.size() > 1 ? "mpirun -np " + std::to_string(cluster_.size()) + " " : "") +
-           shellWord(arguments_.program) + " resume " + shellWord(path.starts_with('-') ? "./" + path : path);
+           cli::resumeCommand(arguments_, path);
   }
 
   std::string_view reasonOf(Pause pause) const {
