@@ -8,7 +8,7 @@ import os
 import re
 import subprocess
 
-from case import Case
+from case import Case, plain
 from harness import PIDMC, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -39,6 +39,14 @@ class Docs(Case):
                 elif name := re.match(r"// (\S+\.tnet)\n", block):
                     (directory / name.group(1)).write_text(block)
         self.assertGreater(len(commands), 15)
+
+    def test_the_page_on_commands_knows_every_command_and_flag(self):
+        page = (ROOT / "docs/commands.md").read_text()
+        commands = re.findall(r"^  ([a-z]+)   ", plain("--help").out, re.MULTILINE)
+        self.assertEqual(sorted(commands), sorted(re.findall(r"^\| `([a-z]+) (?:MODEL|STORE)", page, re.MULTILINE)))
+        for command in commands:
+            for spellings in re.findall(r"^  (-\S+)", plain(command, "--help").out, re.MULTILINE):
+                self.assertRegex(page, f"[` ]({spellings.replace(',', '|')})[` ]", command)
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
