@@ -18,6 +18,9 @@ namespace {
 using namespace std::chrono_literals;
 using std::chrono::milliseconds;
 
+constexpr std::string_view kLostClaim =
+    "this run has lost its claim to the store, and another pidmc may be writing to it";
+
 /// A reader's probe, a contender about to withdraw and a run that is just ending look like owners for this
 /// long.
 constexpr milliseconds kPatience = 500ms;
@@ -203,12 +206,16 @@ std::string WriterClaim::beat(bool locked) {
     // NFS may report a failure for a rename that it had to send twice.
     if (access(pathOf(next).c_str(), F_OK) != 0) {
       if (cause != ENOENT) return std::strerror(cause);
-      return refusal_ = "this run has lost its claim to the store, and another pidmc may be writing to it";
+      return refusal_ = kLostClaim;
     }
   }
   record_ = std::move(next);
   beatenAt_ = start;
   return {};
+}
+
+void WriterClaim::requireNotLost() {
+  if (obstacle() == kLostClaim) throw StoreError(store_ + ": " + std::string(kLostClaim));
 }
 
 std::string WriterClaim::obstacle() {

@@ -40,6 +40,10 @@ class WriterClaim {
   WriterClaim(const WriterClaim&) = delete;
   ~WriterClaim();
 
+  /// Throws StoreError if another job has taken over. That one cuts the files back, so whatever has failed
+  /// here since says nothing about the store.
+  void requireNotLost();
+
   /// Who seems to be writing, if anyone. It neither waits nor writes, and so has to trust the clocks.
   static std::optional<std::string> ownerOf(const std::string& store);
 

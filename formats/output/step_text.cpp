@@ -125,17 +125,27 @@ std::optional<Value> actorOf(const ConcreteRun& run) {
 std::vector<bool> testsOf(const ConcreteRun& run) {
   const Transition& transition = run.net().transitions[run.lastFiring().transition];
   // Only within an `atomic` does an instruction have a statement of its own.
-  const auto isTest = [&](uint32_t at) {
-    return transition.body[at].kind == Instruction::Kind::Branch && transition.body[at].statement == kNoIndex;
+  const auto is = [&](uint32_t at, Instruction::Kind kind) {
+    return transition.body[at].kind == kind && transition.body[at].statement == kNoIndex;
   };
+  // A branch of an `either` first sets the arguments and locals that it starts with.
+  uint32_t first = 0;
+  while (transition.isStep() && is(first, Instruction::Kind::Assign)) first = transition.body[first].next[0];
   std::vector<bool> tests;
-  if (!transition.isStep() || !isTest(0)) return tests;
+  if (!transition.isStep() || !is(first, Instruction::Kind::Branch)) return tests;
+
   State state = run.before();
   std::vector<Value> variables(std::max<size_t>(1, transition.scratch));
   const auto self = static_cast<uint32_t>(variables[0] = run.valueOf(0));
   Actor thread(state, self, state.pids[self].frame);
-  for (uint32_t at = 0; isTest(at) && (tests.empty() || !tests.back()); at = transition.body[at].next[1])
-    tests.push_back(thread.value(transition.body[at].value, variables.data()) != 0);
+  const auto valueAt = [&](uint32_t at) { return thread.value(transition.body[at].value, variables.data()); };
+  for (uint32_t at = 0; at != first; at = transition.body[at].next[0]) {
+    const auto [cell, value] = thread.assignment(transition.body[at].target, valueAt(at), variables.data());
+    state.cells[cell] = value;
+  }
+  for (uint32_t at = first; is(at, Instruction::Kind::Branch) && (tests.empty() || !tests.back());
+       at = transition.body[at].next[1])
+    tests.push_back(valueAt(at) != 0);
   return tests;
 }
 

@@ -51,6 +51,7 @@ class Parser {
   Term typeOrSet(bool maySet);
   Term plainType(bool maySet);
   bool startsGroupedType();
+  bool startsPascalArray();
 
   StatementSyntax statement();
   bool compoundStatement(StatementSyntax& into);

@@ -43,16 +43,25 @@ bool Parser::startsGroupedType() {
   return false;
 }
 
+/// `array[0..2] of int`. Without the `of`, it could be a range that starts at an entry of a constant.
+bool Parser::startsPascalArray() {
+  if (!lexer_.peek().is("array") || !lexer_.peek(1).is("[")) return false;
+  size_t ahead = 2;
+  while (!lexer_.peek(ahead).is("]") && !lexer_.peek(ahead).is(";") &&
+         lexer_.peek(ahead).kind != Token::Kind::End)
+    ++ahead;
+  return lexer_.peek(ahead).is("]") && lexer_.peek(ahead + 1).is("of");
+}
+
 Term Parser::plainType(bool maySet) {
   const Token first = lexer_.peek();
+  if (!maySet && startsPascalArray()) lexer_.expected("a type (an array is written as '[0..2] int')");
   if (startsGroupedType()) {
     lexer_.next();
     Term inner = type();
     lexer_.expect(")");
     return inner;
   }
-  if (first.is("array") && lexer_.peek(1).is("[") && !symbols_.declares("array") && !maySet)
-    lexer_.expected("a type (an array is written as '[0..2] int')");
   Term result{Term::Kind::SetType, first};
   if (lexer_.accept("[")) {
     result.kind = Term::Kind::ArrayType;

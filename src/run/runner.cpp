@@ -206,6 +206,15 @@ void Runner::noteVerdicts() {
 }
 
 Pause Runner::proceed() {
+  try {
+    return superviseRun();
+  } catch (const std::exception&) {
+    if (claim_) claim_->requireNotLost();
+    throw;
+  }
+}
+
+Pause Runner::superviseRun() {
   RunRecord& record = store_->record;
   if (record.finished && !lacksIndex(*store_, cluster_)) return Pause::None;
   if (const uint64_t interval = record.tuning.checkpointMilliseconds; interval != 0)

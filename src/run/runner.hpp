@@ -59,6 +59,7 @@ class Runner {
   void noteVerdicts();
   void noteSlowPath();
   ActiveRun activeRun(Supervisor& supervisor, DiskWatch& disk);
+  Pause superviseRun();
   Pause runPhases(ActiveRun run);
   Pause concludeAlone(ActiveRun run);
 

@@ -75,6 +75,12 @@ TEST(Tnet, AnswersTheHabitsOfOtherLanguagesWithItsOwnForm) {
       {model + "process Q() { await s.empty(); }", "size(s) == 0"},
       {model + "process Q() { await !self in s; }", "!(x in s)"},
   });
+  EXPECT_EQ(
+      read("type R = record { a: [0..1] int }; process P() { var x: array[0]..3; } const array = R{}.a;")
+          .processes[0]
+          .locals[0]
+          .domain.high,
+      3);
 }
 
 TEST(Tnet, ChecksFunctionsWhereverTheyAreFirstUsed) {

@@ -103,7 +103,8 @@ TEST_F(Claim, AnOwnerOnThisHostIsJudgedAtOnce) {
 }
 
 TEST_F(Claim, AWriterThatHasLostItChangesNothing) {
-  const WriterClaim claim(store_, {.lease = 20ms});
+  WriterClaim claim(store_, {.lease = 20ms});
+  claim.requireNotLost();
   storage::AppendFile log(store_ + "/log", 0);
   storage::OverwriteFile array(store_ + "/array");
   log.append("kept");
@@ -112,6 +113,7 @@ TEST_F(Claim, AWriterThatHasLostItChangesNothing) {
 
   const DiskImage before = readImage(store_);
   const auto refused = ThrowsMessage<StoreError>(HasSubstr("lost its claim"));
+  EXPECT_THAT([&] { claim.requireNotLost(); }, refused);
   EXPECT_THAT([&] { log.append("more"); }, refused);
   EXPECT_THAT([&] { array.write(0, "more"); }, refused);
   EXPECT_THAT([&] { const storage::AppendFile cut(store_ + "/log", 1); }, refused);

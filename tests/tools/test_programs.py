@@ -123,6 +123,9 @@ class Programs(Case):
         steps = pidmc("check", model).result["properties"][-1]["trace"]
         self.assertEqual([step.get("tests") for step in steps], [[True], None, [False], [False, True], None, None])
         self.assertIn("is false, then true", plain("check", model).out)
+        called = self.write("var x: int; procedure f(a: int) { if a == 1 { x = 1; } else if a == 2 { x = 2; } }"
+                            "process P() { either { f(x + 2); } or { await false; } assert false; } init P();")
+        self.assertEqual(pidmc("check", called).result["properties"][-1]["trace"][0]["tests"], [False, True])
 
     def test_a_deadlock_that_no_property_looks_at_is_pointed_out(self):
         model = "var x: bool; process P() { await x; } init P(); invariant i: !x;"
