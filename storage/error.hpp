@@ -23,11 +23,17 @@ class OutOfMemory : public std::runtime_error {
   explicit OutOfMemory(const std::string& what)
       : std::runtime_error("not enough memory for " + what + "; give a larger --memory") {}
 
-  /// For what no cap would hold.
-  struct PastLimit {
-    std::string message;
-  };
-  explicit OutOfMemory(const PastLimit& limit) : std::runtime_error(limit.message) {}
+ protected:
+  OutOfMemory(const std::string& fault, const std::string& advice)
+      : std::runtime_error(fault + "; " + advice) {}
+};
+
+/// No cap would hold it.
+class KeyTooLong : public OutOfMemory {
+ public:
+  KeyTooLong()
+      : OutOfMemory("the key of a state passes the limit of 256 KiB",
+                    "give the model fewer threads, tokens or variables") {}
 };
 
 }  // namespace pidmc::storage

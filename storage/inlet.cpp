@@ -84,9 +84,7 @@ void Inlet::flush() {
 }
 
 void Inlet::widen(size_t width) {
-  if (width > kMaxKeyWords)
-    throw OutOfMemory(OutOfMemory::PastLimit{
-        "the key of a state passes the limit of 256 KiB; give the model fewer threads, tokens or variables"});
+  if (width > kMaxKeyWords) throw KeyTooLong();
   const std::vector<uint64_t> old = std::move(rows_);
   const std::vector<uint32_t> oldCounts = std::exchange(counts_, std::vector<uint32_t>(counts_.size()));
   const size_t oldWidth = std::exchange(width_, width);

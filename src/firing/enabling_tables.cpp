@@ -72,7 +72,7 @@ EnablingTables::EnablingTables(const FlatNet& net, const Layout& layout)
       }
       largestRise[fieldIndex] = std::max(largestRise[fieldIndex], count);
     }
-    firstChange.push_back(static_cast<uint32_t>(changes.size()));
+    if (deltas.empty()) firstChange.push_back(static_cast<uint32_t>(changes.size()));
   }
 
   for (uint32_t index = 0; index < layout.fields.size(); ++index) {
