@@ -41,7 +41,9 @@ class Ranks(Case):
     def test_a_run_moves_between_numbers_of_ranks_and_reads_as_one_store(self):
         expected = outcome(pidmc(*SERVER, "--store", self.folder / "alone"))
         self.assertEqual(pidmc(*SERVER, "--store", self.store, "--max-states", 20000, launcher=mpirun(3)).code, 3)
+        self.assertRegex(plain("info", self.store).out, r"To go on:\n  mpirun -np 3 \S+ resume ")
         self.assertEqual(pidmc("resume", self.store, "--max-states", 50000).code, 3)
+        self.assertNotIn("mpirun", plain("info", self.store).out)
         self.assertEqual(outcome(pidmc("resume", self.store, launcher=mpirun(2))), expected)
         self.assertEqual(pidmc("verify", self.store, "--deep").result["edges"], expected[0][2])
         self.assertEqual(sorted(plain("dump", self.store).out.splitlines()),

@@ -121,8 +121,9 @@ void requireWritable(const std::string& path, const std::string& input) {
   if (access(target.c_str(), W_OK) != 0) throw cannotWrite(path, std::strerror(errno));
 }
 
-std::string resumeCommand(const Arguments& arguments, const std::string& store) {
-  return shellWord(arguments.program) + " resume " + shellWord(store.starts_with('-') ? "./" + store : store);
+std::string resumeCommand(const Arguments& arguments, const std::string& store, size_t ranks) {
+  return (ranks > 1 ? "mpirun -np " + std::to_string(ranks) + " " : "") + shellWord(arguments.program) +
+         " resume " + shellWord(store.starts_with('-') ? "./" + store : store);
 }
 
 }  // namespace pidmc::cli

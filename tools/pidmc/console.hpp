@@ -34,6 +34,6 @@ void writeOutput(const std::string& path, const std::function<void(std::ostream&
 /// done.
 void requireWritable(const std::string& path, const std::string& input);
 
-std::string resumeCommand(const Arguments& arguments, const std::string& store);
+std::string resumeCommand(const Arguments& arguments, const std::string& store, size_t ranks);
 
 }  // namespace pidmc::cli

@@ -55,7 +55,7 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
             running ? "yes (" + *owner + "); what follows is its last checkpoint" : "no");
   printResult(std::cout, store, false, running);
   if (!running && !record.finished)
-    std::cout << "\nTo go on:\n  " << resumeCommand(arguments, arguments.store) << '\n';
+    std::cout << "\nTo go on:\n  " << resumeCommand(arguments, arguments.store, record.shares.size()) << '\n';
   return kSuccess;
 }
 

@@ -126,8 +126,7 @@ class Invocation {
   }
 
   std::string resumeCommand(const std::string& path) const {
-    return (cluster_.size() > 1 ? "mpirun -np " + std::to_string(cluster_.size()) + " " : "") +
-           cli::resumeCommand(arguments_, path);
+    return cli::resumeCommand(arguments_, path, cluster_.size());
   }
 
   std::string_view reasonOf(Pause pause) const {
