@@ -51,9 +51,8 @@ std::string lineText(const Net& net, const Statement& statement) {
                      statement.at.source == 0 ? "" : " of " + file.substr(file.rfind('/') + 1));
 }
 
-std::string processText(const Net& net, const ProcessView& process, std::string_view verb) {
-  std::string text = fmt::format("{} {} {} {}", process.name, process.number, verb,
-                                 lineText(net, net.statements[process.statement]));
+std::string processState(const Net& net, const ProcessView& process) {
+  std::string text = lineText(net, net.statements[process.statement]);
   for (const std::string& label : process.labels) text += " (" + label + ")";
   return process.locals.empty() ? text : text + ", " + variablesText(process.locals);
 }

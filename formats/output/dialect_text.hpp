@@ -13,8 +13,8 @@ std::string variablesText(const std::vector<Datum>& variables);
 
 /// `line 12`, with its file if that is not the model's own.
 std::string lineText(const Net& net, const Statement& statement);
-/// `P 2 at line 12 (label), x = 1`
-std::string processText(const Net& net, const ProcessView& process, std::string_view verb = "at");
+/// `line 12 (label), x = 1`
+std::string processState(const Net& net, const ProcessView& process);
 
 void writeViewFields(JsonWriter& json, const Net& net, const StateView& view);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "output/dialect_text.hpp"
 #include "output/result_json.hpp"
 #include "output/result_text.hpp"
 #include "output/trace_text.hpp"
@@ -43,17 +44,31 @@ void writeFirings(JsonWriter& json, const Store& store) {
   });
 }
 
-/// The pids in a step's binding that it does not create: the threads whose lanes it joins.
-std::vector<std::string> actorsOf(const ConcreteRun& run) {
-  const Transition& transition = run.net().transitions[run.lastFiring().transition];
+/// `actors`, the threads whose lanes the last step joins, and `names`, for the lanes that may begin with it.
+void writeLanes(JsonWriter& json, const StateText& text, const ConcreteRun& run) {
+  const State& state = run.state();
   std::vector<std::string> actors;
-  for (uint32_t index = 0; index < transition.variables.size(); ++index) {
+  std::vector<std::pair<std::string, std::string>> names;
+  // A dialect's step tells who runs a statement in it, but not whom it starts.
+  for (const Action& action : actionsOf(run)) {
+    const std::string number = std::to_string(action.number);
+    if (std::ranges::count(actors, number) != 0) continue;
+    actors.push_back(number);
+    names.emplace_back(number, action.process + " " + number);
+  }
+  const Transition& transition = run.net().transitions[run.lastFiring().transition];
+  for (uint32_t index = 0; !run.net().dialect && index < transition.variables.size(); ++index) {
     const Variable& variable = transition.variables[index];
     if (variable.domain == Domain::pid() && !variable.loop &&
         std::ranges::count(transition.spawns, index, &Spawn::child) == 0)
-      actors.push_back(run.state().pidText(run.valueOf(index)));
+      actors.push_back(state.pidText(run.valueOf(index)));
   }
-  return actors;
+  for (const Value pid : StepChanges(text, run).spawned)
+    names.emplace_back(state.pidText(pid), StateText::threadName(state, pid));
+  json.field("actors", actors);
+  json.key("names").object([&] {
+    for (const auto& [pid, name] : names) json.field(pid, name);
+  });
 }
 
 /// Of a very long trace only the end is drawn, which is where it goes wrong.
@@ -70,11 +85,7 @@ void writeDiagram(JsonWriter& json, const Store& store, size_t slot) {
       if (steps == skipped) return text.writeFields(json, run.state());
       writeStepFields(json, text, run);
       json.field("text", firingText(text, run, run.state()));
-      json.key("started").object([&] {
-        for (const Value pid : StepChanges(text, run).spawned)
-          json.field(run.state().pidText(pid), StateText::threadName(run.state(), pid));
-      });
-      json.field("actors", actorsOf(run));
+      writeLanes(json, text, run);
     });
   };
   json.field("slot", slot);

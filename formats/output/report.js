@@ -85,15 +85,12 @@ function lanesOf(frames) {
     lanes.set(pid, {from: 0, name: processes ? `${processes[pid].process} ${pid}` : pid});
   }
   frames.forEach((frame, index) => {
-    // A step of Promela lists the statements of all who take part, and no process that it starts.
-    for (const {thread, process} of frame.statements ?? []) {
-      if (!lanes.has(thread)) lanes.set(thread, {from: index, name: `${process} ${thread}`});
+    for (const [pid, name] of Object.entries(frame.names ?? {})) {
+      if (!lanes.has(pid)) lanes.set(pid, {from: index, name});
     }
-    if (frame.statements) frame.actors = [...new Set(frame.statements.map(({thread}) => thread))];
     for (const pid of frame.actors ?? []) {
       if (!lanes.has(pid)) lanes.set(pid, pid in threads ? {from: 0, name: pid} : {from: 0, to: 0, name: pid});
     }
-    for (const pid of frame.spawned ?? []) lanes.set(pid, {from: index, name: frame.started[pid]});
     for (const pid of frame.ended ?? []) lanes.set(pid, {from: 0, name: pid, ...lanes.get(pid), to: index});
   });
   return lanes;

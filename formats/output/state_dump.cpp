@@ -44,14 +44,10 @@ std::string csvHeader(const StateText& text) {
 std::string csvRow(const StateText& text, const StoredState& stored) {
   std::string line = std::to_string(stored.depth);
   if (const auto& dialect = text.net().dialect) {
-    const StateView view = dialect->viewOf(stored.state);
-    for (const Datum& variable : view.variables)
+    for (const Datum& variable : dialect->viewOf(stored.state).variables)
       (line += ',') +=
           variable.kind == Datum::Kind::Number ? datumText(variable) : csvCell(datumText(variable));
-    std::string processes;
-    for (const ProcessView& process : view.processes)
-      (processes += processes.empty() ? "" : "; ") += processText(text.net(), process);
-    return line + ',' + csvCell(std::move(processes));
+    return line + ',' + csvCell(text.processList(stored.state));
   }
   if (text.showsThreads()) (line += ',') += StateText::threads(stored.state);
   for (uint32_t place = 0; place < stored.state.places.size(); ++place) {

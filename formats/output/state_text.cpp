@@ -63,6 +63,32 @@ std::string StateText::threadState(const State& state, Value pid) {
   return text;
 }
 
+std::string StateText::Standing::text(std::string_view verb) const {
+  return name + " " + std::string(verb) + " " + where;
+}
+
+std::vector<StateText::Standing> StateText::processes(const State& state) const {
+  std::vector<Standing> all;
+  if (net_.dialect) {
+    for (const ProcessView& process : net_.dialect->viewOf(state).processes)
+      all.push_back({process.name + " " + std::to_string(process.number), processState(net_, process),
+                     process.statement, process.mayStay});
+    return all;
+  }
+  for (Value pid = 1; pid < static_cast<Value>(state.pids.size()); ++pid) {
+    const uint32_t point = state.pids[static_cast<size_t>(pid)].point;
+    if (point != kNoIndex)
+      all.push_back({threadName(state, pid), threadState(state, pid), net_.points[point].statement});
+  }
+  return all;
+}
+
+std::string StateText::processList(const State& state) const {
+  std::string text;
+  for (const Standing& process : processes(state)) (text += text.empty() ? "" : "; ") += process.text();
+  return text;
+}
+
 std::string StateText::data(const State& state) const {
   if (net_.dialect) return variablesText(net_.dialect->viewOf(state).variables);
   std::string text;
@@ -82,20 +108,13 @@ std::string StateText::data(const State& state) const {
 
 std::string StateText::line(const State& state) const {
   std::string text = data(state);
-  if (net_.dialect) {
-    for (const ProcessView& process : net_.dialect->viewOf(state).processes)
-      text += (text.empty() ? "" : "; ") + processText(net_, process);
-    return text.empty() ? "no process is left" : text;
-  }
-  if (net_.processes.empty()) {
+  if (!net_.dialect && net_.processes.empty()) {
     if (showsThreads_) text += state.threads() == 0 ? "; no threads" : "; threads " + threads(state);
     return text;
   }
-  for (Value pid = 1; pid < static_cast<Value>(state.pids.size()); ++pid) {
-    if (state.pids[static_cast<size_t>(pid)].point != kNoIndex)
-      text += (text.empty() ? "" : "; ") + threadName(state, pid) + " at " + threadState(state, pid);
-  }
-  return text.empty() ? "no thread is running" : text;
+  const std::string running = processList(state);
+  text += (text.empty() || running.empty() ? "" : "; ") + running;
+  return !text.empty() ? text : net_.dialect ? "no process is left" : "no thread is running";
 }
 
 void StateText::writeValue(JsonWriter& json, const State& state, const Domain& domain, Value value) const {

@@ -29,6 +29,18 @@ class StateText {
   /// `line 9 (want), before = 1.3`: where a thread of a process stands, and its locals that are not dead.
   static std::string threadState(const State& state, Value pid);
 
+  /// A process of a program or of a dialect, and where it stands.
+  struct Standing {
+    std::string text(std::string_view verb = "at") const;
+
+    std::string name, where;
+    uint32_t statement;
+    bool mayStay = false;  ///< it is not stuck if it waits there for ever
+  };
+  std::vector<Standing> processes(const State& state) const;
+  /// All of those, on one line.
+  std::string processList(const State& state) const;
+
   /// All variables and tokens, or nothing if a program has none.
   std::string data(const State& state) const;
   /// Those and, for a net with pids, the threads; on one line.

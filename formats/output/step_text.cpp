@@ -10,7 +10,6 @@
 
 #include "formats/write_net.hpp"
 #include "model/garbage.hpp"
-#include "model/observer.hpp"
 #include "model/value_text.hpp"
 #include "output/dialect_text.hpp"
 
@@ -123,29 +122,10 @@ std::optional<Value> actorOf(const ConcreteRun& run) {
 
 /// How the tests of an `if` chain or a `while` came out, if the last step was one.
 std::vector<bool> testsOf(const ConcreteRun& run) {
-  const Transition& transition = run.net().transitions[run.lastFiring().transition];
-  // Only within an `atomic` does an instruction have a statement of its own.
-  const auto is = [&](uint32_t at, Instruction::Kind kind) {
-    return transition.body[at].kind == kind && transition.body[at].statement == kNoIndex;
-  };
-  // A branch of an `either` first sets the arguments and locals that it starts with.
-  uint32_t first = 0;
-  while (transition.isStep() && is(first, Instruction::Kind::Assign)) first = transition.body[first].next[0];
   std::vector<bool> tests;
-  if (!transition.isStep() || !is(first, Instruction::Kind::Branch)) return tests;
-
-  State state = run.before();
-  std::vector<Value> variables(std::max<size_t>(1, transition.scratch));
-  const auto self = static_cast<uint32_t>(variables[0] = run.valueOf(0));
-  Actor thread(state, self, state.pids[self].frame);
-  const auto valueAt = [&](uint32_t at) { return thread.value(transition.body[at].value, variables.data()); };
-  for (uint32_t at = 0; at != first; at = transition.body[at].next[0]) {
-    const auto [cell, value] = thread.assignment(transition.body[at].target, valueAt(at), variables.data());
-    state.cells[cell] = value;
+  for (const auto& [instruction, values] : run.notes()) {
+    if (instruction->isStepsTest) tests.push_back(values[0] != 0);
   }
-  for (uint32_t at = first; is(at, Instruction::Kind::Branch) && (tests.empty() || !tests.back());
-       at = transition.body[at].next[1])
-    tests.push_back(valueAt(at) != 0);
   return tests;
 }
 

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "logic/soundness.hpp"
-#include "output/dialect_text.hpp"
 
 namespace pidmc {
 
@@ -25,17 +24,10 @@ void printState(std::ostream& out, const StateText& text, ConcreteRun& run, std:
   const bool hasProcesses = net.dialect || !net.processes.empty();
   std::vector<std::string> lines{hasProcesses ? text.data(state) : text.line(state)};
   const bool waits = hasProcesses && isDeadlocked(run);
-  for (const ProcessView& process :
-       net.dialect ? net.dialect->viewOf(state).processes : std::vector<ProcessView>()) {
-    lines.push_back(processText(net, process, waits && !process.mayStay ? "waits at" : "at"));
-    if (waits && !process.mayStay) lines.push_back("  " + net.statements[process.statement].text);
-  }
-  for (Value pid = 1; pid < static_cast<Value>(state.pids.size()); ++pid) {
-    const uint32_t point = state.pids[static_cast<size_t>(pid)].point;
-    if (point == kNoIndex) continue;
-    lines.push_back(fmt::format("{} {} {}", StateText::threadName(state, pid), waits ? "waits at" : "at",
-                                StateText::threadState(state, pid)));
-    if (waits) lines.push_back("  " + net.statements[net.points[point].statement].text);
+  for (const StateText::Standing& process : text.processes(state)) {
+    const bool isStuck = waits && !process.mayStay;
+    lines.push_back(process.text(isStuck ? "waits at" : "at"));
+    if (isStuck) lines.push_back("  " + net.statements[process.statement].text);
   }
   if (lines[0].empty())
     lines.size() == 1 ? void(lines[0] = text.line(state)) : void(lines.erase(lines.begin()));

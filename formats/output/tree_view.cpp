@@ -5,8 +5,6 @@
 #include "model/garbage.hpp"
 #include "model/value_text.hpp"
 
-#include "output/dialect_text.hpp"
-
 namespace pidmc {
 namespace {
 
@@ -71,17 +69,19 @@ void linkNodes(std::vector<Node>& nodes, const State& state, bool expanded) {
 }
 
 /// A dialect's processes have no parents.
-std::vector<std::string> drawView(const Net& net, const StateView& view) {
-  std::vector<std::string> lines{view.variables.empty() ? "root" : "root  " + variablesText(view.variables)};
-  for (const ProcessView& process : view.processes)
-    lines.push_back((&process == &view.processes.back() ? "└─ " : "├─ ") + processText(net, process, "at"));
+std::vector<std::string> drawFlat(const StateText& text, const State& state) {
+  const std::string data = text.data(state);
+  std::vector<std::string> lines{data.empty() ? "root" : "root  " + data};
+  const std::vector<StateText::Standing> processes = text.processes(state);
+  for (const StateText::Standing& process : processes)
+    lines.push_back((&process == &processes.back() ? "└─ " : "├─ ") + process.text());
   return lines;
 }
 
 }  // namespace
 
 std::vector<std::string> drawTree(const StateText& text, const State& state, bool expanded) {
-  if (const auto& dialect = text.net().dialect) return drawView(text.net(), dialect->viewOf(state));
+  if (text.net().dialect) return drawFlat(text, state);
   std::vector<Node> nodes = labelNodes(text, state);
   if (text.showsThreads()) linkNodes(nodes, state, expanded);
 

@@ -94,6 +94,12 @@ uint32_t FlowBuilder::emit(Instruction instruction) {
   return node;
 }
 
+uint32_t FlowBuilder::emitTest(const Term& condition) {
+  return emit({.kind = Kind::Branch,
+               .value = checker_.checkAs(condition, Domain::boolean()),
+               .isStepsTest = atomics_ == 0});
+}
+
 void FlowBuilder::land(const Jumps& jumps, uint32_t node) {
   for (const uint32_t jump : jumps) at(jump).next.back() = node;
 }
@@ -376,7 +382,7 @@ void FlowBuilder::inlineBody(const RoutineSyntax& procedure, std::vector<Expr> a
 void FlowBuilder::branch(const StatementSyntax& syntax) {
   Jumps ends;
   for (size_t index = 0; index < syntax.values.size(); ++index) {
-    const uint32_t test = emit({Kind::Branch, {}, checker_.checkAs(syntax.values[index], Domain::boolean())});
+    const uint32_t test = emitTest(syntax.values[index]);
     block(syntax.blocks[index]);
     starts_ = false;
     ends.push_back(emitJump());
@@ -431,7 +437,7 @@ void FlowBuilder::loop(const StatementSyntax& syntax) {
                                         : emitJump();
   routines_.back().loops.emplace_back();
   if (syntax.kind == Written::While) {
-    const uint32_t test = emit({Kind::Branch, {}, checker_.checkAs(syntax.values[0], Domain::boolean())});
+    const uint32_t test = emitTest(syntax.values[0]);
     at(test).next.push_back(kNoIndex);
     routines_.back().loops.back().breaks.push_back(test);
   }

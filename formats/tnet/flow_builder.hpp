@@ -88,6 +88,7 @@ class FlowBuilder {
                 std::vector<Received>& received);
 
   uint32_t next() const { return static_cast<uint32_t>(flow_.nodes.size()); }
+  uint32_t emitTest(const Term& condition);
   Instruction& at(uint32_t node) { return flow_.nodes[node].instruction; }
   /// Adds a node that goes on with the one after it, and that reads the locals named since the last.
   uint32_t emit(Instruction instruction, Role role);

@@ -35,8 +35,9 @@ std::vector<TraceStep> stepsOf(const Store& store, size_t slot) {
     TraceStep& step = steps.emplace_back(TraceStep{transition.name});
     for (const NamedValue& named : run.namedBinding())
       step.binding[named.name] = publicField(run.state(), *named.type, named.value);
-    const uint32_t statement =
-        run.notes().empty() ? transition.statement : run.notes()[0].instruction->statement;
+    const uint32_t statement = transition.isStep() || run.notes().empty()
+                                   ? transition.statement
+                                   : run.notes()[0].instruction->statement;
     if (statement == kNoIndex) return;
     step.line = store.net().statements[statement].line;
     step.statement = store.net().statements[statement].text;

@@ -94,7 +94,11 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
     case Action::Assign: assign(actor, instruction.target, actor.value(instruction.value, variables_)); break;
     case Action::Await:
     case Action::Assert: return holds() ? instruction.next[0] : kNoIndex;
-    case Action::Branch: return instruction.next[holds() ? 0 : 1];
+    case Action::Branch: {
+      const bool truth = holds();
+      if (keepsNotes && instruction.isStepsTest) notes_.push_back({&instruction, {Value{truth ? 1 : 0}}});
+      return instruction.next[truth ? 0 : 1];
+    }
     case Action::Switch:
       return instruction.next.at(static_cast<size_t>(actor.value(instruction.value, variables_)));
     case Action::Note:

@@ -13,7 +13,7 @@ struct Choice {
 };
 
 /// A Note or a Credit that a way has passed, and the values of its arguments; a model error in one leaves it
-/// out.
+/// out. Or a step's test, and how it came out.
 struct Note {
   const Instruction* instruction;
   std::vector<std::optional<Value>> values;

@@ -50,6 +50,7 @@ struct Instruction {
   std::vector<uint32_t> next;
   uint32_t statement = kNoIndex;  ///< the one that has run when this is passed
   std::string name;               ///< of what it chooses, for traces
+  bool isStepsTest = false;       ///< a Branch outside any `atomic`, whose outcome a trace tells
 
   /// For a For: its result must not depend on the order; and that could not be proved, so each run checks it.
   bool unordered = false, checksOrder = false;

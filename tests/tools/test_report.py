@@ -37,6 +37,14 @@ class Report(Case):
         for text in ("Adder 1.1", "Adder 1.2", "n += 1;", "assert n &lt; 2;"):
             self.assertIn(text, dom)
 
+    def test_a_rendezvous_joins_the_lanes_of_both_processes(self):
+        model = self.write("chan c = [0] of { bit };\nproctype Taker() { c?1; assert(false) }\n"
+                           "init { run Taker(); c!1 }", "meet.pml")
+        pidmc("check", model, "--store", self.store)
+        dom = self.render()
+        self.assertEqual((dom.count('class="lane"'), dom.count('class="link"')), (2, 1))
+        self.assertIn(">Taker 1</text>", dom)
+
     def test_every_kind_of_run_is_drawn(self):
         model = self.write("var x: bool;\nprocess P() { if !x { x = true; } }\ninit P();\n"
                            "invariant never: !x; invariant one: threads <= 2;")
