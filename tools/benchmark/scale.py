@@ -121,7 +121,7 @@ class ScaleSuites(Bench):
             row(logic, one, every, one / every)
 
     def billions(self) -> None:
-        """Kanban N=12 in 2G, killed once. It takes over an hour, and 40 GiB of disk."""
+        """Kanban N=12 in 2G, killed once. It takes about an hour, and 40 GiB of disk."""
         done = self.killed_and_resumed(*example("kanban", N=12), "--memory", "2G", after=600)
         self.large_run("Kanban N=12", done, 5_519_907_575, 2048)
         require(done.result["edges"] == 68_883_925_110, "the edges differ")
