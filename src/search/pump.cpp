@@ -23,14 +23,16 @@ size_t boundedSlot(const Net& net) {
 /// Compares each state of the path with all before it, as far as that costs about as much as the search has.
 void savePumpOn(PathFinder& finder, ActiveRun& run, size_t slot) {
   const auto longest = static_cast<size_t>(500 + 4 * std::sqrt(static_cast<double>(run.record.states())));
-  const auto later = run.space.expander(), earlier = run.space.expander();
   Keys keys{run.space.initialKey(run.supervisor.interrupt())};
+  auto decoder = run.space.expander();
   finder.forEachKey(0, [&](KeyView key) {
     keys.emplace_back(key.begin(), key.end());
-    later->load(keys.back());
+    decoder->load(keys.back());
+    const State later = decoder->state();
     for (size_t start = keys.size() - 1; start-- > 0;) {
-      earlier->load(keys[start]);
-      if (!strictlyCovers(later->state(), earlier->state())) continue;
+      decoder->load(keys[start]);
+      if (!strictlyCovers(later, decoder->state())) continue;
+      decoder.reset();  // The writer has its own, and the cap allows for one.
       TraceWriter writer(run.space, run.directory, run.record, slot, finder.pool(),
                          run.supervisor.interrupt());
       for (size_t step = 1; step < keys.size(); ++step) {

@@ -70,8 +70,9 @@ Resources::Resources(const Tuning& tuning, const Allowance& allowance)
 
 void Resources::setCodeBytes(uint64_t bytes) {
   bytes -= std::min(bytes, kThreadReserve / 2);
-  threads = std::clamp<size_t>(memory / 3 / (bytes + 1), 1, threads);
-  reserved += threads * bytes;
+  const auto copies = std::clamp<size_t>(memory / 3 / (bytes + 1), 2, threads + 1);
+  threads = copies - 1;
+  reserved += copies * bytes;
 }
 
 size_t Resources::spareMemory() const {

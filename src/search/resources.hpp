@@ -35,8 +35,8 @@ struct Resources {
   /// storage::OutOfMemory if that is next to nothing.
   size_t spareMemory() const;
 
-  /// Each thread has a copy of that much code. Takes fewer threads if the copies would fill a third of the
-  /// cap.
+  /// Each thread has a copy of that much code, and one more makes the first key or a trace. Takes fewer
+  /// threads if the copies would fill a third of the cap.
   void setCodeBytes(uint64_t bytes);
 
   uint64_t memory;
