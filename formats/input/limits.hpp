@@ -27,8 +27,8 @@ constexpr uint64_t kMaxScalars = uint64_t{1} << 16;
 constexpr uint64_t kMaxSymmetricValues = 1024, kMaxLocals = 1024;
 /// Instructions of a program, with each call written out.
 constexpr uint64_t kMaxInstructions = uint64_t{1} << 17;
-/// Terms of one call of a function, written out.
-constexpr uint64_t kMaxCallTerms = uint64_t{1} << 16;
+/// Terms of one call of a function, written out, and of all calls in a process or a property.
+constexpr uint64_t kMaxCallTerms = uint64_t{1} << 16, kMaxTermsOfAllCalls = uint64_t{1} << 19;
 
 /// The number of values in `domain`, or UINT64_MAX if that is less.
 inline uint64_t sizeOf(const Domain& domain) {

@@ -95,8 +95,8 @@ Typed Checker::spelledOut(const Term& term, const Domain& type) {
     bind(term.token, {Expr::constant(type.low + static_cast<Value>(rank)), type});
     copies.push_back(checkFormula(term.operands[1]).expr);
     unbindFrom(outer);
-    inlinedTerms_ += input::sizeOf(copies.back());
-    if (inlinedTerms_ > input::kMaxCallTerms)
+    quantifiedTerms_ += input::sizeOf(copies.back());
+    if (quantifiedTerms_ > input::kMaxCallTerms)
       reporter_.fail(term.token.offset,
                      "this formula is too large with a copy for each value; use fewer values");
   }
@@ -172,11 +172,12 @@ Typed Checker::inlined(const Term& call, const Symbol& symbol) {
   }
   const size_t terms = input::sizeOf(result) + definition.variables;
   inlinedTerms_ += terms;
-  if (terms > input::kMaxCallTerms || inlinedTerms_ > input::kMaxExpansion / 8) {
-    reporter_.fail(name.offset,
-                   fmt::format("with its calls written out, this passes the limit of {} terms; call "
-                               "functions less often",
-                               input::kMaxCallTerms));
+  if (terms > input::kMaxCallTerms || inlinedTerms_ > input::kMaxTermsOfAllCalls) {
+    reporter_.fail(
+        name.offset,
+        fmt::format("with its calls written out, this passes the limit of {} terms; call "
+                    "functions less often",
+                    terms > input::kMaxCallTerms ? input::kMaxCallTerms : input::kMaxTermsOfAllCalls));
   }
   input::checkDepth(result, reporter_);
   return {std::move(result), definition.result};

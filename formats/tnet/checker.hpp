@@ -153,7 +153,7 @@ class Checker {
   Context context_;
   Scope scope_;
   std::vector<std::pair<std::string, Typed>> bindings_;
-  size_t copiedTerms_ = 0, inlinedTerms_ = 0;
+  size_t copiedTerms_ = 0, inlinedTerms_ = 0, quantifiedTerms_ = 0;
 };
 
 /// Sets a variable for as long as it lives.

@@ -146,6 +146,9 @@ LIMITS = [
     Input("Terms of a call", 15,
           lambda n: "var y: int; def f0() = y;" + "".join(f"def f{i + 1}() = f{i}() - f{i}();" for i in range(n))
           + f"invariant i: f{n}() == 0;", str(2**16)),
+    Input("Terms of all calls", 523,
+          lambda n: f"var y: int; def f() = {each(1000, 'y', ' + ')}; process P() {{ {'y = f();' * n} }} init P();",
+          str(2**19)),
     Input("Promela: MiB", 15, lambda n: "init {" + ("skip".ljust(1022) + ";\n") * 1024 * n + "}", "16 MiB"),
     Input("Promela: files", 1000,
           lambda n: "".join(f'#include "part{i}"\n' for i in range(n)) + "init { skip }", "1000"),
