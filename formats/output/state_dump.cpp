@@ -44,10 +44,11 @@ std::string csvHeader(const StateText& text) {
 std::string csvRow(const StateText& text, const StoredState& stored) {
   std::string line = std::to_string(stored.depth);
   if (const auto& dialect = text.net().dialect) {
-    for (const Datum& variable : dialect->viewOf(stored.state).variables)
+    const StateView view = dialect->viewOf(stored.state);
+    for (const Datum& variable : view.variables)
       (line += ',') +=
           variable.kind == Datum::Kind::Number ? datumText(variable) : csvCell(datumText(variable));
-    return line + ',' + csvCell(text.processList(stored.state));
+    return line + ',' + csvCell(StateText::onOneLine(text.processes(view)));
   }
   if (text.showsThreads()) (line += ',') += StateText::threads(stored.state);
   for (uint32_t place = 0; place < stored.state.places.size(); ++place) {

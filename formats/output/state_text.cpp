@@ -67,14 +67,18 @@ std::string StateText::Standing::text(std::string_view verb) const {
   return name + " " + std::string(verb) + " " + where;
 }
 
-std::vector<StateText::Standing> StateText::processes(const State& state) const {
+std::vector<StateText::Standing> StateText::processes(const StateView& view) const {
   std::vector<Standing> all;
-  if (net_.dialect) {
-    for (const ProcessView& process : net_.dialect->viewOf(state).processes)
-      all.push_back({process.name + " " + std::to_string(process.number), processState(net_, process),
-                     process.statement, process.mayStay});
-    return all;
-  }
+  all.reserve(view.processes.size());
+  for (const ProcessView& process : view.processes)
+    all.push_back({process.name + " " + std::to_string(process.number), processState(net_, process),
+                   process.statement, process.mayStay});
+  return all;
+}
+
+std::vector<StateText::Standing> StateText::processes(const State& state) const {
+  if (net_.dialect) return processes(net_.dialect->viewOf(state));
+  std::vector<Standing> all;
   for (Value pid = 1; pid < static_cast<Value>(state.pids.size()); ++pid) {
     const uint32_t point = state.pids[static_cast<size_t>(pid)].point;
     if (point != kNoIndex)
@@ -83,9 +87,9 @@ std::vector<StateText::Standing> StateText::processes(const State& state) const 
   return all;
 }
 
-std::string StateText::processList(const State& state) const {
+std::string StateText::onOneLine(const std::vector<Standing>& all) {
   std::string text;
-  for (const Standing& process : processes(state)) (text += text.empty() ? "" : "; ") += process.text();
+  for (const Standing& process : all) (text += text.empty() ? "" : "; ") += process.text();
   return text;
 }
 
@@ -112,7 +116,7 @@ std::string StateText::line(const State& state) const {
     if (showsThreads_) text += state.threads() == 0 ? "; no threads" : "; threads " + threads(state);
     return text;
   }
-  const std::string running = processList(state);
+  const std::string running = onOneLine(processes(state));
   text += (text.empty() || running.empty() ? "" : "; ") + running;
   return !text.empty() ? text : net_.dialect ? "no process is left" : "no thread is running";
 }

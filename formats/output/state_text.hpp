@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/dialect.hpp"
 #include "model/state.hpp"
 #include "output/json_writer.hpp"
 
@@ -38,8 +39,8 @@ class StateText {
     bool mayStay = false;  ///< it is not stuck if it waits there for ever
   };
   std::vector<Standing> processes(const State& state) const;
-  /// All of those, on one line.
-  std::string processList(const State& state) const;
+  std::vector<Standing> processes(const StateView& view) const;
+  static std::string onOneLine(const std::vector<Standing>& all);
 
   /// All variables and tokens, or nothing if a program has none.
   std::string data(const State& state) const;
