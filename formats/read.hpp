@@ -14,12 +14,17 @@ namespace pidmc {
 /// Reads a file, or standard input for "-", unpacks gzip and converts the text to UTF-8.
 Source loadSource(const std::string& path);
 
-/// A store keeps its model's text, which must go on meaning what it did. So whenever a reader comes to make
-/// another net of a text that it accepted before, this number rises, and the reader keeps both ways.
-constexpr uint32_t kCurrentReading = 2;
+using Defines = std::vector<std::pair<std::string, std::string>>;
 
-/// The files that a model may include, so that it can be read again without them.
-std::vector<Source> loadIncludes(const Source& model);
+/// What a Promela model needs to be read again without its files.
+struct Preprocessed {
+  std::vector<Source> includes;
+  std::string
+      expansion;  ///< see promela/preprocessor.hpp; if it is empty, the reader makes it of the includes
+};
+
+/// Empty for the other formats.
+Preprocessed preprocess(const Source& model, const Defines& defines);
 
 /// What a reader may leave out of the states of a model that does not say so itself. The numbers are stored.
 enum class Simplification : uint8_t { None = 0, DeadValues = 1, Folding = 2 };
@@ -31,20 +36,22 @@ struct GivenFormula {
 };
 
 struct ReadOptions {
-  std::vector<std::pair<std::string, std::string>> defines;  ///< `-D NAME=VALUE`
-  std::string net;                                           ///< `--net`: which of several nets in a file
+  Defines defines;  ///< `-D NAME=VALUE`
+  std::string net;  ///< `--net`: which of several nets in a file
   /// `--underlying-net`: drop what cannot be honoured (time, data guards) with a warning, not a refusal.
   bool underlyingNet = false;
   std::optional<std::string> initialMarking, finalMarking;  ///< `--initial` and `--final`
-  uint32_t reading = kCurrentReading;
+  uint32_t acceptedBy = kCurrentReading;                    ///< see Reading
   bool workflow = false;  ///< it must have both markings, which are otherwise found from its source and sink
   bool weakFairness = false;  ///< `--weak-fairness`
 
   // For Promela.
   bool nonProgress = false;
   Simplification simplification = Simplification::Folding;
-  std::vector<Source> includes;
+  Preprocessed preprocessed;
   std::vector<GivenFormula> formulas;  ///< they come back as the Dialect's `asked`
+
+  KeptLayout layout;  ///< that of a store; with one that is not the model's, reading throws LayoutMisfit
 };
 
 /// Reads a net in any supported format, recognised by its content.

@@ -10,6 +10,7 @@
 #include "formats/lola/reader.hpp"
 #include "formats/other_formats.hpp"
 #include "formats/pnml/reader.hpp"
+#include "formats/promela/preprocessor.hpp"
 #include "formats/promela/reader.hpp"
 #include "formats/promela/source_text.hpp"
 #include "formats/read.hpp"
@@ -66,6 +67,7 @@ bool startsAsKnown(std::string_view text) {
 
 /// Promela has no first word of its own.
 Format formatOf(const Source& source) {
+  if (promela::startsWithDirective(source.text)) return Format::Promela;
   const Format format = recognise(source.text);
   if (format != Format::Tnet || startsAsKnown(source.text)) return format;
   return promela::looksLikePromela(source.text) ? Format::Promela : format;
@@ -99,7 +101,7 @@ void checkDefines(const Net& net, const ReadOptions& options) {
 }
 
 void readText(Net& net, Format format, const ReadOptions& options) {
-  input::Reporter reporter(net, options.underlyingNet, options.reading);
+  input::Reporter reporter(net, options.underlyingNet);
   if (format != Format::Pnml && !options.net.empty()) {
     throw InputError("--net picks one of the nets of a PNML file, and this is none; leave it out");
   }
@@ -124,6 +126,7 @@ Net readNet(Source source, const ReadOptions& options) {
   Net net;
   net.name = stemOf(source.name);
   net.init.name = "init";
+  net.reading = {.acceptedBy = options.acceptedBy, .layout = options.layout};
   net.sources.push_back(std::move(source));
   const Format format = formatOf(net.sources[0]);
   try {
@@ -142,8 +145,8 @@ Net readNet(Source source, const ReadOptions& options) {
   return net;
 }
 
-std::vector<Source> loadIncludes(const Source& model) {
-  return formatOf(model) == Format::Promela ? promela::loadIncludes(model) : std::vector<Source>();
+Preprocessed preprocess(const Source& model, const Defines& defines) {
+  return formatOf(model) == Format::Promela ? promela::preprocess(model, defines) : Preprocessed();
 }
 
 std::vector<Property> readPropertyFile(Net& net, Source file) {

@@ -17,4 +17,7 @@ void writeTnet(const Net& net, std::ostream& out);
 /// Throws InputError, before writing anything, for a feature that P/T PNML cannot express.
 void writePnml(const Net& net, std::ostream& out);
 
+/// A warning for each kind of thing that `original` has and `converted`, its file as read again, lacks.
+std::vector<std::string> lossesIn(const Net& converted, const Net& original);
+
 }  // namespace pidmc

@@ -92,12 +92,22 @@ size_t StoreDirectory::sharesHere(uint32_t generation) const {
                                [&](const std::string& name) { return name.starts_with(prefix); });
 }
 
-void StoreDirectory::removeSharesExcept(uint32_t generation) const {
-  const std::string kept = fmt::format("{}{}-", kSharePrefix, generation);
+void StoreDirectory::setManifestAside(uint32_t generation) const {
+  const std::string share = sharePath(generation, 0);
+  if (exists(share))
+    replaceFile(share + "/manifest", fmt::format("{}/{}", share, kUnfinishedManifest),
+                readWholeFile(manifestPath()));
+}
+
+void StoreDirectory::removeSharesExcept(uint32_t generation, uint32_t other) const {
+  const auto isOf = [](const std::string& name, uint32_t kept) {
+    return name.starts_with(fmt::format("{}{}-", kSharePrefix, kept));
+  };
   for (const std::string& name : listDirectory(path_)) {
     const bool isShare = name.starts_with(kSharePrefix) &&
                          name.find_first_not_of("0123456789-", kSharePrefix.size()) == std::string::npos;
-    if (isShare && !name.starts_with(kept)) removeTree(fmt::format("{}/{}", path_, name));
+    if (isShare && !isOf(name, generation) && !isOf(name, other))
+      removeTree(fmt::format("{}/{}", path_, name));
   }
 }
 

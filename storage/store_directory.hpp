@@ -6,7 +6,7 @@
 
 namespace pidmc::storage {
 
-constexpr uint32_t kFormatVersion = 2;
+constexpr uint32_t kFormatVersion = 3;
 
 struct Manifest {
   uint32_t format = kFormatVersion;
@@ -40,7 +40,9 @@ class StoreDirectory {
 
   /// Fewer than the run has, if its hosts have disks of their own.
   size_t sharesHere(uint32_t generation) const;
-  void removeSharesExcept(uint32_t generation) const;
+  void removeSharesExcept(uint32_t generation, uint32_t other) const;
+  /// Copies the manifest into the first share of a generation that is about to be replaced, if that is here.
+  void setManifestAside(uint32_t generation) const;
 
  private:
   std::string path_;

@@ -9,7 +9,7 @@ build|cmake ninja-build|CMake 3.22 or later, and Ninja
 build|librocksdb-dev|RocksDB 7.8 to 11, as a shared library with LZ4, and its headers
 build|libcereal-dev libcli11-dev nlohmann-json3-dev libxxhash-dev|the headers of Cereal, CLI11, nlohmann-json and xxHash
 build|libpugixml-dev libfmt-dev zlib1g-dev|pugixml, fmt and zlib, with their headers
-build|libmcpp-dev|mcpp as a library, with its headers
+build|cpp|GCC's C preprocessor, at run time, only for Promela
 build|libasmjit-dev|asmjit, only to run models as native x86-64 code
 build|libz3-dev|the header of Z3, and its library at run time, only for the proofs of decide
 build|libopenmpi-dev openmpi-bin|Open MPI, only to run on several hosts

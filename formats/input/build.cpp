@@ -81,20 +81,33 @@ struct InitialWorld {
   static Value observe(const Expr& /*expr*/, Value* /*variables*/) { return 0; }
 };
 
-bool hasInitialTokens(const Net& net) {
+/// Saturates.
+Value initialTokens(const Net& net) {
   std::vector<Value> variables(net.init.variables.size());
   InitialWorld world;
-  bool any = false;
+  Value total = 0;
   for (const Arc& arc : net.init.gives) {
     forEachInstance(net.init, arc, variables.data(), world, [&](Value weight) {
       for (size_t column = 0; weight > 0 && column < arc.arguments.size(); ++column) {
         givenValue(net, arc, column, variables.data(), world);
       }
-      any = any || weight > 0;
+      total = saturatingAdd(total, weight);
       return true;
     });
   }
-  return any;
+  return total;
+}
+
+/// Returns false for a net without a token. Throws ModelError.
+bool checkInitialState(Net& net) {
+  if (const Value tokens = net.isProgram ? Domain{}.high : initialTokens(net); tokens != Domain{}.high)
+    return tokens > 0;
+  std::optional<Position> overflow;
+  State::initial(net, &overflow);
+  if (overflow)
+    net.refuseSince(kThirdReading, *overflow,
+                    "these tokens add up to more than 64 bits can count; use smaller numbers");
+  return true;
 }
 
 [[noreturn]] void refusePriorityCount(const Reporter& reporter, size_t offset) {
@@ -148,7 +161,7 @@ void checkDepth(const Expr& expr, const Reporter& reporter) {
   if (depthOf(expr) > kMaxExpressionDepth) refuseNesting(reporter, expr.at.offset);
 }
 
-void checkNet(const Net& net, const Reporter& reporter) {
+void checkNet(Net& net, const Reporter& reporter) {
   for (const Place& place : net.places) {
     if (place.columns.size() <= kMaxColumns) continue;
     reporter.fail(place.at.offset, fmt::format("place '{}' has more than the limit of {} columns; split it",
@@ -158,7 +171,7 @@ void checkNet(const Net& net, const Reporter& reporter) {
   checkDomains(net.init, reporter);
   checkInitSize(net.init, reporter);
   try {
-    if (net.isProgram ? State::initial(net).threads() > 0 : hasInitialTokens(net)) return;
+    if (checkInitialState(net)) return;
   } catch (const ModelError& error) {
     throw InputError(
         net.sources[error.at.source], error.at.offset,

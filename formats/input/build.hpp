@@ -23,7 +23,7 @@ void checkDepth(const Expr& expr, const Reporter& reporter);
 [[noreturn]] void refuseNesting(const Reporter& reporter, size_t offset);
 
 /// Refuses a net with domains beyond the limits, or whose `init` does not evaluate. Warns if it has no token.
-void checkNet(const Net& net, const Reporter& reporter);
+void checkNet(Net& net, const Reporter& reporter);
 
 /// Priorities given as "each of these goes before each of those".
 class PriorityOrder {

@@ -7,6 +7,7 @@
 #include <set>
 #include <span>
 
+#include "formats/input/kept_layout.hpp"
 #include "formats/input/limits.hpp"
 #include "formats/input/names.hpp"
 
@@ -131,11 +132,39 @@ class StepCutter {
     uint32_t first = copier_.afterJumps(0);
     for (; nodes_[first].role == Role::Arrival; first = copier_.afterJumps(nodes_[first].instruction.next[0]))
       process.start.push_back(nodes_[first].instruction);
+    // Transitions are numbered point by point, so a store's order of points also gives it its transitions.
+    const std::string name = "points of " + process.name;
+    KeptLayout& layout = net_.reading.layout;
+    for (const uint32_t node :
+         layout.contains(name) ? keep(layout, name, pointNodes_) : std::vector<uint32_t>())
+      requireFit(node < nodes_.size() && pointAt(node) != kNoIndex);
     process.entry = pointAt(first);
     for (size_t done = 0; done < pointNodes_.size(); ++done) addTransitions(pointNodes_[done]);
+    requireFit(keep(layout, name, pointNodes_) == pointNodes_);
+    keepLiveSets(process);
   }
 
  private:
+  void keepLiveSets(const Process& process) {
+    const std::span points = std::span(net_.points).last(pointNodes_.size());
+    std::vector<std::vector<uint32_t>> sets;
+    for (const ControlPoint& point : points) {
+      std::vector<uint32_t>& live = sets.emplace_back();
+      for (uint32_t local = 0; local < point.live.size(); ++local) {
+        if (point.live[local]) live.push_back(local);
+      }
+    }
+    sets = keep(net_.reading.layout, "live sets of " + process.name, std::move(sets));
+    requireFit(sets.size() == points.size());
+    for (size_t point = 0; point < sets.size(); ++point) {
+      points[point].live.assign(process.locals.size(), false);
+      for (const uint32_t local : sets[point]) {
+        requireFit(local < process.locals.size());
+        points[point].live[local] = true;
+      }
+    }
+  }
+
   /// What remains when the nodes that take no step are peeled off from behind lies on a cycle, or before one.
   void refuseIdleLoops() const {
     std::vector<std::vector<uint32_t>> before(nodes_.size());

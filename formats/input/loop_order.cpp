@@ -28,7 +28,7 @@ class OrderProof {
 
   bool holds() const {
     if ((asserts_ && (waits_ || branches_ || mayFail_)) || (waits_ && mayFail_) ||
-        (spawns_ && countsThreads_))
+        (spawns_ && countsThreads_) || readsHeap_)
       return false;
     return leavesInOneWay() &&
            std::ranges::all_of(uses_, [&](const auto& entry) { return commutes(entry.first, entry.second); });
@@ -80,6 +80,7 @@ class OrderProof {
       noteTokens(expr.index(), expr.operands, Op::Wildcard, false);
     makesPids = makesPids || expr.op == Op::Fresh;
     countsThreads_ = countsThreads_ || expr.op == Op::EveryThread;
+    readsHeap_ = readsHeap_ || expr.op == Op::Heap;
     for (const Expr& operand : expr.operands) noteReads(operand);
   }
 
@@ -126,17 +127,7 @@ class OrderProof {
     if (kind >= Kind::Take && kind <= Kind::Give)
       noteTokens(instruction.index, instruction.arguments, kind == Kind::Give ? Op::Add : Op::Wildcard,
                  kind == Kind::Give || kind == Kind::Take);
-    if (kind == Kind::Spawn) {
-      spawns_ = makesPids = true;
-      for (const Instruction& start : net_.processes[instruction.index].start) {
-        contains(start.value, [&](const Expr& part) {
-          if (part.op == Op::Shared || part.op == Op::EveryThread ||
-              (part.op >= Op::Count && part.op <= Op::Exists))
-            noteReads({part.op, part.value});
-          return false;
-        });
-      }
-    }
+    if (kind == Kind::Spawn) spawns_ = makesPids = true;
     asserts_ = asserts_ || kind == Kind::Assert;
     branches_ = branches_ || kind == Kind::Choose || kind == Kind::Fork;
     waits_ = waits_ || kind == Kind::Await || kind == Kind::Push || kind == Kind::Pop ||
@@ -185,7 +176,7 @@ class OrderProof {
   const Instruction& head_;
   std::map<Object, Uses> uses_;
   bool waits_ = false, branches_ = false, asserts_ = false, mayFail_ = false, spawns_ = false,
-       countsThreads_ = false;
+       countsThreads_ = false, readsHeap_ = false;
 };
 
 }  // namespace

@@ -9,23 +9,18 @@
 
 namespace pidmc::input {
 
-/// The reading that began to heed PNML's tool data, modules, `<marking>` and more spellings of arc types, and
-/// to tell TINA's scripts from its nets.
-constexpr uint32_t kSecondReading = 2;
-
 /// The text being read, and the way to complain about a byte of it.
 class Reporter {
  public:
   /// Reports on the last of the net's sources, to which no other may be added meanwhile.
-  explicit Reporter(Net& net, bool underlyingNet = false, uint32_t reading = UINT32_MAX)
+  explicit Reporter(Net& net, bool underlyingNet = false)
       : source_(net.sources.back()),
         index_(static_cast<uint32_t>(net.sources.size() - 1)),
-        warnings_(net.warnings),
-        underlyingNet_(underlyingNet),
-        reading_(reading) {}
+        net_(net),
+        underlyingNet_(underlyingNet) {}
 
   /// Reports on a text that leaves no position in the net.
-  Reporter(const Source& source, Net& net) : source_(source), warnings_(net.warnings) {}
+  Reporter(const Source& source, Net& net) : source_(source), net_(net) {}
 
   std::string_view text() const { return source_.text; }
   Position at(size_t offset) const { return {index_, static_cast<uint32_t>(offset)}; }
@@ -38,17 +33,19 @@ class Reporter {
   /// Refuses a feature that changes the behaviour or, under `--underlying-net`, warns that it is dropped.
   void unsupported(size_t offset, std::string_view feature);
 
-  /// Whether to read a feature that only the readings from `since` on heed. If not, it warns of that.
-  bool heeds(uint32_t since, size_t offset, std::string_view feature);
+  /// See Net::noteCorrection() and Net::refuseSince().
+  void noteIgnoredBefore(uint32_t since, size_t offset, std::string_view feature) const;
+  void refuseSince(uint32_t since, size_t offset, std::string_view message) const {
+    net_.refuseSince(since, at(offset), message);
+  }
 
  private:
   void warnInAnyCase(size_t offset, const std::string& message);
 
   const Source& source_;
   uint32_t index_ = 0;
-  std::vector<std::string>& warnings_;
+  Net& net_;
   bool underlyingNet_ = false;
-  uint32_t reading_ = UINT32_MAX;
   std::unordered_set<std::string> said_;
 };
 

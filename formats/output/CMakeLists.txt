@@ -8,7 +8,7 @@ configure_file(report_assets.hpp.in report_assets.hpp @ONLY)
 
 pidmc_component(output
   SOURCES json_writer.cpp units.cpp state_text.cpp step_text.cpp tree_view.cpp state_dump.cpp graph_dump.cpp trace_text.cpp
-          trace_file.cpp result_text.cpp verdict_lines.cpp result_json.cpp contest_lines.cpp dialect_text.cpp report.cpp stats.cpp
+          trace_file.cpp result_text.cpp result_facts.cpp verdict_lines.cpp result_json.cpp contest_lines.cpp dialect_text.cpp report.cpp stats.cpp
   USES run
   PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 target_include_directories(pidmc_output PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "output/dialect_text.hpp"
+#include "output/result_facts.hpp"
 #include "output/result_json.hpp"
-#include "output/result_text.hpp"
 #include "output/trace_text.hpp"
 #include "output/tree_view.hpp"
 #include "report_assets.hpp"
@@ -42,6 +42,19 @@ void writeFirings(JsonWriter& json, const Store& store) {
       });
     }
   });
+}
+
+void writeCaveats(JsonWriter& json, const Store& store) {
+  const Summary summary(store);
+  json.key("facts").array([&] {
+    for (const auto& [label, text] : factsOf(store, summary, false)) json.value(std::vector{label, text});
+  });
+  std::vector<std::string> warnings = store.net().warnings;
+  warnings.insert(warnings.end(), summary.warnings.begin(), summary.warnings.end());
+  for (const std::string& note : notesOn(store)) warnings.push_back("note: " + note);
+  if (const std::optional<SlowPath>& slow = store.record.findings.slowPath)
+    warnings.push_back("note: this run is on the slow path, because of " + slow->text(store.net()));
+  json.field("warnings", warnings);
 }
 
 /// `actors`, the threads whose lanes the last step joins, and `names`, for the lanes that may begin with it.
@@ -118,10 +131,12 @@ void writeReport(std::ostream& out, const Store& store) {
   JsonWriter json(out);
   json.object([&] {
     writeResultFields(json, store, false);
+    writeCaveats(json, store);
     if (!store.record.job.decides()) {
       json.field("reduction_text", reductionText(store));
       writeLayers(json, store);
-      if (!store.net().dialect) writeFirings(json, store);  // A dialect's transitions are its reader's own.
+      // A dialect's transitions are its reader's own.
+      if (!store.net().dialect && !store.mark()) writeFirings(json, store);
     }
     json.key("diagrams").array([&] {
       for (size_t slot = 0; slot <= store.record.properties.size(); ++slot) {

@@ -22,9 +22,9 @@ function heading() {
     html('h1', {}, run.model),
     html('p', {class: 'faint'}, [...defines, run.methods ? 'decide' : `reduction ${run.reduction_text}`].join(' · ')),
     html('div', {class: 'figures'}, figures.map(([name, value]) => html('div', {}, html('b', {}, grouped(value)), name))),
-    run.partial_order ? html('p', {}, 'Under partial-order reduction, the figures are not those of the model.') : [],
-    run.never_ran?.length ? html('p', {}, `Never ran: ${run.never_ran.map(({line}) => `line ${line}`).join(', ')}.`) : [],
-    run.growing ? html('p', {}, `Still growing: ${run.growing}.`) : [],
+    html('table', {class: 'facts'}, run.facts.filter(([label]) => !['states', 'edges', 'depth', 'time'].includes(label))
+      .map(([label, text]) => html('tr', {}, html('td', {class: 'faint'}, label), html('td', {}, text)))),
+    run.warnings.length ? [html('h2', {}, 'Warnings'), html('pre', {class: 'warnings'}, run.warnings.join('\n'))] : [],
   ];
 }
 

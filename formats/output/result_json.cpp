@@ -59,6 +59,10 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   json.field("finished", record.finished);
   record.job.decides() ? json.field("methods", record.job.methods) : writeCounts(json, store, summary);
   if (record.job.partialOrder) json.field("partial_order", true);
+  if (record.job.decides() && !record.findings.error) json.field("errors_ruled_out", summary.rulesOutErrors);
+  if (!summary.unconfirmed.empty()) json.field("unconfirmed", summary.unconfirmed);
+  if (const std::string& refusal = store.net().reading.refusal; !refusal.empty())
+    json.field("refusal", refusal);
   if (store.net().dialect) {
     json.field("folded", store.net().folded);
     json.field("not_folded", store.net().notFolded);
@@ -80,6 +84,7 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
         json.field("name", store.net().properties[slot].name);
         json.field("kind", nameOf(store.net().properties[slot].kind));
         json.field("verdict", nameOf(verdict.truth));
+        if (verdict.isWatched) json.field("watched", true);
         if (!verdict.method.empty()) json.field("method", verdict.method);
         if (!verdict.proof.empty()) json.field("proof", verdict.proof);
         if (!verdict.reason.empty()) json.field("reason", verdict.reason);

@@ -9,9 +9,6 @@ namespace pidmc {
 /// One line of a table of facts.
 void printFact(std::ostream& out, std::string_view label, std::string_view value);
 
-/// "auto, keeping parent"
-std::string reductionText(const Store& store);
-
 /// The figures, the verdicts that `lines` has not given out, and with `traces` every trace in full.
 void printResult(std::ostream& out, const Store& store, bool traces, bool running = false,
                  VerdictLines lines = {});

@@ -59,7 +59,6 @@ void readDocument(const Json& document, TraceFile& file) {
   file.job.reduction = *reduction;
   for (const Json& formula : document.value("read_with", Json::array_t())) readProperty(formula, file);
   file.propertyName.clear();
-  file.job.reading = document.value("reading", 0U);
   file.endsInModelError = document.contains("error");
   if (document.contains("loop_start")) file.loopStart = document.at("loop_start").get<uint64_t>();
   for (const Json& variable : document.value("followed", Json::array_t()))
@@ -137,7 +136,6 @@ void writeModelFields(JsonWriter& json, const Job& job) {
   if (job.finalMarking) json.field("final", *job.finalMarking);
   if (job.weakFairness) json.field("weak_fairness", true);
   if (job.nonProgress) json.field("non_progress", true);
-  if (job.reading != 0 && job.reading != kCurrentReading) json.field("reading", job.reading);
 }
 
 std::optional<size_t> firstTraceSlot(const Store& store) {

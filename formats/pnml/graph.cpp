@@ -26,9 +26,8 @@ std::string listNets(const std::vector<Node>& nets) {
 std::vector<Node> selectNets(Node root, const std::string& wanted, input::Reporter& reporter) {
   std::vector<Node> nets = xml::tag(root) == "net" ? std::vector{root} : xml::elements(root);
   for (const Node module : xml::elements(root)) {
-    if (xml::tag(module) != "module" ||
-        !reporter.heeds(kSecondReading, xml::offset(module), "<module> elements"))
-      continue;
+    if (xml::tag(module) != "module") continue;
+    reporter.noteIgnoredBefore(kSecondReading, xml::offset(module), "<module> elements");
     for (const Node inner : xml::elements(module)) nets.push_back(inner);
   }
   std::erase_if(nets, [](Node node) { return xml::tag(node) != "net"; });

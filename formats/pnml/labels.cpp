@@ -209,9 +209,8 @@ void Labels::screenArc(Node arc) const {
 Labels::Text Labels::initialMarking(Node place) const {
   Text standard = text(place, "initialMarking");
   Text early = standard.value.empty() ? text(place, "marking") : Text();
-  if (early.value.empty() || early.value == "0" ||
-      !reporter_.heeds(kSecondReading, early.offset, "<marking> labels"))
-    return standard;
+  if (early.value.empty() || early.value == "0") return standard;
+  reporter_.noteIgnoredBefore(kSecondReading, early.offset, "<marking> labels");
   return early;
 }
 
@@ -270,7 +269,8 @@ Labels::Text Labels::weight(Node arc) const {
     // It could be a probability or an expression, or stand for a coloured inscription.
     if (!value || xml::child(arc, "hlinscription")) {
       reporter_.unsupported(own.offset, datum.kind());
-    } else if (reporter_.heeds(kSecondReading, own.offset, datum.kind())) {
+    } else {
+      reporter_.noteIgnoredBefore(kSecondReading, own.offset, datum.kind());
       weight = agreed(weight, own);
     }
   }
@@ -300,17 +300,18 @@ std::string Labels::arcType(Node arc) const {
     const std::string spelling = input::lowerCase(written), type = arcTypeNamed(written);
     constexpr std::string_view kFirstSpellings =
         "normal regular timed transport tapninhibitor inhibitory inhibition inhibitor read test reset biflow";
-    const bool heeded =
-        isOneOf(spelling, kFirstSpellings) || type == spelling ||
-        reporter_.heeds(kSecondReading, xml::offset(arc), fmt::format("arcs of type '{}'", spelling));
-    note(heeded ? type : spelling);
+    if (!isOneOf(spelling, kFirstSpellings) && type != spelling)
+      reporter_.noteIgnoredBefore(kSecondReading, xml::offset(arc),
+                                  fmt::format("arcs of type '{}'", spelling));
+    note(type);
   }
   for (const ToolData::Datum& datum : ToolData(arc, kArcAttributes).takeArcTypes()) {
     if (datum.value == found) continue;
     if (!isOneOf(datum.value, "read inhibitor reset biflow")) {
       reporter_.unsupported(xml::offset(datum.holder),
                             fmt::format("{} of value '{}'", datum.kind(), datum.value));
-    } else if (reporter_.heeds(kSecondReading, xml::offset(datum.holder), datum.kind())) {
+    } else {
+      reporter_.noteIgnoredBefore(kSecondReading, xml::offset(datum.holder), datum.kind());
       note(datum.value);
     }
   }

@@ -9,7 +9,6 @@
 // The labels of PNML objects, in the spellings of the standard and of the editors.
 namespace pidmc::pnml {
 
-using input::kSecondReading;
 using xml::Node;
 
 /// The name that an editor shows for `node`; may be empty.

@@ -112,8 +112,24 @@ void writeArc(std::ostream& out, const std::string& id, const std::string& sourc
   out << (weight == 1 ? "/>\n" : fmt::format("><inscription><text>{}</text></inscription></arc>\n", weight));
 }
 
+/// As the tools of process mining write them.
+void writeFinalMarkings(const Net& net, const std::vector<std::string>& places, std::ostream& out) {
+  if (net.finalMarkings.empty()) return;
+  out << "    <finalmarkings>\n";
+  for (const PlaceCounts& marking : net.finalMarkings) {
+    out << "      <marking>";
+    for (size_t place = 0; place < marking.size(); ++place) {
+      if (marking[place] != 0)
+        out << fmt::format(R"(<place idref="{}"><text>{}</text></place>)", places[place], marking[place]);
+    }
+    out << "</marking>\n";
+  }
+  out << "    </finalmarkings>\n";
+}
+
 void writePage(const Net& net, const Weights& marking, const std::vector<Flow>& flows, Ids& ids,
                std::ostream& out) {
+  out << "    <page id=\"" << ids.numbered("page") << "\">\n";
   std::vector<std::string> places;
   for (const Place& place : net.places) {
     const auto tokens = marking.find(static_cast<uint32_t>(places.size()));
@@ -130,6 +146,8 @@ void writePage(const Net& net, const Weights& marking, const std::vector<Flow>& 
     for (const auto& [place, weight] : flow.out)
       writeArc(out, ids.numbered("arc"), id, places[place], weight);
   }
+  out << "    </page>\n";
+  writeFinalMarkings(net, places, out);
 }
 
 }  // namespace
@@ -152,9 +170,8 @@ void writePnml(const Net& net, std::ostream& out) {
       << "  <net id=\"" << ids.numbered("net")
       << "\" type=\"http://www.pnml.org/version-2009/grammar/ptnet\">\n"
       << "    " << nameLabel(net.name) << "\n";
-  out << "    <page id=\"" << ids.numbered("page") << "\">\n";
   writePage(net, marking, flows, ids, out);
-  out << "    </page>\n  </net>\n</pnml>\n";
+  out << "  </net>\n</pnml>\n";
 }
 
 }  // namespace pidmc

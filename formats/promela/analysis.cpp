@@ -1,5 +1,8 @@
 #include "formats/promela/analysis.hpp"
 
+#include "formats/input/kept_layout.hpp"
+#include "formats/promela/scratch.hpp"
+
 namespace pidmc::promela {
 namespace {
 
@@ -15,6 +18,7 @@ std::set<uint32_t> watchedVariables(const Program& program) {
   });
   for (const Proctype& proctype : program.proctypes) {
     if (proctype.provided) proctype.provided->forEachPart(note);
+    watched.insert(proctype.priority);
   }
   return watched;
 }
@@ -36,29 +40,82 @@ bool startsConstant(const Declaration& declared) {
                              [](const Term& value) { return constantValue(value).has_value(); });
 }
 
-std::vector<Liveness> livenessOfLocals(const Program& program, const std::vector<Control>& controls) {
+std::vector<Liveness> livenessOfLocals(const Program& program, const std::vector<Control>& controls,
+                                       KeptLayout& layout) {
   const std::set<uint32_t> watched = watchedVariables(program);
   std::vector<Liveness> all;
   for (const Proctype& proctype : program.proctypes) {
     Liveness::Set always;
     for (size_t bit = 0; bit < proctype.locals.size(); ++bit)
       always[bit] = watched.contains(proctype.locals[bit]);
-    all.push_back(Liveness::ofLocals(proctype, controls[all.size()], always));
+    all.emplace_back(proctype, controls[all.size()], always, layout);
   }
   return all;
 }
 
 }  // namespace
 
-Analysis::Analysis(Program parsed, bool dropsDeadValues)
+Analysis::Analysis(Program parsed, bool dropsDeadValues, Net& net)
     : program(std::move(parsed)),
       controls(program.proctypes.begin(), program.proctypes.end()),
-      liveness(dropsDeadValues ? livenessOfLocals(program, controls) : std::vector<Liveness>()),
-      census(program, controls),
+      liveness(dropsDeadValues ? livenessOfLocals(program, controls, net.reading.layout)
+                               : std::vector<Liveness>()),
+      census(program, controls, net.reading.layout),
       readAtStart(readByInitialValues(program)),
       flows(program, [&](uint32_t proctype, uint32_t index) {
         return proctype == kNoIndex ? startsDead(index) : isDeadStore(proctype, index);
       }) {
+  std::vector<std::vector<uint32_t>> starts;
+  for (uint32_t proctype = 0; proctype < controls.size(); ++proctype) {
+    // A process of a higher priority can stop any `atomic`.
+    starts.push_back(restingPoints(proctype, program.hasPriorities));
+    const Proctype& declared = program.proctypes[proctype];
+    const std::vector<uint32_t>& points =
+        resting.emplace_back(input::keep(net.reading.layout, "points of " + declared.name,
+                                         restingPoints(proctype, isWatchedInSteps(proctype))));
+    input::requireFit(std::ranges::all_of(
+        points, [&](uint32_t point) { return controls[proctype].points.contains(point); }));
+    if (isWatchedInSteps(proctype) && std::ranges::any_of(declared.nodes, &Node::inAtomic))
+      net.noteCorrection(kThirdReading, declared.at,
+                         "inside an 'atomic', a process saw itself where that began");
+  }
+  findScratch(starts, net);
+}
+
+std::vector<uint32_t> Analysis::restingPoints(uint32_t proctype, bool withAllAtomic) const {
+  const Control& control = controls[proctype];
+  std::set<uint32_t> points{control.start};
+  for (const uint32_t statement : control.statementsFrom(control.start)) {
+    const Node& node = control.node(statement);
+    if (node.kind == Node::Kind::End) continue;
+    const auto [point, hold] = control.after(statement);
+    const bool mayStop =
+        withAllAtomic || control.canBlock(point) || (node.kind == Node::Kind::Send && mayBeRendezvous(node));
+    if (hold == Control::Hold::None || (hold == Control::Hold::Atomic && mayStop)) points.insert(point);
+  }
+  return {points.begin(), points.end()};
+}
+
+bool Analysis::isWatchedInSteps(uint32_t proctype) const {
+  bool isWatched = program.hasPriorities;
+  const auto note = [&](const Term& term) {
+    isWatched |= (term.kind == Term::Kind::At && term.index() == proctype) ||
+                 term.kind == Term::Kind::PcValue || term.kind == Term::Kind::NonProgress;
+  };
+  const Proctype& declared = program.proctypes[proctype];
+  if (declared.provided) declared.provided->forEachPart(note);
+  for (const Node& node : declared.nodes) node.forEachTerm(note);
+  return isWatched;
+}
+
+bool Analysis::acceptsInPassing() const {
+  return std::ranges::any_of(controls, [](const Control& control) {
+    return std::ranges::any_of(control.points,
+                               [&](const auto& entry) { return control.acceptsInPassing(entry.first); });
+  });
+}
+
+void Analysis::findScratch(const std::vector<std::vector<uint32_t>>& starts, Net& net) {
   const std::set<uint32_t> watched = watchedVariables(program);
   std::vector<uint32_t> hidden;
   for (const uint32_t index : program.globals) {
@@ -67,25 +124,19 @@ Analysis::Analysis(Program parsed, bool dropsDeadValues)
         !watched.contains(index) && !readAtStart.contains(index) && hidden.size() < input::kMaxLocals)
       hidden.push_back(index);
   }
-  Liveness::Set carried;
-  for (const Control& control : controls) {
-    std::set<uint32_t> points{control.start};
-    for (const uint32_t statement : control.statementsFrom(control.start)) {
-      const Node& node = control.node(statement);
-      if (node.kind == Node::Kind::End) continue;
-      const auto [point, hold] = control.after(statement);
-      if (hold == Control::Hold::None ||
-          (hold == Control::Hold::Atomic &&
-           (control.canBlock(point) || (node.kind == Node::Kind::Send && mayBeRendezvous(node)))))
-        points.insert(point);
+  scratch = input::keep(net.reading.layout, "scratch", scratchAmong(hidden, program, controls, starts));
+  input::requireFit(std::ranges::includes(hidden, scratch));
+  for (const Proctype& proctype : program.proctypes) {
+    for (const Node& node : proctype.nodes) {
+      for (const Term* target : Program::targetsOf(node)) {
+        const bool isWhole =
+            target->kind == Term::Kind::Variable && (node.kind != Is::Assign || !node.terms[1].mayFail());
+        if (!isWhole && std::ranges::binary_search(hidden, target->root()) &&
+            !scratch.contains(target->root()))
+          net.noteCorrection(kThirdReading, node.at,
+                             "a hidden variable was dropped while a part of it was still to be read");
+      }
     }
-    resting.emplace_back(points.begin(), points.end());
-    if (hidden.empty()) continue;
-    const Liveness reads = Liveness::withinSteps(hidden, control);
-    for (const uint32_t point : points) carried |= reads.at(point);
-  }
-  for (size_t bit = 0; bit < hidden.size(); ++bit) {
-    if (!carried[bit]) scratch.insert(hidden[bit]);
   }
 }
 

@@ -8,8 +8,8 @@ namespace pidmc::promela {
 
 /// A program, and what is known of it before its state is laid out. Its parts point into one another.
 struct Analysis {
-  /// Throws Mistake.
-  Analysis(Program parsed, bool dropsDeadValues);
+  /// Keeps its findings in the net's layout, and notes corrections. Throws Mistake and LayoutMisfit.
+  Analysis(Program parsed, bool dropsDeadValues, Net& net);
   Analysis(const Analysis&) = delete;
 
   /// Whether a statement only gives a constant to a local that is dead after it, and can be left out.
@@ -19,6 +19,9 @@ struct Analysis {
   /// The declarations of the channels that a reference may mean.
   std::set<uint32_t> channelsOf(const Term& reference) const;
   bool mayBeRendezvous(const Node& node) const;
+  /// Whether its frame has to say where it stands also in the middle of an `atomic`.
+  bool isWatchedInSteps(uint32_t proctype) const;
+  bool acceptsInPassing() const;
 
   const Program program;
   const std::vector<Control> controls;
@@ -26,10 +29,14 @@ struct Analysis {
   const Census census;
   const std::set<uint32_t> readAtStart;  ///< by the initial values of others
   const Flows flows;
-  /// By proctype: the points at which a process can stand between steps, ascending.
+  /// By proctype: the points at which a process can stand between steps, or be watched within one; ascending.
   std::vector<std::vector<uint32_t>> resting;
   /// The `hidden` variables that no step reads before it has written them. The others stay in the state.
   std::set<uint32_t> scratch;
+
+ private:
+  std::vector<uint32_t> restingPoints(uint32_t proctype, bool withAllAtomic) const;
+  void findScratch(const std::vector<std::vector<uint32_t>>& starts, Net& net);
 };
 
 }  // namespace pidmc::promela

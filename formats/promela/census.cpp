@@ -3,6 +3,7 @@
 #include <set>
 #include <utility>
 
+#include "formats/input/kept_layout.hpp"
 #include "formats/promela/ranges.hpp"
 
 namespace pidmc::promela {
@@ -56,7 +57,7 @@ class StartUp {
 
   void set(const Term& target, std::optional<Value> value) {
     if (target.kind != Term::Kind::Variable || !program_.isScalar(target) ||
-        foreign_.contains(target.index()))
+        program_.declarations[target.index()].name == "_priority" || foreign_.contains(target.index()))
       return;
     value
         ? void(values_[target.index()] = wrapped(*value, rangeOf(program_.declarations[target.index()].type)))
@@ -77,7 +78,8 @@ class StartUp {
     }
     if (possible.size() != 1 || control_.node(possible[0]).kind == Node::Kind::End) return false;
     const Node& statement = control_.node(possible[0]);
-    pauses_ += (!isSure && control_.canBlock(point)) || statement.kind == Node::Kind::Send;
+    pauses_ +=
+        program_.hasPriorities || (!isSure && control_.canBlock(point)) || statement.kind == Node::Kind::Send;
     if (statement.kind == Node::Kind::Run) {
       Start& start = starts.emplace_back(Start{possible[0], {}, pauses_});
       for (const Term& argument : statement.terms) start.arguments.push_back(valueOf(argument));
@@ -131,7 +133,8 @@ uint32_t countStartUp(Census& census, const Program& program, const std::vector<
 
 }  // namespace
 
-Census::Census(const Program& program, const std::vector<Control>& controls) : counts(controls.size()) {
+Census::Census(const Program& program, const std::vector<Control>& controls, KeptLayout& layout)
+    : counts(controls.size()) {
   std::vector<std::vector<uint32_t>> runs;
   std::vector<uint32_t> starters;
   for (uint32_t index = 0; index < controls.size(); ++index) {
@@ -173,6 +176,9 @@ Census::Census(const Program& program, const std::vector<Control>& controls) : c
   }
   for (Count& count : counts) {
     if (looseRun && count.isRun) count.numbers.clear();
+    const std::string& name = program.proctypes[static_cast<size_t>(&count - counts.data())].name;
+    std::tie(count.most, count.numbers) =
+        input::keep(layout, "processes of " + name, std::pair(count.most, count.numbers));
   }
 }
 

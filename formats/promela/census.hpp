@@ -14,7 +14,7 @@ struct Census {
   };
 
   /// Throws Mistake.
-  Census(const Program& program, const std::vector<Control>& controls);
+  Census(const Program& program, const std::vector<Control>& controls, KeptLayout& layout);
 
   std::vector<Count> counts;  ///< by proctype
   uint32_t active = 0;

@@ -57,9 +57,13 @@ void Control::flatten(uint32_t index, std::vector<Option>& options) const {
     } else if (here.kind == Node::Kind::Unless) {
       due.push_back(here.children[0]);
     } else {
-      std::vector<uint32_t> rivals(here.kind == Node::Kind::Else ? options.size() - first : 0);
+      const Node* opening = &here;
+      while (opening->kind == Is::DStep || (opening->kind == Is::Choice && opening->children.size() == 1 &&
+                                            opening->text != "if" && opening->text != "do"))
+        opening = &node(opening->children[0]);
+      std::vector<uint32_t> rivals(opening->kind == Is::Else ? options.size() - first : 0);
       std::iota(rivals.begin(), rivals.end(), first);
-      options.push_back({index, std::move(rivals)});
+      options.push_back({index, std::move(rivals), {}, opening->kind == Is::Else});
     }
   }
 }
@@ -97,6 +101,13 @@ bool Control::canBlock(uint32_t point) const {
                       statement.kind == Node::Kind::End;
            }
          });
+}
+
+bool Control::acceptsInPassing(uint32_t point) const {
+  const Node& here = node(point);
+  if (!here.inAtomic || here.dStep != kNoIndex || !here.hasLabel("accept")) return false;
+  const bool isCompound = here.kind == Is::Choice && here.next == kNoIndex;
+  return !isCompound && !node(here.next).inAtomic;
 }
 
 std::vector<uint32_t> Control::statementsFrom(uint32_t point) const {

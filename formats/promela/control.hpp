@@ -16,6 +16,7 @@ class Control {
     /// Other options of its point. An `else` waits for its rivals to be blocked, and any option for its
     /// escapes.
     std::vector<uint32_t> rivals, escapes;
+    bool isElse = false;  ///< also a d_step that starts with one
   };
 
   enum class Hold : uint8_t { None, Atomic, DStep };
@@ -33,6 +34,9 @@ class Control {
   bool canEnd() const { return points.contains(static_cast<uint32_t>(nodes_->size() - 1)); }
   /// Whether it might have no option that is executable.
   bool canBlock(uint32_t point) const;
+  /// Whether it has an `accept` that pan sees although no process stops there: before the last statement of
+  /// an `atomic`.
+  bool acceptsInPassing(uint32_t point) const;
   /// The options of all points that can be reached from this one, itself included.
   std::vector<uint32_t> statementsFrom(uint32_t point) const;
 

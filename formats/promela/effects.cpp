@@ -39,8 +39,57 @@ void Effects::assign(const Term& target, const Self& self, const Expr& value) {
                 [&](const Place& place) { body_.assign(place, value); });
 }
 
+void Effects::warnIfCut(const Slot& slot, const Integer& value, Position at) {
+  const Range type = slot.isWidenedBit ? kTruth : slot.type;
+  if (type.includes(value.range)) return;
+  std::vector<Expr> outside;
+  if (value.range.low < type.low) outside.push_back(applied(Op::Less, value.expr, literal(type.low)));
+  if (value.range.high > type.high) outside.push_back(applied(Op::Greater, value.expr, literal(type.high)));
+  const Body::Label fits = body_.label();
+  body_.unless(anyOf(std::move(outside)), fits);
+  body_.add({.kind = Instruction::Kind::Await,
+             .value = literal(1),
+             .statement = terms_.warningAt(
+                 at, slot.isWidenedBit ? "a value here is no bit; as in pan, it is cut to a byte only"
+                                       : "a value here does not fit its type, and is cut")});
+  body_.bind(fits);
+}
+
+Expr Effects::stored(const Slot& slot, const Term& value, const Self& self) {
+  if (slot.numbering != nullptr) return terms_.valueFor(slot, value, self);
+  const Integer number = terms_.integer(value, self);
+  warnIfCut(slot, number, body_.position);
+  return Terms::valueFor(slot, number, value.at);
+}
+
+void Effects::assign(const Term& target, const Term& value, const Self& self) {
+  if (target.kind == Term::Kind::Priority) return setPriority(target.operands[0], value, self);
+  if (target.isReference()) {
+    const Expr element = stored(layout_.slots[target.declaration()], value, self);
+    return assign(
+        target, self,
+        program_.isScalar(target) ? element : filled(layout_.domains[target.declaration()], element));
+  }
+  if (layout_.numberingOf(layout_.analysis.flows.of(value)) == nullptr)
+    body_.assign(local("_", Domain{}), terms_.integer(value, self).expr);
+}
+
+/// It does nothing for a number that no process has.
+void Effects::setPriority(const Term& process, const Term& value, const Self& self) {
+  const Integer priority = terms_.integer(value, self);
+  body_.forCase(terms_.processesNumbered(process, self), literal(1), [&](const Self& one) {
+    body_.assign(terms_.priorityOf(one), priority.fitted(Domain::range(1, 255), value.at));
+  });
+}
+
+void Effects::observe(Is kind, const Node& node, const Self& self, const Site& site, const Place& message) {
+  if (trace) trace->observe(body_, kind, terms_.integer(node.terms[0], self).expr, site, message);
+}
+
 void Effects::assign(const Term& target, const Self& self, const Slot& field, const Place& value) {
   if (!target.isReference()) return;
+  if (field.numbering == nullptr)
+    warnIfCut(layout_.slots[target.declaration()], Integer::in(value), target.at);
   assign(target, self,
          field.numbering != nullptr
              ? value.expr
@@ -131,12 +180,21 @@ void Effects::run(const Node& node, const Self& self) {
   body_.forCase(cases, tooMany, [&](const Family* family) { runIn(*family, node, self); });
 }
 
+/// Nothing can have named a process before its start, so the free instances are all alike, and one will do.
+Self Effects::freeInstance(const Family& family) {
+  const Place found = local(fmt::format("new of {}", family.variable), family.instance);
+  std::vector<Case<Value>> cases;
+  for (Value instance = 0; instance < family.size; ++instance)
+    cases.push_back({equals(terms_.place({&family, literal(instance)}), 0), instance});
+  body_.forCase(cases, literal(0), [&](Value instance) { body_.assign(found, literal(instance)); });
+  return {&family, found.expr};
+}
+
 void Effects::runIn(const Family& family, const Node& node, const Self& self) {
   const Place frames = terms_.shared(family.variable), processes = terms_.shared(layout_.processCount);
   Self born{&family, literal(0)};
   if (family.form == Family::Form::Folded) {
-    born = choose(family, "new");
-    body_.await(equals(terms_.place(born), 0));
+    born = freeInstance(family);
   } else if (family.form != Family::Form::Single) {
     const Place instance = local(fmt::format("new of {}", family.variable), family.instance);
     body_.assign(
@@ -154,9 +212,10 @@ void Effects::runIn(const Family& family, const Node& node, const Self& self) {
     body_.assign(number, Integer::in(processes).fitted(number.type, node.at));
   const Term* argument = node.terms.data();
   for (const Term& parameter : program_.parametersOf(node))
-    assign(parameter, born, terms_.valueFor(layout_.slots[parameter.declaration()], *argument++, self));
+    assign(parameter, born, stored(layout_.slots[parameter.declaration()], *argument++, self));
   count(processes, 1);
   startProcess(born, true);
+  if (program_.hasPriorities) body_.assign(terms_.priorityOf(born), literal(node.priority));
   if (node.result)
     assign(*node.result, self, terms_.numberFor(layout_.slots[node.result->declaration()], born, node.at));
 }
@@ -185,7 +244,8 @@ void Effects::send(const Node& node, const Channel& channel, const Self& self) {
   const std::vector<Slot>& fields = channel.site->fields;
   Expr message = blankOf(queue.type.element());
   for (size_t field = 0; field < fields.size(); ++field)
-    message.operands[field] = terms_.valueFor(fields[field], node.terms[field + 1], self);
+    message.operands[field] = stored(fields[field], node.terms[field + 1], self);
+  observe(Is::Send, node, self, *channel.site, {message, queue.type.element()});
   const auto push = [&](Expr value) {
     body_.add({.kind = Instruction::Kind::Push,
                .value = std::move(value),
@@ -225,6 +285,7 @@ void Effects::receive(const Node& node, const Channel& channel, const Self& self
                  [&] { count(found, 1); });
   }
   if (!Program::targetsOf(node).empty()) body_.assign(message, queue.element(found.expr).expr);
+  if (!node.keepsMessage) observe(Is::Receive, node, self, *channel.site, queue.element(found.expr));
   if (!node.keepsMessage) removeAt(queue, found);
   for (size_t field = 0; field < channel.site->fields.size(); ++field)
     assign(node.terms[field + 1], self, channel.site->fields[field], message.field(field));
@@ -236,10 +297,16 @@ void Effects::handOver(const Node& send, const Self& self, const Node& receive, 
   const bool mayDisturb = Program::targetsOf(receive).size() > 1;
   for (const Slot& field : site.fields) {
     const size_t index = message.size() + 1;
-    Place& value = message.emplace_back(Place{terms_.valueFor(field, send.terms[index], self), field.domain});
+    Place& value = message.emplace_back(Place{stored(field, send.terms[index], self), field.domain});
     if (receive.terms[index].isReference() ? !mayDisturb : !mayFail(value.expr)) continue;
     const Place copy = local(fmt::format("field {} of {}", index, site.first), field.domain);
     body_.assign(copy, std::exchange(value, copy).expr);
+  }
+  if (trace) {
+    Place whole{blankOf(site.message), site.message};
+    std::ranges::transform(message, whole.expr.operands.begin(), &Place::expr);
+    observe(Is::Send, send, self, site, whole);
+    observe(Is::Receive, send, self, site, whole);
   }
   for (size_t field = 0; field < message.size(); ++field)
     assign(receive.terms[field + 1], other, site.fields[field], message[field]);

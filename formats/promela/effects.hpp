@@ -1,7 +1,6 @@
 #pragma once
 
-#include "formats/promela/body.hpp"
-#include "formats/promela/terms.hpp"
+#include "formats/promela/trace_monitor.hpp"
 
 namespace pidmc::promela {
 
@@ -12,7 +11,9 @@ class Effects {
   static constexpr uint32_t kChosen = 1;
 
   Effects(Terms& terms, Body& body)
-      : terms_(terms), layout_(terms.layout), program_(terms.program), body_(body) {}
+      : terms_(terms), layout_(terms.layout), program_(terms.program), body_(body) {
+    if (program_.trace) trace.emplace(terms);
+  }
 
   /// The local of that name, which is made if there is none yet.
   Place local(const std::string& name, const Domain& type);
@@ -20,6 +21,8 @@ class Effects {
   Self choose(const Family& family, const std::string& role);
 
   void assign(const Term& target, const Self& self, const Expr& value);
+  /// What the statement `target = value` does.
+  void assign(const Term& target, const Term& value, const Self& self);
   /// From a field of a message.
   void assign(const Term& target, const Self& self, const Slot& field, const Place& value);
   void initialise(uint32_t declaration, const Self& self);
@@ -35,9 +38,16 @@ class Effects {
   void handOver(const Node& send, const Self& self, const Node& receive, const Self& other, const Site& site);
 
   std::vector<Local> locals;
+  std::optional<TraceMonitor> trace;
 
  private:
   Expr initialValue(uint32_t declaration, const Self& self);
+  /// Terms::valueFor(), after code that notes a value which does not fit.
+  Expr stored(const Slot& slot, const Term& value, const Self& self);
+  void warnIfCut(const Slot& slot, const Integer& value, Position at);
+  void setPriority(const Term& process, const Term& value, const Self& self);
+  Self freeInstance(const Family& family);
+  void observe(Is kind, const Node& node, const Self& self, const Site& site, const Place& message);
   void runIn(const Family& family, const Node& node, const Self& self);
   void count(const Place& counter, Value change);
   void removeAt(const Place& queue, const Place& position);

@@ -20,6 +20,8 @@ Flows::Flows(const Program& program, FunctionRef<bool(uint32_t, uint32_t)> isDea
   for (const Proctype& claim : program.claims) {
     for (const Node& node : claim.nodes) noteStatement(node);
   }
+  for (size_t event = 0; program.trace && event < program.trace->nodes.size(); ++event)
+    noteStatement(program.trace->nodes[event]);
   for (const auto* list : {&program.formulas, &program.asked}) {
     for (const Formula& formula : *list)
       formula.kind == Property::Kind::Bound ? compute(formula.term) : test(formula.term);
@@ -101,6 +103,7 @@ void Flows::noteStatement(const Node& node) {
   if (node.kind == Node::Kind::Send || node.kind == Node::Kind::Receive)
     return noteMessage(node.terms, node.kind == Node::Kind::Send && node.isSorted);
   if (node.kind == Node::Kind::Assign) {
+    if (node.terms[0].kind == Term::Kind::Priority) compute(node.terms[0]);
     if (!node.terms[0].isReference()) return flow(node.terms[1], addClass());
     locate(node.terms[0]);
     return flow(node.terms[1], memberOf(node.terms[0]));

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "formats/input/kept_layout.hpp"
+
 namespace pidmc::promela {
 namespace {
 
@@ -29,7 +31,7 @@ std::optional<Mistake> signOfEnding(const Analysis& analysis) {
   std::optional<Mistake> sign;
   program.forEachTerm([&](const Term& term) {
     if (term.op == Op::Next || term.op == Op::AllPaths || term.op == Op::SomePath ||
-        term.kind == Term::Kind::Deadlock)
+        term.kind == Term::Kind::Deadlock || (term.kind == Term::Kind::Timeout && term.index() == kNoIndex))
       sign = {term.at, "this may see the steps in which processes are removed"};
     if (term.kind == Term::Kind::Remote && analysis.controls[term.index()].canEnd())
       sign = {term.at, "this shows whether a process has been removed"};
@@ -50,7 +52,9 @@ std::optional<Mistake> obstacleTo(const Analysis& analysis, uint32_t proctype) {
     return Mistake{analysis.census.looseRun.value(),
                    "it is not plain which processes this starts, and in what order"};
   if (!count.hasTwins) return Mistake{declared.at, "each is started with arguments of its own"};
-  for (const Term::Kind kind : {Term::Kind::Last, Term::Kind::Enabled}) {
+  if (program.hasPriorities) return Mistake{declared.at, "they have priorities"};
+  if (program.trace) return Mistake{program.trace->at, "a trace may tell them apart"};
+  for (const Term::Kind kind : {Term::Kind::Last, Term::Kind::Enabled, Term::Kind::PcValue}) {
     if (const auto at = program.find(kind)) return Mistake{*at, "this uses the numbers of all processes"};
   }
   for (const uint32_t local : declared.locals) {
@@ -101,7 +105,7 @@ std::optional<Mistake> keepNameless(const Analysis& analysis, uint32_t proctype,
 
 }  // namespace
 
-Folding::Folding(const Analysis& analysis) {
+Folding::Folding(const Analysis& analysis, KeptLayout& layout) {
   for (uint32_t proctype = 0; proctype < analysis.controls.size(); ++proctype) {
     if (analysis.census.counts[proctype].most < 2) continue;
     const Proctype& declared = analysis.program.proctypes[proctype];
@@ -115,6 +119,10 @@ Folding::Folding(const Analysis& analysis) {
     obstacles.push_back({obstacle->at, fmt::format("the processes of '{}' are not folded: {}", declared.name,
                                                    obstacle->message)});
   }
+  numbers = input::keep(layout, "folding", std::move(numbers));
+  for (const auto& [proctype, folded] : numbers)
+    input::requireFit(proctype < analysis.controls.size() && !folded.empty() &&
+                      std::ranges::includes(analysis.census.counts[proctype].numbers, folded));
 }
 
 }  // namespace pidmc::promela

@@ -11,7 +11,7 @@ namespace pidmc::promela {
 /// is removed, and that must not show: it only leaves out steps that change nothing that is looked at.
 struct Folding {
   Folding() = default;
-  explicit Folding(const Analysis& analysis);
+  Folding(const Analysis& analysis, KeptLayout& layout);
 
   bool foldsAny() const { return !numbers.empty(); }
 

@@ -39,7 +39,7 @@ Layout::Layout(const Analysis& known, const Folding& folding, Net& net)
   addFamilies(folding, net);
   addNumberings();
   addSites();
-  addTypes();
+  addTypes(net.reading.layout);
   uint64_t scalars = 0;
   const auto addVariable = [&](const std::string& name, const Domain& type, Position at) {
     scalars += std::min(type.traits().scalars, kMostScalarsInState + 1);
@@ -65,6 +65,8 @@ Layout::Layout(const Analysis& known, const Folding& folding, Net& net)
   const bool shrinks = removesProcesses && std::ranges::any_of(analysis.controls, &Control::canEnd);
   processCount = addVariable("_nr_pr", Domain::range(shrinks ? 0 : analysis.census.active, most), {});
   if (program.find(Term::Kind::Last)) last = addVariable("_last", Domain::range(0, most), {});
+  if (program.trace) tracePlace = addVariable("", Domain::range(0, std::ssize(program.trace->nodes)), {});
+  if (analysis.acceptsInPassing()) accepted = addVariable("", Domain::range(0, 1), {});
   for (const uint32_t index : program.globals) {
     const Declaration& declared = program.declarations[index];
     if (!analysis.flows.isFixed(index) && !analysis.scratch.contains(index))
@@ -171,12 +173,13 @@ void Layout::addSites() {
   std::erase_if(sites, [](const Site& site) { return site.last < site.first; });
 }
 
-void Layout::addTypes() {
+void Layout::addTypes(KeptLayout& kept) {
   const Program& program = analysis.program;
-  const ValueRanges ranges(analysis, numbers, sites.empty() ? 1 : sites.back().last);
+  const ValueRanges ranges(analysis, numbers, sites.empty() ? 1 : sites.back().last, kept);
   const auto slotFor = [&](const Type& type, Range values, const Flows::Class& kin) {
     const Numbering* const numbering = numberingOf(&kin);
-    return Slot{numbering != nullptr ? numbering->domain : domainOf(values), rangeOf(type), numbering};
+    return Slot{numbering != nullptr ? numbering->domain : domainOf(values), rangeOf(type), numbering,
+                type.isWidenedBit};
   };
   for (uint32_t index = 0; index < program.declarations.size(); ++index) {
     const Declaration& declared = program.declarations[index];
@@ -202,7 +205,8 @@ void Layout::addTypes() {
           site.fields.emplace_back(slotFor(field, ranges.ofField(site.declaration, parts.size()), kin))
               .domain);
     }
-    if (channel.capacity != 0) site.queue = Domain::queue(recordOf(std::move(parts)), channel.capacity);
+    site.message = recordOf(std::move(parts));
+    if (channel.capacity != 0) site.queue = Domain::queue(site.message, channel.capacity);
   }
 }
 

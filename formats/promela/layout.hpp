@@ -40,6 +40,7 @@ struct Slot {
   Domain domain;
   Range type;  ///< what it is cut to
   const Numbering* numbering = nullptr;
+  bool isWidenedBit = false;  ///< see Type
 };
 
 /// The channels that one declaration makes within one variable. They are numbered in a row, by process.
@@ -50,7 +51,7 @@ struct Site {
   uint32_t storage =
       kNoIndex;  ///< the net's variable or the frame's field, with a queue for each; none for rendezvous
   std::vector<Slot> fields;
-  Domain queue;
+  Domain message, queue;
 };
 
 /// Where each part of a Promela state is among the variables of the net.
@@ -77,12 +78,16 @@ class Layout {
   std::vector<Domain> domains;  ///< likewise, of the whole variable or field
   std::vector<uint32_t> homes;  ///< likewise: its variable, its field in a frame or a structure, or none
   uint32_t processCount = 0, last = kNoIndex;  ///< the variables of `_nr_pr` and `_last`
+  uint32_t tracePlace =
+      kNoIndex;  ///< the node at which the trace stands, or one past the last once it is violated
+  uint32_t accepted =
+      kNoIndex;  ///< whether the last step has passed an `accept`: see Control::acceptsInPassing()
 
  private:
   void addFamilies(const Folding& folding, Net& net);
   void addNumberings();
   void addSites();
-  void addTypes();
+  void addTypes(KeptLayout& kept);
   void addFrame(Family& family);
   Domain arrayOf(uint32_t declaration, Domain element) const;
   Domain storageOf(const Site& site) const;

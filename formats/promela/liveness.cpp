@@ -2,15 +2,9 @@
 
 #include <utility>
 
+#include "formats/input/kept_layout.hpp"
+
 namespace pidmc::promela {
-
-Liveness Liveness::ofLocals(const Proctype& proctype, const Control& control, const Set& always) {
-  return {proctype.locals, control, always, false};
-}
-
-Liveness Liveness::withinSteps(const std::vector<uint32_t>& hidden, const Control& control) {
-  return {hidden, control, {}, true};
-}
 
 std::optional<size_t> Liveness::bitOf(uint32_t declaration) const {
   const auto found = std::ranges::lower_bound(*variables_, declaration);
@@ -27,9 +21,8 @@ void Liveness::noteReads(const Term& term, bool isTarget, Set& reads) const {
     noteReads(operand, isTarget && &operand == term.operands.data(), reads);
 }
 
-Liveness::Liveness(const std::vector<uint32_t>& variables, const Control& control, const Set& always,
-                   bool isForHidden)
-    : variables_(&variables), control_(&control) {
+Liveness::Liveness(const Proctype& proctype, const Control& control, const Set& always, KeptLayout& layout)
+    : variables_(&proctype.locals), control_(&control) {
   struct Edge {
     Set *from, *to;
     Set kept;
@@ -46,18 +39,11 @@ Liveness::Liveness(const std::vector<uint32_t>& variables, const Control& contro
       if (statement.result) noteReads(*statement.result, true, reads);
       for (const Term* target : targets) {
         const std::optional<size_t> bit = bitOf(target->root());
-        if (bit && (isForHidden || target->kind == Term::Kind::Variable)) written.set(*bit);
+        if (bit && target->kind == Term::Kind::Variable) written.set(*bit);
       }
-      if (isForHidden && statement.kind == Node::Kind::Print &&
-          std::ranges::none_of(statement.terms, &Term::mayFail))
-        reads.reset();
-      // Such a variable lives on through its own update, for whoever reads it later.
-      const Set updated = isForHidden && statement.kind == Node::Kind::Assign ? reads & written : Set();
-      live_[point] |= reads & ~updated;
-      if (statement.kind == Node::Kind::End) continue;
-      const Control::Arrival next = control.after(option.node);
-      if (!isForHidden || next.hold != Control::Hold::None)
-        edges.push_back({&live_[point], &live_[next.point], ~written | updated});
+      live_[point] |= reads;
+      if (statement.kind != Node::Kind::End)
+        edges.push_back({&live_[point], &live_[control.after(option.node).point], ~written});
     }
   }
   for (bool grew = true; std::exchange(grew, false);) {
@@ -66,6 +52,23 @@ Liveness::Liveness(const std::vector<uint32_t>& variables, const Control& contro
       grew |= more.any();
       *edge->from |= more;
     }
+  }
+  keepIn(layout, "live sets of " + proctype.name);
+}
+
+void Liveness::keepIn(KeptLayout& layout, const std::string& name) {
+  std::map<uint32_t, std::vector<uint32_t>> sets;
+  for (const auto& [point, live] : live_) {
+    std::vector<uint32_t>& locals = sets[point];
+    for (uint32_t bit = 0; bit < variables_->size(); ++bit) {
+      if (live[bit]) locals.push_back(bit);
+    }
+  }
+  for (const auto& [point, locals] : input::keep(layout, name, std::move(sets))) {
+    input::requireFit(live_.contains(point) &&
+                      (locals.empty() || std::ranges::max(locals) < variables_->size()));
+    live_[point].reset();
+    for (const uint32_t bit : locals) live_[point].set(bit);
   }
 }
 

@@ -7,16 +7,13 @@
 
 namespace pidmc::promela {
 
-/// Which of some variables a process may still read before it writes them, at each of its points.
+/// Which of its locals a process may still read before it writes them, at each of its points.
 class Liveness {
  public:
   using Set = std::bitset<input::kMaxLocals>;
 
-  /// Of its locals. Only a write to the whole of one ends its life, and those in `always` never die.
-  static Liveness ofLocals(const Proctype& proctype, const Control& control, const Set& always);
-  /// Of `hidden` variables, within one step. Any write counts, and no read that only prints or feeds the
-  /// variable itself.
-  static Liveness withinSteps(const std::vector<uint32_t>& hidden, const Control& control);
+  /// Only a write to the whole of one ends its life, and those in `always` never die. Throws LayoutMisfit.
+  Liveness(const Proctype& proctype, const Control& control, const Set& always, KeptLayout& layout);
 
   const Set& at(uint32_t point) const { return live_.at(point); }
   /// Those that may not be blank after an option of `point`, and are dead there.
@@ -24,8 +21,7 @@ class Liveness {
   std::optional<size_t> bitOf(uint32_t declaration) const;
 
  private:
-  Liveness(const std::vector<uint32_t>& variables, const Control& control, const Set& always,
-           bool isForHidden);
+  void keepIn(KeptLayout& layout, const std::string& name);
   void noteReads(const Term& term, bool isTarget, Set& reads) const;
 
   const std::vector<uint32_t>* variables_;

@@ -49,17 +49,16 @@ void Parser::declarations(bool isField, FunctionRef<void(uint32_t, size_t)> decl
 }
 
 Declaration Parser::declarator(Type declared) {
-  if (peek().is("STDIN")) refuseUnsupported();
   const Token& given = name("the name of a variable");
   Declaration result{given.text, given.at, declared};
+  result.origin = given.origin;
   if (declared.kind == Type::Kind::Unsigned && declared.bits == 0) {
     expect(":");
     result.type.bits = static_cast<uint32_t>(constant("the number of bits", 1, 31));
   } else if (accept("[")) {
-    result.length = static_cast<uint32_t>(constant("the length of an array", 1, input::kMaxScalars));
+    result.length = static_cast<uint32_t>(size("the length of an array", 1, input::kMaxScalars));
     expect("]");
-    // Spin keeps the elements of such an array in bytes, and does not cut them.
-    if (declared.bits == 1) result.type.bits = 8;
+    if (declared.bits == 1) result.type = {.isWidenedBit = true};
   }
   if (accept("=")) initialValue(result);
   return result;
@@ -107,28 +106,32 @@ ChannelType Parser::channelType() {
   if (made.fields.size() > input::kMaxColumns)
     throw Mistake{at, fmt::format("a message passes the limit of {} fields", input::kMaxColumns)};
   expect("}");
-  // Spin keeps a lone field of one bit in a byte, and does not cut it.
-  if (made.fields.size() == 1 && made.fields[0].bits == 1) made.fields[0].bits = 8;
+  if (made.fields.size() == 1 && made.fields[0].bits == 1) made.fields[0] = {.isWidenedBit = true};
   return made;
 }
 
-uint64_t Parser::scalarsIn(const Declaration& declared) const {
-  const uint64_t each =
-      declared.type.kind == Type::Kind::Structure ? program_.structures[declared.type.index].scalars : 1;
-  return std::max(declared.length, 1U) * each;
+/// A constant or, as Spin allows, the initial value of a variable.
+Value Parser::size(const std::string& what, Value low, Value high) {
+  const std::optional<uint32_t> variable = peek(1).is("]") ? lookUp(peek().text) : std::nullopt;
+  if (!variable) return constant(what, low, high);
+  const std::vector<Term>& initial = program_.declarations[*variable].initial;
+  const Value value = std::max<Value>(initial.empty() ? 0 : constantValue(initial[0]).value_or(0), 1);
+  if (value > high) return constant(what, low, high);
+  program_.warnings.push_back(
+      {next().at, fmt::format("{} cannot vary, and is taken to be {}, as in Spin", what, value)});
+  return value;
 }
 
 uint32_t Parser::declare(Declaration declared) {
   const auto index = static_cast<uint32_t>(program_.declarations.size());
-  if (scalarsIn(declared) > input::kMaxScalars)
+  if (program_.scalarsIn(declared) > input::kMaxScalars)
     throw Mistake{declared.at, fmt::format("this passes the limit of {} values", input::kMaxScalars)};
   if (!scopes_.back().emplace(declared.name, index).second ||
       (!declared.isField && mtypeValues_.contains(declared.name)))
     throw Mistake{declared.at, "'" + declared.name + "' is declared twice"};
-  if (!declared.isField && proctype_ != nullptr && proctypeIndex_ == kNoIndex)
-    throw Mistake{declared.at,
-                  "a variable in a never claim is not supported; a claim can only watch the model"};
-  if (!declared.isField) {
+  if (!declared.isField && proctype_ != nullptr && proctypeIndex_ == kNoIndex) {
+    proctype_->obstacle = {declared.at, "this claim has a variable, and pidmc's claims only watch the model"};
+  } else if (!declared.isField) {
     declared.proctype = proctypeIndex_;
     std::vector<uint32_t>& list = proctype_ != nullptr ? proctype_->locals : program_.globals;
     list.push_back(index);
@@ -139,12 +142,16 @@ uint32_t Parser::declare(Declaration declared) {
   return index;
 }
 
-std::optional<uint32_t> Parser::lookUp(const std::string& name) const {
+/// What an inline has declared is hidden from its arguments, unless they can mean nothing else.
+std::optional<uint32_t> Parser::lookUp(const std::string& name, uint32_t origin) const {
+  std::optional<uint32_t> hidden;
   for (auto scope = scopes_.rbegin(); scope != scopes_.rend(); ++scope) {
     const auto found = scope->find(name);
-    if (found != scope->end() && !program_.declarations[found->second].isField) return found->second;
+    if (found == scope->end() || program_.declarations[found->second].isField) continue;
+    if (program_.declarations[found->second].origin <= origin) return found->second;
+    if (!hidden) hidden = found->second;
   }
-  return std::nullopt;
+  return hidden;
 }
 
 }  // namespace pidmc::promela

@@ -1,5 +1,5 @@
 // The Parser's statements. Where Spin takes a step, or has a state, decides the number of states, so the
-// graph copies that: `for` and `select` become the loops that Spin makes of them.
+// graph copies that.
 #include <fmt/core.h>
 
 #include <span>
@@ -12,19 +12,11 @@
 namespace pidmc::promela {
 namespace {
 
-using Is = Node::Kind;
-
-/// A `select` between two plain numbers that are no further apart is one step in Spin.
-constexpr Value kWidestFlatSelect = 32;
 constexpr size_t kMostExpandedTokens = size_t{1} << 22;
 
 bool isPlainSkip(const Node& node) {
   return node.kind == Is::Condition && node.labels.empty() && !node.terms.empty() &&
          node.terms[0].kind == Term::Kind::Number && node.terms[0].value == 1;
-}
-
-Term plusOne(const Term& counter) {
-  return Term::apply(Op::Add, {counter, Term::number(1, counter.at)}, counter.at);
 }
 
 }  // namespace
@@ -43,6 +35,12 @@ uint32_t Parser::add(Node::Kind kind, Position at, std::vector<Term> terms, std:
   return static_cast<uint32_t>(proctype_->nodes.size() - 1);
 }
 
+/// Spin numbers a statement once all inside it have their numbers, and `more` of its own come after it.
+void Parser::count(uint32_t node, uint32_t more) {
+  proctype_->nodes[node].number = ++elements_;
+  elements_ += more;
+}
+
 Parser::Piece Parser::joined(Piece first, Piece second) {
   if (first.first == kNoIndex) return second;
   if (second.first == kNoIndex) return first;
@@ -58,21 +56,34 @@ Parser::Piece Parser::sequence(Part part) {
   Piece all{kNoIndex, kNoIndex};
   const Position at = peek().at;
   while (accept(";")) continue;
-  bool followsSkip = false;
+  uint32_t before = kNoIndex;
   do {
     const Piece one = step();
     all = joined(all, one);
-    bool isSeparated = peek().startsLine || input::isOneOf((*tokens_)[at_ - 1].text, "} fi od else");
+    const bool endsInCall = std::exchange(endOfCall_, 0) == at_;
+    bool isSeparated =
+        endsInCall || peek().startsLine || input::isOneOf((*tokens_)[at_ - 1].text, "} fi od else");
     while (accept(";") || accept("->")) isSeparated = true;
     if (!isSeparated && !isAtEnd()) expected("';'");
-    // Within an option, Spin takes a row of `skip`s in one step, unless that would be its last.
-    const bool isSkip = one.first != kNoIndex && isPlainSkip(node(one.first));
-    if (std::exchange(followsSkip, isSkip) && isSkip && part != Part::Block &&
-        (part == Part::Round || !isAtEnd()))
-      node(one.first).kind = Is::Jump;
+    if (one.first == kNoIndex) continue;
+    const bool isSkip = isPlainSkip(node(one.first));
+    if (isSkip && before != kNoIndex) dropSecondSkip(part, before, one.first, isAtEnd());
+    before = isSkip || (node(one.first).kind == Is::Print && node(one.first).labels.empty()) ? one.first
+                                                                                             : kNoIndex;
   } while (!isAtEnd());
   if (all.first == kNoIndex) all.first = all.last = add(Is::Condition, at, {}, "skip");
   return all;
+}
+
+/// Within an option of a process, Spin drops a `skip` that follows another or a `printf`, unless it is the
+/// last.
+void Parser::dropSecondSkip(Part part, uint32_t before, uint32_t skip, bool isLast) {
+  if (part == Part::Block || (part == Part::Option && isLast)) return;
+  const bool drops = part == Part::Option && proctypeIndex_ != kNoIndex;
+  if (drops == (node(before).kind == Is::Print))
+    program_.corrections.push_back(
+        {node(skip).at, "a row of statements that do nothing took other steps than in Spin"});
+  if (drops) node(skip).kind = Is::Jump;
 }
 
 Parser::Piece Parser::step() {
@@ -94,43 +105,69 @@ Parser::Piece Parser::step() {
   const auto firstNode = static_cast<uint32_t>(proctype_->nodes.size());
   Piece piece{};
   if (!labels.empty() && input::isOneOf(peek().text, "} :: fi od ;")) {
-    piece.first = piece.last = add(Is::Condition, labels.back().at, {}, "skip");
+    count(piece.first = piece.last = add(Is::Condition, labels.back().at, {}, "skip"));
   } else {
     piece = startsDeclaration() ? lateDeclarations() : statement();
   }
   while (peek().is("unless")) piece = withEscape(piece, firstNode);
-  uint32_t labelled = piece.first;
-  while (node(labelled).kind == Is::Unless) labelled = node(labelled).children[0];
-  for (const Token& label : labels) {
-    if (!labels_.emplace(std::pair(label.text, setting_.expansion), labelled).second)
-      throw Mistake{label.at, "the label '" + label.text + "' is declared twice"};
-    node(labelled).labels.push_back(label.text);
-  }
-  // A process has to stand at a label that means something.
-  Node& first = node(labelled);
-  if (first.kind == Is::Jump &&
-      (first.hasLabel("end") || first.hasLabel("accept") || first.hasLabel("progress")))
-    first.kind = Is::Condition;
+  addLabels(labels, piece);
   return piece;
 }
 
-/// Spin makes an assignment of each, to the first element of an array. Before it, the variable is 0.
+/// Each is an assignment, before which the variable is 0. Without a value, Spin sets only the first element
+/// of an array.
 Parser::Piece Parser::lateDeclarations() {
   Piece all{kNoIndex, kNoIndex};
   declarations(false, [&](uint32_t index, size_t firstToken) {
     Declaration& declared = program_.declarations[index];
-    if (declared.channel || declared.isList)
+    if (declared.channel)
       throw Mistake{declared.at, "declare this before the first statement of the proctype"};
     const uint32_t made = add(Is::Condition, (*tokens_)[firstToken].at, {}, textFrom(firstToken));
-    if (declared.type.kind != Type::Kind::Structure) {
+    const Term whole{Term::Kind::Variable, declared.at, index};
+    count(made);
+    Piece piece{made, made};
+    if (declared.length > 1 && !declared.initial.empty()) {
+      program_.corrections.push_back(
+          {declared.at, "a late array got its initial value in the first element alone"});
+      if (setting_.loopExit != kNoIndex || !std::ranges::all_of(declared.initial, [](const Term& value) {
+            return constantValue(value).has_value();
+          }))
+        program_.warnings.push_back(
+            {declared.at, "every element gets its value here; pan sets them when the process starts"});
+    }
+    if (declared.isList) {
+      piece = lateList(index, made);
+    } else if (declared.type.kind != Type::Kind::Structure) {
       node(made).kind = Is::Assign;
-      node(made).terms = {program_.scalarsOf({Term::Kind::Variable, declared.at, index})[0],
-                          declared.initial.empty() ? Term::number(0, declared.at) : declared.initial[0]};
+      node(made).terms = {
+          declared.length > 1 && !declared.initial.empty() ? whole : program_.scalarsOf(whole)[0],
+          declared.initial.empty() ? Term::number(0, declared.at) : declared.initial[0]};
     }
     declared.initial.clear();
-    all = joined(all, {made, made});
+    declared.isList = false;
+    all = joined(all, piece);
   });
   return all;
+}
+
+/// Makes one step of an assignment for each element. A list that is too short goes on with its last value.
+Parser::Piece Parser::lateList(uint32_t declaration, uint32_t made) {
+  const Declaration& declared = program_.declarations[declaration];
+  const Setting outer = setting_;
+  if (outer.dStep == kNoIndex) setting_.dStep = made;
+  Piece all{kNoIndex, kNoIndex};
+  for (const Term& element : program_.scalarsOf({Term::Kind::Variable, declared.at, declaration})) {
+    const Term& value =
+        declared.initial[std::min<size_t>(element.operands[1].index(), declared.initial.size() - 1)];
+    const uint32_t one = add(Is::Assign, node(made).at, {element, value}, node(made).text);
+    all = joined(all, {one, one});
+  }
+  setting_ = outer;
+  const uint32_t exit = add(Is::Jump, declared.at);
+  node(made).kind = outer.dStep == kNoIndex ? Is::DStep : Is::Choice;
+  node(made).children = {all.first};
+  node(made).next = node(all.last).next = exit;
+  return {made, exit};
 }
 
 Parser::Piece Parser::statement() {
@@ -154,6 +191,7 @@ Parser::Piece Parser::statement() {
   }
   const bool jumps = peek().is("goto") || peek().is("break");
   const uint32_t made = simpleStatement();
+  count(made);
   node(made).at = at;
   node(made).text = textFrom(first);
   return {made, jumps ? kNoIndex : made};
@@ -169,6 +207,7 @@ Parser::Piece Parser::options(bool loops) {
     node(choice).children.push_back(option.first);
   }
   expect(loops ? "od" : "fi");
+  count(choice, loops ? 2 : 1);
   setting_.loopExit = outerExit;
   std::ranges::stable_partition(node(choice).children,
                                 [&](uint32_t child) { return node(child).kind != Is::Else; });
@@ -179,7 +218,11 @@ Parser::Piece Parser::block(Position at, Part part) {
   const uint32_t entry = add(Is::Choice, at, {}, "{");
   expect("{");
   scopes_.emplace_back();
+  outerBlocks_.push_back(setting_.block);
+  const uint32_t own = setting_.block = static_cast<uint32_t>(outerBlocks_.size() - 1);
   const Piece inside = sequence(part);
+  setting_.block = outerBlocks_[own];
+  if (part != Part::Round) count(entry);
   scopes_.pop_back();
   expect("}");
   node(entry).children = {inside.first};
@@ -200,6 +243,7 @@ Parser::Piece Parser::indivisible() {
   entry.inAtomic = outer.inAtomic;
   entry.dStep = outer.dStep;
   const uint32_t exit = add(Is::Jump, keyword.at);
+  node(inside.first).next = exit;
   return joined(inside, {exit, exit});
 }
 
@@ -209,7 +253,11 @@ Parser::Piece Parser::withEscape(Piece main, uint32_t firstNode) {
   for (uint32_t inside = firstNode; inside < unless; ++inside) {
     if (node(inside).unless == setting_.unless) node(inside).unless = unless;
   }
+  if (setting_.dStep != kNoIndex)
+    program_.warnings.push_back(
+        {node(unless).at, "this 'unless' is heeded before each statement; inside a d_step, pan ignores it"});
   const Piece escape = statement();
+  count(unless, 1);
   for (const uint32_t side : {main.first, escape.first}) {
     const uint32_t first =
         node(side).kind == Is::Choice && node(side).text == "{" ? node(side).children[0] : side;
@@ -218,10 +266,10 @@ Parser::Piece Parser::withEscape(Piece main, uint32_t firstNode) {
   const uint32_t exit = add(Is::Jump, node(unless).at);
   joined(escape, {exit, exit});
   joined(main, {exit, exit});
-  return {unless, exit};
+  return {unless, exit, main.labelled};
 }
 
-/// Arguments replace the parameters word for word.
+/// Arguments replace the parameters word for word, but go on meaning the caller's variables.
 Parser::Piece Parser::call(const Term* result) {
   const Token& called = next();
   const Inline& definition = inlines_.at(called.text);
@@ -247,6 +295,7 @@ Parser::Piece Parser::call(const Term* result) {
       Token& copy = written.emplace_back(word);
       copy.at = token.at;
       copy.startsLine = false;
+      if (parameter == given.size()) copy.origin = expansions_ + 1;
     }
     written[first].startsLine = token.startsLine;
     written[first].followsSpace = token.followsSpace;
@@ -263,113 +312,15 @@ Parser::Piece Parser::call(const Term* result) {
   readAside(written, [&] { piece = block(called.at); });
   setting_ = outer;
   openInlines_.erase(called.text);
+  endOfCall_ = at_;
   return piece;
-}
-
-/// `counter = from; do :: goesOn -> round; counter++ :: else -> break od`
-Parser::Piece Parser::countingLoop(const Term& counter, const Term& from, Term goesOn,
-                                   const std::string& head, FunctionRef<Piece()> round) {
-  const Position at = counter.at;
-  const uint32_t start = add(Is::Assign, at, {counter, from}, head), choice = add(Is::Choice, at, {}, head),
-                 exit = add(Is::Jump, at);
-  const uint32_t test = add(Is::Condition, at, {std::move(goesOn)}, head + ", next round"),
-                 otherwise = add(Is::Else, at, {}, head + ", done");
-  const uint32_t outerExit = std::exchange(setting_.loopExit, exit);
-  const Piece inside = joined({test, test}, round());
-  setting_.loopExit = outerExit;
-  const uint32_t count = add(Is::Assign, at, {counter, plusOne(counter)}, head + ", counting up");
-  joined(joined(inside, {count, count}), {choice, kNoIndex});
-  node(choice).children = {test, otherwise};
-  node(start).next = choice;
-  node(otherwise).next = exit;
-  return {start, exit};
-}
-
-Parser::Piece Parser::forLoop() {
-  const size_t first = at_;
-  next();
-  expect("(");
-  const Term counter = expression();
-  if (!counter.isReference()) throw Mistake{counter.at, "a 'for' needs a variable here"};
-  const auto round = [&] {
-    const Piece inside = block(peek().at, Part::Round);
-    return Piece{node(inside.first).children[0], inside.last};
-  };
-  const auto upTo = [&](const Term& from, Term last) {
-    expect(")");
-    return countingLoop(scalar(counter), from,
-                        Term::apply(Op::LessEqual, {counter, std::move(last)}, counter.at), textFrom(first),
-                        round);
-  };
-  if (accept(":")) {
-    const Term from = scalar(expression());
-    expect("..");
-    return upTo(from, scalar(expression()));
-  }
-  expect("in");
-  const Term over = expression();
-  if (over.isReference() && over.kind != Term::Kind::Index &&
-      program_.declarations[over.declaration()].length != 0)
-    return upTo(Term::number(0, over.at),
-                Term::number(program_.declarations[over.declaration()].length - 1, over.at));
-  // Each message goes once round the channel.
-  std::vector<Term> message = program_.scalarsOf(counter);
-  message.insert(message.begin(), channel(over));
-  expect(")");
-  const std::string head = textFrom(first);
-  const Term seen{Term::Kind::Variable, over.at,
-                  declare({fmt::format("for#{}", proctype_->nodes.size()), over.at})};
-  return countingLoop(seen, Term::number(0, over.at),
-                      Term::apply(Op::Less, {seen, {Term::Kind::Length, over.at, 0, {over}}}, over.at), head,
-                      [&] {
-                        const uint32_t take = add(Is::Receive, over.at, message, head + ", receiving"),
-                                       give = add(Is::Send, over.at, message, head + ", sending again");
-                        return joined(joined({take, take}, {give, give}), round());
-                      });
-}
-
-Parser::Piece Parser::select() {
-  const size_t first = at_;
-  next();
-  expect("(");
-  const Term chosen = scalar(expression());
-  if (!chosen.isReference()) throw Mistake{chosen.at, "a 'select' needs a variable here"};
-  expect(":");
-  const auto isDigits = [&](size_t ahead) {
-    return peek(ahead).kind == Token::Kind::Number && input::isDigit(peek(ahead).text[0]);
-  };
-  const bool isPlain = isDigits(0) && peek(1).is("..") && isDigits(2) && peek(3).is(")");
-  const Term from = scalar(expression());
-  expect("..");
-  const Term last = scalar(expression());
-  expect(")");
-  if (isPlain && from.value > last.value) throw Mistake{from.at, "this range is empty"};
-  if (isPlain && last.value - from.value <= kWidestFlatSelect) {
-    const uint32_t choice = add(Is::Choice, chosen.at, {}, textFrom(first)), exit = add(Is::Jump, chosen.at);
-    for (Value value = from.value; value <= last.value; ++value) {
-      const uint32_t option =
-          add(Is::Assign, chosen.at, {chosen, Term::number(value, from.at)}, textFrom(first));
-      node(option).next = exit;
-      node(choice).children.push_back(option);
-    }
-    return {choice, exit};
-  }
-  const Piece loop =
-      countingLoop(chosen, from, Term::apply(Op::Less, {chosen, last}, chosen.at), textFrom(first), [] {
-        return Piece{kNoIndex, kNoIndex};
-      });
-  // It may stop at any time, and in a d_step it does so at once.
-  std::vector<uint32_t>& options = node(node(loop.first).next).children;
-  std::swap(options[0], options[1]);
-  node(options[0]).kind = Is::Condition;
-  return loop;
 }
 
 uint32_t Parser::simpleStatement() {
   const Position at = peek().at;
   if (accept("else")) return add(Is::Else, at);
   if (accept("goto")) {
-    gotos_.push_back({add(Is::Jump, at), setting_.expansion, name("a label")});
+    gotos_.push_back({add(Is::Jump, at), setting_.expansion, setting_.block, name("a label")});
     return gotos_.back().node;
   }
   if (accept("break")) {
@@ -386,6 +337,15 @@ uint32_t Parser::simpleStatement() {
       throw Mistake{at, "'return' belongs in an inline whose result is assigned"};
     next();
     return add(Is::Assign, at, {*setting_.result, scalar(expression())});
+  }
+  if (program_.hasPriorities && accept("set_priority")) {
+    std::vector<Term> given;
+    expect("(");
+    arguments(given, false);
+    expect(")");
+    if (given.size() != 2)
+      throw Mistake{at, "'set_priority' takes the number of a process, and its priority"};
+    return add(Is::Assign, at, {{Term::Kind::Priority, at, 0, {given[0]}}, given[1]});
   }
   if (peek().is("_") && peek(1).is("=")) {
     at_ += 2;
@@ -410,7 +370,7 @@ uint32_t Parser::communication(Term channel) {
   const Token& sign = next();
   const bool receives = sign.text[0] == '?', keeps = receives && accept("<");
   std::vector<Term> terms{std::move(channel)};
-  arguments(terms, receives);
+  arguments(terms, receives || inTrace_);
   if (keeps) expect(">");
   const uint32_t made = add(receives ? Is::Receive : Is::Send, sign.at, std::move(terms));
   node(made).isSorted = sign.text.size() == 2;
@@ -430,13 +390,14 @@ uint32_t Parser::run(std::optional<Term> result) {
   if (!peek().is(")")) arguments(given, false);
   --brackets_;
   expect(")");
-  refuseUnsupported();
+  const Value priority = priorityOr(1);
   if ((isBracketed && !accept(")")) || (!peek().startsLine && operatorAhead()))
     throw Mistake{at,
                   "'run' inside an expression is not supported; make it a statement, or assign its result"};
   const uint32_t made = add(Is::Run, at, std::move(given));
   node(made).proctype = proctypeNames_.at(called.text);
   node(made).result = std::move(result);
+  node(made).priority = priority;
   return made;
 }
 
@@ -459,23 +420,6 @@ uint32_t Parser::print() {
   const uint32_t made = add(Is::Print, keyword.at, std::move(shown));
   node(made).format = std::move(format);
   return made;
-}
-
-/// A label of the same call of an inline comes first, then those of its callers, then any.
-void Parser::resolveGotos() {
-  for (const Goto& jump : gotos_) {
-    auto found = labels_.find({jump.label.text, jump.expansion});
-    for (uint32_t expansion = jump.expansion; found == labels_.end() && expansion != 0;)
-      found = labels_.find({jump.label.text, expansion = outerExpansions_[expansion]});
-    if (found == labels_.end()) found = labels_.lower_bound({jump.label.text, 0});
-    if (found == labels_.end() || found->first.first != jump.label.text)
-      throw Mistake{jump.label.at,
-                    "there is no label '" + jump.label.text + "' in '" + proctype_->name + "'"};
-    const uint32_t inside = node(found->second).dStep;
-    if (inside != kNoIndex && inside != node(jump.node).dStep)
-      throw Mistake{jump.label.at, "this jumps into a d_step"};
-    node(jump.node).next = found->second;
-  }
 }
 
 }  // namespace pidmc::promela

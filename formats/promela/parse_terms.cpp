@@ -104,10 +104,22 @@ void checkLogic(const Term& term, Property::Kind kind, bool mayBeTemporal, bool 
 
 Term Parser::formula(Property::Kind kind) {
   inFormula_ = true;
+  ambiguity_.reset();
   Term term = scalar(expression());
   inFormula_ = false;
   checkLogic(term, kind, kind == Property::Kind::Ltl || kind == Property::Kind::Ctl, false);
   return term;
+}
+
+/// `spin -f` gives `&&`, `||`, `->` and `<->` one rank, unless they join plain values inside parentheses.
+void Parser::noteAmbiguity(Op op, const Term& right, Position at) {
+  if (!inFormula_ || right.isGrouped || (right.op != Op::And && right.op != Op::Or)) return;
+  bool isTemporal = false;
+  right.forEachPart([&](const Term& part) { isTemporal |= part.op >= Op::Next; });
+  if (op == Op::Or && brackets_ != 0 && !isTemporal) return;
+  ambiguity_ = {at,
+                "'spin -f' and an 'ltl' block group these operators differently; put parentheses round the "
+                "part that is meant"};
 }
 
 Value Parser::constant(const std::string& what, Value low, Value high) {
@@ -140,7 +152,10 @@ Term Parser::expression(int least) {
     // A long chain nests to the left.
     depth_ += left.op != binary.op || (binary.op != Op::And && binary.op != Op::Or);
     left = scalar(std::move(left));
-    left = combined(binary, std::move(left), scalar(expression(binary.level + 1)), at);
+    Term right = scalar(expression(binary.level + 1));
+    if (binary.level < 2) noteAmbiguity(binary.op, right, at);
+    left = combined(binary, std::move(left), std::move(right), at);
+    left.isGrouped = binary.level == kUntilLevel;
   }
   depth_ = depth;
   return left;
@@ -199,6 +214,7 @@ Term Parser::parenthesised() {
   }
   --brackets_;
   expect(")");
+  term.isGrouped = true;
   return term;
 }
 
@@ -210,7 +226,9 @@ Term Parser::primary() {
     return Term::number(wrapped(next().value, kInt), token.at);
   }
   if (token.kind != Token::Kind::Word) expected("an expression");
-  const std::optional<uint32_t> variable = lookUp(token.text);
+  const std::optional<uint32_t> variable = lookUp(token.text, token.origin);
+  if (variable != lookUp(token.text))
+    program_.corrections.push_back({token.at, "an inline's local stood for its argument of the same name"});
   if (const auto named = proctypeNames_.find(token.text);
       named != proctypeNames_.end() && (!variable || peek(1).is("@")))
     return remoteReference(named->second);
@@ -235,9 +253,10 @@ Term Parser::builtIn() {
   if (accept("false")) return Term::number(0, at);
   if (peek().is("_pid") && proctypeIndex_ == kNoIndex)
     throw Mistake{at, "'_pid' has a value only inside a process"};
-  if (peek().is("timeout") && proctypeIndex_ == kNoIndex)
-    throw Mistake{
-        at, "'timeout' outside a process is not supported; 'deadlock' holds where nothing can move at all"};
+  const bool watches = inFormula_ || (proctype_ != nullptr && proctypeIndex_ == kNoIndex);
+  if (proctype_ == nullptr && !inFormula_ &&
+      input::isOneOf(peek().text, "timeout enabled pc_value get_priority"))
+    throw Mistake{at, "'" + peek().text + "' has no value before the processes have started"};
   for (const auto& [word, kind] : {std::pair{"_pid", Kind::Pid},
                                    {"_nr_pr", Kind::ProcessCount},
                                    {"_last", Kind::Last},
@@ -245,11 +264,10 @@ Term Parser::builtIn() {
                                    {"np_", Kind::NonProgress}}) {
     if (accept(word)) return {kind, at, proctypeIndex_};
   }
-  const bool watches = inFormula_ || (proctype_ != nullptr && proctypeIndex_ == kNoIndex);
   if (watches && accept("deadlock")) return {Kind::Deadlock, at};
-  if (accept("enabled")) {
-    if (!watches) throw Mistake{at, "'enabled' is supported only in claims and formulas"};
-    return {Kind::Enabled, at, 0, {scalar(parenthesised())}};
+  for (const auto& [word, kind] :
+       {std::pair{"enabled", Kind::Enabled}, {"pc_value", Kind::PcValue}, {"get_priority", Kind::Priority}}) {
+    if (accept(word)) return {kind, at, 0, {scalar(parenthesised())}};
   }
   if (input::isOneOf(peek().text, "len empty nempty full nfull")) {
     const std::string word = next().text;
@@ -278,10 +296,13 @@ Term Parser::reference(uint32_t declaration) {
   for (;;) {
     const Declaration& declared = program_.declarations[term.declaration()];
     if (peek().is("[") && !(inFormula_ && peek(1).is("]"))) {
-      if (declared.length == 0) throw Mistake{peek().at, "'" + declared.name + "' is no array"};
-      next();
+      const Position at = next().at;
       ++brackets_;
-      term = {Term::Kind::Index, term.at, 0, {term, scalar(expression())}};
+      Term index = scalar(expression());
+      // To Spin, any variable is an array of one.
+      if (declared.length == 0 && constantValue(index) != 0)
+        throw Mistake{at, "'" + declared.name + "' is no array"};
+      if (declared.length != 0) term = {Term::Kind::Index, term.at, 0, {term, std::move(index)}};
       --brackets_;
       expect("]");
     }
@@ -339,6 +360,15 @@ Term Parser::channel(Term term) const {
   return scalar(std::move(term));
 }
 
+Term Parser::ownNumber(Position at) {
+  program_.warnings.push_back({at,
+                               "as in pan, this takes any value, and a receive puts it into '_pid'; to match "
+                               "the number, write eval(_pid)"});
+  if (ownNumber_ == kNoIndex)
+    ownNumber_ = declare({.name = "_pid", .at = at, .initial = {{Term::Kind::Pid, at, proctypeIndex_}}});
+  return {Term::Kind::Variable, at, ownNumber_};
+}
+
 /// `a, b, c` or `a(b, c)`, with each structure as its scalars.
 void Parser::arguments(std::vector<Term>& into, bool receives) {
   const Nesting nesting(*this);
@@ -356,7 +386,10 @@ void Parser::arguments(std::vector<Term>& into, bool receives) {
     } else if (receives && accept("_")) {
       into.push_back({Term::Kind::Discard, at});
     } else if (receives && accept("eval")) {
-      into.push_back({Term::Kind::Eval, at, 0, {scalar(parenthesised())}});
+      for (const Term& wanted : program_.scalarsOf(parenthesised()))
+        into.push_back({Term::Kind::Eval, at, 0, {wanted}});
+    } else if (receives && proctypeIndex_ != kNoIndex && accept("_pid")) {
+      into.push_back(ownNumber(at));
     } else {
       Term given = receives ? unary() : expression();
       if (receives && !given.isReference() && !constantValue(given))

@@ -18,6 +18,18 @@ constexpr std::string_view kReserved =
     "select short "
     "show skip timeout true typedef unless unsigned xr xs np_ _ _pid _nr_pr _last";
 
+/// Its words are not reserved.
+bool mentionsPriorities(const std::vector<Token>& tokens) {
+  for (size_t at = 1; at < tokens.size(); ++at) {
+    const Token &word = tokens[at - 1], &after = tokens[at];
+    if (at > 1 && input::isOneOf(tokens[at - 2].text, "inline byte int short bit bool")) continue;
+    if ((word.is("priority") && after.kind == Token::Kind::Number && !after.startsLine) ||
+        word.is("_priority") || ((word.is("get_priority") || word.is("set_priority")) && after.is("(")))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Parser::Nesting::Nesting(Parser& parser) : parser_(parser) {
@@ -52,15 +64,9 @@ const Token& Parser::name(const std::string& what) {
 
 void Parser::refuseUnsupported() const {
   const Token& token = peek();
-  const auto refuse = [&](std::string_view words, std::string_view reason) {
-    if (token.kind == Token::Kind::Word && input::isOneOf(token.text, words) && !lookUp(token.text))
-      throw Mistake{token.at, fmt::format("'{}' is not supported: {}", token.text, reason)};
-  };
-  refuse("c_code c_expr c_decl c_state c_track", "pidmc runs no embedded C");
-  refuse("priority _priority set_priority get_priority", "pidmc has no priorities for Promela's processes");
-  refuse("trace notrace", "pidmc checks no trace blocks; state it as an assertion or a claim");
-  refuse("pc_value", "the numbers of statements are Spin's own; use a label and 'P@label'");
-  refuse("STDIN", "a model that is checked reads no input");
+  if (token.kind == Token::Kind::Word && input::isOneOf(token.text, "c_code c_expr c_decl c_state c_track") &&
+      !lookUp(token.text))
+    throw Mistake{token.at, fmt::format("'{}' is not supported: pidmc runs no embedded C", token.text)};
 }
 
 /// From `{` to its `}`, and an End.
@@ -98,6 +104,7 @@ void Parser::readAside(const std::vector<Token>& tokens, FunctionRef<void()> rea
 Program Parser::parse(std::vector<Token> tokens, std::vector<Formula> asked) {
   Parser parser;
   parser.tokens_ = &tokens;
+  parser.program_.hasPriorities = mentionsPriorities(tokens);
   // A proctype may be named before it is declared.
   for (size_t at = 0; tokens[at].kind != Token::Kind::End; ++at) {
     const bool isInit = tokens[at].is("init") && !tokens[at + 1].is("(");
@@ -115,9 +122,14 @@ Program Parser::parse(std::vector<Token> tokens, std::vector<Formula> asked) {
     ++parser.at_;
     formula.term = parser.formula(formula.kind);
     if (parser.peek().kind != Token::Kind::End) parser.expected("an operator or the end of the formula");
+    if (formula.kind == Property::Kind::Ltl) formula.ambiguity = parser.ambiguity_;
   }
   parser.program_.asked = std::move(asked);
   parser.checkCalls();
+  for (auto* list : {&parser.program_.proctypes, &parser.program_.claims}) {
+    for (Proctype& proctype : *list) parser.passMarksOn(proctype);
+  }
+  if (parser.program_.trace) parser.passMarksOn(*parser.program_.trace);
   return std::move(parser.program_);
 }
 
@@ -129,7 +141,8 @@ void Parser::unit() {
   if (accept("typedef")) return typeDefinition();
   if (accept("inline")) return inlineDefinition();
   if (input::isOneOf(peek().text, "active proctype D_proctype init")) return proctype();
-  if (peek().is("never") || peek().is("ltl")) {
+  if (peek().is("never") || peek().is("ltl") ||
+      (input::isOneOf(peek().text, "trace notrace") && peek(1).is("{"))) {
     std::vector<Token>& unit = laterUnits_.emplace_back(1, next());
     if (peek().kind == Token::Kind::Word) unit.push_back(next());
     std::ranges::move(braced(), std::back_inserter(unit));
@@ -170,7 +183,7 @@ void Parser::typeDefinition() {
   do {
     declarations(true, [&](uint32_t field, size_t /*firstToken*/) {
       structure.fields.push_back(field);
-      structure.scalars += scalarsIn(program_.declarations[field]);
+      structure.scalars += program_.scalarsIn(program_.declarations[field]);
       if (const Type& part = program_.declarations[field].type; part.kind == Type::Kind::Structure)
         structure.depth = std::max(structure.depth, program_.structures[part.index].depth + 1);
     });
@@ -203,22 +216,36 @@ void Parser::proctype() {
   if (accept("active")) {
     active = 1;
     if (accept("[")) {
-      active = constant("the number of processes", 0, kMostProcesses);
+      active = size("the number of processes", 0, kMostProcesses);
       expect("]");
     }
   }
   const bool isInit = peek().is("init") && !peek(1).is("(");
-  if (!isInit && !accept("D_proctype")) expect("proctype");
+  const bool isDeterministic = accept("D_proctype");
+  if (!isInit && !isDeterministic) expect("proctype");
   proctypeIndex_ = proctypeNames_.at(isInit ? next().text : name("the name of the proctype").text);
   proctype_ = &program_.proctypes[proctypeIndex_];
   proctype_->active = isInit ? 1 : static_cast<uint32_t>(active);
   scopes_.emplace_back();
   if (!isInit) parameters();
-  refuseUnsupported();
+  proctype_->isDeterministic = isDeterministic;
+  if (program_.hasPriorities) {
+    const Position at = peek().at;
+    proctype_->priority =
+        declare({.name = "_priority", .at = at, .initial = {Term::number(priorityOr(1), at)}});
+  }
   if (accept("provided")) proctype_->provided = scalar(parenthesised());
   body(*proctype_);
   scopes_.pop_back();
   proctypeIndex_ = kNoIndex;
+}
+
+Value Parser::priorityOr(Value usual) {
+  if (!peek().is("priority") || peek(1).kind != Token::Kind::Number) return usual;
+  next();
+  if (peek().value < 1 || peek().value > 255)
+    throw Mistake{peek().at, "a priority is a number from 1 to 255"};
+  return next().value;
 }
 
 void Parser::parameters() {
@@ -239,6 +266,7 @@ void Parser::body(Proctype& proctype) {
   proctype_ = &proctype;
   labels_.clear();
   gotos_.clear();
+  elements_ = 0;
   const uint32_t start = add(Node::Kind::Jump, peek().at);
   expect("{");
   while (startsDeclaration() || peek().is("xr") || peek().is("xs") || peek().is(";")) {
@@ -253,20 +281,65 @@ void Parser::body(Proctype& proctype) {
   const uint32_t end = add(Node::Kind::End, peek().at, {}, "the end of " + proctype.name);
   expect("}");
   joined(statements, {end, kNoIndex});
+  count(end);
   resolveGotos();
+  ownNumberAsLocal();
   proctype_ = nullptr;
+}
+
+void Parser::ownNumberAsLocal() {
+  const uint32_t local = std::exchange(ownNumber_, kNoIndex);
+  if (local == kNoIndex) return;
+  for (Node& statement : proctype_->nodes) {
+    for (Term& term : statement.terms) {
+      term.changeEachPart([&](Term& part) {
+        if (part.kind == Term::Kind::Pid) part = {Term::Kind::Variable, part.at, local};
+      });
+    }
+  }
+}
+
+void Parser::claim(const Token& keyword, const Token* given) {
+  const std::string numbered =
+      program_.claims.empty() ? "never" : fmt::format("never_{}", program_.claims.size());
+  Proctype& made =
+      program_.claims.emplace_back(Proctype{given != nullptr ? given->text : numbered, keyword.at});
+  scopes_.emplace_back();
+  body(made);
+  scopes_.pop_back();
+  for (const Node& statement : made.nodes) {
+    if (statement.kind >= Is::Assign && statement.kind <= Is::Run && statement.kind != Is::Assert &&
+        statement.kind != Is::Print)
+      made.obstacle = {statement.at, "this claim changes the state, and pidmc's claims only watch the model"};
+  }
+  if (made.obstacle) made.nodes.clear();
+}
+
+/// The fields of an event that are no constants match anything.
+void Parser::traceBlock(const Token& keyword) {
+  if (program_.trace) throw Mistake{keyword.at, "a model has at most one 'trace' or 'notrace'"};
+  inTrace_ = true;
+  scopes_.emplace_back();
+  body(program_.trace.emplace(Proctype{keyword.text, keyword.at}));
+  scopes_.pop_back();
+  inTrace_ = false;
+  if (const std::optional<Mistake>& variable = program_.trace->obstacle)
+    throw Mistake{variable->at, "a trace has no variables"};
+  for (Node& event : program_.trace->nodes) {
+    if (event.kind != Is::Send && event.kind != Is::Receive && event.kind < Is::End &&
+        !(event.kind == Is::Condition && event.terms.empty()))
+      throw Mistake{event.at, "a trace has only sends and receives"};
+    for (size_t field = 1; field < event.terms.size(); ++field) {
+      if (event.terms[field].isReference()) event.terms[field] = {Term::Kind::Discard, event.at};
+    }
+  }
 }
 
 void Parser::laterUnit() {
   const Token& keyword = next();
   const Token* const given = peek().kind == Token::Kind::Word ? &next() : nullptr;
-  if (keyword.is("never")) {
-    const std::string numbered =
-        program_.claims.empty() ? "never" : fmt::format("never_{}", program_.claims.size());
-    scopes_.emplace_back();
-    body(program_.claims.emplace_back(Proctype{given != nullptr ? given->text : numbered, keyword.at}));
-    return scopes_.pop_back();
-  }
+  if (keyword.is("never")) return claim(keyword, given);
+  if (!keyword.is("ltl")) return traceBlock(keyword);
   const auto unnamed = std::ranges::count_if(
       program_.formulas, [](const Formula& other) { return other.name.starts_with("ltl_"); });
   expect("{");
@@ -288,7 +361,7 @@ void Parser::checkCalls() {
       const Proctype& callee = program_.proctypes[call.proctype];
       uint64_t wanted = 0;
       for (uint32_t index = 0; index < callee.parameters; ++index)
-        wanted += scalarsIn(program_.declarations[callee.locals[index]]);
+        wanted += program_.scalarsIn(program_.declarations[callee.locals[index]]);
       if (wanted != call.terms.size())
         throw Mistake{call.at, fmt::format("'{}' takes {} values, and is given {}", callee.name, wanted,
                                            call.terms.size())};

@@ -25,14 +25,17 @@ class Parser {
     uint32_t dStep = kNoIndex, unless = kNoIndex, loopExit = kNoIndex;
     uint32_t expansion = 0;        ///< each call of an inline has labels of its own
     const Term* result = nullptr;  ///< what an inline's `return` assigns to
+    uint32_t block = 0;
   };
-  struct Goto {
-    uint32_t node, expansion;
+  /// A label, or a `goto` that names one.
+  struct Mention {
+    uint32_t node, expansion, block;
     Token label;
   };
   /// A piece of the graph: its first node, and the one whose `next` is yet to be set, if any.
   struct Piece {
     uint32_t first, last;
+    uint32_t labelled = kNoIndex;  ///< where a label before it goes, if not to the first
   };
   enum class Part : uint8_t { Block, Option, Round };
   class Nesting;
@@ -55,7 +58,11 @@ class Parser {
   void proctype();
   void parameters();
   void body(Proctype& proctype);
+  void ownNumberAsLocal();
   void laterUnit();
+  void claim(const Token& keyword, const Token* given);
+  void traceBlock(const Token& keyword);
+  Value priorityOr(Value usual);
   void checkCalls();
 
   // In parse_declarations.cpp.
@@ -66,8 +73,8 @@ class Parser {
   void initialValue(Declaration& declared);
   ChannelType channelType();
   uint32_t declare(Declaration declared);
-  uint64_t scalarsIn(const Declaration& declared) const;
-  std::optional<uint32_t> lookUp(const std::string& name) const;
+  Value size(const std::string& what, Value low, Value high);
+  std::optional<uint32_t> lookUp(const std::string& name, uint32_t origin = kNoIndex) const;
 
   // In parse_statements.cpp.
   uint32_t add(Node::Kind kind, Position at, std::vector<Term> terms = {}, std::string text = {});
@@ -76,26 +83,36 @@ class Parser {
   Piece sequence(Part part);
   Piece step();
   Piece lateDeclarations();
+  Piece lateList(uint32_t declaration, uint32_t made);
+  void dropSecondSkip(Part part, uint32_t before, uint32_t skip, bool isLast);
+  void count(uint32_t node, uint32_t more = 0);
   Piece statement();
   Piece options(bool loops);
   Piece block(Position at, Part part = Part::Block);
   Piece indivisible();
   Piece withEscape(Piece main, uint32_t firstNode);
   Piece call(const Term* result);
-  Piece forLoop();
-  Piece select();
-  Piece countingLoop(const Term& counter, const Term& from, Term goesOn, const std::string& head,
-                     FunctionRef<Piece()> round);
   uint32_t simpleStatement();
   uint32_t communication(Term channel);
   uint32_t run(std::optional<Term> result);
   uint32_t print();
+  // In parse_loops.cpp.
+  Piece forLoop();
+  Piece select();
+  Piece countingLoop(const Term& counter, const Term& from, Term goesOn, const std::string& head,
+                     FunctionRef<Piece()> round);
+
+  // In marks.cpp.
+  void addLabels(const std::vector<Token>& labels, Piece piece);
   void resolveGotos();
+  void passMarksOn(Proctype& proctype);
 
   // In parse_terms.cpp.
   Term expression(int least = 0);
   Value constant(const std::string& what, Value low, Value high);
   Term formula(Property::Kind kind);
+  void noteAmbiguity(Op op, const Term& right, Position at);
+  Term ownNumber(Position at);
   std::optional<std::pair<std::string, size_t>> operatorAhead() const;
   Term unary();
   std::optional<Term> temporalUnary();
@@ -110,9 +127,10 @@ class Parser {
 
   Program program_;
   const std::vector<Token>* tokens_ = nullptr;
-  size_t at_ = 0, expandedTokens_ = 0;
+  size_t at_ = 0, expandedTokens_ = 0, endOfCall_ = 0;
   uint32_t depth_ = 0, brackets_ = 0, expansions_ = 0;
-  bool inFormula_ = false;
+  bool inFormula_ = false, inTrace_ = false;
+  std::optional<Mistake> ambiguity_;  ///< of the formula at hand
 
   std::map<std::string, uint32_t> proctypeNames_, structureNames_;
   std::map<std::string, Value> mtypeValues_;
@@ -123,9 +141,11 @@ class Parser {
   Proctype* proctype_ = nullptr;
   uint32_t proctypeIndex_ = kNoIndex;  ///< none in a claim
   Setting setting_;
-  std::map<std::pair<std::string, uint32_t>, uint32_t> labels_;
-  std::vector<uint32_t> outerExpansions_{0};
-  std::vector<Goto> gotos_;
+  std::multimap<std::string, Mention> labels_;
+  std::vector<uint32_t> outerExpansions_{0}, outerBlocks_{0};
+  std::vector<Mention> gotos_;
+  uint32_t elements_ = 0;          ///< that Spin has made of the proctype so far
+  uint32_t ownNumber_ = kNoIndex;  ///< the local that stands for `_pid`, once a receive has changed that
   std::set<std::string> openInlines_;
 };
 

@@ -1,215 +1,246 @@
-// The included files are written into one text, so that the preprocessor opens nothing and a store has all
-// that it needs. Each line of that text remembers where it is from.
 #include "formats/promela/preprocessor.hpp"
 
 #include <fmt/core.h>
 
+#include <array>
+#include <cstring>
+#include <deque>
 #include <filesystem>
-#include <utility>
+#include <fstream>
+#include <map>
 
 #include "formats/input/characters.hpp"
-#include "formats/promela/macro_expander.hpp"
+#include "formats/promela/cpp_process.hpp"
 #include "formats/promela/source_text.hpp"
 
 namespace pidmc::promela {
 namespace {
 
-constexpr size_t kMostFlatBytes = size_t{16} << 20, kMostTokens = size_t{1} << 21, kDeepestInclude = 64;
+namespace fs = std::filesystem;
 
-class FlatText {
- public:
-  FlatText(const std::vector<Source>& sources, size_t firstFormula)
-      : sources_(sources), firstFormula_(firstFormula) {
-    for (const Source& source : sources) {
-      std::optional<size_t> unclosed;
-      bare_.push_back(withoutComments(source.text, &unclosed));
-      unclosed_.push_back(unclosed);
-    }
-  }
+constexpr size_t kMostIncludes = 1000;
+constexpr std::string_view kCppInput = "<stdin>";
 
-  void define(const std::string& name, const std::string& value) {
+/// Starting a process would take longer than checking a small model.
+bool needsCpp(std::string_view text) {
+  return std::ranges::any_of(std::array{"#", "\\\n", "__", "linux", "unix"},
+                             [&](const char* sign) { return text.find(sign) != std::string_view::npos; });
+}
+
+std::string withoutCpp(const Source& source) {
+  std::optional<size_t> unclosed;
+  const std::string bare = withoutComments(source.text, &unclosed);
+  if (unclosed) throw InputError(source, *unclosed, "this comment is never closed");
+  return fmt::format("# 1 0\n{}\n", bare);
+}
+
+std::vector<std::string> optionsFor(const Defines& defines) {
+  std::vector<std::string> options{"-dD", "-I."};
+  for (const auto& [name, value] : defines) {
     if (name.empty() || input::leadingWord(name) != name.size() ||
         value.find_first_of("\n\r\\") != std::string::npos)
       throw InputError("-D " + name + ": a macro needs a name, and a value of one line");
-    hasDirectives_ = true;
-    addLine("#define " + name + " " + withoutComments(value), {}, {});
+    options.push_back(fmt::format("-D{}={}", name, value));
   }
+  return options;
+}
 
-  void addFile(uint32_t source) {
-    open_.push_back(source);
-    bool continues = false;
-    forEachLine(bare_[source], [&](std::string_view line, size_t offset) {
-      const Position start{source, static_cast<uint32_t>(offset)};
-      std::string_view text = line.substr(0, line.find_last_not_of(" \t\r") + 1);
-      const std::optional<Directive> directive =
-          std::exchange(continues, text.ends_with('\\')) ? std::nullopt : directiveIn(line);
-      hasDirectives_ |= directive || continues;
-      if (directive && directive->name == "include") return include(*directive, line, start);
-      if (directive && (input::isOneOf(directive->name, "line pragma warning ident") ||
-                        directive->name.empty() || input::isDigit(directive->name[0])))
-        text = {};
-      // Other preprocessors pass over what follows these.
-      if (directive && input::isOneOf(directive->name, "else endif ifdef ifndef undef") && !continues) {
-        const size_t name = directive->name[0] == 'e' ? 0 : input::leadingWord(directive->rest);
-        return addLine(fmt::format("#{} {}", directive->name, directive->rest.substr(0, name)), line, start);
+/// Without `..`, unless that leads out of a linked folder.
+std::string tidyPath(const fs::path& path) {
+  std::error_code ignored;
+  const fs::path plain = path.lexically_normal();
+  return (!fs::exists(path, ignored) || fs::equivalent(path, plain, ignored) ? plain
+                                                                             : fs::canonical(path, ignored))
+      .string();
+}
+
+/// Turns what cpp has written into an expansion, or its first complaint into an error.
+class OutputReader {
+ public:
+  /// `known` are the numbers of sources by the names that cpp has for them. With `folder`, others are added.
+  OutputReader(std::vector<Source>& sources, std::map<std::string, size_t> known,
+               std::optional<fs::path> folder)
+      : sources_(sources), known_(std::move(known)), folder_(std::move(folder)) {}
+
+  std::string expansionOf(const CppOutput& output) {
+    if (!output.succeeded) refuse(output.complaints);
+    std::string expansion;
+    std::vector<size_t> open{0};
+    bool isBuiltIn = false;
+    forEachLine(output.text, [&](std::string_view line, size_t /*offset*/) {
+      const size_t quote = line.find('"'), end = line.rfind('"');
+      if (!line.starts_with("# ") || quote == end) {
+        if (!isBuiltIn) (expansion += line) += '\n';
+        return;
       }
-      addLine(withoutPastedComma(text), line, start);
+      const std::string name = unescaped(line.substr(quote + 1, end - quote - 1));
+      isBuiltIn = name == "<built-in>";
+      if (line.substr(end).starts_with("\" 1")) open.push_back(sourceNamed(name).value_or(open.back()));
+      if (line.substr(end).starts_with("\" 2") && open.size() > 1) open.pop_back();
+      expansion += fmt::format("{}{}\n", line.substr(0, quote), open.back());
     });
-    if (unclosed_[source])
-      throw Mistake{{source, static_cast<uint32_t>(*unclosed_[source])}, "this comment is never closed"};
-    open_.pop_back();
-    addLine("", {}, {source, static_cast<uint32_t>(sources_[source].text.size())});
-    lines_.back().endsPart = open_.empty();
-  }
-
-  std::vector<Token> tokens() {
-    if (!hasDirectives_) return tokensOf(text_);
-    const Expansion expansion = expandMacros(text_);
-    refuseComplaints(expansion.complaints);
-    if (!expansion.finished) throw Mistake{{}, "the macros of this file expand to too much, or without end"};
-    return tokensOf(expansion.text);
-  }
-
-  /// The first line with this directive and the name after it; with no directive, any line that has the name.
-  std::optional<Position> find(std::string_view directive, std::string_view name) const {
-    for (const Line& line : lines_) {
-      if (line.original.find(name) == std::string_view::npos) continue;
-      const std::optional<Directive> found = directiveIn(line.original);
-      if (directive.empty() ||
-          (found && found->name.starts_with(directive) &&
-           (directive == "if" || found->rest.substr(0, input::leadingWord(found->rest)) == name)))
-        return line.start;
-    }
-    return std::nullopt;
+    return expansion;
   }
 
  private:
-  struct Line {
-    std::string_view original;
-    Position start;
-    bool endsPart = false;
-  };
-
-  void addLine(std::string_view text, std::string_view original, Position start) {
-    (text_ += text) += '\n';
-    lines_.push_back({original, start});
-    if (text_.size() > kMostFlatBytes)
-      throw Mistake{start, "with its includes, the model passes the limit of 16 MiB"};
+  static std::string unescaped(std::string_view text) {
+    std::string plain;
+    for (size_t at = 0; at < text.size(); ++at)
+      plain += text[at += text[at] == '\\' && at + 1 < text.size() ? 1 : 0];
+    return plain;
   }
 
-  /// GCC's `, ## __VA_ARGS__` drops the comma if nothing follows. Here that is done to the tokens.
-  std::string withoutPastedComma(std::string_view line) {
-    std::string text(line);
-    const size_t rest = line.find("__VA_ARGS__");
-    const std::string_view before = input::trimmed(line.substr(0, rest == std::string_view::npos ? 0 : rest));
-    if (before.ends_with("##") && input::trimmed(before.substr(0, before.size() - 2)).ends_with(',')) {
-      text.replace(line.rfind("##", rest), 2, "  ");
-      dropsLastCommas_ = true;
-    }
-    return text;
+  std::optional<size_t> sourceNamed(const std::string& name) {
+    if (const auto found = known_.find(name); found != known_.end()) return found->second;
+    std::error_code ignored;
+    if (!folder_ || !fs::is_regular_file(*folder_ / name, ignored)) return std::nullopt;
+    const std::string path = tidyPath(*folder_ / name);
+    const auto index =
+        static_cast<size_t>(std::ranges::find(sources_, path, &Source::name) - sources_.begin());
+    if (index == sources_.size()) sources_.push_back(loadSource(path == "-" ? "./-" : path));
+    return known_[name] = index;
   }
 
-  /// It may stand where a condition skips it, so what is wrong with it is left for the preprocessor to say.
-  void include(const Directive& directive, std::string_view line, Position start) {
-    const auto refuse = [&](const std::string& reason) {
-      addLine("#error " + withoutComments(reason), line, start);
-    };
-    const std::optional<std::string> path = includedPath(directive, sources_[start.source]);
-    if (!path) return refuse("#include needs the name of a file in double quotes, and takes no macro");
-    uint32_t source = 0;
-    while (source < firstFormula_ && std::filesystem::path(sources_[source].name).lexically_normal() != *path)
-      ++source;
-    if (source == firstFormula_) return refuse("cannot read the included file \"" + *path + "\"");
-    // A file that guards itself is entered a second time, and then includes nothing.
-    if (std::ranges::count(open_, source) > 1 || open_.size() > kDeepestInclude)
-      return refuse("this file includes itself, or includes are nested too deeply");
-    addFile(source);
-  }
-
-  const Line& lineAt(int64_t number) const {
-    return lines_[static_cast<size_t>(std::clamp<int64_t>(number, 1, std::ssize(lines_)) - 1)];
-  }
-
-  static int64_t leadingNumber(std::string_view text) {
-    return input::parseInteger(text.substr(0, input::leadingWord(text))).value_or(0);
-  }
-
-  void refuseComplaints(std::string_view complaints) const {
-    constexpr std::string_view kFile = "<stdin>:", kError = "error: ", kOwn = "#error ";
-    if (complaints.empty()) return;
-    std::string_view first = complaints.substr(0, complaints.find('\n'));
-    const Line& line = lineAt(first.starts_with(kFile) ? leadingNumber(first.substr(kFile.size())) : 0);
-    for (const std::string_view opening : {kError, kOwn}) {
-      if (const size_t at = first.find(opening); at != std::string_view::npos)
-        first.remove_prefix(at + opening.size());
-    }
-    if (first.starts_with("Buffer overflow"))
-      first = "this line, or what a macro in it expands to, is too long";
-    throw Mistake{
-        {line.start.source, line.start.offset + static_cast<uint32_t>(input::leadingSpace(line.original))},
-        std::string(first)};
-  }
-
-  std::vector<Token> tokensOf(std::string_view text) const {
-    std::vector<Token> tokens;
-    int64_t number = 1, passed = 0;
-    const auto endPartsUpTo = [&](int64_t last) {
-      while (passed < std::min(last, std::ssize(lines_))) {
-        if (const Line& line = lineAt(++passed); line.endsPart)
-          tokens.push_back({.at = line.start, .startsLine = true});
+  [[noreturn]] void refuse(std::string_view complaints) {
+    forEachLine(complaints, [&](std::string_view line, size_t /*offset*/) {
+      const size_t severity = std::min(line.find(": error: "), line.find(": fatal error: "));
+      if (severity == std::string_view::npos) return;
+      const std::string_view message = line.substr(line.find("error: ", severity) + std::strlen("error: "));
+      // Its place is a name, a line and perhaps a column.
+      std::string_view name = line.substr(0, severity);
+      Value number = 1;
+      while (const std::optional<Value> last = name.find(':') != std::string_view::npos
+                                                   ? input::parseInteger(name.substr(name.rfind(':') + 1))
+                                                   : std::nullopt) {
+        number = *last;
+        name = name.substr(0, name.rfind(':'));
       }
-    };
-    forEachLine(text, [&](std::string_view line, size_t /*offset*/) {
-      if (const std::optional<Directive> directive = directiveIn(line);
-          directive && directive->name == "line") {
-        number = leadingNumber(directive->rest);
-        return;
-      }
-      if (!input::trimmed(line).empty()) endPartsUpTo(number - 1);
-      const Line& origin = lineAt(number++);
-      const auto first = std::ssize(tokens);
-      addTokens(line, origin.original, origin.start, tokens);
-      for (auto last = std::ssize(tokens) - 1; dropsLastCommas_ && last > first; --last) {
-        if (const auto token = tokens.begin() + last; token->is(")") && token[-1].is(","))
-          tokens.erase(token - 1);
-      }
-      if (tokens.size() > kMostTokens)
-        throw Mistake{origin.start,
-                      fmt::format("the model passes the limit of {} words and signs", kMostTokens)};
+      const Source& source = sources_[sourceNamed(std::string(name)).value_or(0)];
+      size_t offset = 0;
+      for (; number > 1 && source.text.find('\n', offset) != std::string::npos; --number)
+        offset = source.text.find('\n', offset) + 1;
+      offset += input::leadingSpace(std::string_view(source.text).substr(offset));
+      if (message == "unterminated comment") withoutCpp(source);
+      throw InputError(source, offset, inOwnWords(message));
     });
-    endPartsUpTo(std::ssize(lines_));
-    return tokens;
+    throw InputError(sources_[0], 0, "the macros of this file expand to too much, or without end");
   }
 
-  const std::vector<Source>& sources_;
-  const size_t firstFormula_;
-  std::vector<std::string> bare_;
-  std::vector<std::optional<size_t>> unclosed_;
-  std::vector<uint32_t> open_;
-  std::string text_;
-  std::vector<Line> lines_;
-  bool hasDirectives_ = false, dropsLastCommas_ = false;
+  static std::string inOwnWords(std::string_view complaint) {
+    if (complaint.starts_with("#error ")) complaint.remove_prefix(std::strlen("#error "));
+    const size_t missing = complaint.rfind(": No such file");
+    return missing == std::string::npos
+               ? std::string(complaint)
+               : fmt::format("cannot read the included file \"{}\"", complaint.substr(0, missing));
+  }
+
+  std::vector<Source>& sources_;
+  std::map<std::string, size_t> known_;
+  const std::optional<fs::path> folder_;
 };
+
+/// Calls `visit(path, offset, size)` for each name of a file in an `#include`, whatever the conditions.
+template <class Visit>
+void forEachInclude(const Source& source, const Visit& visit) {
+  forEachLine(withoutComments(source.text), [&](std::string_view line, size_t offset) {
+    const std::optional<Directive> directive = directiveIn(line);
+    if (const std::optional<std::string_view> name = directive ? includedName(*directive) : std::nullopt)
+      visit(fs::path(source.name).parent_path() / *name,
+            static_cast<size_t>(name->data() - line.data()) + offset, name->size());
+  });
+}
+
+std::vector<Source> withNamedIncludes(const Source& model) {
+  std::vector<Source> all{model};
+  for (size_t done = 0; done < all.size(); ++done) {
+    forEachInclude(Source(all[done]), [&](const fs::path& path, size_t /*offset*/, size_t /*size*/) {
+      std::error_code ignored;
+      const std::string name = tidyPath(path);
+      if (all.size() <= kMostIncludes && fs::is_regular_file(path, ignored) &&
+          std::ranges::count(all, name, &Source::name) == 0)
+        all.push_back(loadSource(name == "-" ? "./-" : name));
+    });
+  }
+  return all;
+}
+
+/// Whether cpp would find in its file the text that was decoded from it.
+bool isAsOnDisk(const Source& source) {
+  std::ifstream file(source.name, std::ios::binary);
+  std::string bytes(std::istreambuf_iterator<char>(file), {}), text = source.text;
+  for (std::string* one : {&bytes, &text})
+    std::erase_if(*one, [](char byte) { return byte == '\r' || byte == '\n'; });
+  return bytes == text;
+}
 
 }  // namespace
 
-std::vector<Token> preprocess(const std::vector<Source>& sources, size_t firstFormula,
-                              const ReadOptions& options, std::vector<Mistake>& warnings) {
-  FlatText text(sources, firstFormula);
-  for (const auto& [name, value] : options.defines) text.define(name, value);
-  text.addFile(0);
-  for (size_t source = firstFormula; source < sources.size(); ++source)
-    text.addFile(static_cast<uint32_t>(source));
-  for (const auto& [name, value] : options.defines) {
-    if (!text.find("", name))
-      warnings.push_back({{}, "-D " + name + " has no effect, since the model never names it"});
-    if (const std::optional<Position> own = text.find("define", name); own && !text.find("if", name))
-      warnings.push_back(
-          {*own,
-           fmt::format("this replaces -D {0}, as it does in Spin; put it between '#ifndef {0}' and '#endif'",
-                       name)});
+Preprocessed preprocess(const Source& model, const Defines& defines) {
+  if (defines.empty() && !needsCpp(model.text)) return {{}, withoutCpp(model)};
+  std::vector<Source> sources = withNamedIncludes(model);
+  std::string expansion;
+  if (std::all_of(sources.begin() + 1, sources.end(), isAsOnDisk)) {
+    sources.resize(1);
+    const fs::path folder = fs::path(model.name).parent_path();
+    expansion = OutputReader(sources, {{std::string(kCppInput), 0}}, folder)
+                    .expansionOf(runCpp({model.text, optionsFor(defines), folder.string()}));
+  } else {
+    std::optional<Position> none;
+    expansion = expansionAmong(sources, defines, none);
   }
-  return text.tokens();
+  sources.erase(sources.begin());
+  return {std::move(sources), std::move(expansion)};
+}
+
+/// cpp reads only files, so it gets a copy of each text, in which the names of the others are those of their
+/// copies.
+std::string expansionAmong(const std::vector<Source>& sources, const Defines& defines,
+                           std::optional<Position>& misread) {
+  if (defines.empty() && !needsCpp(sources[0].text)) return withoutCpp(sources[0]);
+  const std::deque<MemoryFile> copies(sources.size());
+  const auto numberOf = [&](const std::string& name) {
+    const auto isMeant = [&](const Source& source) {
+      return fs::path(source.name).lexically_normal() == name;
+    };
+    return static_cast<size_t>(std::ranges::find_if(sources, isMeant) - sources.begin());
+  };
+  std::map<std::string, size_t> names{{std::string(kCppInput), 0}};
+  CppCall call{{}, optionsFor(defines), "/dev/fd"};
+  for (uint32_t index = 0; index < sources.size(); ++index) {
+    std::string text;
+    size_t done = 0;
+    forEachInclude(sources[index], [&](const fs::path& path, size_t offset, size_t size) {
+      size_t included = numberOf(tidyPath(path));
+      if (included == sources.size() && (included = numberOf(path.lexically_normal())) != sources.size())
+        misread = {index, static_cast<uint32_t>(offset)};
+      if (included == sources.size()) return;
+      text += sources[index].text.substr(done, offset - done) + copies[included].path();
+      done = offset + size;
+    });
+    copies[index].fill(text + sources[index].text.substr(done));
+    names[copies[index].path()] = index;
+    call.files.push_back(&copies[index]);
+  }
+  const std::string model = copies[0].text();
+  call.text = model;
+  std::vector<Source> all = sources;
+  return OutputReader(all, std::move(names), std::nullopt).expansionOf(runCpp(call));
+}
+
+std::string expansionOfFormula(const Source& formula, std::string_view modelExpansion) {
+  std::string macros;
+  bool isNamed = false;
+  forEachLine(modelExpansion, [&](std::string_view line, size_t /*offset*/) {
+    const std::optional<Directive> directive = directiveIn(line);
+    if (!directive || !input::isOneOf(directive->name, "define undef")) return;
+    (macros += line) += '\n';
+    isNamed = isNamed || formula.text.find(directive->rest.substr(0, input::leadingWord(directive->rest))) !=
+                             std::string::npos;
+  });
+  if (!isNamed) return withoutCpp(formula);
+  std::vector<Source> sources{formula};
+  const std::string text = macros + "#line 1\n" + formula.text;
+  return OutputReader(sources, {{std::string(kCppInput), 0}}, std::nullopt).expansionOf(runCpp({text}));
 }
 
 }  // namespace pidmc::promela

@@ -65,9 +65,8 @@ class PrivatePoints {
 
   /// The properties of cycles look at `accept` and `progress` without naming a process.
   bool showsInLabels(const Node& from, const Node& to) const {
-    return watchesLabels_ ? from.labels != to.labels
-                          : from.hasLabel("accept") != to.hasLabel("accept") ||
-                                from.hasLabel("progress") != to.hasLabel("progress");
+    return (watchesLabels_ && from.labels != to.labels) || from.hasLabel("accept") != to.hasLabel("accept") ||
+           from.hasLabel("progress") != to.hasLabel("progress");
   }
 
   /// Where a step from `start` may end, if it is private on every way.
@@ -103,7 +102,10 @@ class PrivatePoints {
 std::vector<PrivateSteps> privateStepsOf(Terms& terms) {
   using Kind = Term::Kind;
   // With these, any step of any process can be seen.
-  for (const Kind kind : {Kind::Last, Kind::NonProgress, Kind::Remote, Kind::Enabled}) {
+  bool watchesTimeout = false;
+  terms.program.forEachObservation([&](const Term& term) { watchesTimeout |= term.kind == Kind::Timeout; });
+  if (watchesTimeout || terms.program.hasPriorities || terms.layout.accepted != kNoIndex) return {};
+  for (const Kind kind : {Kind::Last, Kind::NonProgress, Kind::Remote, Kind::Enabled, Kind::PcValue}) {
     if (terms.program.find(kind)) return {};
   }
   const PrivatePoints finder(terms.analysis);

@@ -59,6 +59,10 @@ Expr Terms::someStandsAt(std::string_view labelPrefix) {
     byFamily.push_back(someProcess(family, [&](const Self& one) {
       return standsAt(one, [&](const Node& node) { return node.hasLabel(labelPrefix); });
     }));
+  for (size_t node = 0; program.trace && node < program.trace->nodes.size(); ++node) {
+    if (program.trace->nodes[node].hasLabel(labelPrefix))
+      byFamily.push_back(equals(shared(layout.tracePlace).expr, static_cast<Value>(node)));
+  }
   return anyOf(std::move(byFamily));
 }
 
@@ -109,16 +113,73 @@ Expr Terms::processTruth(const Term& term, const Self& self) {
                  std::move(stands));
     return stands;
   }
-  for (uint32_t proctype = 0; proctype < program.proctypes.size(); ++proctype) {
-    for (const auto& [condition, one] : processes(proctype, term.operands.data(), self)) {
-      std::vector<Expr> points;
-      for (const uint32_t point : analysis.resting[proctype])
-        points.push_back(allOf({equals(place(one), layout.placeOf(proctype, point)),
-                                canMove(analysis.controls[proctype], point, one)}));
-      ways.push_back(allOf({condition, anyOf(std::move(points))}));
-    }
-  }
+  for (const auto& [condition, one] : processesNumbered(term.operands[0], self))
+    ways.push_back(allOf({condition, isEnabled(one, term.at)}));
   return anyOf(std::move(ways));
+}
+
+std::vector<Case<Self>> Terms::processesNumbered(const Term& number, const Self& self) {
+  std::vector<Case<Self>> cases;
+  for (uint32_t proctype = 0; proctype < program.proctypes.size(); ++proctype)
+    std::ranges::move(processes(proctype, &number, self), std::back_inserter(cases));
+  return cases;
+}
+
+/// Both are 0 for a number that no process has.
+Integer Terms::processValue(const Term& term, const Self& self) {
+  Integer value{literal(0), Range::of(0)};
+  for (const auto& [condition, one] : processesNumbered(term.operands[0], self)) {
+    const uint32_t proctype = one.family->proctype;
+    Integer own{literal(0), Range::of(0)};
+    if (term.kind == Term::Kind::Priority)
+      own = program.hasPriorities ? Integer::in(priorityOf(one)) : Integer{literal(1), Range::of(1)};
+    std::vector<Expr> shares;
+    for (size_t index = 0; term.kind == Term::Kind::PcValue && index < analysis.resting[proctype].size();
+         ++index) {
+      const Value number = analysis.controls[proctype].node(analysis.resting[proctype][index]).number;
+      shares.push_back(
+          choice(equals(place(one), static_cast<Value>(index) + 1), literal(number), literal(0)));
+      own.range = own.range.joined(Range::of(number));
+    }
+    if (!shares.empty()) own.expr = input::joined(Op::Add, std::move(shares), term.at);
+    value = {choice(condition, std::move(own.expr), std::move(value.expr)), value.range.joined(own.range)};
+  }
+  return value;
+}
+
+Expr Terms::isEnabled(const Self& process, Position at) {
+  // Each level multiplies the size of the expression.
+  constexpr size_t kDeepestAsking = 2;
+  if (askedIfEnabled_.size() == kDeepestAsking)
+    return failure("'enabled' asks about a process that waits for an 'enabled' in turn", at);
+  const uint32_t proctype = askedIfEnabled_.emplace_back(process.family->proctype);
+  std::vector<Expr> points;
+  for (const uint32_t point : analysis.resting[proctype])
+    points.push_back(allOf({equals(place(process), layout.placeOf(proctype, point)),
+                            canMove(analysis.controls[proctype], point, process)}));
+  askedIfEnabled_.pop_back();
+  return anyOf(std::move(points));
+}
+
+Expr Terms::isOutranked(const Self& self) {
+  std::vector<Expr> byFamily;
+  byFamily.reserve(layout.families.size());
+  for (const Family& family : layout.families) {
+    byFamily.push_back(someProcess(family, [&](const Self& other) {
+      return allOf({applied(Op::Greater, priorityOf(other).expr, priorityOf(self).expr),
+                    isEnabled(other, program.proctypes[family.proctype].at)});
+    }));
+  }
+  return anyOf(std::move(byFamily));
+}
+
+/// No step is possible, but for those that wait for it.
+Expr Terms::timeoutSeenFromOutside() const {
+  std::vector<Expr> signs{{Op::Deadlock}};
+  for (size_t index = 0; index < net_.transitions.size(); ++index) {
+    if (net_.transitions[index].isLastResort) signs.push_back({Op::Enabled, static_cast<Value>(index)});
+  }
+  return anyOf(std::move(signs));
 }
 
 Expr Terms::executable(const Control& control, uint32_t point, uint32_t option, const Self& self,
@@ -126,6 +187,12 @@ Expr Terms::executable(const Control& control, uint32_t point, uint32_t option, 
   const Control::Option& own = control.points.at(point)[option];
   const Node& statement = control.node(own.node);
   std::vector<Expr> rivals;
+  for (const uint32_t rival : own.rivals) {
+    // One of an earlier `else` and its rivals is always executable.
+    if (control.points.at(point)[rival].isElse) return literal(0);
+    rivals.push_back(executable(control, point, rival, self, true));
+  }
+  if (own.isElse) return negation(anyOf(std::move(rivals)));
   switch (statement.kind) {
     case Node::Kind::Condition: return statement.terms.empty() ? literal(1) : truth(statement.terms[0], self);
     case Node::Kind::Send:
@@ -135,13 +202,6 @@ Expr Terms::executable(const Control& control, uint32_t point, uint32_t option, 
       if (!layout.removesProcesses || self.family == nullptr) return literal(0);
       return applied(Op::Equal, applied(Op::Add, number(self).expr, literal(1)),
                      shared(layout.processCount).expr);
-    case Node::Kind::Else:
-      for (const uint32_t rival : own.rivals) {
-        // One of an earlier `else` and its rivals is always executable.
-        if (control.node(control.points.at(point)[rival].node).kind == Node::Kind::Else) return literal(0);
-        rivals.push_back(executable(control, point, rival, self, true));
-      }
-      return negation(anyOf(std::move(rivals)));
     default: return literal(1);
   }
 }

@@ -1,5 +1,7 @@
 #include "formats/promela/program.hpp"
 
+#include "formats/promela/ranges.hpp"
+
 namespace pidmc::promela {
 
 std::optional<Position> Program::find(Term::Kind kind) const {
@@ -14,6 +16,27 @@ bool Program::isScalar(const Term& reference) const {
   const Declaration& declared = declarations[reference.declaration()];
   return (declared.length == 0 || reference.kind == Term::Kind::Index) &&
          declared.type.kind != Type::Kind::Structure;
+}
+
+uint64_t Program::scalarsIn(const Declaration& declared) const {
+  const uint64_t each =
+      declared.type.kind == Type::Kind::Structure ? structures[declared.type.index].scalars : 1;
+  return std::max(declared.length, 1U) * each;
+}
+
+std::optional<uint64_t> Program::offsetOf(const Term& reference) const {
+  if (reference.kind == Term::Kind::Variable) return 0;
+  std::optional<uint64_t> offset = offsetOf(reference.operands[0]);
+  if (!offset) return offset;
+  const Declaration& whole = declarations[reference.operands[0].declaration()];
+  if (reference.kind == Term::Kind::Index) {
+    const Value index = constantValue(reference.operands[1]).value_or(-1);
+    if (index < 0 || index >= whole.length) return std::nullopt;
+    return *offset + static_cast<uint64_t>(index) * (scalarsIn(whole) / whole.length);
+  }
+  for (const uint32_t field : structures[whole.type.index].fields)
+    *offset += field < reference.index() ? scalarsIn(declarations[field]) : 0;
+  return offset;
 }
 
 std::vector<Term> Program::scalarsOf(const Term& reference) const {

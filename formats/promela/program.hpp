@@ -32,7 +32,7 @@ struct Term {
     Pid,       ///< in proctype `value`
     ProcessCount,
     Last,
-    Timeout,
+    Timeout,  ///< `value` is kNoIndex outside the processes
     NonProgress,
     Deadlock,
     Length,  ///< of a channel
@@ -43,6 +43,8 @@ struct Term {
     At,       ///< whether a process of proctype `value` stands at the label `name`; its number may follow
     Remote,   ///< a local of a process of proctype `value`; its number may follow
     Enabled,
+    Priority,  ///< of the process whose number is its operand, as for PcValue; it can be assigned to
+    PcValue,
   };
 
   static Term number(Value value, Position at) { return {Kind::Number, at, value}; }
@@ -68,12 +70,19 @@ struct Term {
     for (const Term& operand : operands) operand.forEachPart(visit);
   }
 
+  template <class Change>
+  void changeEachPart(const Change& change) {
+    for (Term& operand : operands) operand.changeEachPart(change);
+    change(*this);
+  }
+
   Kind kind = Kind::Number;
   Position at;
   Value value = 0;
   std::vector<Term> operands;
   Op op = Op::Constant;
   std::string name;
+  bool isGrouped = false;  ///< it stands in parentheses
 };
 
 struct Type {
@@ -81,7 +90,8 @@ struct Type {
 
   Kind kind = Kind::Unsigned;
   uint32_t bits = 8;
-  uint32_t index = 0;  ///< into Program::mtypes or Program::structures
+  uint32_t index = 0;         ///< into Program::mtypes or Program::structures
+  bool isWidenedBit = false;  ///< Spin keeps it in a byte, and does not cut it
 };
 
 struct ChannelType {
@@ -100,6 +110,7 @@ struct Declaration {
   std::optional<ChannelType> channel;  ///< each element starts as a new one
   uint32_t proctype = kNoIndex;        ///< of a local
   bool isField = false, isHidden = false;
+  uint32_t origin = 0;  ///< see Token
 };
 
 struct Structure {
@@ -114,13 +125,13 @@ struct Node {
   enum class Kind : uint8_t {
     Condition,  ///< with no term, it always holds
     Else,
-    Assign,  ///< the second term to the first
+    Assign,  ///< the second term to the first, or to each of its elements
     Send,    ///< a channel and its fields, with structures flattened; likewise Receive
     Receive,
     Assert,
     Print,
     Run,     ///< `proctype` with flattened arguments; its number goes to `result`
-    DStep,   ///< starts at its one child
+    DStep,   ///< starts at its one child, and ends at `next`
     End,     ///< the process is removed
     Jump,    ///< a step only where it is the first of an option or a block
     Choice,  ///< `if`, `do`, `atomic` and `{ }`: offers what its children do
@@ -134,6 +145,9 @@ struct Node {
   uint32_t next = kNoIndex;
   std::vector<uint32_t> children;
   std::vector<std::string> labels;
+  std::vector<std::string>
+      marks;            ///< labels of an option before it that mean something here: see passMarksOn()
+  uint32_t number = 0;  ///< Spin's, for `pc_value`
   bool inAtomic = false;
   uint32_t dStep = kNoIndex, unless = kNoIndex;  ///< the outermost and the innermost that it is inside
 
@@ -141,6 +155,7 @@ struct Node {
   std::string format;
   uint32_t proctype = kNoIndex;
   std::optional<Term> result;
+  Value priority = 1;  ///< of the process that it runs
 
   template <class Visit>
   void forEachTerm(const Visit& visit) const {
@@ -148,7 +163,8 @@ struct Node {
     if (result) result->forEachPart(visit);
   }
   bool hasLabel(std::string_view prefix) const {
-    return std::ranges::any_of(labels, [&](const std::string& label) { return label.starts_with(prefix); });
+    const auto starts = [&](const std::string& label) { return label.starts_with(prefix); };
+    return std::ranges::any_of(labels, starts) || std::ranges::any_of(marks, starts);
   }
 };
 
@@ -159,7 +175,10 @@ struct Proctype {
   uint32_t parameters = 0;  ///< the first locals
   std::vector<uint32_t> locals;
   std::optional<Term> provided;
-  std::vector<Node> nodes;  ///< the first is where it starts
+  std::vector<Node> nodes;       ///< the first is where it starts
+  uint32_t priority = kNoIndex;  ///< the local that holds it, if the program has priorities
+  bool isDeterministic = false;
+  std::optional<Mistake> obstacle;  ///< why it cannot be checked, if it is a claim; it is then left empty
 };
 
 struct Formula {
@@ -167,6 +186,7 @@ struct Formula {
   Position at;
   Property::Kind kind = Property::Kind::Ltl;
   Term term;
+  std::optional<Mistake> ambiguity;
 };
 
 struct Mtype {
@@ -184,6 +204,7 @@ struct Program {
     for (const Proctype& claim : claims) {
       for (const Node& node : claim.nodes) node.forEachTerm(visit);
     }
+    for (size_t node = 0; trace && node < trace->nodes.size(); ++node) trace->nodes[node].forEachTerm(visit);
   }
   template <class Visit>
   void forEachTerm(const Visit& visit) const {
@@ -204,10 +225,16 @@ struct Program {
   /// Those of the parameters that a `run` gives its terms to.
   std::vector<Term> parametersOf(const Node& run) const;
   bool isScalar(const Term& reference) const;
+  uint64_t scalarsIn(const Declaration& declared) const;
+  /// The position of a scalar among those of its variable, if its indices are constants inside their arrays.
+  std::optional<uint64_t> offsetOf(const Term& reference) const;
   /// The references that a statement assigns to.
   static std::vector<const Term*> targetsOf(const Node& node);
 
   std::vector<Mistake> warnings;
+  std::vector<Mistake> corrections;  ///< of the third reading
+  bool hasPriorities = false;
+  std::optional<Proctype> trace;  ///< its name is `trace` or `notrace`
   std::vector<Declaration> declarations;
   std::vector<Structure> structures;
   std::vector<Mtype> mtypes{{}};
@@ -215,5 +242,7 @@ struct Program {
   std::vector<Proctype> proctypes, claims;
   std::vector<Formula> formulas, asked;  ///< the `ltl` blocks, and those of the command line
 };
+
+using Is = Node::Kind;
 
 }  // namespace pidmc::promela

@@ -1,6 +1,7 @@
 #include "formats/promela/properties.hpp"
 
 #include "formats/input/names.hpp"
+#include "formats/promela/trace_monitor.hpp"
 
 namespace pidmc::promela {
 namespace {
@@ -49,9 +50,6 @@ class ClaimWriter {
       const uint32_t node = control_.points.at(point)[option].node;
       const Node& statement = control_.node(node);
       if (statement.kind == Node::Kind::End) return addEdge(before, kMatched);
-      if (statement.kind >= Node::Kind::Assign && statement.kind <= Node::Kind::Run &&
-          statement.kind != Node::Kind::Assert && statement.kind != Node::Kind::Print)
-        throw Mistake{statement.at, "a statement that changes the state is not supported in a never claim"};
       const Expr own = terms_.guard(control_, point, option, {}, true);
       const Expr guard = allOf({takesFirst ? allOf(earlier) : before, own});
       earlier.push_back(negation(own));
@@ -81,7 +79,12 @@ Property propertyOf(const Formula& formula, Terms& terms) {
   terms.variables = 0;
   Expr expr = formula.kind == Property::Kind::Bound ? terms.integer(formula.term, {}).expr
                                                     : terms.truth(formula.term, {});
-  return {formula.name, formula.kind, std::move(expr), terms.variables, formula.at};
+  Property property{formula.name, formula.kind, std::move(expr), terms.variables, formula.at};
+  property.isRefused = formula.ambiguity.has_value();
+  if (formula.ambiguity)
+    property.undecidable =
+        terms.net().refusalSince(kThirdReading, formula.ambiguity->at, formula.ambiguity->message);
+  return property;
 }
 
 std::vector<Property> ownProperties(Terms& terms, bool asksForProgress) {
@@ -102,8 +105,14 @@ std::vector<Property> ownProperties(Terms& terms, bool asksForProgress) {
             one, [](const Node& node) { return node.kind != Node::Kind::End && !node.hasLabel("end"); });
       }));
     }
+    if (program.trace)
+      waiting.push_back(allOf({negation(equals(terms.shared(terms.layout.processCount).expr, 0)),
+                               TraceMonitor(terms).isIncomplete()}));
     return negation(allOf({{Op::Deadlock}, anyOf(std::move(waiting))}));
   });
+  if (program.trace)
+    add(program.trace->name, Property::Kind::Invariant, program.trace->at,
+        [&] { return negation(TraceMonitor(terms).isViolated()); });
   names.claim(std::string(kAssertions));
   for (const Formula& formula : program.formulas) {
     if (names.taken(formula.name))
@@ -111,15 +120,22 @@ std::vector<Property> ownProperties(Terms& terms, bool asksForProgress) {
     properties.push_back(propertyOf(formula, terms));
     names.claim(formula.name);
   }
-  for (const Proctype& claim : program.claims)
+  for (const Proctype& claim : program.claims) {
     add(program.claims.size() == 1 ? "never" : claim.name, Property::Kind::Ltl, claim.at,
-        [&] { return ClaimWriter(claim, terms).write(); });
-  const bool accepts = std::ranges::any_of(program.proctypes, [](const Proctype& proctype) {
+        [&] { return claim.obstacle ? literal(1) : ClaimWriter(claim, terms).write(); });
+    if (claim.obstacle)
+      properties.back().undecidable = terms.net().atLine(claim.obstacle->at, claim.obstacle->message);
+  }
+  const auto accepts = [](const Proctype& proctype) {
     return std::ranges::any_of(proctype.nodes, [](const Node& node) { return node.hasLabel("accept"); });
-  });
-  if (accepts)
-    add("no_acceptance_cycle", Property::Kind::Ltl, {},
-        [&] { return negation(againAndAgain(terms.someStandsAt("accept"))); });
+  };
+  if (std::ranges::any_of(program.proctypes, accepts) || (program.trace && accepts(*program.trace)))
+    add("no_acceptance_cycle", Property::Kind::Ltl, {}, [&] {
+      const uint32_t passed = terms.layout.accepted;
+      const Expr inPassing =
+          passed == kNoIndex ? literal(0) : allOf({terms.shared(passed).expr, negation({Op::Deadlock})});
+      return negation(againAndAgain(anyOf({terms.someStandsAt("accept"), inPassing})));
+    });
   // To Spin, a run that ends is no cycle without progress.
   if (asksForProgress)
     add("progress", Property::Kind::Ltl, {}, [&] {

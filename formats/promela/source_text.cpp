@@ -1,7 +1,6 @@
 #include "formats/promela/source_text.hpp"
 
-#include <filesystem>
-#include <utility>
+#include <algorithm>
 
 #include "formats/input/characters.hpp"
 
@@ -17,34 +16,32 @@ std::optional<size_t> endOfQuote(std::string_view text, size_t start) {
   return std::nullopt;
 }
 
-/// A backslash joins two lines, even in a comment.
-size_t endOfLine(std::string_view text) {
-  size_t end = text.find('\n');
-  while (end != std::string_view::npos && text[end - 1] == '\\') end = text.find('\n', end + 1);
+/// A backslash joins two lines, even in a comment, and to GCC even with spaces after it.
+size_t endOfComment(std::string_view text, size_t start, std::vector<size_t>* swallowing) {
+  size_t end = text.find('\n', start);
+  for (size_t last = 0;
+       end != std::string_view::npos && text[last = text.find_last_not_of(" \t", end - 1)] == '\\';) {
+    const size_t next = end + 1;
+    end = text.find('\n', next);
+    const std::string_view line = input::trimmed(text.substr(next, end - next));
+    if (swallowing != nullptr && !line.empty() && !line.starts_with("//")) swallowing->push_back(last);
+  }
   return end;
 }
 
 }  // namespace
 
-std::string withoutComments(std::string_view text, std::optional<size_t>* unclosed) {
+std::string withoutComments(std::string_view text, std::optional<size_t>* unclosed,
+                            std::vector<size_t>* swallowing) {
   std::string bare(text);
-  bool lineIsBlank = true, inDirective = false;
   for (size_t at = 0; at < text.size();) {
     const std::string_view rest = text.substr(at);
     if (rest.starts_with("/*") || rest.starts_with("//")) {
-      const size_t close = rest[1] == '*' ? rest.find("*/", 2) : endOfLine(rest);
+      const size_t close = rest[1] == '*' ? text.find("*/", at + 2) : endOfComment(text, at, swallowing);
       if (close == std::string_view::npos && rest[1] == '*' && unclosed != nullptr) *unclosed = at;
-      const size_t end =
-          close == std::string_view::npos ? text.size() : at + close + (rest[1] == '*' ? 2 : 0);
-      for (; at < end; ++at)
-        bare[at] = text[at] == '\n' ? '\n' : inDirective && at + 1 < end && text[at + 1] == '\n' ? '\\' : ' ';
+      const size_t end = close == std::string_view::npos ? text.size() : close + (rest[1] == '*' ? 2 : 0);
+      for (; at < end; ++at) bare[at] = text[at] == '\n' ? '\n' : ' ';
       continue;
-    }
-    if (rest[0] == '\n' && !text.substr(0, at).ends_with('\\')) {
-      lineIsBlank = true;
-      inDirective = false;
-    } else if (input::leadingSpace(rest.substr(0, 1)) == 0) {
-      inDirective |= std::exchange(lineIsBlank, false) && rest[0] == '#';
     }
     const bool isQuote = rest[0] == '"' || rest[0] == '\'';
     const std::optional<size_t> end = isQuote ? endOfQuote(text, at) : std::nullopt;
@@ -62,14 +59,21 @@ std::optional<Directive> directiveIn(std::string_view line) {
   return Directive{line.substr(0, length), input::trimmed(line.substr(length))};
 }
 
-std::optional<std::string> includedPath(const Directive& directive, const Source& includer) {
+std::optional<std::string_view> includedName(const Directive& directive) {
   const std::string_view rest = directive.rest;
   if (directive.name != "include" || !(rest.starts_with('"') || rest.starts_with('<'))) return std::nullopt;
   const size_t end = rest.find(rest[0] == '<' ? '>' : '"', 1);
   if (end == std::string_view::npos) return std::nullopt;
-  return (std::filesystem::path(includer.name).parent_path() / rest.substr(1, end - 1))
-      .lexically_normal()
-      .string();
+  return rest.substr(1, end - 1);
+}
+
+bool startsWithDirective(std::string_view text) {
+  // No file has more than this in its first comments.
+  constexpr size_t kLongestHead = size_t{1} << 16;
+  const std::string head = withoutComments(text.substr(0, kLongestHead));
+  const std::string_view first = input::trimmed(head);
+  return first.starts_with('#') &&
+         input::isOneOf(first.substr(1, input::leadingWord(first.substr(1))), "define include ifdef ifndef");
 }
 
 bool looksLikePromela(std::string_view text) {

@@ -8,21 +8,22 @@
 // What can be said of a Promela file before its macros are expanded.
 namespace pidmc::promela {
 
-/// Stands for a quote without its partner, which the preprocessor would refuse even where it is skipped.
+/// Stands for a quote without its partner.
 constexpr std::string_view kLoneQuote = "`";
 
-/// With a space for each byte of a comment, and `$` for a quote that has no partner, so that offsets hold. A
-/// comment that takes a directive to another line ends that line with a backslash. `unclosed` is set to the
-/// start of a comment that never ends.
-std::string withoutComments(std::string_view text, std::optional<size_t>* unclosed = nullptr);
+/// With a space for each byte of a comment, and kLoneQuote, so that offsets hold. `unclosed` is set to the
+/// start of a comment that never ends, and `swallowing` gets each backslash that takes a line of code into a
+/// `//` comment.
+std::string withoutComments(std::string_view text, std::optional<size_t>* unclosed = nullptr,
+                            std::vector<size_t>* swallowing = nullptr);
 
 struct Directive {
   std::string_view name, rest;
 };
 std::optional<Directive> directiveIn(std::string_view line);
 
-/// The path of the file that an `#include` in `includer` names, if it names one plainly.
-std::optional<std::string> includedPath(const Directive& directive, const Source& includer);
+/// The name of the file, if it is an `#include` that names one without a macro.
+std::optional<std::string_view> includedName(const Directive& directive);
 
 /// Calls `visit(line, offset)`.
 template <class Visit>
@@ -35,5 +36,6 @@ void forEachLine(std::string_view text, const Visit& visit) {
 
 /// Whether it has a proctype, an `init` block or an `#include`.
 bool looksLikePromela(std::string_view text);
+bool startsWithDirective(std::string_view text);
 
 }  // namespace pidmc::promela

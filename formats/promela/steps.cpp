@@ -52,7 +52,11 @@ class StepWriter {
         analysis_(terms.analysis),
         ledger_(ledger),
         body_(ledger.budget),
-        effects_(terms, body_) {}
+        effects_(terms, body_) {
+    while (isWatchedInSteps_.size() < analysis_.controls.size())
+      isWatchedInSteps_.push_back(
+          analysis_.isWatchedInSteps(static_cast<uint32_t>(isWatchedInSteps_.size())));
+  }
 
   /// Nothing if it is for `timeout`, and the family never waits for that.
   std::optional<Transition> write(const Family& family, bool onTimeout) {
@@ -74,6 +78,8 @@ class StepWriter {
       if (family.form == Family::Form::Stack) transition.variables[0].among = terms_.instances(family);
       body_.assign({selfOf(family).instance, {}}, Expr::variable(0));
     }
+    if (layout_.accepted != kNoIndex) body_.assign(terms_.shared(layout_.accepted), literal(0));
+    if (analysis_.program.hasPriorities) body_.await(negation(terms_.isOutranked(selfOf(family))));
     const Body::Label prologue = body_.label(), start = body_.label(), idle = body_.label();
     body_.jump(prologue);
     body_.bind(start);
@@ -101,7 +107,7 @@ class StepWriter {
     const Family* family;
     uint32_t point, part;
   };
-  static constexpr uint32_t kOffer = kNoIndex, kGoOn = kNoIndex - 1;
+  static constexpr uint32_t kOffer = kNoIndex, kGoOn = kNoIndex - 1, kUnlessOutranked = kNoIndex - 2;
 
   const Control& controlOf(const Family& family) const { return analysis_.controls[family.proctype]; }
 
@@ -126,6 +132,7 @@ class StepWriter {
     body_.position = control.node(block.point).at;
     for (const Control::Option& option : control.points.at(block.point))
       noteHidden(control.node(option.node));
+    if (block.part == kUnlessOutranked) return goOnUnlessOutranked(self);
     if (block.part == kOffer) return offer(block.point, self);
     if (block.part == kGoOn)
       return control.node(block.point).dStep != kNoIndex ? takeFirst(block.point, self)
@@ -147,9 +154,36 @@ class StepWriter {
       if (Expr guard = terms_.guard(control, point, option, self, false); !guard.isConstant(0))
         options.push_back({std::move(guard), option});
     }
+    requireOneOption(point, self);
     body_.forkCases(std::move(options), "option", [&](uint32_t option) {
       body_.jump(labelOf({self.family, point, option}));
     });
+  }
+
+  void requireOneOption(uint32_t point, const Self& self) {
+    const Control& control = controlOf(*self.family);
+    const size_t options = control.points.at(point).size();
+    if (!analysis_.program.proctypes[self.family->proctype].isDeterministic || options == 1) return;
+    terms_.noteCorrection(body_.position, "a D_proctype was free to choose");
+    std::vector<Expr> guards;
+    for (uint32_t option = 0; option < options; ++option)
+      guards.push_back(terms_.guard(control, point, option, self, true));
+    body_.await(terms_.atMostOne(std::move(guards), "a D_proctype can go on in more than one way here",
+                                 body_.position));
+  }
+
+  /// That test is large, so all points share it.
+  void goOnUnlessOutranked(const Self& self) {
+    const Body::Label stops = body_.label();
+    if (terms_.timeout.op != Op::Constant) body_.assign({terms_.timeout, {}}, literal(0));
+    body_.unless(negation(terms_.isOutranked(self)), stops);
+    std::vector<Body::Label> targets{stops};
+    for (const uint32_t point : analysis_.resting[self.family->proctype])
+      targets.push_back(controlOf(*self.family).node(point).inAtomic ? labelOf({self.family, point, kGoOn})
+                                                                     : stops);
+    body_.dispatch(terms_.place(self), targets);
+    body_.bind(stops);
+    body_.finish();
   }
 
   void goOnOrRest(uint32_t point, const Self& self) {
@@ -206,6 +240,14 @@ class StepWriter {
     const auto [next, hold] = control.after(node);
     tidy(point, node, self);
     if (hold != Hold::DStep) noteLast(self);
+    if (hold == Hold::Atomic && control.acceptsInPassing(next)) {
+      terms_.noteCorrection(control.node(next).at,
+                            "an 'accept' on the last statement of an 'atomic' was ignored");
+      body_.assign(terms_.shared(layout_.accepted), literal(1));
+    }
+    if (hold == Hold::Atomic && isWatchedInSteps_[self.family->proctype]) rest(next, self);
+    if (hold == Hold::Atomic && analysis_.program.hasPriorities)
+      return body_.jump(labelOf({self.family, control.start, kUnlessOutranked}));
     // The first statement of a d_step has been found executable.
     const bool isTested = control.node(node).kind == Node::Kind::DStep && control.points.at(next).size() == 1;
     if (hold != Hold::None) return body_.jump(labelOf({self.family, next, isTested ? 0 : kGoOn}));
@@ -224,10 +266,10 @@ class StepWriter {
       note(node, self);
     }
     if (statement.kind == Node::Kind::Assign && !analysis_.isDeadStore(self.family->proctype, node))
-      assign(statement.terms[0], statement.terms[1], self);
+      effects_.assign(statement.terms[0], statement.terms[1], self);
     for (const Term& shown : statement.terms) {
       if (statement.kind == Node::Kind::Print && shown.mayFail())
-        assign({Term::Kind::Discard, shown.at}, shown, self);
+        effects_.assign({Term::Kind::Discard, shown.at}, shown, self);
     }
     if (statement.kind == Node::Kind::Assert) check(terms_.truth(statement.terms[0], self));
     if (statement.kind == Node::Kind::Run) effects_.run(statement, self);
@@ -235,13 +277,6 @@ class StepWriter {
     noteLast(self);
     effects_.remove(self);
     body_.finish();
-  }
-
-  void assign(const Term& target, const Term& value, const Self& self) {
-    if (target.isReference())
-      return effects_.assign(target, self, terms_.valueFor(layout_.slots[target.declaration()], value, self));
-    if (layout_.numberingOf(analysis_.flows.of(value)) == nullptr)
-      body_.assign(effects_.local("_", Domain{}), terms_.integer(value, self).expr);
   }
 
   /// A failed assertion is an edge without a successor, and the run goes on beside it.
@@ -300,6 +335,18 @@ class StepWriter {
     }
   }
 
+  /// What dies as the d_step begins may be just what its receive is about to set.
+  void enterDStep(uint32_t point, uint32_t dStep, uint32_t receive, const Self& self) {
+    tidy(point, dStep, self);
+    if (analysis_.liveness.empty()) return;
+    const Liveness& liveness = analysis_.liveness[self.family->proctype];
+    for (const Term* target : Program::targetsOf(controlOf(*self.family).node(receive))) {
+      if (const std::optional<size_t> bit = liveness.bitOf(target->root());
+          bit && liveness.dyingIn(point, dStep)[*bit])
+        terms_.noteCorrection(target->at, "a value that is received at the start of a d_step was lost");
+    }
+  }
+
   /// The sender stops after it, even inside an `atomic`, and the step goes on as the receiver's.
   void shakeHands(uint32_t point, uint32_t node, const Self& self, Terms::Receiver receiver,
                   const Self& other, const Site& site) {
@@ -317,12 +364,12 @@ class StepWriter {
                  .arguments = {other.instance},
                  .index = static_cast<uint32_t>(other.family - layout_.families.data())});
     }
+    if (receiver.inner) enterDStep(receiver.point, outer, taken, other);
     effects_.handOver(ours.node(node), self, theirs.node(taken), other, site);
     tidy(point, node, self);
     rest(ours.after(node).point, self);
     const Self running = selfOf(*other.family);
     if (other.family->form != Family::Form::Single) body_.assign({running.instance, {}}, other.instance);
-    if (receiver.inner) tidy(receiver.point, outer, running);
     proceed(receiver.inner ? theirs.after(outer).point : receiver.point, taken, running);
   }
 
@@ -334,6 +381,7 @@ class StepWriter {
   Effects effects_;
   std::map<Block, Body::Label> labels_;
   std::vector<Block> due_;
+  std::vector<bool> isWatchedInSteps_;
   std::set<uint32_t> mentioned_;  ///< hidden variables
 };
 
@@ -363,6 +411,7 @@ void addSetUp(Terms& terms, Ledger& ledger, Net& net) {
   Effects effects(terms, body);
   terms.variables = Terms::kFirstQuantified;
   body.assign(terms.shared(layout.processCount), literal(0));
+  if (effects.trace) body.assign(terms.shared(layout.tracePlace), literal(effects.trace->start()));
   for (const uint32_t global : terms.program.globals) {
     if (!terms.analysis.scratch.contains(global)) effects.initialise(global, {});
   }

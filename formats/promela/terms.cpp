@@ -16,6 +16,21 @@ Expr Terms::failure(const std::string& message, Position at) {
   return {Op::Fail, static_cast<Value>(known->second), {}, at};
 }
 
+Expr Terms::atMostOne(std::vector<Expr> truths, const std::string& message, Position at) {
+  std::erase_if(truths, [](const Expr& truth) { return truth.isConstant(0); });
+  if (truths.size() < 2) return literal(1);
+  return choice(applied(Op::Greater, input::joined(Op::Add, std::move(truths), at), literal(1)),
+                failure(message, at), literal(1));
+}
+
+uint32_t Terms::warningAt(Position at, const std::string& message) {
+  while (lines_.size() <= at.source) lines_.emplace_back(net_.sources[lines_.size()]);
+  const uint32_t line = lines_[at.source].lineOf(at.offset);
+  const auto [known, isNew] = warnings_.try_emplace({at.source, line}, net_.statements.size());
+  if (isNew) net_.statements.push_back({at, line, message, false, true});
+  return known->second;
+}
+
 Integer Terms::integer(const Term& term, const Self& self) {
   switch (term.kind) {
     case Term::Kind::Number: return {literal(term.value), Range::of(term.value)};
@@ -24,7 +39,9 @@ Integer Terms::integer(const Term& term, const Self& self) {
     case Term::Kind::Pid: return number(self);
     case Term::Kind::ProcessCount: return Integer::in(shared(layout.processCount));
     case Term::Kind::Last: return Integer::in(shared(layout.last));
-    case Term::Kind::Timeout: return {timeout, kTruth};
+    case Term::Kind::Timeout: return {term.index() == kNoIndex ? timeoutSeenFromOutside() : timeout, kTruth};
+    case Term::Kind::Priority:
+    case Term::Kind::PcValue: return processValue(term, self);
     case Term::Kind::Length:
     case Term::Kind::Full:
     case Term::Kind::Poll: return channelValue(term, self);

@@ -36,7 +36,13 @@ class Terms {
   Expr outside(const Term& reference);
   /// An expression that is a model error.
   Expr failure(const std::string& message, Position at);
+  /// True, or that error.
+  Expr atMostOne(std::vector<Expr> truths, const std::string& message, Position at);
   Place shared(uint32_t variable) const { return {{Op::Shared, variable}, net_.variables[variable].domain}; }
+  void noteCorrection(Position at, const std::string& what) { net_.noteCorrection(kThirdReading, at, what); }
+  /// The statement that stands for a warning. Each line has one at most.
+  uint32_t warningAt(Position at, const std::string& message);
+  Net& net() { return net_; }
   /// For a quantifier. Those before it belong to the transition.
   Expr newVariable() { return Expr::variable(variables++); }
 
@@ -57,6 +63,14 @@ class Terms {
   /// With its escapes, and `provided`.
   Expr guard(const Control& control, uint32_t point, uint32_t option, const Self& self, bool withPartner);
   Expr canMove(const Control& control, uint32_t point, const Self& self);
+
+  /// Whether a process of a higher priority can move.
+  Expr isOutranked(const Self& self);
+  /// The process that has a number, of whatever proctype.
+  std::vector<Case<Self>> processesNumbered(const Term& number, const Self& self);
+  Place priorityOf(const Self& self) const {
+    return frame(self).field(layout.homes[program.proctypes[self.family->proctype].priority]);
+  }
 
   // In channel_terms.cpp.
   /// If no case holds, it is no channel.
@@ -94,6 +108,9 @@ class Terms {
 
   std::vector<Case<Self>> processes(uint32_t proctype, const Term* wanted, const Self& self);
   Expr processTruth(const Term& term, const Self& self);
+  Integer processValue(const Term& term, const Self& self);
+  Expr isEnabled(const Self& process, Position at);
+  Expr timeoutSeenFromOutside() const;
 
   Integer channelValue(const Term& term, const Self& self);
   Expr canCommunicate(const Node& node, const Self& self, bool withPartner);
@@ -102,6 +119,9 @@ class Terms {
 
   Net& net_;
   std::map<std::string, size_t> failures_;
+  std::vector<uint32_t> askedIfEnabled_;  ///< proctypes, while that is being written
+  std::vector<LineIndex> lines_;
+  std::map<std::pair<uint32_t, uint32_t>, uint32_t> warnings_;                ///< by source and line
   std::map<std::pair<uint32_t, uint32_t>, std::vector<Receiver>> receivers_;  ///< by proctype and channel
 };
 

@@ -1,11 +1,17 @@
 #include "formats/promela/tokens.hpp"
 
+#include <fmt/core.h>
+
+#include <map>
 #include <utility>
 
 #include "formats/input/characters.hpp"
+#include "formats/promela/source_text.hpp"
 
 namespace pidmc::promela {
 namespace {
+
+constexpr size_t kMostTokens = size_t{1} << 21;
 
 size_t quotedLength(std::string_view text) {
   size_t end = 1;
@@ -30,6 +36,7 @@ Token firstToken(std::string_view text) {
   if (text[0] == '"') return {Token::Kind::String, std::string(text.substr(0, quotedLength(text)))};
   if (text[0] == '\'' && quotedLength(text) > 2)
     return {Token::Kind::Number, std::string(text.substr(0, quotedLength(text))), {}, characterIn(text)};
+  if (text.starts_with("-->")) return {Token::Kind::Sign, "-->"};
   const bool isPair =
       text.size() > 1 &&
       input::isOneOf(text.substr(0, 2), R"(:: -> == != <= >= << >> && || ++ -- !! ?? .. */ /\ \/)");
@@ -49,9 +56,9 @@ std::vector<Token> tokensOf(std::string_view line, Position start) {
   return tokens;
 }
 
-}  // namespace
-
-void addTokens(std::string_view line, std::string_view original, Position start, std::vector<Token>& tokens) {
+/// Of a line that the preprocessor has made of `original`, which starts at `start`.
+void addTokensOfLine(std::string_view line, std::string_view original, Position start,
+                     std::vector<Token>& tokens) {
   std::vector<Token> made = tokensOf(line, start);
   const std::vector<Token> written = tokensOf(original, start);
   size_t tail = 0;
@@ -81,7 +88,50 @@ void addTokens(std::string_view line, std::string_view original, Position start,
   // Spin passes over the end of a comment that was never opened, as is left when one comment is put round
   // another.
   std::erase_if(made, [](const Token& token) { return token.is("*/"); });
-  std::ranges::move(made, std::back_inserter(tokens));
+  for (Token& token : made) {
+    if (token.is("-->")) token.text = "->";
+    tokens.push_back(std::move(token));
+  }
+}
+
+/// A source without its comments.
+struct WrittenLines {
+  explicit WrittenLines(const Source& source) : bare(withoutComments(source.text)) {
+    forEachLine(bare, [&](std::string_view /*line*/, size_t offset) { starts.push_back(offset); });
+    starts.push_back(bare.size());
+  }
+
+  std::string bare;
+  std::vector<size_t> starts;  ///< and the end
+};
+
+}  // namespace
+
+void addTokens(std::string_view expansion, const std::vector<Source>& sources, uint32_t first,
+               std::vector<Token>& tokens) {
+  std::map<uint32_t, WrittenLines> written;
+  uint32_t source = first;
+  Value number = 1;
+  forEachLine(expansion, [&](std::string_view line, size_t /*offset*/) {
+    if (const std::optional<Directive> directive = line.starts_with('#') ? directiveIn(line) : std::nullopt) {
+      const std::optional<Value> marked = input::parseInteger(directive->name),
+                                 index = input::parseInteger(directive->rest);
+      number = marked.value_or(number + 1);
+      if (marked && index >= 0 && first + *index < std::ssize(sources))
+        source = first + static_cast<uint32_t>(*index);
+      return;
+    }
+    const WrittenLines& lines = written.try_emplace(source, sources[source]).first->second;
+    const size_t start =
+        lines.starts[static_cast<size_t>(std::clamp<Value>(number++, 1, std::ssize(lines.starts)) - 1)];
+    const std::string_view original =
+        std::string_view(lines.bare).substr(start, lines.bare.find('\n', start) - start);
+    const Position at{source, static_cast<uint32_t>(start)};
+    if (!line.empty()) addTokensOfLine(withoutComments(line), original, at, tokens);
+    if (tokens.size() > kMostTokens)
+      throw Mistake{at, fmt::format("the model passes the limit of {} words and signs", kMostTokens)};
+  });
+  tokens.push_back({.at = {first, static_cast<uint32_t>(sources[first].text.size())}, .startsLine = true});
 }
 
 }  // namespace pidmc::promela

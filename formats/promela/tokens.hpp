@@ -14,10 +14,12 @@ struct Token {
   Position at;
   Value value = 0;
   bool startsLine = false, followsSpace = false;
+  uint32_t origin = 0;  ///< the call of an inline in whose text it stands; later calls have higher numbers
 };
 
-/// Appends the tokens of a line that the preprocessor has made of `original`, which starts at `start`. Those
-/// that a macro has brought get its position.
-void addTokens(std::string_view line, std::string_view original, Position start, std::vector<Token>& tokens);
+/// Appends the tokens of an expansion, and an End. Its source 0 is `first`. Those that a macro has brought
+/// get its position. Throws Mistake.
+void addTokens(std::string_view expansion, const std::vector<Source>& sources, uint32_t first,
+               std::vector<Token>& tokens);
 
 }  // namespace pidmc::promela

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "formats/input/kept_layout.hpp"
+
 namespace pidmc::promela {
 namespace {
 
@@ -10,7 +12,8 @@ constexpr int kExactRounds = 24;
 
 }  // namespace
 
-ValueRanges::ValueRanges(const Analysis& analysis, std::vector<Range> numbers, Value channels)
+ValueRanges::ValueRanges(const Analysis& analysis, std::vector<Range> numbers, Value channels,
+                         KeptLayout& layout)
     : analysis_(analysis), numbers_(std::move(numbers)), variables_(analysis.program.declarations.size()) {
   const Program& program = analysis.program;
   for (int round = 0; std::exchange(grew_, false); isLate_ = ++round > kExactRounds) {
@@ -19,6 +22,8 @@ ValueRanges::ValueRanges(const Analysis& analysis, std::vector<Range> numbers, V
       if (declared.type.kind == Type::Kind::Structure || (analysis.startsDead(index) && !declared.channel))
         continue;
       const Term variable{Term::Kind::Variable, declared.at, index};
+      if (declared.proctype != kNoIndex && program.proctypes[declared.proctype].priority == index)
+        store(variable, {0, 255});
       if (declared.initial.empty()) store(variable, declared.channel ? Range{1, channels} : Range::of(0));
       for (const Term& value : declared.initial) store(variable, of(value));
     }
@@ -29,6 +34,9 @@ ValueRanges::ValueRanges(const Analysis& analysis, std::vector<Range> numbers, V
       }
     }
   }
+  variables_ = input::keep(layout, "ranges of variables", std::move(variables_));
+  fields_ = input::keep(layout, "ranges of fields", std::move(fields_));
+  input::requireFit(variables_.size() == program.declarations.size());
 }
 
 Range ValueRanges::ofField(uint32_t channel, size_t field) const {
@@ -42,7 +50,9 @@ Range ValueRanges::of(const Term& term) const {
       case Term::Kind::Remote: return of(leaf.operands[0]).joined(Range::of(0));
       case Term::Kind::Pid: return numbers_[leaf.index()];
       case Term::Kind::ProcessCount:
+      case Term::Kind::Priority:
       case Term::Kind::Last: return Range{0, kMostProcesses};
+      case Term::Kind::PcValue: return Range{0, 4 * input::kMaxInstructions};
       case Term::Kind::Length: {
         Range lengths = Range::of(0);
         for (const uint32_t channel : analysis_.channelsOf(leaf.operands[0]))

@@ -9,7 +9,7 @@ namespace pidmc::promela {
 class ValueRanges {
  public:
   /// `numbers` are those that each proctype's processes can have, and `channels` is the highest of a channel.
-  ValueRanges(const Analysis& analysis, std::vector<Range> numbers, Value channels);
+  ValueRanges(const Analysis& analysis, std::vector<Range> numbers, Value channels, KeptLayout& layout);
 
   /// These are empty where nothing is ever stored.
   Range ofVariable(uint32_t declaration) const { return variables_[declaration]; }

@@ -22,6 +22,11 @@ class Viewer::Reader {
         view.variables);
     if (layout_.last != kNoIndex)
       view.variables.push_back({"_last", Datum::Kind::Number, state_.cells[layout_.last]});
+    if (layout_.tracePlace != kNoIndex)
+      view.variables.push_back(
+          {program_.trace->name, Datum::Kind::Name, 0, traceText(state_.cells[layout_.tracePlace])});
+    if (layout_.accepted != kNoIndex)
+      view.variables.push_back({"_accepted", Datum::Kind::Number, state_.cells[layout_.accepted]});
     for (const Family& family : layout_.families) {
       const Value frames = state_.cells[family.variable];
       if (family.form == Family::Form::Single) {
@@ -39,6 +44,13 @@ class Viewer::Reader {
 
  private:
   using Stored = std::pair<const Domain*, Value>;
+
+  std::string traceText(Value place) const {
+    const std::vector<Node>& nodes = program_.trace->nodes;
+    if (place >= std::ssize(nodes)) return "violated";
+    const Position at = nodes[static_cast<size_t>(place)].at;
+    return fmt::format("line {}", locate(state_.net->sources[at.source], at.offset).line);
+  }
 
   void addProcess(const Family& family, size_t instance, Value frame, StateView& view) const {
     const Value place = pool_.item(frame, Family::kPlace);
@@ -170,8 +182,8 @@ class Viewer::Reader {
 };
 
 Viewer::Viewer(Program program, Simplification simplification, Net& net)
-    : analysis(std::move(program), simplification != Simplification::None),
-      folding(simplification == Simplification::Folding ? Folding(analysis) : Folding()),
+    : analysis(std::move(program), simplification != Simplification::None, net),
+      folding(simplification == Simplification::Folding ? Folding(analysis, net.reading.layout) : Folding()),
       layout(analysis, folding, net) {}
 
 StateView Viewer::viewOf(const State& state) const { return Reader(*this, state).view(); }

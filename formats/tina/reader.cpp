@@ -94,10 +94,9 @@ class Reader {
     const std::string_view before = reporter_.text().substr(0, cursor_.offset());
     const bool isCommand = input::parseInteger(line.substr(word().size())) &&
                            before.substr(0, before.find_last_not_of(" \t") + 1).ends_with('\n');
-    if (isCommand &&
-        reporter_.heeds(input::kSecondReading, cursor_.offset(), "the commands of a .tpn script"))
-      reporter_.fail(cursor_.offset(),
-                     "this is a command of a .tpn script; put a place of that name in braces");
+    if (isCommand)
+      reporter_.refuseSince(kSecondReading, cursor_.offset(),
+                            "this is a command of a .tpn script; put a place of that name in braces");
   }
 
   void declaration() {
@@ -108,7 +107,8 @@ class Reader {
     if (keyword == "pr") return priorityLine();
     const Name first = text();
     if (keyword == "net" && !first.text.empty()) net_.name = first.text;
-    if (keyword == "lb") labels_.emplace_back(first.text, text().text);
+    // With one name, it labels the net.
+    if (keyword == "lb" && atName()) labels_.emplace_back(first.text, text().text);
     for (int field = 0; keyword == "nt" && field < 2; ++field) text();
   }
 

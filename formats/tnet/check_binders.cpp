@@ -34,26 +34,32 @@ Typed Checker::quantifier(const Term& term) {
   return {std::move(result), Domain::boolean()};
 }
 
+bool Checker::namesBuiltIn(const Term& term, std::string_view word) const {
+  const Token& token = term.token;
+  return term.kind == Term::Kind::Name && token.is(word) && findBinding(token.text) == nullptr &&
+         symbols_.find(token.text) == nullptr && !symbols_.processes.knows(token.text) && !scope_.find(token);
+}
+
 Typed Checker::range(const Term& term) {
   const Position at = reporter_.at(term.token.offset);
+  if (namesBuiltIn(term, "thread") || namesBuiltIn(term, "heap")) {
+    requireState(term.token);
+    return {{term.token.is("heap") ? Op::Heap : Op::EveryThread, kAnyProcess, {}, at}, Domain::pid()};
+  }
   if (!namesType(term)) {
     const Setting noPids(makesPids, false);
     Typed set = container(term, {Domain::Kind::Set}, "a type, a range such as 1..N, a set or a process");
     return {std::move(set.expr), set.type.element()};
   }
   if (term.kind == Term::Kind::Name && symbols_.findType(term.token) == nullptr) {
-    const auto process = symbols_.processes.find(term.token.text);
-    if (process || term.token.is("pid")) {
+    if (const auto process = symbols_.processes.find(term.token.text)) {
       requireState(term.token);
-      return {{Op::EveryThread, process ? Value{*process} : kAnyProcess, {}, at},
-              Domain::pid(),
-              false,
-              process.value_or(kNoIndex)};
+      return {{Op::EveryThread, *process, {}, at}, Domain::pid(), false, *process};
     }
   }
   const Domain type = domain(term);
   if (type == Domain::pid())
-    return requireState(term.token), Typed{{Op::EveryThread, kAnyProcess, {}, at}, type};
+    return requireState(term.token), Typed{Expr::typed(Op::EveryThread, type, {}, at, kAnyProcess), type};
   const auto count = cardinality(type);
   if (!count)
     reporter_.fail(at.offset,
@@ -107,8 +113,8 @@ Typed Checker::spelledOut(const Term& term, const Domain& type) {
 
 std::vector<Followed> Checker::follow(Term& formula) {
   std::vector<Followed> followed;
-  for (Term* front = &formula;
-       front->kind == Term::Kind::Over && front->op == Op::ForallIn && namesType(front->operands[0]);) {
+  for (Term* front = &formula; front->kind == Term::Kind::Over && front->op == Op::ForallIn &&
+                               namesType(front->operands[0]) && !namesBuiltIn(front->operands[0], "heap");) {
     Typed values = range(front->operands[0]);
     if (values.type.isSimple() && !values.type.isPid()) {
       front = &front->operands[1];
@@ -130,8 +136,8 @@ void Checker::requireContextOf(const Expr& body, const Token& call) const {
   };
   contains(body, [&](const Expr& part) {
     if (part.op >= Op::LocalOf && context_ < Context::Definition) refuse("it asks what only properties may");
-    const bool looks =
-        (part.op >= Op::Count && part.op <= Op::Alive) || part.op == Op::EveryThread || part.op == Op::At;
+    const bool looks = (part.op >= Op::Count && part.op <= Op::Alive) || part.op == Op::EveryThread ||
+                       part.op == Op::Heap || part.op == Op::At;
     if ((looks && context_ <= Context::Init) || (part.op == Op::Shared && context_ == Context::Constant))
       refuse("it looks at the state");
     return false;

@@ -57,13 +57,6 @@ Typed Checker::localOf(const Term& term, Typed thread) const {
       if (locals[local].inProcedure) continue;
       suggestion.consider(locals[local].name);
       if (locals[local].name != name.text) continue;
-      if (locals[local].startsLate && !hasStart(locals[local].domain)) {
-        reporter_.fail(
-            name.offset,
-            fmt::format("'{}' has no value before its declaration is reached; declare it at the top of "
-                        "the process, or make it optional",
-                        name.text));
-      }
       type = commonType(type.value_or(locals[local].domain), locals[local].domain);
       if (!type || operands.back().value >= 0) {
         reporter_.fail(name.offset,

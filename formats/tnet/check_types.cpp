@@ -120,6 +120,10 @@ Domain Checker::namedType(const Token& token) const {
   if (token.is("record") || token.is("symmetric") || token.is("enum"))
     reporter_.fail(token.offset,
                    fmt::format("this needs a name; declare it earlier as 'type Name = {} ...;'", token.text));
+  if (token.is("thread") || token.is("heap"))
+    reporter_.fail(
+        token.offset,
+        fmt::format("'{}' is a domain to range over; the type of its values is 'pid'", token.text));
   if (token.is("queue") || token.is("set"))
     reporter_.fail(token.offset, "write these types as 'queue[4] of T' and 'set of T'");
   input::Suggestion suggestion(token.text);

@@ -124,6 +124,8 @@ class Checker {
 
   // In check_binders.cpp.
   Typed quantifier(const Term& term);
+  /// Whether it is that word, to which the model gives no meaning of its own.
+  bool namesBuiltIn(const Term& term, std::string_view word) const;
   Typed over(const Term& term);
   Typed spelledOut(const Term& term, const Domain& type);
   Typed inlined(const Term& call, const Symbol& symbol);

@@ -15,13 +15,6 @@ using Written = StatementSyntax::Kind;
 /// A step of a trace should fit a line or two.
 constexpr size_t kLongestText = 160;
 
-bool looksBeyondLocals(const Expr& expr) {
-  return contains(expr, [](const Expr& part) {
-    return (part.op >= Op::Count && part.op <= Op::Shared) || part.op == Op::Fresh ||
-           part.op == Op::EveryThread || part.op == Op::At;
-  });
-}
-
 std::string shortened(std::string text) {
   if (text.size() <= kLongestText) return text;
   const size_t space = text.rfind(' ', kLongestText);
@@ -201,8 +194,19 @@ void FlowBuilder::bindLocal(const Typed& local, Expr value) {
   emit({Kind::Assign, {}, std::move(value), local.expr}, atomics_ != 0 ? Role::Inner : Role::Arrival);
 }
 
+/// Reading what other threads can change is a step, or it would hide their interleavings. The variable of
+/// anyValue() never changes.
+bool FlowBuilder::readsSharedState(const Expr& expr) const {
+  return contains(expr, [&](const Expr& part) {
+    if (part.op == Op::Shared) return !context_.net.variables[part.index()].name.empty();
+    return (part.op >= Op::Count && part.op <= Op::Alive) || part.op == Op::EveryThread ||
+           part.op == Op::Heap || part.op == Op::At;
+  });
+}
+
 /// Once the run has begun, a state has to remember which value that was.
 Expr FlowBuilder::anyValue(const Domain& type) {
+  context_.namedByAny.insert(type.enumeration);
   if (inPreamble_ && !spawnedLater_) return Expr::constant(0);
   std::vector<SharedVariable>& variables = context_.net.variables;
   auto known = std::ranges::find_if(
@@ -218,13 +222,22 @@ void FlowBuilder::declare(const StatementSyntax& syntax) {
   const Domain type = checker_.domain(*syntax.type);
   input::requireValues(type, reporter_, syntax.type->token.offset);
   checker_.anyValue = [&](const Domain& symmetric) { return anyValue(symmetric); };
-  Expr value = checker_.initialValue(name, type, syntax.values.empty() ? nullptr : syntax.values.data());
+  const auto initial = [&] {
+    return checker_.initialValue(name, type, syntax.values.empty() ? nullptr : syntax.values.data());
+  };
+  Expr value = initial();
+  if (inPreamble_ && readsSharedState(value)) {
+    context_.net.noteCorrection(kThirdReading, reporter_.at(name.offset),
+                                "an initial value that reads shared state took no step");
+    inPreamble_ = false;
+    value = initial();  // An `any` in it is no constant now.
+  }
   checker_.anyValue = nullptr;
   const Typed local = addLocal(name, type);
   locals_[local.expr.index()].startsLate |= !inPreamble_;
-  // Reading what other threads can change is a step, or it would hide their interleavings.
-  !inPreamble_&& looksBeyondLocals(value) ? void(emit({Kind::Assign, {}, std::move(value), local.expr}))
-                                          : bindLocal(local, std::move(value));
+  const bool isStep =
+      !inPreamble_ && (readsSharedState(value) || uses(value, Op::Fresh) || uses(value, Op::Shared));
+  isStep ? void(emit({Kind::Assign, {}, std::move(value), local.expr})) : bindLocal(local, std::move(value));
   checker_.bind(name, local);
 }
 
@@ -365,11 +378,18 @@ void FlowBuilder::inlineBody(const RoutineSyntax& procedure, std::vector<Expr> a
   const Setting variables(checker_.scope().firstVisible, checker_.scope().size());
   routines_.push_back({&procedure});
   context_.called.insert(&procedure);
+  const bool isStep = atomics_ == 0 && std::ranges::any_of(arguments, [&](const Expr& argument) {
+                        return readsSharedState(argument);
+                      });
+  if (isStep)
+    context_.net.noteCorrection(kThirdReading, reporter_.at(current_->token.offset),
+                                "arguments that read shared state took no step");
   for (size_t index = 0; index < arguments.size(); ++index) {
     const TypedName& parameter = procedure.parameters[index];
     const Typed local = addLocal(parameter.name, checker_.domain(parameter.type));
     checker_.localsNamed = std::move(reads[index]);
-    bindLocal(local, std::move(arguments[index]));
+    isStep ? void(emit({Kind::Assign, {}, std::move(arguments[index]), local.expr}))
+           : bindLocal(local, std::move(arguments[index]));
     checker_.bind(parameter.name, local);
   }
   block(procedure.body);

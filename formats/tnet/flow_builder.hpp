@@ -17,6 +17,9 @@ struct CodeContext {
   std::set<const RoutineSyntax*> called;
   std::map<uint32_t, uint32_t> statements;  ///< by offset
   uint64_t instructions = 0;
+  /// By symmetric type: whether `any` names a value, and where loops in `init` make a pid for each.
+  std::set<uint32_t> namedByAny;
+  std::map<uint32_t, std::set<uint32_t>> siblingLoops;
 };
 
 /// Checks the statements of a process or a `do` block, and makes a Flow of them.
@@ -59,6 +62,7 @@ class FlowBuilder {
   void declare(const StatementSyntax& syntax);
   Typed addLocal(const Token& name, const Domain& type);
   void bindLocal(const Typed& local, Expr value);
+  bool readsSharedState(const Expr& expr) const;
   Expr anyValue(const Domain& type);
   Typed target(const Term& term, bool isRead);
   void assign(const StatementSyntax& syntax);

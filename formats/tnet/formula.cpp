@@ -5,6 +5,7 @@
 #include "formats/input/logics.hpp"
 #include "formats/input/loop_order.hpp"
 #include "formats/read.hpp"
+#include "formats/tnet/blind_spots.hpp"
 #include "formats/tnet/checker.hpp"
 #include "formats/tnet/parser.hpp"
 
@@ -18,8 +19,10 @@ void keepNamedLocals(const Expr& formula, Net& net) {
   contains(formula, [&](const Expr& part) {
     for (size_t process = 0; part.op == Op::LocalOf && process < net.processes.size(); ++process) {
       const Expr& local = part.operands[1 + process];
-      if (local.value >= 0)
-        changed |= !std::exchange(net.processes[process].locals[local.index()].observed, true);
+      if (local.value < 0) continue;
+      Local& named = net.processes[process].locals[local.index()];
+      // refuseBlindSpots() sees to one that cannot be kept.
+      if (!named.startsLate || hasStart(named.domain)) changed |= !std::exchange(named.observed, true);
     }
     return false;
   });
@@ -135,6 +138,7 @@ Property readLolaFormula(Lexer& lexer, Net& net, const Symbols& symbols) {
   fitToKind(property, lexer.reporter());
   input::checkDepth(property.formula, lexer.reporter());
   keepNamedLocals(property.formula, net);
+  refuseBlindSpots(net, property);
   return property;
 }
 
@@ -190,6 +194,7 @@ Property readFormula(Net& net, Source formula, Property::Kind kind, std::string 
   tnet::readFormulaInto(property, lexer, net, tnet::Symbols(net));
   lexer.accept(";");
   lexer.expectEnd();
+  tnet::refuseBlindSpots(net, property);
   return property;
 }
 

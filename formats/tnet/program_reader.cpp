@@ -17,7 +17,10 @@ ProgramReader::ProgramReader(Net& net, Symbols& symbols, Lexer& lexer, Parser& p
       init_(init),
       code_{net, symbols, lexer} {
   symbols.completeDefinition = [this](const Token& use, size_t index) { completeDefinition(use, index); };
-  init.anyValue = [](const Domain& /*type*/) { return Expr::constant(0); };
+  init.anyValue = [this](const Domain& type) {
+    code_.namedByAny.insert(type.enumeration);
+    return Expr::constant(0);
+  };
   init.makesPids = true;
 }
 
@@ -240,6 +243,8 @@ void ProgramReader::addFirstThreads(const ArcSyntax& syntax, size_t loop) {
     if (!type.isFinite())
       reporter_.fail(ranging.domain.token.offset,
                      "'init' ranges over a range, 'bool', an enum or a symmetric type");
+    if (type.kind == Domain::Kind::Symmetric)
+      code_.siblingLoops[type.enumeration].insert(ranging.variable.offset);
     for (uint64_t rank = 0; rank < cardinality(type); ++rank) {
       init_.bind(ranging.variable, {Expr::constant(type.low + static_cast<Value>(rank)), type});
       addFirstThreads(syntax, loop + 1);
@@ -271,6 +276,25 @@ void ProgramReader::addFirstThreads(const ArcSyntax& syntax, size_t loop) {
   net_.firstThreads.insert(net_.firstThreads.end(), static_cast<size_t>(count), spawn);
 }
 
+/// One loop in `init` gives each value a sibling, which shows no order by itself. A loop in a step can run
+/// twice.
+bool ProgramReader::ordersSymmetricValues() {
+  for (const Arc& arc : net_.init.gives) {
+    if (std::ranges::none_of(arc.arguments, [](const Expr& argument) { return uses(argument, Op::Fresh); }))
+      continue;
+    for (const uint32_t loop : arc.loops) {
+      const Variable& variable = net_.init.variables[loop];
+      if (variable.domain.kind == Domain::Kind::Symmetric)
+        code_.siblingLoops[variable.domain.enumeration].insert(variable.at.offset);
+    }
+  }
+  return net_.spawnsBySymmetricValue || std::ranges::any_of(code_.siblingLoops, [&](const auto& entry) {
+           const auto& [type, loops] = entry;
+           return cardinality(net_.symmetric[type]) > 1 &&
+                  (loops.size() > 1 || code_.namedByAny.contains(type));
+         });
+}
+
 void ProgramReader::finish() {
   while (!uncheckedDefinitions_.empty())
     completeDefinition(Token(uncheckedDefinitions_.begin()->second.name),
@@ -287,6 +311,7 @@ void ProgramReader::finish() {
   net_.variables.resize(variables);
   input::addSteps(flows_, net_, reporter_);
   input::proveLoopOrders(net_);
+  net_.ordersSymmetricValues = ordersSymmetricValues();
   if (!net_.processes.empty() && net_.firstThreads.empty() && spawned_.empty()) {
     reporter_.warn(net_.processes[0].at.offset,
                    fmt::format("no thread is ever started; add 'init {}({});'", net_.processes[0].name,

@@ -43,6 +43,7 @@ class ProgramReader {
   void survey(const Block& block, std::set<uint32_t>& labels, std::vector<uint32_t>& called);
   void declareLabels(const Block& block, std::set<std::string>& own);
   void addFirstThreads(const ArcSyntax& syntax, size_t loop);
+  bool ordersSymmetricValues();
 
   Net& net_;
   Symbols& symbols_;

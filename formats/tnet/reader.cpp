@@ -4,6 +4,7 @@
 
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
+#include "formats/tnet/blind_spots.hpp"
 #include "formats/tnet/formula.hpp"
 #include "formats/tnet/program_reader.hpp"
 #include "formats/tnet/transition.hpp"
@@ -68,6 +69,8 @@ class ModelReader {
     priorities_.apply(net_, reporter_);
     program_.finish();
     net_.isProgram = goesBeyondNets(net_);
+    refuseBlindSpots(net_);
+    for (Property& property : net_.properties) refuseBlindSpots(net_, property);
     const auto own = properties_.find(std::string(kAssertions));
     if (own && hasAssertions(net_)) {
       reporter_.fail(net_.properties[*own].at.offset,

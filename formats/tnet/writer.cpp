@@ -140,6 +140,11 @@ void writeTnet(const Net& net, std::ostream& out) {
     done = replaced.end;
   }
   out << text.substr(done);
+  for (const Fairness& fairness : net.fairness) {
+    // That of --weak-fairness stands at the process itself.
+    if (fairness.process != kNoIndex && fairness.at.offset == net.processes[fairness.process].at.offset)
+      out << "\nfair process " << tnetName(net.processes[fairness.process].name) << ";\n";
+  }
 }
 
 }  // namespace pidmc

@@ -10,7 +10,7 @@ Model modelOf(Source source, const Model::Constants& constants, const Model::Rea
   Job job{std::move(source), {constants.begin(), constants.end()}, reading.net, reading.underlyingNet};
   job.initialMarking = reading.initial;
   job.finalMarking = reading.final;
-  job.includes = loadIncludes(job.model);
+  loadIncludes(job);
   Net net = readModel(job);
   return {std::make_shared<Model::Impl>(Model::Impl{std::move(job), std::move(net)})};
 }

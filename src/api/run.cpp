@@ -167,6 +167,7 @@ void forEachStoredState(const std::string& store,
                         const std::function<bool(const Marking&, uint64_t depth)>& visit) {
   withPublicErrors([&] {
     const Store opened(storage::StoreDirectory{store});
+    opened.requireUnmarked("pidmc::resume()");
     forEachState(opened, {}, [&](const StoredState& stored) {
       return visit(publicMarking(opened.net(), stored.state), stored.depth);
     });

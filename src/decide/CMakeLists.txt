@@ -2,7 +2,7 @@ pidmc_component(decide
   SOURCES view.cpp subject.cpp counter_cursor.cpp key_cursor.cpp state_table.cpp chooser.cpp shorten.cpp
           trace_desk.cpp simplifier.cpp board.cpp method.cpp round.cpp walker.cpp walk.cpp guided_walk.cpp
           ordered_search.cpp best_first.cpp stubborn_search.cpp lasso_search.cpp local_ctl.cpp solver.cpp child_process.cpp z3_server.cpp
-          questioning.cpp invariants.cpp state_equation.cpp traps.cpp
+          questioning.cpp invariants.cpp state_equation.cpp traps.cpp error_search.cpp
   USES structure temporal
   PRIVATE ${CMAKE_DL_LIBS})
 

@@ -49,7 +49,7 @@ Goal& Board::addGoal(Expr formula, uint32_t variables, Goal::Role role, uint32_t
 void Board::addGoalsOf(uint32_t slot) {
   const Property& property = net_.properties[slot];
   isOpen_[slot] = true;
-  ++openProperties_;
+  openProperties_ += property.isWatched ? 0 : 1;
   if (property.temporal()) return;
   const bool isNumber = property.kind == Property::Kind::Bound;
   const auto sought = [&](const Expr& formula) {
@@ -219,7 +219,7 @@ void Board::decide(uint32_t slot, bool truth, Grounds grounds, std::optional<uin
 
 void Board::close(uint32_t slot) {
   if (!isOpen_[slot].exchange(false)) return;
-  --openProperties_;
+  openProperties_ -= net_.properties[slot].isWatched ? 0 : 1;
   for (Goal& goal : goals_) {
     Status open = Status::Open;
     if (goal.property == slot) goal.status.compare_exchange_strong(open, Status::Dropped);
@@ -251,7 +251,7 @@ void Board::leave(const Question& question) {
 
 void Board::fail(const ModelError& error, Cursor& cursor, const Moves& moves) {
   const Lock writing(writing_.back());
-  if (isClear()) return;
+  if (hasFailed_.exchange(true)) return;
   const std::string key(cursor.key());
   Witness state{moves.size(), std::vector<uint64_t>(key.size() / sizeof(uint64_t))};
   key.copy(reinterpret_cast<char*>(state.key.data()), key.size());

@@ -72,7 +72,8 @@ class Board {
       PIDMC_GUARDED_BY(mutex_);                             ///< by atom, then for `deadlock`; by truth
   std::vector<size_t> openParts_ PIDMC_GUARDED_BY(mutex_);  ///< by property
   std::deque<std::atomic<bool>> isOpen_;                    ///< likewise
-  std::atomic<size_t> openProperties_ = 0;
+  std::atomic<size_t> openProperties_ = 0;                  ///< without those that are only watched
+  std::atomic<bool> hasFailed_ = false;
   std::deque<Mutex> writing_;  ///< by trace slot
 };
 

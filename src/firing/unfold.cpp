@@ -249,6 +249,12 @@ Net plainNet(const Net& net, const FlatNet& flat) {
     plain.places.push_back({unusedName(name, used), {}, place.at});
     if (flat.initial[index] != 0) plain.init.gives.push_back(arc(index, flat.initial[index], place.at));
   }
+  for (const PlaceCounts& marking : net.finalMarkings) {
+    PlaceCounts left = marking, counts;
+    for (const Slot& slot : flat.slots)
+      counts.push_back(slot.values.empty() ? std::exchange(left[slot.place], 0) : 0);
+    if (std::ranges::count(left, 0) == std::ssize(left)) plain.finalMarkings.push_back(std::move(counts));
+  }
   used.clear();
   std::vector<std::vector<uint32_t>> instances(net.transitions.size());
   for (uint32_t index = 0; index < flat.transitions.size(); ++index)

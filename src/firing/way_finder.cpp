@@ -12,6 +12,9 @@ using Action = Instruction::Kind;
 
 enum Counter : size_t { kRounds, kList, kPosition, kCounters };
 
+/// Up to here every way is an edge, as in Spin. It takes some milliseconds.
+constexpr uint64_t kWaysBeforeCrossings = uint64_t{1} << 14;
+
 }  // namespace
 
 WayFinder::Marks WayFinder::marks() const {
@@ -60,14 +63,20 @@ bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* va
   const Marks start = marks();
   Actor actor(state_, runner.self, runner.frame);
   bool goOn = true;
+  uint64_t ways = 0;
+  std::optional<Crossings> crossings;
   for (open_.assign(1, {stretch.begin, 0, start}); goOn && !open_.empty();) {
     auto [at, option, earlier] = open_.back();
     open_.pop_back();
     goBackTo(earlier);
+    if (++ways == kWaysBeforeCrossings) crossings.emplace(transition);
     while (at != kNoIndex) {
       interrupt_.check();
       const Instruction& instruction = transition.body[at];
       const bool ends = at < stretch.begin || at >= stretch.end || instruction.kind == Action::Finish;
+      const bool chooses =
+          !ends && option == 0 && (instruction.kind == Action::Fork || instruction.kind == Action::Choose);
+      if (chooses && crossings && hasBeenDone(at, *crossings)) break;
       before_ = marks();
       uint32_t next = kNoIndex;
       try {
@@ -101,8 +110,10 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
     }
     case Action::Switch:
       return instruction.next.at(static_cast<size_t>(actor.value(instruction.value, variables_)));
-    case Action::Note:
     case Action::Credit:
+      set(Change::Kind::Counter, at * kCounters + kList, state_.pool->set(Domain{}, paid(actor, at)));
+      [[fallthrough]];
+    case Action::Note:
       if (keepsNotes) takeNote(actor, instruction);
       break;
     case Action::Fork:
@@ -143,6 +154,21 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
   return instruction.next[0];
 }
 
+/// A way that comes back to one of its own crossings goes on, so that its endless loop is reported.
+bool WayFinder::hasBeenDone(uint32_t at, Crossings& crossings) {
+  const size_t first = transition_->body.size() * kCounters;
+  std::vector<Value> loops;
+  for (size_t counter = 0; counter < first; ++counter) {
+    if (counter % kCounters != kRounds && counters_[counter] != 0)
+      loops.insert(loops.end(), {static_cast<Value>(counter), counters_[counter]});
+  }
+  const std::optional<Crossings::Visit> visit = crossings.visit(at, state_, variables_, std::move(loops));
+  if (!visit) return false;
+  counters_.resize(std::max(counters_.size(), first + visit->number + 1));
+  if (visit->isNew) set(Change::Kind::Counter, first + visit->number, 1);
+  return counters_[first + visit->number] == 0;
+}
+
 void WayFinder::countRound(uint32_t at) {
   ++rounds;
   const size_t counter = at * kCounters + kRounds;
@@ -167,6 +193,13 @@ uint32_t WayFinder::nextRound(Actor& actor, uint32_t loop) {
 void WayFinder::assign(Actor& actor, const Expr& target, Value value) {
   const auto [cell, whole] = actor.assignment(target, value, variables_);
   set(Change::Kind::Cell, cell, whole);
+}
+
+/// Those whom the Credit has paid on this way, with the one that it pays now.
+ValuePool::List WayFinder::paid(Actor& actor, uint32_t credit) {
+  ValuePool::List all = state_.pool->items(counters_[credit * kCounters + kList]);
+  all.push_back(actor.value(transition_->body[credit].arguments[0], variables_));
+  return all;
 }
 
 void WayFinder::takeNote(Actor& actor, const Instruction& instruction) {

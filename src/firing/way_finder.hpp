@@ -1,5 +1,6 @@
 #pragma once
 
+#include "firing/crossings.hpp"
 #include "model/interrupt.hpp"
 #include "model/observer.hpp"
 
@@ -78,6 +79,7 @@ class WayFinder {
   void set(Change::Kind kind, size_t index, Value value);
   Value& slot(Change::Kind kind, size_t index);
   void assign(Actor& actor, const Expr& target, Value value);
+  ValuePool::List paid(Actor& actor, uint32_t credit);
   void takeNote(Actor& actor, const Instruction& instruction);
   void moveTokens(const Instruction& instruction, const Value* token, Value count);
 
@@ -87,6 +89,7 @@ class WayFinder {
   uint32_t useTokens(Actor& actor, uint32_t at, uint64_t option);
   uint32_t nextRound(Actor& actor, uint32_t loop);
   void countRound(uint32_t at);
+  bool hasBeenDone(uint32_t at, Crossings& crossings);
   void leaveOpen(uint32_t at, uint64_t option) { open_.push_back({at, option, before_}); }
 
   State& state_;
@@ -95,7 +98,9 @@ class WayFinder {
   const Transition* transition_ = nullptr;
   Runner runner_;
   Value* variables_ = nullptr;
-  std::vector<Value> counters_;  ///< for each instruction: its rounds, and a For's list and position
+  /// For each instruction: its rounds, and a For's list and position, or whom a Credit has paid. Then for
+  /// each crossing, whether it is on the way at hand.
+  std::vector<Value> counters_;
   std::vector<Change> changes_;
   Step moved_;
   std::vector<Choice> choices_;

@@ -13,7 +13,8 @@ uint64_t hashOf(const Expr& expr) {
 
 Atoms::Atoms(const std::vector<Property>& properties) {
   for (const Property& property : properties) {
-    if (property.temporal() && property.followed.empty()) collect(property.formula, property.variables);
+    if (property.temporal() && property.followed.empty() && !property.isRefused)
+      collect(property.formula, property.variables);
   }
 }
 

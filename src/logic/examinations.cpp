@@ -70,6 +70,17 @@ Property defaultProperty(const Net& net) {
           Expr::unary(Op::Not, {threads ? Op::Stuck : Op::Deadlock})};
 }
 
+void watchForStuckThreads(Net& net) {
+  Property watched = defaultProperty(net);
+  const auto saysTheSame = [&](const Property& own) {
+    return own.name == watched.name && own.kind == watched.kind && own.formula == watched.formula;
+  };
+  if (net.processes.empty() || std::ranges::any_of(net.properties, saysTheSame)) return;
+  while (std::ranges::count(net.properties, watched.name, &Property::name) != 0) watched.name += '_';
+  watched.isWatched = true;
+  net.properties.push_back(std::move(watched));
+}
+
 Property assertions() {
   return {std::string(kAssertions), Property::Kind::Invariant, Expr::unary(Op::Not, {Op::AssertionFails})};
 }

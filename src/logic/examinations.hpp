@@ -23,4 +23,7 @@ Expr alwaysPossible(Expr goal);
 Property defaultProperty(const Net& net);
 Property assertions();
 
+/// Adds `never_stuck` beside the properties of a model with processes.
+void watchForStuckThreads(Net& net);
+
 }  // namespace pidmc

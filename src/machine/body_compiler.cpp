@@ -38,6 +38,9 @@ namespace {
 
 using Does = Instruction::Kind;
 
+/// The ways through a body with more are counted like rounds, so that the interpreter gets to merge them.
+constexpr double kUncountedWays = 1 << 16;
+
 class BodyCompiler {
  public:
   using Kind = Operation::Kind;
@@ -65,6 +68,7 @@ class BodyCompiler {
     const bool loopsOverChoice = choosesInLoop();
     savesRegisters_ = loopsOverChoice && keepsVariables();
     if (loopsOverChoice) picks_.disable();
+    countsWays_ = waysBeforeLoops() > kUncountedWays;
     firstRegister_ = out_.usedRegisters();
     if (std::ranges::any_of(body_, [&](const Instruction& instruction) {
           return isChoice(instruction) && instruction.kind != Does::Fork;
@@ -114,6 +118,24 @@ class BodyCompiler {
     return false;
   }
 
+  /// A guess: a range that only the state knows counts as four values.
+  double waysBeforeLoops() const {
+    std::vector<double> ways(body_.size(), 1);
+    for (size_t at = body_.size(); at-- > 0;) {
+      const Instruction& instruction = body_[at];
+      double sum = 0;
+      for (const uint32_t next : instruction.next) {
+        sum += ways[next];
+        ways[at] = instruction.kind == Does::Fork ? sum : std::max(ways[at], ways[next]);
+      }
+      if (!isChoice(instruction) || instruction.kind == Does::Fork) continue;
+      ways[at] *= instruction.value.op == Op::EveryValue
+                      ? static_cast<double>(cardinality(*instruction.value.type).value_or(4))
+                      : 4;
+    }
+    return ways[0];
+  }
+
   /// False if each variable that the body sets is read by the next instruction alone, and no loop has a range
   /// to keep.
   bool keepsVariables() const {
@@ -139,6 +161,7 @@ class BodyCompiler {
 
   /// On a Fail, the code goes on at `resume`, with `position` as it is now.
   void leaveChoice(Address position, Label resume) {
+    if (countsWays_) in_.countRound();
     out_.add({Kind::Choice, position}, resume);
     if (!savesRegisters_) return;
     // How many there are is known only at the end.
@@ -367,7 +390,7 @@ class BodyCompiler {
   std::vector<bool> isTestedByFork_;
   Address spare_ = 0;  ///< for a choice that has no position
   Label fail_{}, clean_{};
-  bool startsClean_, savesRegisters_ = false;
+  bool startsClean_, savesRegisters_ = false, countsWays_ = false;
   Address firstRegister_ = 0;
   std::vector<std::pair<Label, Label>>
       saves_;  ///< where the registers are saved, and where that goes back to

@@ -46,6 +46,7 @@ Expressions::Cursor Expressions::openSet(Location set, const Domain& type, Label
 
 Expressions::Cursor Expressions::openRange(const Expr& range, size_t variable, const Domain& type, Label done,
                                            bool isChanging) {
+  if (range.op == Op::Heap) throw Obstacle(range.at, "this ranges over the heap");
   if (range.op == Op::EveryThread) {
     if (!map.hasPids) throw Obstacle(range.at, "this ranges over the threads of a model that has no pids");
     const Address last = isChanging ? out.compute(Kind::Move, CellMap::kLastNode) : CellMap::kLastNode;

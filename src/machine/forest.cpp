@@ -12,32 +12,44 @@ uint32_t headerBits(uint64_t copies) {
 
 }  // namespace
 
+[[gnu::always_inline]] inline std::strong_ordering Forest::compareTrees(const Node& left,
+                                                                        const Node& right) const {
+  if (left.code != right.code) return left.code <=> right.code;
+  // No short code begins another.
+  return left.length <= 64 && right.length <= 64 ? std::strong_ordering::equal : compareLong(left, right);
+}
+
 [[gnu::always_inline]] inline void Forest::hang(uint32_t index) {
   Node& node = nodes[index];
   uint16_t* slot = &nodes[node.above].first;
-  while (*slot != 0 &&
-         (nodes[*slot].code < node.code || (nodes[*slot].code == node.code && nodes[*slot].hash < node.hash)))
-    slot = &nodes[*slot].next;
+  for (; *slot != 0; slot = &nodes[*slot].next) {
+    const std::strong_ordering order = compareTrees(nodes[*slot], node);
+    if (order > 0 || (order == 0 && nodes[*slot].hash >= node.hash)) break;
+  }
   node.next = *slot;
   *slot = static_cast<uint16_t>(index);
 }
 
 [[gnu::always_inline]] inline bool Forest::areEqual(const Node& left, const Node& right) const {
-  return left.code == right.code && left.length == right.length &&
-         (left.length <= 64 || areEqualLong(left, right));
+  return compareTrees(left, right) == 0;
 }
 
-[[gnu::noinline]] bool Forest::areEqualLong(const Node& left, const Node& right) const {
-  if (left.tag != right.tag || left.label.key != right.label.key || left.label.length != right.label.length)
-    return false;
-  const uint64_t* const words = labels_.words() + left.label.start;
-  if (left.label.isLong() &&
-      !std::equal(words, words + (left.label.length + 63) / 64, labels_.words() + right.label.start))
-    return false;
+[[gnu::noinline]] std::strong_ordering Forest::compareLong(const Node& left, const Node& right) const {
+  const auto headOf = [](const Node& node) {
+    return std::tuple(node.length, node.tag, node.label.length, node.label.key);
+  };
+  const auto wordsOf = [&](const Label& label) {
+    return std::span(labels_.words() + label.start, label.isLong() ? (label.length + 63) / 64 : 0);
+  };
+  std::strong_ordering order = headOf(left) <=> headOf(right);
+  if (order == 0 && left.label.isLong()) {
+    const std::span ours = wordsOf(left.label), theirs = wordsOf(right.label);
+    order = std::lexicographical_compare_three_way(ours.begin(), ours.end(), theirs.begin(), theirs.end());
+  }
   uint32_t one = left.first, other = right.first;
-  for (; one != 0 && other != 0 && areEqual(nodes[one], nodes[other]); other = nodes[other].next)
-    one = nodes[one].next;
-  return one == 0 && other == 0;
+  for (; order == 0 && one != 0 && other != 0; one = nodes[one].next, other = nodes[other].next)
+    order = compareTrees(nodes[one], nodes[other]);
+  return order != 0 ? order : (one != 0) <=> (other != 0);
 }
 
 void Forest::close(Node& node) {
@@ -46,7 +58,9 @@ void Forest::close(Node& node) {
   for (uint32_t child = node.first; child != 0;) {
     const Node& run = nodes[child];
     uint64_t copies = 1;
-    for (child = run.next; child != 0 && nodes[child].code == run.code; child = nodes[child].next) ++copies;
+    for (child = run.next; child != 0 && nodes[child].code == run.code && nodes[child].length == run.length;
+         child = nodes[child].next)
+      ++copies;
     const uint32_t header = headerBits(copies);
     code |= (uint64_t{1} << 63 | copies << (64 - header) | run.code >> header) >> ((length - 1) & 63);
     length += header + run.length;
@@ -155,7 +169,7 @@ uint32_t Forest::number() {
     Node& node = nodes[index];
     const Node& above = nodes[node.above];
     const auto tiesWith = [&](uint32_t other) {
-      return other != 0 && nodes[other].code == node.code && nodes[other].hash == node.hash;
+      return other != 0 && nodes[other].hash == node.hash && areEqual(nodes[other], node);
     };
     const bool repeats = tiesWith(elder);
     positions_[index] = ++position;
@@ -185,7 +199,7 @@ inline uint32_t Forest::numberRow() {
   Node* elder = &none;
   for (uint32_t index = all[0].first; index != 0; index = elder->next) {
     Node& node = all[index];
-    const bool repeats = ((elder->code ^ node.code) | (elder->hash ^ node.hash)) == 0;
+    const bool repeats = elder->hash == node.hash && areEqual(*elder, node);
     positions[index] = ++position;
     node.kin = repeats ? elder->kin : static_cast<uint16_t>(position);
     node.isTied = repeats;
@@ -197,7 +211,7 @@ inline uint32_t Forest::numberRow() {
   return kins;
 }
 
-/// Only hashes have changed, so a node moves only among its neighbours with the same code.
+/// Only hashes have changed, so a node moves only among its neighbours with the same subtree.
 void Forest::sortAgain() {
   Node* const all = nodes.data();
   for (uint32_t parent = 0; parent <= (isFlat_ ? 0 : last_); ++parent) {
@@ -205,8 +219,9 @@ void Forest::sortAgain() {
     for (Node* elder = all + *group; elder != all && elder->next != 0;) {
       const uint16_t index = elder->next;
       Node& node = all[index];
-      if (node.code != elder->code) group = &elder->next;
-      if (node.code != elder->code || node.hash >= elder->hash) {
+      const bool startsGroup = !areEqual(node, *elder);
+      if (startsGroup) group = &elder->next;
+      if (startsGroup || node.hash >= elder->hash) {
         elder = &node;
         continue;
       }
@@ -248,17 +263,62 @@ bool Forest::arePairs(std::span<const Link> links) {
   return true;
 }
 
-/// After refine(): each of those links is known by the hashes of its nodes, and equal ones may come in any
-/// order.
-void Forest::separatePairs() {
-  for (size_t index = 0; index < pairs_.size(); ++index) {
+/// After refine(): each of those links is known by the hashes of its nodes.
+void Forest::hashPairs() {
+  for (const Link* pair : pairs_) {
     uint64_t hash = 0;
-    for (const uint16_t node : pairs_[index]->nodes)
+    for (const uint16_t node : pair->nodes)
       hash = nodes[node].isTied ? stirred(hash + nodes[node].hash) : hash;
-    for (const uint16_t node : pairs_[index]->nodes) {
-      if (nodes[node].isTied) nodes[node].hash = (hash = stirred(hash)) << 8 | index;
+    for (const uint16_t node : pair->nodes) {
+      if (nodes[node].isTied) nodes[node].hash = (hash = stirred(hash)) << 8;
     }
   }
+}
+
+/// Pairs that are alike may come in any order, if all their nodes come in that one.
+void Forest::separatePairs() {
+  for (uint32_t index = 1; index <= last_; ++index) nodes[index].hash = uint64_t{nodes[index].kin} << 8;
+  for (size_t index = 0; index < pairs_.size(); ++index) {
+    for (const uint16_t node : pairs_[index]->nodes) nodes[node].hash |= nodes[node].isTied ? index : 0;
+  }
+}
+
+/// Of the links with one to `mostTied` tied nodes: whether all that are tied with a node have the same as it.
+bool Forest::areUniform(std::span<const Link> links, uint32_t mostTied) {
+  patterns_.clear();
+  for (const Link& link : links) {
+    if (const uint32_t tied = tiedIn(link); tied == 0 || tied > mostTied) continue;
+    uint64_t kins = 0;
+    for (const uint16_t node : link.nodes) kins = kins << 16 | nodes[node].kin;
+    patterns_.push_back({kins, link.data, link.relation});
+  }
+  if (patterns_.empty()) return true;
+  kinSizes_.assign(size_ + 1, 0);
+  for (uint32_t index = 1; index <= last_; ++index) {
+    if (nodes[index].kept) ++kinSizes_[nodes[index].kin];
+  }
+  std::ranges::sort(patterns_);
+  for (size_t first = 0, end = 0; first < patterns_.size(); first = end) {
+    while (end < patterns_.size() && patterns_[end] == patterns_[first]) ++end;
+    for (uint64_t kins = patterns_[first].kins; kins != 0; kins >>= 16) {
+      if (const size_t size = kinSizes_[kins & 0xFFFF]; size > 1 && size != end - first) return false;
+    }
+  }
+  return true;
+}
+
+/// The ties that are left are symmetries, unless hashes have collided.
+void Forest::settleTies(std::span<const Link> links) {
+  const bool joinsTies = std::ranges::any_of(links, [&](const Link& link) { return tiedIn(link) > 1; });
+  if ((joinsTies && !arePairs(links)) || !areUniform(links, Relation::kMostNodes)) {
+    label(links, 1);
+  } else if (joinsTies) {
+    separatePairs();
+  } else {
+    return;
+  }
+  sortAgain();
+  number();
 }
 
 /// A subtree without links keeps the hash 0.
@@ -282,11 +342,17 @@ void Forest::refine(std::span<const Link> links) {
   }
 }
 
-void Forest::label(std::span<const Link> links) {
+/// The colours must tell all about the links with fewer tied nodes than `fewestTied`.
+void Forest::label(std::span<const Link> links, uint32_t fewestTied) {
   vertices_.assign(last_ + 1, 0);
+  for (const Link& link : links) {
+    for (uint32_t index : link.nodes) {
+      for (; index != 0 && vertices_[index] == 0; index = nodes[index].above) vertices_[index] = 1;
+    }
+  }
   colours_.assign(1, 0);
   for (uint32_t index = 1; index <= last_; ++index) {
-    if (!nodes[index].kept || nodes[index].hash == 0) continue;
+    if (vertices_[index] == 0) continue;
     vertices_[index] = static_cast<uint32_t>(colours_.size());
     colours_.push_back(nodes[index].kin);
   }
@@ -295,11 +361,10 @@ void Forest::label(std::span<const Link> links) {
     if (vertices_[index] != 0 && nodes[nodes[index].above].isTied)
       labeller_.addTuple(0, std::array{vertices_[nodes[index].above], vertices_[index]});
   }
-  // The colours tell all about a link with one tied node.
   pairs_.clear();
   linkKinds_.clear();
   for (const Link& link : links) {
-    if (tiedIn(link) < 2) continue;
+    if (tiedIn(link) < fewestTied) continue;
     pairs_.push_back(&link);
     if (std::ranges::count(linkKinds_, std::pair(link.relation, link.data)) == 0)
       linkKinds_.emplace_back(link.relation, link.data);
@@ -326,11 +391,12 @@ const uint32_t* Forest::positions(std::span<const Link> links) {
     // A link with one tied node is made a part of that node, so whatever ties remain after that are
     // symmetries.
     const bool isSimple = mostTied == 1 || arePairs(links);
-    const bool isStable = !isSimple && std::exchange(before, kins) == kins;
-    isStable ? label(links) : refine(links);
-    if (isSimple && mostTied > 1) separatePairs();
+    const bool isStable = !isSimple && std::exchange(before, kins) >= kins;
+    isStable ? label(links, areUniform(links, 1) ? 2 : 1) : refine(links);
+    if (isSimple && mostTied > 1) hashPairs();
     sortAgain();
     kins = number();
+    if (isSimple && kins != size_) settleTies(links);
     if (isSimple || isStable) break;
   }
   return positions_.data();

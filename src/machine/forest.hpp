@@ -1,5 +1,7 @@
 #pragma once
 
+#include <compare>
+
 #include "machine/label_code.hpp"
 #include "machine/link_code.hpp"
 #include "pid/labelling.hpp"
@@ -16,7 +18,8 @@ namespace pidmc::machine {
 ///
 ///     children = { 1 γ(copies) tag label children } 0            a flat forest has the root's alone
 ///
-/// Hashes only ever decide an order. If two collided, one state could get two keys, but never two states one.
+/// Hashes only ever tell things apart. Long subtrees with one hash are compared whole, and the ties that the
+/// hashes of links leave are checked to be symmetries.
 class Forest {
  public:
   struct Node {
@@ -67,7 +70,8 @@ class Forest {
   void noteLoose(uint32_t index);
   void hang(uint32_t index);
   bool areEqual(const Node& left, const Node& right) const;
-  bool areEqualLong(const Node& left, const Node& right) const;
+  std::strong_ordering compareTrees(const Node& left, const Node& right) const;
+  std::strong_ordering compareLong(const Node& left, const Node& right) const;
   void writeChildren(WordWriter& out, const Node& node) const;
   void writeLong(WordWriter& out, const Node& node) const;
   uint32_t number();
@@ -75,9 +79,12 @@ class Forest {
   uint64_t hashOf(const Link& link) const;
   uint32_t tiedIn(const Link& link) const;
   bool arePairs(std::span<const Link> links);
+  void hashPairs();
   void separatePairs();
+  bool areUniform(std::span<const Link> links, uint32_t mostTied);
+  void settleTies(std::span<const Link> links);
   void refine(std::span<const Link> links);
-  void label(std::span<const Link> links);
+  void label(std::span<const Link> links, uint32_t fewestTied);
   void sortAgain();
 
   const unsigned tagBits_;
@@ -92,6 +99,15 @@ class Forest {
   std::vector<uint32_t> vertices_, colours_;
   std::vector<const Link*> pairs_;  ///< the links that join tied nodes
   std::vector<std::pair<uint32_t, uint64_t>> linkKinds_;
+  /// A link with the kin of each node in place of that node.
+  struct Pattern {
+    auto operator<=>(const Pattern&) const = default;
+
+    uint64_t kins, data;
+    uint32_t relation;
+  };
+  std::vector<Pattern> patterns_;
+  std::vector<uint16_t> kinSizes_;
 };
 
 }  // namespace pidmc::machine

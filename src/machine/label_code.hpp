@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "base/hash_mask.hpp"
 #include "machine/key_schema.hpp"
 #include "machine/word_writer.hpp"
 #include "model/token_counts.hpp"
@@ -23,7 +24,7 @@ struct Label {
 inline uint64_t stirred(uint64_t value) {
   __extension__ using Wide = unsigned __int128;
   const Wide product = Wide{value ^ 0x2D358DCCAA6C78A5ULL} * 0x8BB84B93962EACC9ULL;
-  return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+  return (static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64)) & keyHashMask;
 }
 
 /// The labels of nodes: from their cells, and back.

@@ -70,11 +70,14 @@ enum class Op : uint8_t {
   Fresh,
   Fail,  ///< a model error, with the net's failure `value`
 
-  // A *range* is a set or one of these three.
-  Below,        ///< the numbers from 0 that are less than its operand
-  EveryValue,   ///< of the finite `type`
-  EveryThread,  ///< the live threads of process `value`, or all of them for kAnyProcess
-  ForallIn,     ///< variable `value`, of `type`, over the range that is the first operand; then the body
+  // A *range* is a set or one of these four.
+  Below,       ///< the numbers from 0 that are less than its operand
+  EveryValue,  ///< of the finite `type`
+  /// The live threads of process `value`, or all of them for kAnyProcess. It has a `type` where it is written
+  /// as the type `pid`.
+  EveryThread,
+  Heap,      ///< see heapOf()
+  ForallIn,  ///< variable `value`, of `type`, over the range that is the first operand; then the body
   ExistsIn,
   CountIn,
   At,  ///< whether a thread stands at label `value`

@@ -8,9 +8,11 @@ namespace {
 
 class Marker {
  public:
-  explicit Marker(const State& state) : reached(state.pids.size()), pool_(*state.pool) {
+  explicit Marker(const State& state, bool followsLocals = true)
+      : reached(state.pids.size()), pool_(*state.pool) {
     for (size_t pid = 1; pid < reached.size(); ++pid) reached[pid] = state.pids[pid].live;
-    state.forEachValue([&](const Domain& type, Value value) { mark(type, value); });
+    const auto start = [&](const Domain& type, Value value) { mark(type, value); };
+    followsLocals ? state.forEachValue(start) : state.forEachSharedValue(start);
     while (!due_.empty()) {
       const Entry entry = due_.back();
       due_.pop_back();
@@ -55,6 +57,15 @@ class Marker {
 }  // namespace
 
 std::vector<bool> reachablePids(const State& state) { return Marker(state).reached; }
+
+std::vector<Value> heapOf(const State& state) {
+  const Marker marker(state, false);
+  std::vector<Value> heap;
+  for (size_t pid = 1; pid < state.pids.size(); ++pid) {
+    if (marker.reached[pid] && !state.pids[pid].live) heap.push_back(static_cast<Value>(pid));
+  }
+  return heap;
+}
 
 void collectGarbage(State& state) {
   const Marker marker(state);

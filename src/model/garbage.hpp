@@ -11,4 +11,8 @@ std::vector<bool> reachablePids(const State& state);
 /// Drops the entries of the pids that cannot be reached.
 void collectGarbage(State& state);
 
+/// The reachable pids that are not live. Locals play no part, since which of them a state keeps depends on
+/// what is asked.
+std::vector<Value> heapOf(const State& state);
+
 }  // namespace pidmc

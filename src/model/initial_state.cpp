@@ -9,33 +9,31 @@ namespace {
 
 constexpr uint32_t kRootPid = 1;
 
-void addInitialTokens(State& state, Actor& root, Value* variables) {
+void addInitialTokens(State& state, Actor& root, Value* variables, std::optional<Position>* overflow) {
   const Net& net = *state.net;
-  // Sorting first keeps a large marking that is written out of order from taking quadratic time.
-  std::vector<std::vector<Value>> tokens;
+  // By place and values. Sorting keeps a large marking that is written out of order from taking quadratic
+  // time.
+  std::map<std::vector<Value>, Value> tokens;
+  std::vector<Value> token;
   for (const Arc& arc : net.init.gives) {
     forEachInstance(net.init, arc, variables, root, [&](Value weight) {
       if (weight == 0) return true;
-      std::vector<Value>& token = tokens.emplace_back(1, arc.place);
+      token.assign(1, arc.place);
       for (size_t column = 0; column < arc.arguments.size(); ++column)
         token.push_back(givenValue(net, arc, column, variables, root));
-      token.push_back(weight);
-      // A loop that gives one token again and again takes no room.
-      if (tokens.size() > 1 && std::equal(token.begin(), token.end() - 1, tokens.rbegin()[1].begin(),
-                                          tokens.rbegin()[1].end() - 1)) {
-        tokens.pop_back();
-        tokens.back().back() = saturatingAdd(tokens.back().back(), weight);
-      }
+      Value& count = tokens.try_emplace(tokens.end(), token)->second;
+      if (overflow != nullptr && count > Domain{}.high - weight) *overflow = arc.at;
+      count = saturatingAdd(count, weight);
       return true;
     });
   }
-  std::sort(tokens.begin(), tokens.end());
-  for (const auto& token : tokens) state.places[static_cast<size_t>(token[0])].add(&token[1], token.back());
+  for (const auto& [row, count] : tokens)
+    state.places[static_cast<size_t>(row[0])].add(row.data() + 1, count);
 }
 
 }  // namespace
 
-State State::initial(const Net& net) {
+State State::initial(const Net& net, std::optional<Position>* overflow) {
   State state(net);
   state.addPid(0, 1, true);
   Actor root(state, kRootPid);
@@ -48,7 +46,7 @@ State State::initial(const Net& net) {
         instruction.target, root.value(instruction.value, variables.data()), variables.data());
     state.cells[cell] = value;
   }
-  addInitialTokens(state, root, variables.data());
+  addInitialTokens(state, root, variables.data(), overflow);
   for (const Instruction& spawn : net.firstThreads) root.spawn(spawn, variables.data());
   if (net.isProgram) collectGarbage(state);
   return state;

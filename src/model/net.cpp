@@ -34,6 +34,25 @@ std::string Net::diagnostic(Position at, std::string_view severity, std::string_
   return pidmc::diagnostic(sources[at.source], at.offset, severity, message);
 }
 
+std::string Net::atLine(Position at, std::string_view message) const {
+  const Source& source = sources[at.source];
+  return fmt::format("{}:{}: {}", source.name, locate(source, at.offset).line, message);
+}
+
+void Net::noteCorrection(uint32_t since, Position at, std::string what) {
+  if (std::ranges::count(reading.corrections, since, &Correction::since) == 0)
+    reading.corrections.push_back({since, at, std::move(what)});
+}
+
+std::string Net::refusalSince(uint32_t since, Position at, std::string_view message) const {
+  if (reading.acceptedBy >= since) throw InputError(sources[at.source], at.offset, message);
+  return "now refused at " + atLine(at, message);
+}
+
+void Net::refuseSince(uint32_t since, Position at, std::string_view message) {
+  if (reading.refusal.empty()) reading.refusal = refusalSince(since, at, message);
+}
+
 std::string Net::show(const Domain& domain, Value value) const {
   if (domain.optional && value == kNull) return "null";
   if (domain.kind == Domain::Kind::Symmetric) return fmt::format("{}.{}", domain.shape->name, value + 1);

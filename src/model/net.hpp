@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/program.hpp"
+#include "model/reading.hpp"
 
 namespace pidmc {
 
@@ -142,6 +143,8 @@ struct Property {
   std::string examination;         ///< the one that it is, or is a part of
   std::string undecidable;         ///< why no run can decide it, if that is so
   std::vector<Followed> followed;  ///< outermost first
+  bool isWatched = false;          ///< nobody has asked for it, so it keeps no run going
+  bool isRefused = false;          ///< only a store may still have it; `undecidable` says why
 
   bool temporal() const { return kind == Kind::Ltl || kind == Kind::Ctl; }
   bool isAssertions() const { return formula.op == Op::Not && formula.operands[0].op == Op::AssertionFails; }
@@ -185,6 +188,8 @@ struct Net {
   std::vector<Override> overrides;
   /// A loop that starts threads in an order that depends on the names of pids, or of symmetric values.
   std::optional<Position> spawnsByPid, spawnsBySymmetricValue;
+  /// The order of siblings could be compared with `any`, or with another such loop.
+  bool ordersSymmetricValues = false;
 
   std::vector<std::string> failures;  ///< the messages of Op::Fail
 
@@ -192,12 +197,23 @@ struct Net {
   std::shared_ptr<const Dialect> dialect;
   std::vector<std::string> folded, notFolded;  ///< which of those are, and why others are not; ready to print
 
+  Reading reading;
+
+  void noteCorrection(uint32_t since, Position at, std::string what);
+  /// Throws InputError, unless a store has the text from before that reading. Then it returns the message,
+  /// with its place.
+  std::string refusalSince(uint32_t since, Position at, std::string_view message) const;
+  /// Likewise, for something on which all verdicts rest.
+  void refuseSince(uint32_t since, Position at, std::string_view message);
+
   /// Whether a local is part of the state while its thread stands at `point`.
   bool keeps(const ControlPoint& point, size_t local) const {
     return point.live[local] || processes[point.process].locals[local].observed;
   }
 
   std::string diagnostic(Position at, std::string_view severity, std::string_view message) const;
+  /// `model.tnet:12: message`
+  std::string atLine(Position at, std::string_view message) const;
 
   /// A data value that is not composite, and a type, as a user would write them.
   std::string show(const Domain& domain, Value value) const;

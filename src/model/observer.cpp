@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "model/garbage.hpp"
+
 namespace pidmc {
 namespace {
 
@@ -179,6 +181,10 @@ Observer::Range Observer::rangeOf(const Expr& range, Value* variables) {
   if (range.op == Op::Below) {
     static const Domain kNumbers = Domain::range(0, Domain{}.high);
     return {&kNumbers, 0, static_cast<uint64_t>(value(range.operands[0], variables))};
+  }
+  if (range.op == Op::Heap) {
+    const std::vector<Value> heap = heapOf(state());
+    return {nullptr, pool().list({heap.begin(), heap.end()}), heap.size()};
   }
   if (range.op != Op::EveryThread) {
     const Value set = value(range, variables);

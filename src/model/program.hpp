@@ -61,8 +61,9 @@ struct Instruction {
 struct Statement {
   Position at;
   uint32_t line = 0;
-  std::string text;  ///< on one line
-  bool acts = true;  ///< it is not an `either`, which only leads to others
+  std::string text;        ///< on one line
+  bool acts = true;        ///< it is not an `either`, which only leads to others
+  bool isWarning = false;  ///< it stands for something that a run should warn of, in the words of `text`
 };
 
 struct SharedVariable {

@@ -92,8 +92,7 @@ void State::apply(const Step& step) {
 }
 
 void State::forEachValue(FunctionRef<void(const Domain&, Value)> visit) const {
-  for (size_t index = 0; index < net->variables.size(); ++index)
-    visit(net->variables[index].domain, cells[index]);
+  forEachSharedValue(visit);
   for (const PidNode& thread : pids) {
     if (thread.point == kNoIndex) continue;
     const ControlPoint& point = net->points[thread.point];
@@ -102,6 +101,11 @@ void State::forEachValue(FunctionRef<void(const Domain&, Value)> visit) const {
       if (net->keeps(point, local)) visit(locals[local].domain, cells[thread.frame + local]);
     }
   }
+}
+
+void State::forEachSharedValue(FunctionRef<void(const Domain&, Value)> visit) const {
+  for (size_t index = 0; index < net->variables.size(); ++index)
+    visit(net->variables[index].domain, cells[index]);
   for (size_t place = 0; place < places.size(); ++place) {
     for (size_t row = 0; row < places[place].size(); ++row) {
       for (size_t column = 0; column < places[place].arity(); ++column)

@@ -96,8 +96,8 @@ struct State {
   /// A state without threads, tokens or variables.
   explicit State(const Net& model);
 
-  /// Throws ModelError.
-  static State initial(const Net& net);
+  /// Throws ModelError. `overflow` is set to an arc with which the count of a token does not fit.
+  static State initial(const Net& net, std::optional<Position>* overflow = nullptr);
 
   void clear();
   uint32_t addPid(uint32_t parent, uint64_t number, bool live) {
@@ -116,6 +116,8 @@ struct State {
 
   /// Visits the shared variables, the locals that are part of the state, and the columns of the tokens.
   void forEachValue(FunctionRef<void(const Domain&, Value)> visit) const;
+  /// The same without the locals.
+  void forEachSharedValue(FunctionRef<void(const Domain&, Value)> visit) const;
   /// Moves its values to a pool of their own, to be rid of those that it no longer has.
   void compact();
 

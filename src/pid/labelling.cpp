@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/hash_mask.hpp"
+
 namespace pidmc {
 namespace {
 
@@ -11,7 +13,7 @@ constexpr uint32_t kNone = ~0U;
 /// A collision only makes refinement split less; every decision that relies on equality is checked exactly.
 uint64_t mix(uint64_t value) {
   value = (value ^ value >> 32) * 0x9E3779B97F4A7C15ULL;
-  return value ^ value >> 29;
+  return (value ^ value >> 29) & keyHashMask;
 }
 
 void identity(std::vector<uint32_t>& numbers, size_t size) {

@@ -4,30 +4,48 @@
 #include "logic/examinations.hpp"
 #include "logic/soundness.hpp"
 #include "model/dialect.hpp"
+#include "model/duties.hpp"
 #include "temporal/temporal_phase.hpp"
 
 namespace pidmc {
 
-Net readModel(const Job& job) {
-  ReadOptions options{job.defines,
-                      job.net,
-                      job.underlyingNet,
-                      job.initialMarking,
-                      job.finalMarking,
-                      job.reading != 0 ? job.reading : kCurrentReading,
-                      job.examines(kSoundness),
-                      job.weakFairness,
+namespace {
+
+void warnOfIdleFairness(Net& net) {
+  const auto has = [&](Property::Kind kind) {
+    return std::ranges::count(net.properties, kind, &Property::kind) != 0;
+  };
+  if (!has(Property::Kind::Ctl) || has(Property::Kind::Ltl)) return;
+  if (const Duties duties(net); !duties.all.empty())
+    net.warnings.push_back(net.diagnostic(
+        duties.all[0].at, "warning",
+        "fairness binds LTL alone, so it changes no verdict here; CTL speaks of all paths, fair or not"));
+}
+
+}  // namespace
+
+void loadIncludes(Job& job) {
+  Preprocessed found = preprocess(job.model, job.defines);
+  job.includes = std::move(found.includes);
+  job.expansion = std::move(found.expansion);
+}
+
+Net readModel(const Job& job, const KeptLayout& layout) {
+  ReadOptions options{job.defines,      job.net,        job.underlyingNet,        job.initialMarking,
+                      job.finalMarking, job.acceptedBy, job.examines(kSoundness), job.weakFairness,
                       job.nonProgress};
   if (keepsHierarchicalOrder(job.reduction))
     options.simplification =
         job.reduction == Reduction::None ? Simplification::None : Simplification::DeadValues;
-  options.includes = job.includes;
+  options.preprocessed = {job.includes, job.expansion};
+  options.layout = layout;
   for (const Job::Formula& formula : job.formulas)
     options.formulas.push_back({formula.kind, formula.name, formula.text});
   return readNet(job.model, options);
 }
 
-JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
+JobNet::JobNet(const Job& job, const KeptLayout& layout)
+    : net(readModel(job, layout)), used(relationsIn(net)) {
   if (!job.check || !job.formulas.empty() || !job.propertyFiles.empty() || !job.examinations.empty())
     net.properties.clear();
   if (!job.check) return;
@@ -45,11 +63,18 @@ JobNet::JobNet(const Job& job) : net(readModel(job)), used(relationsIn(net)) {
     if (*name == kSoundness && std::find(job.examinations.begin(), name, *name) != name) continue;
     for (Property& part : examination(net, *name)) asked.push_back(std::move(part));
   }
+  if (asked.empty() && !net.properties.empty()) watchForStuckThreads(net);
   if (!asked.empty()) net.properties = std::move(asked);
   if (net.properties.empty()) net.properties.push_back(defaultProperty(net));
   if (net.dialect || hasAssertions(net)) net.properties.push_back(assertions());
   used.bits |= relationsIn(net).bits;
   markUndecidable(net);
+  warnOfIdleFairness(net);
+  for (Property& property : net.properties) {
+    if (net.reading.refusal.empty()) break;
+    property.undecidable = net.reading.refusal;
+    property.isRefused = true;
+  }
 }
 
 }  // namespace pidmc

@@ -1,5 +1,6 @@
 #include "run/method_phase.hpp"
 
+#include "decide/error_search.hpp"
 #include "decide/z3_server.hpp"
 #include "search/committer.hpp"
 
@@ -60,6 +61,14 @@ void MethodPhase::commit() {
 
 std::optional<Clock::duration> MethodPhase::playRound() {
   board_.catchUp();
+  if (record_.errorSearch == ErrorSearch::NotYet && !record_.findings.error) {
+    supervisor_.setPhase("trying methods");
+    const auto look = [&] {
+      record_.errorSearch =
+          searchForErrors(subject_, board_, resources_.spareMemory() / 2, supervisor_.interrupt());
+    };
+    if (!completes(look)) return std::nullopt;
+  }
   if (record_.methodRounds >= kMostMethodRounds || board_.isClear()) return std::nullopt;
   Clock::duration time = kFirstRound;
   for (uint32_t round = 0; round < record_.methodRounds; ++round) time *= kRoundGrowth;

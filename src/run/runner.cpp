@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "formats/read.hpp"
+#include "run/summary.hpp"
 #include "run/turns.hpp"
 #include "search/committer.hpp"
 #include "search/reshard.hpp"
@@ -56,7 +57,6 @@ Runner::~Runner() {
 
 void Runner::create(Job job, Reduction reduction, const std::string& directory) {
   temporary_ = directory.empty();
-  job.reading = kCurrentReading;
   job.reduction = reduction;
   if (cluster_.isLeader()) {
     adopt(storage::StoreDirectory(directory),
@@ -80,8 +80,25 @@ void Runner::reopen(const std::string& directory) {
     if (location.hasManifest()) claim(directory);
     adopt(location, readRecord(location), true);
     load();
+    if (store_->mark()) migrate();
   }
   bringInOtherRanks(false);
+}
+
+/// From its first manifest on, it is an ordinary run.
+void Runner::migrate() {
+  const storage::StoreDirectory location = store_->directory;
+  const RunRecord& old = store_->record;
+  RunRecord next{old.id, old.job, old.tuning, {old.format.reduction}};
+  next.generation = old.generation + 1;
+  next.predecessor = store_->mark();
+  tell("note: this run starts over, since " + next.predecessor->reason +
+       ". The old states stay until it has finished");
+  location.setManifestAside(old.generation);
+  adopt(location, std::move(next), true);
+  load();
+  const Lock lock(shelving_);
+  Committer::begin(location, store_->record);
 }
 
 std::optional<std::string> Runner::shelve() {
@@ -113,11 +130,10 @@ void Runner::adopt(const storage::StoreDirectory& location, RunRecord record, bo
 void Runner::load() {
   const auto work = [&] { store_->load(cluster_.size(), cluster_.size() == 1); };
   settings_.ownsProcess ? withinMemory(resources().memory, work) : work();
+  if (store_->mark()) return;
   resources().spareMemory();
   warn(store_->net().warnings);
-  for (const std::string& obstacle : store_->net().notFolded) tell("note: " + obstacle);
-  if (const std::string& obstacle = store_->obstacleToPartialOrder(); !obstacle.empty())
-    tell("note: --partial-order leaves nothing out, because " + obstacle);
+  for (const std::string& note : notesOn(*store_)) tell("note: " + note);
 }
 
 void Runner::claim(const std::string& directory) {
@@ -216,7 +232,13 @@ Pause Runner::proceed() {
 
 Pause Runner::superviseRun() {
   RunRecord& record = store_->record;
-  if (record.finished && !lacksIndex(*store_, cluster_)) return Pause::None;
+  if (record.finished && !lacksIndex(*store_, cluster_)) {
+    if (record.predecessor && cluster_.isLeader())
+      Committer::removeOtherGenerations(store_->directory, record);
+    return Pause::None;
+  }
+  if (!store_->net().reading.refusal.empty() && !record.finished && !record.predecessor)
+    return Pause::ModelRefused;
   if (const uint64_t interval = record.tuning.checkpointMilliseconds; interval != 0)
     settings_.supervision.checkpointEvery = std::chrono::milliseconds(interval);
   settings_.supervision.earlier = std::chrono::milliseconds(record.milliseconds);
@@ -239,6 +261,7 @@ Pause Runner::superviseRun() {
   timedOut_ = supervisor.timedOut();
   shortage_ = disk.shortage();
   if (record.finished) {
+    if (record.predecessor && ownsDirectory_) Committer::removeOtherGenerations(store_->directory, record);
     claim_.reset();  // Every rank's record must be gone before a temporary store can be removed.
     cluster_.barrier();
   }
@@ -271,7 +294,7 @@ Pause Runner::runPhases(ActiveRun run) {
   shareLock_.emplace(run.sharePath()).lock();
   cluster_.barrier();
   ownsDirectory_ = cluster_.isLeader() || !run.directory.hasManifest();
-  if (ownsDirectory_) Committer(run).removeOtherGenerations();
+  if (ownsDirectory_) Committer::removeOtherGenerations(run.directory, record);
 
   // A temporary store is about to be removed, or else resumed, which indexes it.
   Pause pause = search(run, settings_.limits, !temporary_);

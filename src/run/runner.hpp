@@ -50,6 +50,7 @@ class Runner {
  private:
   void adopt(const storage::StoreDirectory& location, RunRecord record, bool onDisk);
   void load();
+  void migrate();
   void claim(const std::string& directory);
   void claimVacant();
   void bringInOtherRanks(bool fresh);

@@ -1,9 +1,43 @@
 #include "run/store.hpp"
 
+#include <fmt/format.h>
+
+#include "run/sample_check.hpp"
+#include "run/summary.hpp"
 #include "search/migration.hpp"
 #include "structure/reduced_expander.hpp"
 
 namespace pidmc {
+namespace {
+
+constexpr std::string_view kOtherStates = "its states are not those that its model has now";
+
+void describe(const Domain& type, std::string& text) {
+  text += fmt::format("({}{}", static_cast<int>(type.kind), type.optional ? "?" : "");
+  if (!type.isComposite()) {
+    text += type.isFinite() ? fmt::format(" {}..{})", type.low, type.high) : ")";
+    return;
+  }
+  text += fmt::format(" {}", type.shape->length);
+  for (const Domain& part : type.shape->parts) describe(part, text);
+  text += ')';
+}
+
+/// What must come out the same when a program is read with its kept layout. A net has no analysis to change
+/// it.
+std::string outlineOf(const Net& net) {
+  std::string text;
+  if (!net.isProgram) return text;
+  for (const SharedVariable& variable : net.variables) describe(variable.domain, text);
+  for (const Transition& transition : net.transitions) text += fmt::format(";{}", transition.name);
+  return text;
+}
+
+bool hasOwnFile(const std::optional<SavedTrace>& trace) {
+  return trace && trace->steps.bytes > trace->steps.tail.size();
+}
+
+}  // namespace
 
 RunRecord readRecord(const storage::StoreDirectory& directory) {
   return recordIn(directory.readManifest(), directory.manifestPath());
@@ -11,13 +45,18 @@ RunRecord readRecord(const storage::StoreDirectory& directory) {
 
 void Store::load(uint32_t shares, bool mayDefer) {
   // Only `decide` stores findings before it has keys.
-  record.hasBegun() || !record.properties.empty() ? loadAsRecorded() : prepare();
-  for (Property& property : jobNet_->net.properties) {
-    if (property.undecidable.empty()) property.undecidable = record.preserved.obstacleTo(property);
-  }
+  const bool isRecorded = record.hasBegun() || !record.properties.empty();
+  isRecorded ? loadAsRecorded() : prepare();
+  if (mark_) return;
+  settleUnsearched();
   if (!mayDefer || !record.job.decides() || net().isProgram || usesPids(net()))
     begin(shares, Interrupt::never());
   if (record.job.partialOrder) reduceSpace();
+  if (isRecorded && record.reading < kThirdReading && hasSpace() && !sampleAgrees(*this))
+    return setMark(std::string(kOtherStates));
+  record.reading = kCurrentReading;
+  record.layout = net().reading.layout;
+  record.outline = outlineOf(net());
 }
 
 void Store::prepare() {
@@ -27,6 +66,22 @@ void Store::prepare() {
   record.counters = Counters(net());
   record.findings = Findings(net());
   record.properties.resize(net().properties.size());
+}
+
+/// What no state can change.
+void Store::settleUnsearched() {
+  for (size_t slot = 0; slot < net().properties.size(); ++slot) {
+    Property& property = jobNet_->net.properties[slot];
+    if (property.undecidable.empty()) property.undecidable = record.preserved.obstacleTo(property);
+    if (property.isRefused) {
+      record.properties[slot] = {};
+      record.findings.evidence[slot].witness.reset();
+      record.paths = {};
+    } else if (property.isAssertions() && !hasAssertions(net())) {
+      record.properties[slot].decision = {Truth::True, record.job.decides() ? "simplifier" : ""};
+      record.findings.evidence[slot].isAnswered = true;
+    }
+  }
 }
 
 void Store::begin(uint32_t shares, const Interrupt& interrupt) {
@@ -45,9 +100,26 @@ void Store::reduceSpace() {
   };
 }
 
+/// Returns why the store is marked, if it is.
+std::string Store::readAsRecorded() {
+  try {
+    jobNet_.emplace(record.job, record.layout);
+  } catch (const LayoutMisfit&) {
+    jobNet_.emplace(record.job);
+    return std::string(kOtherStates);
+  }
+  for (const Correction& correction : net().reading.corrections) {
+    if (correction.since > record.reading)
+      return "the pidmc that made it may have misread " + net().atLine(correction.at, correction.what);
+  }
+  return record.outline.empty() || record.outline == outlineOf(net()) ? "" : std::string(kOtherStates);
+}
+
 void Store::loadAsRecorded() {
   try {
-    jobNet_.emplace(record.job);
+    const std::string reason = readAsRecorded();
+    if (record.reading < kThirdReading) fitOlderRecord();
+    if (!reason.empty()) return setMark(reason);
     if (record.counters.firings.size() != net().transitions.size() ||
         record.properties.size() != net().properties.size() ||
         record.findings.evidence.size() != net().properties.size() ||
@@ -59,8 +131,60 @@ void Store::loadAsRecorded() {
     throw storage::DamagedFile(directory.manifestPath(),
                                std::string("its model cannot be read (") + error.what() + ")");
   } catch (const KeyError& error) {
+    if (record.reading < kThirdReading && net().isProgram) return setMark(std::string(kOtherStates));
     throw storage::DamagedFile(directory.manifestPath(), error.what());
   }
+}
+
+/// The part of the migration to format 3 that needs the model.
+void Store::fitOlderRecord() {
+  const std::vector<Property>& properties = net().properties;
+  if (std::ranges::any_of(properties, &Property::isRefused)) record.graph = {};
+  if (net().dialect) record.findings.ran.resize(net().statements.size());
+  const auto slot = std::ranges::find_if(properties, &Property::isWatched) - properties.begin();
+  if (slot == std::ssize(properties) || record.properties.size() + 1 != properties.size() ||
+      record.findings.evidence.size() != record.properties.size())
+    return;
+  // A long trace is in a file that is named by its slot, and is built again for its new one.
+  const auto moveUp = [&](std::optional<SavedTrace>& trace) {
+    if (!hasOwnFile(trace)) return;
+    trace.reset();
+    record.finished = false;
+  };
+  moveUp(record.errorTrace);
+  if (slot < std::ssize(record.properties)) moveUp(record.properties.back().trace);
+  PropertyRecord watched;
+  if (record.counters.deadlocks + record.unexpandedDeadlocks != 0)
+    watched.obstacle = "the pidmc that began this run did not ask that of its deadlocks";
+  record.properties.insert(record.properties.begin() + slot, watched);
+  record.findings.evidence.insert(record.findings.evidence.begin() + slot, Evidence());
+}
+
+void Store::setMark(std::string reason) {
+  Predecessor mark{std::move(reason), record.generation};
+  const std::vector<Property>& properties = net().properties;
+  const bool hasVerdicts =
+      record.properties.size() == properties.size() && record.findings.evidence.size() == properties.size();
+  for (size_t slot = 0; hasVerdicts && slot < properties.size(); ++slot)
+    mark.verdicts.emplace_back(properties[slot].name, storedTruthOf(net(), record, slot));
+  mark_ = std::move(mark);
+  space_.reset();
+
+  const uint64_t edges = record.counters.edges();
+  record.counters.firings.assign(std::max<size_t>(net().transitions.size(), 1), 0);
+  record.counters.firings[0] = edges;
+  record.findings = Findings(net());
+  record.properties.assign(properties.size(), {});
+  record.errorTrace.reset();
+  record.searchEnd = SearchEnd::NotYet;
+  record.finished = false;
+}
+
+void Store::requireUnmarked(const std::string& resumeCommand) const {
+  if (!mark_) return;
+  throw storage::StoreError(
+      fmt::format("the states of {} have to be found again, since {}. To do that:\n  {}", directory.path(),
+                  mark_->reason, resumeCommand));
 }
 
 }  // namespace pidmc

@@ -25,6 +25,12 @@ class Store {
   /// Does nothing if it has its keys. Throws Interrupted.
   void begin(uint32_t shares, const Interrupt& interrupt);
 
+  /// Set if the model may now be read in another way than the run did. There is no space then, and the record
+  /// has only its figures left.
+  const std::optional<Predecessor>& mark() const { return mark_; }
+  /// Throws storage::StoreError for a marked store.
+  void requireUnmarked(const std::string& resumeCommand) const;
+
   bool hasSpace() const { return space_.has_value(); }
   const Net& net() const { return jobNet_->net; }
   const StateSpace& space() const { return *space_; }
@@ -38,10 +44,15 @@ class Store {
   void prepare();
   void loadAsRecorded();
   void reduceSpace();
+  std::string readAsRecorded();
+  void fitOlderRecord();
+  void settleUnsearched();
+  void setMark(std::string reason);
 
   std::optional<JobNet> jobNet_;
   std::optional<StateSpace> space_;
   std::string obstacleToPartialOrder_;
+  std::optional<Predecessor> mark_;
 };
 
 }  // namespace pidmc

@@ -26,7 +26,7 @@ Summary::Verdict verdictOf(const Property& property, const Evidence& evidence, c
             measured ? std::optional(evidence.bound) : std::nullopt};
   }
   const bool decided = decides(evidence, property.kind);
-  if (!decided && !sawEveryState) return {};
+  if (!decided && (!sawEveryState || !record.obstacle.empty())) return {Truth::Unknown, {}, record.obstacle};
   return {decided == property.isExistential() ? Truth::True : Truth::False};
 }
 
@@ -98,12 +98,35 @@ std::vector<std::string> idleDeclarations(const Net& net, const RunRecord& recor
   return warnings;
 }
 
+void recallUnconfirmed(const Predecessor& earlier, const Net& net, std::vector<Summary::Verdict>& verdicts) {
+  for (const auto& [name, truth] : earlier.verdicts) {
+    const auto slot = static_cast<size_t>(std::ranges::find(net.properties, name, &Property::name) -
+                                          net.properties.begin());
+    if (slot < verdicts.size() && truth != Truth::Unknown && verdicts[slot].truth == Truth::Unknown)
+      verdicts[slot].reason = "unconfirmed: it was " + std::string(nameOf(truth));
+  }
+}
+
 }  // namespace
+
+std::vector<std::string> notesOn(const Store& store) {
+  std::vector<std::string> notes = store.net().notFolded;
+  if (const std::string& obstacle = store.obstacleToPartialOrder(); !obstacle.empty())
+    notes.push_back("--partial-order leaves nothing out, because " + obstacle);
+  return notes;
+}
+
+Truth storedTruthOf(const Net& net, const RunRecord& record, size_t slot) {
+  return verdictOf(net.properties[slot], record.findings.evidence[slot], record.properties[slot],
+                   record.searchEnd == SearchEnd::Complete)
+      .truth;
+}
 
 Summary::Summary(const Store& store) {
   const RunRecord& record = store.record;
   const Net& net = store.net();
   sawEveryState = record.searchEnd == SearchEnd::Complete;
+  rulesOutErrors = (sawEveryState && record.preserved.counts) || record.errorSearch == ErrorSearch::RuledOut;
   if (record.findings.error) {
     status = Status::Error;
   } else if (record.finished) {
@@ -123,10 +146,18 @@ Summary::Summary(const Store& store) {
                                  record.properties[index], sawEveryState));
   }
   for (size_t index = 0; index < verdicts.size(); ++index) explain(verdicts, index, net, record);
+  if (store.mark() || record.isMigrating()) {
+    const Predecessor& earlier = store.mark() ? *store.mark() : *record.predecessor;
+    unconfirmed = earlier.reason;
+    recallUnconfirmed(earlier, net, verdicts);
+  }
   for (Verdict& verdict : verdicts) {
+    verdict.isWatched = net.properties[static_cast<size_t>(&verdict - verdicts.data())].isWatched;
     const bool isUnexplained =
         verdict.truth == Truth::Unknown && verdict.reason.empty() && status != Status::Error;
-    if (isUnexplained && record.finished && !record.job.searches()) {
+    if (isUnexplained && record.finished && verdict.isWatched) {
+      verdict.reason = "it was only watched, and all else was decided first";
+    } else if (isUnexplained && record.finished && !record.job.searches()) {
       verdict.reason = "the chosen methods do not apply to it, or are too weak";
     } else if (isUnexplained && record.finished &&
                net.properties[static_cast<size_t>(&verdict - verdicts.data())].kind == Property::Kind::Ltl) {
@@ -139,6 +170,11 @@ Summary::Summary(const Store& store) {
     if (record.counters.firings[index] == 0) neverFired.push_back(net.transitions[index].name);
   }
   if (sawEveryEdge && !net.dialect) warnings = idleDeclarations(net, record);
+  for (size_t index = 0; index < net.statements.size(); ++index) {
+    const Statement& statement = net.statements[index];
+    if (statement.isWarning && record.findings.ran[index] != 0)
+      warnings.push_back(net.diagnostic(statement.at, "warning", statement.text));
+  }
   if (sawEveryEdge) neverRan = statementsNeverRun(net, record);
   if (record.searchEnd == SearchEnd::NotYet) growth = describeGrowth(net, record.findings);
 }
@@ -150,8 +186,9 @@ bool Summary::failed() const {
 }
 
 bool Summary::hasUnknown() const {
-  return std::any_of(verdicts.begin(), verdicts.end(),
-                     [](const Verdict& verdict) { return verdict.truth == Truth::Unknown; });
+  return std::any_of(verdicts.begin(), verdicts.end(), [](const Verdict& verdict) {
+    return verdict.truth == Truth::Unknown && !verdict.isWatched;
+  });
 }
 
 std::string_view nameOf(Summary::Status status) {

@@ -16,16 +16,20 @@ struct Summary {
         neverEnabled;                ///< the transitions that make it false, if it asks that each can fire
     std::string method;              ///< that gave it, in a run of `decide`
     std::vector<std::string> proof;  ///< see Decision
+    bool isWatched = false;
   };
 
   explicit Summary(const Store& store);
 
   /// Whether a property is false or the model has an error.
   bool failed() const;
+  /// Among the properties that were asked for.
   bool hasUnknown() const;
 
   Status status = Status::Stopped;
   bool sawEveryState = false;
+  bool rulesOutErrors = false;
+  std::string unconfirmed;  ///< why the run has to be done again, until it has been
   uint64_t states = 0, edges = 0, depth = 0, deadlocks = 0, frontier = 0;
   bool endsInFinalMarking = false;  ///< one of the deadlocks is a final marking
   TokenCounts tokens;
@@ -33,9 +37,15 @@ struct Summary {
   std::vector<Verdict> verdicts;
   std::vector<std::string> neverFired;     ///< after a full run
   std::vector<const Statement*> neverRan;  ///< likewise, in the order of the text
-  std::vector<std::string> warnings;       ///< likewise, ready to print
-  std::string growth;                      ///< before one
+  std::vector<std::string> warnings;       ///< of what the run has shown; ready to print
+  std::string growth;                      ///< while the search goes on
 };
+
+/// Why the run is less reduced than it might be.
+std::vector<std::string> notesOn(const Store& store);
+
+/// What a record says by itself.
+Truth storedTruthOf(const Net& net, const RunRecord& record, size_t slot);
 
 std::string_view nameOf(Summary::Status status);
 std::string_view nameOf(Truth truth);

@@ -112,7 +112,10 @@ uint64_t verifySuccessors(const Store& store, const StoredStates& states, const 
   };
   resolveEdges(store.space(), states, Interrupt::never(), request);
   if (hasAssertions(store.net())) counted = countEdges(store, states);
-  if (counted.firings != record.counters.firings || counted.deadlocks != record.counters.deadlocks) {
+  // Before the third reading, a `run` of a folded process counted once for each number that was still free.
+  const bool countsAlike = record.job.acceptedBy >= kThirdReading || store.net().folded.empty();
+  if ((countsAlike && counted.firings != record.counters.firings) ||
+      counted.deadlocks != record.counters.deadlocks) {
     throw DamagedFile(store.directory.manifestPath(),
                       "its edges and deadlocks are not those of the stored states");
   }

@@ -42,6 +42,11 @@ void Committer::commitEndWithoutStates(const storage::StoreDirectory& directory,
   finishBy(record, [&] { commitVerdicts(directory, record, supervisor); });
 }
 
+void Committer::removeOtherGenerations(const storage::StoreDirectory& directory, const RunRecord& record) {
+  directory.removeSharesExcept(record.generation,
+                               record.isMigrating() ? record.predecessor->generation : record.generation);
+}
+
 void Committer::commit() {
   const Supervisor::Interlude interlude(run_.supervisor, "committing");
   publish();

@@ -59,7 +59,7 @@ class Committer {
   /// How much of this rank's log RocksDB may take in.
   storage::LogMark indexable() const { return record_.shares[run_.cluster.rank()].end; }
   /// For one rank on each disk.
-  void removeOtherGenerations() const { run_.directory.removeSharesExcept(record_.generation); }
+  static void removeOtherGenerations(const storage::StoreDirectory& directory, const RunRecord& record);
 
  private:
   void adopt(const std::vector<std::string>& reports, const Snapshot& snapshot, const Counters& before);

@@ -92,14 +92,20 @@ class Format1Reader {
 };
 
 void toFormat2(RunRecord& record) {
-  record.job.reading = 1;
+  record.job.acceptedBy = 1;
   record.preserved = {.relations = record.format.relations};
-  // Its fixed points have no names, so those of the one property that was under way are worked out again.
+}
+
+/// What needs the model is left to Store::load().
+void toFormat3(RunRecord& record) {
+  record.reading = record.job.acceptedBy;
+  // Its fixed points do not have their names, so those of the one property that was under way are worked out
+  // again.
   record.graph.memo = {};
 }
 
 /// Entry N - 1 turns a record of format N into one of format N + 1.
-constexpr std::array kMigrations = {toFormat2};
+constexpr std::array kMigrations = {toFormat2, toFormat3};
 static_assert(kMigrations.size() + 1 == storage::kFormatVersion);
 
 }  // namespace

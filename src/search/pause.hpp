@@ -5,6 +5,6 @@
 namespace pidmc {
 
 /// Why a run that has not finished returned.
-enum class Pause : uint8_t { None, Requested, StateLimit, DepthLimit, DiskNearlyFull };
+enum class Pause : uint8_t { None, Requested, StateLimit, DepthLimit, DiskNearlyFull, ModelRefused };
 
 }  // namespace pidmc

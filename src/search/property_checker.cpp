@@ -23,6 +23,7 @@ Witness witnessOf(KeyView key, uint64_t depth) {
 PropertyChecker::PropertyChecker(const Net& net, Expander& expander) : net_(net), evaluator_(expander) {
   for (const Property& property : net.properties) {
     Question& question = questions_.emplace_back();
+    if (property.isRefused) continue;
     if (property.temporal()) {
       for (const Expr* atom : stateParts(property.formula)) {
         if (mayFail(*atom) && property.followed.empty())
@@ -41,7 +42,7 @@ void PropertyChecker::check(KeyView key, uint64_t depth, std::vector<Evidence>& 
     const Property& property = net_.properties[index];
     Question& question = questions_[index];
     Evidence& known = evidence[index];
-    if (known.isAnswered) continue;
+    if (known.isAnswered || property.isRefused) continue;
     if (property.temporal()) {
       for (const CompiledFormula& atom : question.formulas) atom.raiseErrorsIn(evaluator_);
       continue;

@@ -5,7 +5,7 @@
 namespace pidmc {
 
 uint64_t Job::textBytes() const {
-  uint64_t sum = model.text.size();
+  uint64_t sum = model.text.size() + expansion.size();
   for (const Source& file : includes) sum += file.text.size();
   for (const Source& file : propertyFiles) sum += file.text.size();
   return sum;

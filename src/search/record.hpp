@@ -38,12 +38,13 @@ struct Job {
 
   std::optional<std::string> initialMarking, finalMarking;
   std::vector<Source> includes;
+  std::string expansion;  ///< of Promela; stores before format 3 have none
   bool weakFairness = false, nonProgress = false;
   Reduction reduction = Reduction::Auto;  ///< which decides how much the reader of Promela leaves out
   bool partialOrder = false;
   /// For `decide`, which is a kind of `check`: the names of its methods. Empty for the other commands.
   std::vector<std::string> methods;
-  uint32_t reading = 0;  ///< ReadOptions::reading; 0 for today's, until the job is stored
+  uint32_t acceptedBy = kCurrentReading;  ///< the reading under which it was first stored
 };
 
 /// The options that a run keeps unless `resume` is given others. Zero means the default of the machine at
@@ -106,14 +107,28 @@ struct PathsRecord {
 
 enum class SearchEnd : uint8_t { NotYet = 0, Complete = 1, Decided = 2, Error = 3 };
 
+/// A run whose model is now read in another way, so that nothing it found is certain.
+struct Predecessor {
+  std::string reason;
+  uint32_t generation = 0;
+  std::vector<std::pair<std::string, Truth>> verdicts;  ///< by the name of the property
+};
+
+/// How far `decide` has looked for model errors.
+enum class ErrorSearch : uint8_t { NotYet = 0, FoundNone = 1, RuledOut = 2 };
+
 struct RunRecord {
   uint64_t id = 0;  ///< seeds the checksums, so that files of another run are not mistaken for these
   Job job;
   Tuning tuning;
   KeyFormat format;
   Preserved preserved;
+  uint32_t reading = kCurrentReading;  ///< under which its states were found
+  KeptLayout layout;
+  std::string outline;  ///< the variables' types and the transitions that the reader has made of that layout
+  std::optional<Predecessor> predecessor;  ///< which this run does again
 
-  uint32_t generation = 0;  ///< rises when the keys are dealt to another number of shares
+  uint32_t generation = 0;  ///< rises when the keys are dealt to another number of shares, or found again
   std::vector<ShareRecord> shares;
   uint64_t layer = 0;
   SearchEnd searchEnd = SearchEnd::NotYet;
@@ -129,11 +144,13 @@ struct RunRecord {
   uint64_t milliseconds = 0;
   bool pumpSearchDue = false;  ///< before the search goes on
   uint32_t methodRounds = 0;   ///< how many the methods of `decide` have finished
-  uint32_t storedFormat = 0;   ///< of the manifest that this was read from, in which it is no field
+  ErrorSearch errorSearch = ErrorSearch::NotYet;
+  uint32_t storedFormat = 0;  ///< of the manifest that this was read from, in which it is no field
 
   /// False for a run that was stopped while its model was read, or that `decide` has needed no search for: it
   /// has a job and a reduction, but no keys yet.
   bool hasBegun() const { return !shares.empty(); }
+  bool isMigrating() const { return predecessor && !finished; }
   uint64_t states() const;
   uint64_t expanded() const;
   uint64_t depth() const;

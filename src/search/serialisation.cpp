@@ -1,6 +1,7 @@
 #include "search/serialisation.hpp"
 
 #include <cereal/archives/portable_binary.hpp>
+#include <cereal/types/map.hpp>
 #include <cereal/types/optional.hpp>
 #include <cereal/types/string.hpp>
 #include <cereal/types/utility.hpp>
@@ -111,10 +112,11 @@ PIDMC_RECORD(Job, named("model", it.model), named("defines", it.defines), named(
              named("underlying_net", it.underlyingNet), named("check", it.check),
              named("formulas", it.formulas), named("property_files", it.propertyFiles),
              named("examinations", it.examinations), named("initial_marking", it.initialMarking),
-             named("final_marking", it.finalMarking), named("reading", it.reading),
-             named("includes", it.includes), named("weak_fairness", it.weakFairness),
-             named("non_progress", it.nonProgress), named("reduction", it.reduction),
-             named("partial_order", it.partialOrder), named("methods", it.methods))
+             named("final_marking", it.finalMarking), named("reading", it.acceptedBy),
+             named("includes", it.includes), named("expansion", it.expansion),
+             named("weak_fairness", it.weakFairness), named("non_progress", it.nonProgress),
+             named("reduction", it.reduction), named("partial_order", it.partialOrder),
+             named("methods", it.methods))
 PIDMC_RECORD(Tuning, named("memory", it.memory), named("threads", it.threads),
              named("checkpoint_milliseconds", it.checkpointMilliseconds))
 PIDMC_RECORD(Layout, named("slots", it.slots), named("fields", it.fields), named("words", it.words))
@@ -145,6 +147,8 @@ PIDMC_RECORD(GraphRecord, named("arrays", it.arrays), named("memo_property", it.
              named("memo", it.memo))
 PIDMC_RECORD(PathsRecord, named("ends", it.ends), named("depth", it.depth), named("reached", it.reached),
              named("keys", it.keys))
+PIDMC_RECORD(Predecessor, named("reason", it.reason), named("generation", it.generation),
+             named("verdicts", it.verdicts))
 PIDMC_RECORD(RunRecord, named("id", it.id), named("job", it.job), named("tuning", it.tuning),
              named("keys", it.format), named("preserved", it.preserved), named("generation", it.generation),
              named("shares", it.shares), named("layer", it.layer), named("search_end", it.searchEnd),
@@ -152,7 +156,9 @@ PIDMC_RECORD(RunRecord, named("id", it.id), named("job", it.job), named("tuning"
              named("unexpanded_deadlocks", it.unexpandedDeadlocks), named("properties", it.properties),
              named("error_trace", it.errorTrace), named("graph", it.graph), named("finished", it.finished),
              named("milliseconds", it.milliseconds), named("pump_search_due", it.pumpSearchDue),
-             named("paths", it.paths), named("method_rounds", it.methodRounds))
+             named("paths", it.paths), named("method_rounds", it.methodRounds),
+             named("error_search", it.errorSearch), named("reading", it.reading), named("layout", it.layout),
+             named("outline", it.outline), named("predecessor", it.predecessor))
 
 // These only pass between ranks.
 PIDMC_TUPLE(Host::Limit, it.scope, it.amount)

@@ -56,12 +56,12 @@ uint64_t Counters::edges() const { return std::accumulate(firings.begin(), firin
 bool needsMoreStates(const Net& net, const Findings& findings) {
   for (size_t index = 0; index < net.properties.size(); ++index) {
     const Property& property = net.properties[index];
-    if (property.kind != Property::Kind::AllOf && property.undecidable.empty() &&
+    if (property.kind != Property::Kind::AllOf && property.undecidable.empty() && !property.isWatched &&
         !decides(findings.evidence[index], property.kind) && !isMoot(net, findings, index)) {
       return true;
     }
   }
-  return net.properties.empty();
+  return net.properties.empty() || !net.reading.refusal.empty();
 }
 
 bool isMoot(const Net& net, const Findings& findings, size_t index) {

@@ -62,7 +62,8 @@ struct Counters {
   uint64_t bytesSent = 0;  ///< between ranks
 };
 
-/// Whether more states could still tell something that was asked. A net without properties asks for all.
+/// Whether more states could still tell something that was asked. A net without properties asks for all, and
+/// so does one that is migrated only to be dumped.
 bool needsMoreStates(const Net& net, const Findings& findings);
 
 /// Whether a property is part of an examination that a pump has refuted.

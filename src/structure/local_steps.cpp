@@ -13,18 +13,8 @@ namespace {
 bool looksBeyondItsThread(const Expr& expr) {
   return contains(expr, [](const Expr& part) {
     return (part.op >= Op::Count && part.op <= Op::Shared) || part.op == Op::Fresh ||
-           part.op == Op::EveryThread || part.op >= Op::At;
+           part.op == Op::EveryThread || part.op == Op::Heap || part.op >= Op::At;
   });
-}
-
-/// An entry of a `[pid]` array goes when anyone drops the last reference to its pid. That shows only in the
-/// array as a whole.
-bool seesGarbage(const Expr& part) {
-  const bool isAccess = part.op == Op::Index || part.op == Op::Field || part.op == Op::Fit ||
-                        part.op == Op::Let || part.op == Op::Conditional || part.op == Op::Shared ||
-                        part.op == Op::Local ||
-                        (part.op == Op::Literal && part.type->kind != Domain::Kind::Set);
-  return !isAccess && part.type && part.type->traits().hasMaps;
 }
 
 /// The points to which the point's steps lead, if nothing else can notice or affect those steps.
@@ -63,9 +53,7 @@ std::vector<PrivateSteps> privateStepsOf(const Net& net, const std::vector<const
   const auto endsAThread = [](const Transition& transition) { return !transition.exits.empty(); };
   if (hasPriorities(net) || std::ranges::any_of(net.transitions, endsAThread)) return {};
   std::set<uint32_t> watchedLabels;
-  bool isGarbageSeen = false;
   const auto watch = [&](const Expr& expr) {
-    isGarbageSeen = isGarbageSeen || contains(expr, seesGarbage);
     contains(expr, [&](const Expr& part) {
       if (part.op == Op::At) watchedLabels.insert(static_cast<uint32_t>(part.index()));
       return false;
@@ -73,10 +61,6 @@ std::vector<PrivateSteps> privateStepsOf(const Net& net, const std::vector<const
   };
   for (const Expr* formula : formulas) watch(*formula);
   for (const Transition& transition : net.transitions) forEachExpression(transition, watch);
-  for (const Process& process : net.processes) {
-    for (const Instruction& start : process.start) forEachExpression(start, watch);
-  }
-  if (isGarbageSeen) return {};
   Successions successions;
   for (uint32_t point = 0; point < net.points.size(); ++point) {
     if (auto targets = privateTargets(net, net.points[point], watchedLabels))

@@ -109,6 +109,7 @@ void barSeenGroups(const StateSpace& space, const TransitionGroups& groups,
       if (part.op >= Op::Count && part.op <= Op::Exists) seenPlaces[part.index()] = true;
       if (part.op == Op::Threads || part.op == Op::Alive || part.op == Op::EveryThread)
         seenPlaces.back() = true;
+      if (part.op == Op::Heap) seenPlaces.assign(seenPlaces.size(), true);
       if (part.op == Op::Enabled) seenTransitions[part.index()] = true;
       return false;
     });

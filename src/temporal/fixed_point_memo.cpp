@@ -1,26 +1,33 @@
 #include "temporal/fixed_point_memo.hpp"
 
 #include "base/invariant.hpp"
-#include "storage/checksum.hpp"
 
 namespace pidmc {
+namespace {
+
+uint64_t headWords(uint64_t nameBytes) { return 2 + nameBytes / sizeof(uint64_t) + 1; }
+
+}  // namespace
 
 FixedPointMemo::FixedPointMemo(storage::PagePool& pool, storage::PagedArray<uint64_t> entries)
     : pool_(pool), entries_(std::move(entries)) {
-  Digest digest{};
-  for (uint64_t at = 0; at + digest.size() <= entries_.size(); at += digest.back()) {
-    entries_.copy(at, digest.size(), digest.data());
-    at += digest.size();
-    if (digest.back() > entries_.size() - at) break;
-    starts_[digest] = at;
+  for (uint64_t at = 0; at < entries_.size() && headWords(entries_[at]) <= entries_.size() - at;) {
+    Head head(headWords(entries_[at]));
+    entries_.copy(at, head.size(), head.data());
+    at += head.size();
+    if (head[1] > entries_.size() - at) break;
+    starts_[head] = at;
+    at += head[1];
   }
 }
 
 NodeSet FixedPointMemo::recall(const std::string& name, uint64_t nodes, FunctionRef<NodeSet()> compute) {
   const uint64_t words = NodeSet::wordsFor(nodes);
-  const Digest digest{storage::checksum(name.data(), name.size(), 1),
-                      storage::checksum(name.data(), name.size(), 2), words};
-  if (const auto known = starts_.find(digest); known != starts_.end()) {
+  Head head(headWords(name.size()));
+  head[0] = name.size();
+  head[1] = words;
+  name.copy(reinterpret_cast<char*>(&head[2]), name.size());
+  if (const auto known = starts_.find(head); known != starts_.end()) {
     NodeSet set(pool_, nodes);
     for (uint64_t index = 0; index < words; ++index) {
       // Pages that stay zero take no memory.
@@ -30,8 +37,8 @@ NodeSet FixedPointMemo::recall(const std::string& name, uint64_t nodes, Function
   }
   NodeSet set = compute();
   PIDMC_INVARIANT(set.words().size() == words);
-  entries_.append(digest.data(), digest.size());
-  starts_[digest] = entries_.size();
+  entries_.append(head.data(), head.size());
+  starts_[head] = entries_.size();
   for (uint64_t index = 0; index < words; ++index) entries_.append(set.words()[index]);
   return set;
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <map>
 
 #include "model/function_ref.hpp"
@@ -12,7 +11,8 @@ namespace pidmc {
 /// what it is the fixed point of, so a later pidmc may ask in another order, or for others. If what a name
 /// stands for changes, the name must too.
 ///
-/// The array holds entries of a 128-bit digest of the name, the number of words, and the set's words.
+/// An entry of the array is the length of the name, the set's number of words, the name padded to words, and
+/// the set.
 class FixedPointMemo {
  public:
   FixedPointMemo(storage::PagePool& pool, storage::PagedArray<uint64_t> entries);
@@ -23,11 +23,11 @@ class FixedPointMemo {
   storage::SavedArray save() { return entries_.save(); }
 
  private:
-  using Digest = std::array<uint64_t, 3>;  ///< with the number of words
+  using Head = std::vector<uint64_t>;  ///< an entry up to its set
 
   storage::PagePool& pool_;
   storage::PagedArray<uint64_t> entries_;
-  std::map<Digest, uint64_t> starts_;
+  std::map<Head, uint64_t> starts_;
 };
 
 }  // namespace pidmc

@@ -183,7 +183,7 @@ class TemporalPhase {
 void markUndecidable(Net& net) {
   const Atoms atoms(net.properties);
   for (Property& property : net.properties) {
-    if (property.kind != Property::Kind::Ltl) continue;
+    if (property.kind != Property::Kind::Ltl || property.isRefused) continue;
     if (property.followed.size() > Tuples::kMostVariables) {
       property.undecidable = "it follows more than " + std::to_string(Tuples::kMostVariables) + " variables";
     } else if (!automatonFor(property, atoms)) {

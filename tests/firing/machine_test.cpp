@@ -195,6 +195,22 @@ TEST(CompiledSteps, AgreesWithTheInterpreterOnPrograms) {
   EXPECT_GT(coverage.regular, 1000U);
 }
 
+TEST(CompiledSteps, KeysStayExactAndCanonicalWhenHashesCollide) {
+  Coverage coverage;
+  for (const uint64_t mask : {uint64_t{0}, uint64_t{0x101}, uint64_t{7} << 61}) {
+    const FewHashBits few(mask);
+    Dice dice(mask);
+    for (const auto& entry : std::filesystem::directory_iterator(PIDMC_SOURCE_DIR "/tests/data/machine"))
+      compareOn(loadSource(entry.path()).text, Reduction::Auto, dice, coverage, rounds(60));
+    for (uint64_t round = 0; round < rounds(4) && !HasFailure(); ++round) {
+      compareOn(randomProgram(dice), Reduction::Auto, dice, coverage);
+      compareOn(randomThreadModel(dice, {static_cast<uint8_t>(dice.below(16))}), Reduction::Auto, dice,
+                coverage);
+    }
+  }
+  EXPECT_GT(coverage.regular, 3000U);
+}
+
 TEST(CompiledSteps, AgreesWithTheInterpreterOnEveryModelOfTheLanguageTests) {
   Coverage coverage;
   Dice dice(1);

@@ -156,17 +156,21 @@ TEST(ToolData, TheUnderlyingNetNamesEveryKindThatItDrops) {
               ElementsAre(HasSubstr("<guard> el"), HasSubstr("<delay> el"), HasSubstr("<mood> el")));
 }
 
-TEST(ToolData, TheFirstReadingIsKeptWithAWarning) {
-  for (const auto& [shop, underlying, figures] : std::initializer_list<std::tuple<Shop, bool, std::string>>{
-           {{.onArc = tool("<weight>2</weight>")}, false, "5/4"},
-           {{.onArc = tool("<arcType>inhibitor</arcType>")}, false, "5/4"},
-           {{.onTransition = tool("<timeDelay>5</timeDelay>")}, false, "5/4"},
-           {{.more = place("r", label("marking", "1")) + arc("r", "t")}, true, "1/0"},
-           {{.more = place("r") + arc("r", "t", "<type value='ordinary'/>")}, true, "5/4"}}) {
-    const Net net = read(shop.text(), {.underlyingNet = underlying, .reading = 1});
-    EXPECT_EQ(exploreNaively(net), figures) << shop.text();
-    EXPECT_THAT(net.warnings, testing::Contains(HasSubstr("started by an earlier pidmc"))) << shop.text();
+TEST(ToolData, WhatTheFirstReadingIgnoredIsACorrectionOrARefusal) {
+  for (const Shop& shop :
+       std::initializer_list<Shop>{{.onArc = tool("<weight>2</weight>")},
+                                   {.onArc = tool("<arcType>inhibitor</arcType>")},
+                                   {.more = place("r", label("marking", "1")) + arc("r", "t")},
+                                   {.more = place("r") + arc("r", "t", "<type value='ordinary'/>")}}) {
+    const Net net = read(shop.text(), {.acceptedBy = 1});
+    EXPECT_EQ(exploreNaively(net), exploreNaively(read(shop.text()))) << shop.text();
+    ASSERT_EQ(net.reading.corrections.size(), 1U) << shop.text();
+    EXPECT_EQ(net.reading.corrections[0].since, kSecondReading);
   }
+  EXPECT_TRUE(read(Shop().text(), {.acceptedBy = 1}).reading.corrections.empty());
+  EXPECT_THAT(
+      read(Shop{.onTransition = tool("<timeDelay>5</timeDelay>")}.text(), {.acceptedBy = 1}).reading.refusal,
+      HasSubstr("not supported"));
 }
 
 TEST(Pnml, ReadsModulesCapacityListsAndConstants) {

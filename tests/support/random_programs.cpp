@@ -64,6 +64,9 @@ class ProgramMaker {
   static bool isArray(const Syntax& type) { return type.form == "[$] $"; }
   static bool isName(const Syntax& type) { return type.form == "pid" || type.form == "S"; }
   static bool anyType(const Syntax& /*type*/) { return true; }
+  static bool isComparable(const Syntax& type) {
+    return !isArray(type) || (type.parts[0].form != "pid" && isComparable(type.parts[1]));
+  }
   static Wanted just(const Syntax& wanted) {
     return [wanted](const Syntax& type) { return type == wanted; };
   }
@@ -163,7 +166,8 @@ class ProgramMaker {
   Path range(bool withThreads) {
     if (const auto set = dice_.oneIn(2) ? path(isSet, 1) : std::nullopt)
       return {set->term, set->type.parts[0]};
-    if (withThreads && dice_.oneIn(2)) return {{dice_.pick<std::string>({"pid", "P", "Q"})}, {"pid"}};
+    if (withThreads && dice_.oneIn(2))
+      return {{dice_.pick<std::string>({"thread", "thread", "P", "P", "Q", "Q", "heap"})}, {"pid"}};
     const Syntax type{dice_.pick<std::string>({"S", "S", "S", "bool", "0..2"})};
     return {type, type};
   }
@@ -204,7 +208,7 @@ class ProgramMaker {
       }
       default: break;
     }
-    const Path left = path(anyType, 1).value();
+    const Path left = path(isComparable, 1).value();
     return {dice_.oneIn(2) ? "($ == $)" : "($ != $)", {left.term, valueLike(left)}};
   }
 
@@ -388,7 +392,8 @@ class ProgramMaker {
 
   void firstThreads() {
     const Syntax& type = program_.processes["P"].parameter;
-    if (type.form == "S") {
+    const auto seesOrder = [](const std::string& relation) { return relation.ends_with("sibling"); };
+    if (type.form == "S" && std::ranges::none_of(relations_, seesOrder)) {
       program_.firstThreads = {{"$(i) for i in S", {{"P"}}}};
       return;
     }

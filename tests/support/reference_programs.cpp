@@ -36,6 +36,13 @@ bool mentions(const Syntax& syntax, const std::function<bool(const std::string&)
 }
 
 bool isSharedName(const std::string& name) { return name[0] == 'g'; }
+bool readsSharedState(const Syntax& syntax) {
+  return mentions(syntax, [](const std::string& form) {
+    return isSharedName(form) || form.starts_with("count(") || form == "alive($)" || form == "thread" ||
+           form == "heap" || form == "P" || form == "Q";
+  });
+}
+bool isLateValue(const std::string& form) { return form == "fresh" || form == "any S"; }
 bool isLoop(const Syntax& statement) {
   return statement.form == "loop $" || statement.form == "while $ $" || statement.form == "for $ in $ $";
 }
@@ -192,10 +199,16 @@ class Attempting {
   std::vector<Datum> range(const Syntax& domain) {
     const std::string& form = domain.form;
     std::vector<Datum> all;
-    if (form == "pid" || form == "P" || form == "Q") {
-      if (form == "pid") all.push_back(Datum::pid({1}));
+    if (form == "thread" || form == "P" || form == "Q") {
+      if (form == "thread") all.push_back(Datum::pid({1}));
       for (const auto& [pid, thread] : world.threads) {
-        if (form == "pid" || form == thread.process) all.push_back(Datum::pid(pid));
+        if (form == "thread" || form == thread.process) all.push_back(Datum::pid(pid));
+      }
+    } else if (form == "heap") {
+      Datum shared = Datum::row({Datum::heap(world.tokens)});
+      for (const auto& variable : world.shared) shared.parts.push_back(variable.second);
+      for (const Item& pid : reachable({world.live, shared})) {
+        if (!world.live.contains(pid)) all.push_back(Datum::pid(pid));
       }
     } else if (form == "S") {
       for (int64_t at = 0; at < program_.symmetricValues; ++at)
@@ -249,17 +262,21 @@ class Attempting {
     Attempting born(program_, control_, world, pid);
     born.locals["p"] = std::move(argument);
     born.agenda = {{&process.body, false}};
-    for (const Syntax& declaration : process.locals) born.declare(declaration);
+    // The first that reads shared state is a step, and the rest are ordinary declarations.
+    const auto late = std::ranges::find_if(process.locals, readsSharedState);
+    for (auto early = process.locals.begin(); early != late; ++early) born.declare(*early);
+    for (auto last = process.locals.end(); last != late;) born.agenda.emplace_back(&*--last, false);
     born.arrive();
     world.threads[pid] = {name, born.agenda, born.locals};
     return Datum::pid(pid);
   }
 
   /// Does what is next if it is a call, or a declaration that takes no step.
-  bool bindLocal() {
+  bool bindLocal(bool isInStep = false) {
     const Syntax& next = *agenda.back().first;
     if (next.form != "help($);" && !next.form.starts_with("var")) return false;
-    if (next.form != "help($);" && mentions(next, isSharedName)) return false;
+    if (!isInStep && (readsSharedState(next) || (next.form != "help($);" && mentions(next, isLateValue))))
+      return false;
     if (next.form == "help($);") {
       locals["a"] = value(next.parts[0]);
       Control::enter(agenda, program_.help);
@@ -436,6 +453,8 @@ class Executor {
     } else if (next->form.starts_with("var")) {
       step.declare(*next);
       agenda.pop_back();
+    } else if (next->form == "help($);") {
+      step.bindLocal(true);
     } else if (next->form == "while $ $") {
       step.holds(parts[0]) ? Control::enter(agenda, parts[1]) : agenda.pop_back();
     } else if (next->form == "for $ in $ $") {

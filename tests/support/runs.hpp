@@ -2,6 +2,7 @@
 
 #include <ostream>
 
+#include "base/hash_mask.hpp"
 #include "run/runner.hpp"
 #include "run/summary.hpp"
 
@@ -27,6 +28,13 @@ struct TinyMemory {
   explicit TinyMemory(size_t bytes = size_t{48} << 10) { Resources::spareMemoryLimit = bytes; }
   TinyMemory(const TinyMemory&) = delete;
   ~TinyMemory() { Resources::spareMemoryLimit = ~size_t{0}; }
+};
+
+/// While it lives, the hashes that go into keys keep only these bits.
+struct FewHashBits {
+  explicit FewHashBits(uint64_t mask) { keyHashMask = mask; }
+  FewHashBits(const FewHashBits&) = delete;
+  ~FewHashBits() { keyHashMask = ~uint64_t{0}; }
 };
 
 /// All that must not depend on threads, memory or interruptions.

@@ -90,7 +90,7 @@ Job loadJob(const Arguments& arguments) {
   }
   Job job = arguments.job;
   job.model = loadSource(arguments.model);
-  job.includes = loadIncludes(job.model);
+  loadIncludes(job);
   for (const std::string& path : arguments.propertyFiles) job.propertyFiles.push_back(loadSource(path));
   return job;
 }

@@ -45,13 +45,10 @@ ExitCode convert(const Arguments& arguments, Cluster& /*cluster*/) {
   if (arguments.format.empty() ? name.ends_with(".pnml") || name.ends_with(".xml")
                                : arguments.format == "pnml") {
     writePnml(isPlain(net) ? net : unfolded(net), text);
-    if (!net.properties.empty())
-      std::cerr << "note: PNML holds no properties, so those of the model are left out\n";
   } else {
     writeTnet(net, text);
   }
-  if (!net.finalMarkings.empty() && readNet({"converted", text.str()}).finalMarkings.empty())
-    std::cerr << "note: the final marking is left out; give it with --final\n";
+  printWarnings(lossesIn(readNet({"converted", text.str()}), net), arguments);
   writeOutput(arguments.outputFile, [&](std::ostream& out) { out << text.view(); });
   return kSuccess;
 }

@@ -7,6 +7,10 @@ namespace pidmc::cli {
 ExitCode dump(const Arguments& arguments, Cluster& /*cluster*/) {
   const std::unique_ptr<Store> opened = openStore(arguments);
   const Store& store = *opened;
+  const std::string resume = resumeCommand(arguments, arguments.store, store.record.shares.size());
+  store.requireUnmarked(resume);
+  if (store.record.isMigrating())
+    std::cerr << "note: the states are being found again; to finish that:\n  " << resume << '\n';
   printWarnings(warningsOf(store, arguments.query), arguments);
   const std::string& format = arguments.format;
   if (store.record.searchEnd != SearchEnd::Complete)

@@ -9,8 +9,13 @@
 namespace pidmc::cli {
 
 ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
-  if (arguments.askFinished)
-    return readRecord(storage::StoreDirectory(arguments.store)).finished ? kSuccess : kStopped;
+  if (arguments.askFinished) {
+    const RunRecord last = readRecord(storage::StoreDirectory(arguments.store));
+    // Only its model can tell whether an older run still counts.
+    return last.finished && (last.reading == kCurrentReading || openStore(arguments)->record.finished)
+               ? kSuccess
+               : kStopped;
+  }
   const std::unique_ptr<Store> opened = openStore(arguments);
   const Store& store = *opened;
   const RunRecord& record = store.record;
@@ -54,7 +59,8 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
   printFact(std::cout, "running",
             running ? "yes (" + *owner + "); what follows is its last checkpoint" : "no");
   printResult(std::cout, store, false, running);
-  if (!running && !record.finished)
+  if (!running && !record.finished &&
+      (store.net().reading.refusal.empty() || store.mark() || record.predecessor))
     std::cout << "\nTo go on:\n  " << resumeCommand(arguments, arguments.store, record.shares.size()) << '\n';
   return kSuccess;
 }

@@ -15,7 +15,6 @@ namespace {
 Job jobFor(const TraceFile& trace, const Arguments& arguments) {
   Job job = trace.job;
   job.model = loadSource(arguments.model);
-  job.includes = loadIncludes(job.model);
   for (const auto& define : arguments.job.defines) {
     std::erase_if(job.defines, [&](const auto& stored) { return stored.first == define.first; });
     job.defines.push_back(define);
@@ -24,6 +23,7 @@ Job jobFor(const TraceFile& trace, const Arguments& arguments) {
   job.underlyingNet = job.underlyingNet || arguments.job.underlyingNet;
   if (arguments.job.initialMarking) job.initialMarking = arguments.job.initialMarking;
   if (arguments.job.finalMarking) job.finalMarking = arguments.job.finalMarking;
+  loadIncludes(job);
   return job;
 }
 

@@ -37,6 +37,10 @@ class Invocation {
     if (!cluster_.isLeader()) return kSuccess;
     const Summary summary(store);
     printOutcome(store, pause);
+    if (pause == Pause::ModelRefused) {
+      std::cerr << "This run cannot go on, since its model is " << store.net().reading.refusal << '\n';
+      return kUndecidable;
+    }
     if (!store.record.finished)
       std::cerr << pauseText(pause) << " To go on:\n  " << resumeCommand(store.directory.path()) << '\n';
     if (summary.hasUnknown() && summary.status != Summary::Status::Error) adviseOnOpenProperties(store);
@@ -134,6 +138,7 @@ class Invocation {
       case Pause::StateLimit: return "max-states";
       case Pause::DepthLimit: return "max-depth";
       case Pause::DiskNearlyFull: return "disk-full";
+      case Pause::ModelRefused: return "refusal";
       default: return runner_.timedOut() ? "time-limit" : "signal";
     }
   }

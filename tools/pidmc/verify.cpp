@@ -13,7 +13,9 @@ ExitCode verifyStore(const Arguments& arguments, Cluster& /*cluster*/) {
   std::optional<storage::WriterClaim> claim;
   const auto note = [](const std::string& text) { std::cerr << "note: " << text << '\n'; };
   if (directory.hasManifest()) claim.emplace(arguments.store, storage::WriterClaim::Options{.note = note});
-  const Verified verified = verify(*openStore(arguments), arguments.deep, Resources(arguments.tuning));
+  const std::unique_ptr<Store> store = openStore(arguments);
+  store->requireUnmarked(resumeCommand(arguments, arguments.store, store->record.shares.size()));
+  const Verified verified = verify(*store, arguments.deep, Resources(arguments.tuning));
   if (arguments.json) {
     JsonWriter json(std::cout);
     json.object([&] {
