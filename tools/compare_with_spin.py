@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compares pidmc with Spin on Promela files: the number of states, assertions and end states."""
+"""Compares pidmc with Spin on Promela files: the number of states, assertions, end states, formulas and claims."""
 
 import argparse
 from collections import Counter
@@ -11,12 +11,16 @@ from spin_reference import Spin, disagreements
 
 def outcome(model: Path, seconds: float) -> tuple[str, str]:
     with scratch() as folder:
-        theirs = Spin(model, folder, seconds).safety()
+        spin = Spin(model, folder, seconds)
+        theirs = spin.safety()
+        if theirs.states is not None and all(theirs.verdicts.values()):
+            claims = {name: ["-a", "-N", name] for name in spin.formulas}
+            theirs.verdicts |= spin.cycles(claims | ({"never": ["-a", "-N", "never_0"]} if spin.has_claim else {}))
     if theirs.refusal:
         return "not accepted by Spin", ""
     read = run([PIDMC, "lint", model])
     if read.code != 0:
-        return "refused" if "not supported" in read.err else "DIFFERENT", read.err.splitlines()[0]
+        return "has embedded C" if "embedded C" in read.err else "DIFFERENT", read.err.splitlines()[-3:][0]
     if theirs.states is None:
         return "read; too large for Spin in the time, or in error", ""
     faults = disagreements(model, theirs)

@@ -28,6 +28,7 @@ class Spin:
         (folder / "pan.c").unlink(missing_ok=True)
         made = run([*EXACT, model.resolve()], cwd=folder, kill_after=60)
         self.accepts = made.code == 0 and (folder / "pan.c").exists()
+        self.has_claim = self.accepts and "never_0" in (folder / "pan.c").read_text(errors="replace")
         self.formulas = re.findall(r"^ltl (\w+):", made.out, re.MULTILINE)
 
     def build(self, *defines: str) -> bool:

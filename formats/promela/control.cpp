@@ -42,8 +42,14 @@ Control::Arrival Control::arrivalAt(uint32_t target, const Node& from) const {
 
 Control::Arrival Control::after(uint32_t option) const {
   const Node& taken = node(option);
-  return taken.kind == Node::Kind::DStep ? Arrival{taken.children[0], Hold::DStep}
-                                         : arrivalAt(taken.next, taken);
+  if (taken.kind == Is::DStep) return {taken.children[0], Hold::DStep};
+  const Arrival arrival = arrivalAt(taken.next, taken);
+  // To Spin, a jump that leaves an `atomic` is its last statement. That shows only where a sender stops
+  // before it.
+  const Node& next = node(taken.next);
+  const bool mayStopAtJump = taken.kind == Is::Send && taken.inAtomic && taken.dStep == kNoIndex &&
+                             next.kind == Is::Jump && next.inAtomic;
+  return mayStopAtJump && arrival.hold == Hold::None ? Arrival{taken.next, Hold::Atomic} : arrival;
 }
 
 /// Spin tries an `else` last of its own `if`, and takes it if nothing before it could be taken.

@@ -199,7 +199,8 @@ Parser::Piece Parser::statement() {
 
 Parser::Piece Parser::options(bool loops) {
   const Token& keyword = next();
-  const uint32_t choice = add(Is::Choice, keyword.at, {}, keyword.text), exit = add(Is::Jump, keyword.at);
+  const uint32_t choice = add(Is::Choice, keyword.at, {}, keyword.text),
+                 exit = add(Is::Jump, keyword.at, {}, "the end of the " + keyword.text);
   const uint32_t outerExit = std::exchange(setting_.loopExit, loops ? exit : setting_.loopExit);
   if (!peek().is("::")) expected("'::'");
   while (accept("::")) {

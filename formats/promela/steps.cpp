@@ -231,6 +231,10 @@ class StepWriter {
       effects_.clear(analysis_.liveness[self.family->proctype].dyingIn(point, node), self);
   }
 
+  bool isResting(uint32_t point, const Self& self) const {
+    return layout_.placeOf(self.family->proctype, point) != 0;
+  }
+
   void noteLast(const Self& self) {
     if (layout_.last != kNoIndex) body_.assign(terms_.shared(layout_.last), terms_.number(self).expr);
   }
@@ -262,7 +266,8 @@ class StepWriter {
     body_.position = statement.at;
     if (statement.kind == Node::Kind::Send || statement.kind == Node::Kind::Receive) {
       communicate(point, node, self);
-    } else if (statement.kind != Node::Kind::DStep) {
+    } else if (statement.kind != Node::Kind::DStep &&
+               (statement.kind != Is::Jump || !statement.inAtomic || isResting(point, self))) {
       note(node, self);
     }
     if (statement.kind == Node::Kind::Assign && !analysis_.isDeadStore(self.family->proctype, node))
@@ -368,6 +373,8 @@ class StepWriter {
     effects_.handOver(ours.node(node), self, theirs.node(taken), other, site);
     tidy(point, node, self);
     rest(ours.after(node).point, self);
+    if (ours.node(ours.after(node).point).kind == Is::Jump)
+      terms_.noteCorrection(ours.node(node).at, "a sender left its 'atomic' in the step of its rendezvous");
     const Self running = selfOf(*other.family);
     if (other.family->form != Family::Form::Single) body_.assign({running.instance, {}}, other.instance);
     proceed(receiver.inner ? theirs.after(outer).point : receiver.point, taken, running);

@@ -24,6 +24,8 @@ class Cursor {
 
   /// Valid until the cursor moves.
   virtual const Moves& moves() = 0;
+  /// How many edges those stand for.
+  virtual uint64_t edges() { return moves().size(); }
   /// Enough of them to keep a path to where the probe holds, or is largest.
   virtual const Moves& stubbornMoves(size_t /*probe*/) { return moves(); }
   /// One that seems to help the probe to have that truth, or to grow.

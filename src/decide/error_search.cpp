@@ -7,8 +7,10 @@
 namespace pidmc::deciding {
 namespace {
 
-/// About a fifth of a second, in words of keys that are made. A state costs as much as this many besides.
-constexpr uint64_t kErrorSearchWork = 3'000'000, kWorkOfState = 8, kWorkOfEdge = 3;
+/// About a fifth of a second, in words of keys that are made. Each state and edge costs some more besides.
+constexpr uint64_t kErrorSearchWork = 4'000'000, kWorkOfEdge = 4;
+/// A key has only the number of equal threads, and each step on the way may have started one.
+constexpr uint64_t kThreadsPerWord = 8;
 
 /// Whether it gives only what the place can hold.
 bool staysInside(const Net& net, const Transition& transition, const Expr& argument, const Domain& column) {
@@ -43,7 +45,7 @@ bool cannotFail(const Net& net) {
 
 class ErrorHunt {
  public:
-  ErrorHunt(Subject& subject, Board& board) : board_(board) {
+  ErrorHunt(Subject& subject, Board& board) : board_(board), hasThreads_(usesPids(subject.net())) {
     Focus focus{.keeps = Focus::Keeps::Edges};
     for (Goal* goal : board.openGoals()) {
       if (goal->property == kNoIndex || !subject.net().properties[goal->property].isWatched) continue;
@@ -75,15 +77,16 @@ class ErrorHunt {
   struct Arrival {
     uint32_t from;
     Move move;
+    uint32_t depth;
   };
 
   void expand(uint32_t state) {
     cursor_->jumpTo(states_[state]);
-    work_ += kWorkOfState + states_[state].size() / sizeof(uint64_t);
+    const uint32_t depth = arrivals_[state].depth;
+    work_ += (2 + cursor_->edges()) * (kWorkOfEdge + states_[state].size() / sizeof(uint64_t) +
+                                       (hasThreads_ ? depth / kThreadsPerWord : 0));
     for (const Move move : Moves(cursor_->moves())) {
-      const std::string_view key = cursor_->keyAfter(move);
-      work_ += kWorkOfEdge + key.size() / sizeof(uint64_t);
-      if (states_.insert(key).second) arrivals_.push_back({state, move});
+      if (states_.insert(cursor_->keyAfter(move)).second) arrivals_.push_back({state, move, depth + 1});
     }
     if (watched_ != nullptr && watched_->isOpen() && cursor_->valueOf(0) != 0)
       board_.reach(*watched_, *cursor_, 0, pathTo(state), std::string(Job::kSearch));
@@ -96,6 +99,7 @@ class ErrorHunt {
   }
 
   Board& board_;
+  const bool hasThreads_;
   Goal* watched_ = nullptr;
   std::unique_ptr<Cursor> cursor_;
   StateTable states_;

@@ -25,7 +25,7 @@ class Successors final : public SuccessorSink {
   void collect(Expander& expander, uint64_t* firings) {
     words_.clear();
     edges_.clear();
-    expander.expand(Edges::UpToSymmetry, *this, firings);
+    edges = expander.expand(Edges::UpToSymmetry, *this, firings);
     flush();
     const auto order = [this](const Edge& edge) { return std::pair(edge.transition, bytesOf(keyOf(edge))); };
     std::ranges::sort(edges_, {}, order);
@@ -38,6 +38,7 @@ class Successors final : public SuccessorSink {
   uint32_t transitionOf(Move move) const { return edges_[move].transition; }
 
   Moves moves;
+  uint64_t edges = 0;
 
  private:
   struct Edge {
@@ -77,6 +78,7 @@ class KeyCursor final : public Cursor {
   }
 
   const Moves& moves() override { return successors().moves; }
+  uint64_t edges() override { return successors().edges; }
   uint32_t kindOf(Move move) const override { return transitionOf(move); }
   std::optional<Move> moveOfKind(uint32_t kind) override {
     const auto found = std::ranges::find(moves(), kind, [this](Move move) { return kindOf(move); });

@@ -39,7 +39,7 @@ void releaseFreeMemory() { malloc_trim(0); }
 
 void withinMemory(uint64_t cap, const std::function<void()>& work) {
   // The limit on data counts what is allocated, whether touched or not. Code becomes resident besides.
-  constexpr uint64_t kCodeReserve = 2 * kMebibyte;
+  constexpr uint64_t kCodeReserve = 3 * kMebibyte;
   struct Restorer {
     ~Restorer() { setrlimit(RLIMIT_DATA, &limit); }
     rlimit limit{};

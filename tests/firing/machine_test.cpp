@@ -200,8 +200,10 @@ TEST(CompiledSteps, KeysStayExactAndCanonicalWhenHashesCollide) {
   for (const uint64_t mask : {uint64_t{0}, uint64_t{0x101}, uint64_t{7} << 61}) {
     const FewHashBits few(mask);
     Dice dice(mask);
-    for (const auto& entry : std::filesystem::directory_iterator(PIDMC_SOURCE_DIR "/tests/data/machine"))
-      compareOn(loadSource(entry.path()).text, Reduction::Auto, dice, coverage, rounds(60));
+    // Without hashes, labelling takes time that is exponential in the number of threads.
+    for (const std::string name : {"long_labels", "messages", "swapped_parents", "ended_ancestors"})
+      compareOn(loadSource(PIDMC_SOURCE_DIR "/tests/data/machine/" + name + ".tnet").text, Reduction::Auto,
+                dice, coverage, rounds(100));
     for (uint64_t round = 0; round < rounds(4) && !HasFailure(); ++round) {
       compareOn(randomProgram(dice), Reduction::Auto, dice, coverage);
       compareOn(randomThreadModel(dice, {static_cast<uint8_t>(dice.below(16))}), Reduction::Auto, dice,

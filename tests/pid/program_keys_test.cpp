@@ -10,6 +10,7 @@
 #include "model/garbage.hpp"
 #include "support/random_models.hpp"
 #include "support/reference_data.hpp"
+#include "support/runs.hpp"
 
 namespace pidmc::test {
 namespace {
@@ -112,10 +113,11 @@ TEST(ProgramKeys, AreEqualExactlyForEquivalentStatesWithNestedValues) {
     const std::string types[] = {nestedType(dice, 3, true, model), nestedType(dice, 2, true, model),
                                  nestedType(dice, 2, false, model)};
     model += fmt::format(
-        "type V = record {{ v: {} }}; var x: V?;\nprocess P(l: {}) {{ skip; await l == l; skip; }}\nplace "
+        "type V = record {{ v: {} }}; var x: V?;\nprocess P(l: {}) {{ skip; x = x; l = l; }}\nplace "
         "box({}, pid?);",
         types[0], types[1], types[2]);
     SCOPED_TRACE(model);
+    const FewHashBits few(round % 4 == 3 ? 0x103 : ~uint64_t{0});
     const Net net = readNet({"test.tnet", model});
     const Relations kept{static_cast<uint8_t>(round % 16)};
     const StateSpace space(net, round % 16 == 15 ? Reduction::Complete : Reduction::Auto, kept);

@@ -111,7 +111,7 @@ void compareWithReference(const ProgramSyntax& program, Reduction reduction, siz
 TEST(Programs, FiguresAgreeWithTheReference) {
   Dice dice(21 + 1000 * GTEST_FLAG_GET(random_seed));
   std::map<std::string, size_t> seen;
-  for (size_t round = 0; seen["large"] < 36; ++round)
+  for (size_t round = 0; seen["large"] < 36 || (seen["assertions false"] < 2 && round < 400); ++round)
     ASSERT_NO_FATAL_FAILURE(compareWithReference(
         randomProgramSyntax(dice), round % 3 == 0 ? Reduction::Complete : Reduction::Auto, 120, seen));
   for (const char* name : {"assertions true", "assertions false", "never_stuck true", "never_stuck false"})

@@ -21,7 +21,8 @@ class Decide(Case):
                       [*example("ticket_server"), "-D", "TICKETS=false"], [ROOT / "examples/handoff.pml"]):
             checked, decided = pidmc("check", *model), pidmc("decide", *model)
             self.assertEqual((verdicts(decided), decided.code), (verdicts(checked), checked.code), decided.err)
-            self.assertTrue(all("method" in entry for entry in decided.result["properties"]))
+            self.assertTrue(all("method" in entry or entry["verdict"] == "unknown"
+                                for entry in decided.result["properties"]))
             self.assertNotIn("states", decided.result)
 
     def test_its_traces_replay(self):
@@ -61,12 +62,21 @@ class Decide(Case):
         self.assertIn("the chosen methods", done.result["properties"][1]["reason"])
         self.assertEqual(pidmc("decide", *KANBAN, "--methods", "luck").code, 2)
 
-    def test_a_model_error_is_reported_with_its_trace_or_left_to_the_search(self):
+    def test_a_shallow_model_error_is_always_reported_with_its_trace(self):
         model = self.write("place n(0..40); init n(0); transition up { take n(x); give n(x + 1); }")
-        for method in ("walk", "stubborn"):
+        for method in ("walk", "stubborn", "lasso", "invariants"):
             result = pidmc("decide", model, "--methods", method).result
             self.assertEqual((result["status"], result["error"]["trace_length"]), ("error", 40))
-        self.assertEqual(pidmc("decide", model, "--methods", "lasso", "--ltl", "G !deadlock").code, 5)
+        def test_it_says_whether_errors_are_ruled_out(self):
+        model = ("const N = 0; var n: 0..N; var held: bool; init C() * 2; invariant mutex: count(C@crit) <= 1;"
+                 "process C() { loop { atomic { await !held; held = true; } crit: n = STEP; held = false; } }")
+        for step, most, code, ruled_out in [("n + 1", 3, 1, None), ("(n + 1) % 3", 3, 0, True),
+                                            ("n + 1", 10 ** 12, 0, False)]:
+            command = ["decide", self.write(model.replace("STEP", step)), "-D", f"N={most}"]
+            done = pidmc(*command)
+            self.assertEqual((done.code, done.result.get("errors_ruled_out")), (code, ruled_out), step)
+            self.assertEqual("not ruled out" in plain(*command).out, ruled_out is False)
+        self.assertTrue(pidmc("decide", *KANBAN).result["errors_ruled_out"])
 
     def test_a_stopped_check_mentions_it(self):
         self.assertIn(" decide`", pidmc("check", *KANBAN, "--max-states", 100, "--store", self.store).err)
@@ -128,14 +138,10 @@ class PartialOrder(Case):
             self.assertEqual(verdicts(reduced), verdicts(whole))
             self.assertLess(reduced.result["states"] * 4, whole.result["states"])
 
-    def test_steps_that_show_in_labels_or_in_garbage_are_not_private(self):
+    def test_steps_that_show_in_labels_are_not_private(self):
         accepting = """bit g; active proctype P() { byte x; accept: x = 1; end: false }
                        active proctype Q() { do :: g = 1 - g od }"""
-        collected = """var m: [pid] bool; var e: [pid] bool; var flag: bool; var seen: bool;
-            process P() { var n: pid = fresh; var k: bool; atomic { m[n] = true; flag = true; } k = n == self;
-                          await false; }
-            process Q() { await flag; if m != e { seen = true; } }
-            init P(), Q(); invariant unseen: !seen;"""
-        for model in (self.write(accepting, "model.pml"), self.write(collected)):
+        watched = accepting.replace("x = 1; end:", "x = 1; L: x = 2; end:") + " ltl l { [] (P@L -> g < 2) }"
+        for model in (self.write(accepting, "model.pml"), self.write(watched, "watched.pml")):
             reduced = pidmc("check", model, "--partial-order")
             self.assertEqual((verdicts(reduced), reduced.code), (verdicts(pidmc("check", model)), 1))

@@ -125,12 +125,21 @@ class Programs(Case):
         self.assertIn("is false, then true", plain("check", model).out)
         called = self.write("var x: int; procedure f(a: int) { if a == 1 { x = 1; } else if a == 2 { x = 2; } }"
                             "process P() { either { f(x + 2); } or { await false; } assert false; } init P();")
-        self.assertEqual(pidmc("check", called).result["properties"][-1]["trace"][0]["tests"], [False, True])
+        self.assertEqual(pidmc("check", called).result["properties"][-1]["trace"][1]["tests"], [False, True])
 
-    def test_a_deadlock_that_no_property_looks_at_is_pointed_out(self):
-        model = "var x: bool; process P() { await x; } init P(); invariant i: !x;"
-        self.assertIn("--invariant '!stuck'", plain("check", self.write(model)).out)
-        self.assertNotIn("--invariant", plain("check", self.write(model + "invariant j: !stuck;")).out)
+    def test_stuck_threads_are_watched_for_unless_the_command_line_asks(self):
+        model = self.write("var x: bool; process P() { await x; } init P(); invariant i: !x;")
+        for command in ("check", "decide"):
+            done = pidmc(command, model)
+            self.assertEqual((done.code, done.result["properties"][1]["name"]), (1, "never_stuck"))
+        named = plain("check", model, "--invariant", "!x")
+        self.assertEqual((named.code, "--invariant '!stuck'" in named.out), (0, True))
+
+    def test_watching_keeps_no_run_going(self):
+        model = self.write("var n: int; process P() { loop { n += 1; } } init P(); reachable three: n == 3;")
+        done = pidmc("check", model, "--time-limit", "60s")
+        self.assertEqual([entry["verdict"] for entry in done.result["properties"]], ["true", "unknown"])
+        self.assertEqual((done.code, pidmc("decide", model, "--time-limit", "60s").code), (0, 0))
 
     def test_simulate_is_seeded_and_can_be_replayed_and_stepped(self):
         trace, model = self.folder / "trace.json", self.write(CHOICES)

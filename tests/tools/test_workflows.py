@@ -59,11 +59,19 @@ class Warnings(Case):
             done = plain("lint", model)
             self.assertEqual((done.code, done.err.count("warning:")), (0, 0), model)
 
-    def test_a_released_store_keeps_its_reading_and_says_so(self):
-        shutil.copytree(ROOT / "tests/data/stores/1-tool-weight", self.store)
-        self.assertEqual(pidmc("info", self.store).result["store_format"], 1)
-        for _ in range(2):
-            done = pidmc("resume", self.store)
-            self.assertEqual(done.result["states"], 41)
-            self.assertIn("earlier pidmc, which ignored tool-specific <weight>", done.err)
-        self.assertEqual(pidmc("info", self.store).result["store_format"], 2)
+    def test_convert_keeps_final_markings_or_names_what_it_loses(self):
+        model = self.write("place i, o, r; init i, r; transition t { take i; give o; } fair t; ltl ends: F deadlock;")
+        asked = ["--examination", "Soundness"]
+        for final, verdict in (("o=1, r=1", "true"), ("o=1", "false")):
+            done = plain("convert", model, "--final", final, "-o", target := self.folder / f"{verdict}.pnml")
+            self.assertRegex(done.err, "(?s)warning: .* 'ends'.*warning: .*fairness.* 't'")
+            self.assertNotIn("final", done.err)
+            self.assertEqual(pidmc("check", target, *asked).result["properties"][0]["verdict"], verdict)
+        self.assertIn("final marking 'o=1, r=1'", plain("convert", self.folder / "true.pnml", "--format", "tnet").err)
+        dead = self.write("place p(0..1), q; init p(0); transition never { take p(1); give q; }")
+        self.assertIn("can never fire is left out: 'never'", plain("convert", dead, "--format", "pnml").err)
+
+    def test_a_report_has_the_warnings_of_the_text(self):
+        model = self.write("tr t [1,2] p -> q\npl p (1)\n", "timed.net")
+        self.assertIn("underlying net", pidmc("explore", model, "--underlying-net", "--store", self.store).err)
+        self.assertIn("results are those of the underlying net", plain("report", self.store).out)

@@ -1,2 +1,0 @@
-// error 2:21: 'priority' is not supported
-active proctype P() priority 2 { skip }

@@ -1,2 +1,0 @@
-// error 2:15: 'trace' is not supported
-init { skip } trace { skip }

@@ -1,0 +1,3 @@
+// verdict assertions: true
+byte x;
+active proctype P() { L: atomic { x = 1; assert(!P@L) } }

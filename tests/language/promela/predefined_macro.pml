@@ -1,0 +1,9 @@
+// verdict assertions: true
+// verdict never_stuck: true
+active proctype p() {
+#ifdef __linux__
+skip
+#else
+assert(false)
+#endif
+}
