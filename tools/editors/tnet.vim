@@ -9,7 +9,7 @@ syntax keyword tnetStatement take read give absent reset when thread spawn exit 
 syntax keyword tnetStatement join break continue return do
 syntax keyword tnetConditional if else either or
 syntax keyword tnetRepeat loop while for in forall exists
-syntax keyword tnetType int bool pid symmetric record set queue of
+syntax keyword tnetType int bool pid symmetric record set queue of heap
 syntax keyword tnetConstant true false null self root fresh any
 syntax keyword tnetBuiltin count size threads alive enabled deadlock stuck min max abs
 syntax keyword tnetBuiltin parent ancestor prev_sibling elder_sibling
