@@ -16,7 +16,7 @@ pidmc_component(formats
     tnet/program_reader.cpp tnet/blind_spots.cpp input/flow.cpp input/loop_order.cpp
     promela/analysis.cpp promela/body.cpp promela/census.cpp promela/channel_terms.cpp promela/control.cpp
     promela/effects.cpp promela/flows.cpp promela/folding.cpp promela/layout.cpp promela/liveness.cpp
-    promela/cpp_process.cpp promela/pitfalls.cpp promela/marks.cpp promela/parse_loops.cpp promela/trace_monitor.cpp
+    promela/cpp_process.cpp promela/pitfalls.cpp promela/marks.cpp promela/parse_loops.cpp promela/parse_run.cpp promela/trace_monitor.cpp
    promela/scratch.cpp promela/parse_declarations.cpp promela/parse_statements.cpp promela/parse_terms.cpp
     promela/parse_units.cpp promela/preprocessor.cpp promela/process_terms.cpp promela/program.cpp
     promela/properties.cpp promela/ranges.cpp promela/reader.cpp promela/source_text.cpp promela/steps.cpp promela/private_steps.cpp

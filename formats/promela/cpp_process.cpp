@@ -58,6 +58,7 @@ CppOutput runCpp(const CppCall& call) {
                                  "cpp",
                                  "-std=gnu99",
                                  "-ffreestanding",
+                                 "-D__STDC_HOSTED__=1",
                                  "-fno-extended-identifiers",
                                  "-w",
                                  "-Wfatal-errors"};

@@ -190,7 +190,10 @@ Parser::Piece Parser::statement() {
     return call(&result);
   }
   const bool jumps = peek().is("goto") || peek().is("break");
+  mayRun_ = true;
   const uint32_t made = simpleStatement();
+  mayRun_ = false;
+  if (pendingRun_ != kNoIndex) return afterRun(made, first);
   count(made);
   node(made).at = at;
   node(made).text = textFrom(first);
@@ -332,7 +335,6 @@ uint32_t Parser::simpleStatement() {
   }
   if (accept("assert")) return add(Is::Assert, at, {scalar(expression())});
   if (peek().is("printf") || peek().is("printm")) return print();
-  if (peek().is("run") || (peek().is("(") && peek(1).is("run"))) return run(std::nullopt);
   if (peek().is("return") && !lookUp("return")) {
     if (setting_.result == nullptr)
       throw Mistake{at, "'return' belongs in an inline whose result is assigned"};
@@ -363,7 +365,6 @@ uint32_t Parser::simpleStatement() {
     return add(
         Is::Assign, at,
         {term, Term::apply(next().is("++") ? Op::Add : Op::Subtract, {term, Term::number(1, at)}, at)});
-  if (peek().is("run") || (peek().is("(") && peek(1).is("run"))) return run(term);
   return add(Is::Assign, at, {term, scalar(expression())});
 }
 
@@ -376,29 +377,6 @@ uint32_t Parser::communication(Term channel) {
   const uint32_t made = add(receives ? Is::Receive : Is::Send, sign.at, std::move(terms));
   node(made).isSorted = sign.text.size() == 2;
   node(made).keepsMessage = keeps;
-  return made;
-}
-
-uint32_t Parser::run(std::optional<Term> result) {
-  const bool isBracketed = accept("(");
-  const Position at = next().at;
-  const Token& called = name("the name of a proctype");
-  if (!proctypeNames_.contains(called.text))
-    throw Mistake{called.at, "there is no proctype '" + called.text + "'"};
-  std::vector<Term> given;
-  expect("(");
-  ++brackets_;
-  if (!peek().is(")")) arguments(given, false);
-  --brackets_;
-  expect(")");
-  const Value priority = priorityOr(1);
-  if ((isBracketed && !accept(")")) || (!peek().startsLine && operatorAhead()))
-    throw Mistake{at,
-                  "'run' inside an expression is not supported; make it a statement, or assign its result"};
-  const uint32_t made = add(Is::Run, at, std::move(given));
-  node(made).proctype = proctypeNames_.at(called.text);
-  node(made).result = std::move(result);
-  node(made).priority = priority;
   return made;
 }
 

@@ -276,9 +276,7 @@ Term Parser::builtIn() {
     return Term::apply(word == "nempty" ? Op::NotEqual : Op::Equal, {std::move(asked), Term::number(0, at)},
                        at);
   }
-  if (peek().is("run"))
-    throw Mistake{at,
-                  "'run' inside an expression is not supported; make it a statement, or assign its result"};
+  if (peek().is("run")) return run();
   refuseUnsupported();
   const bool followsDots = at_ != 0 && (*tokens_)[at_ - 1].is("..") && !peek().followsSpace;
   const std::string& unknown = name("an expression").text;

@@ -94,7 +94,8 @@ class Parser {
   Piece call(const Term* result);
   uint32_t simpleStatement();
   uint32_t communication(Term channel);
-  uint32_t run(std::optional<Term> result);
+  Term run();
+  Piece afterRun(uint32_t made, size_t firstToken);
   uint32_t print();
   // In parse_loops.cpp.
   Piece forLoop();
@@ -129,6 +130,8 @@ class Parser {
   const std::vector<Token>* tokens_ = nullptr;
   size_t at_ = 0, expandedTokens_ = 0, endOfCall_ = 0;
   uint32_t depth_ = 0, brackets_ = 0, expansions_ = 0;
+  bool mayRun_ = false;
+  uint32_t pendingRun_ = kNoIndex;  ///< the `run` inside the statement that is being read
   bool inFormula_ = false, inTrace_ = false;
   std::optional<Mistake> ambiguity_;  ///< of the formula at hand
 

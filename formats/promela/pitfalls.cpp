@@ -102,11 +102,13 @@ void warnOfPoint(Net& net, const Analysis& analysis, uint32_t proctype, uint32_t
 }  // namespace
 
 void warnOfText(Net& net, const Defines& defines, const std::vector<Token>& tokens) {
-  bool writesTwoMarks = false;
+  bool definesTwoMarks = false;
   for (uint32_t source = 0; source < net.sources.size(); ++source) {
     std::vector<size_t> swallowing;
-    writesTwoMarks |=
-        withoutComments(net.sources[source].text, nullptr, &swallowing).find("!!") != std::string::npos;
+    forEachLine(withoutComments(net.sources[source].text, nullptr, &swallowing),
+                [&](std::string_view line, size_t /*offset*/) {
+                  definesTwoMarks |= directiveIn(line) && line.find("!!") != std::string_view::npos;
+                });
     for (const size_t offset : swallowing) {
       const Position at{source, static_cast<uint32_t>(offset)};
       warnAt(net, at, "this backslash makes the next line a part of the comment");
@@ -114,10 +116,13 @@ void warnOfText(Net& net, const Defines& defines, const std::vector<Token>& toke
         net.noteCorrection(kThirdReading, at, "spaces after a backslash ended a comment");
     }
   }
-  for (size_t index = 1; index < tokens.size() && !writesTwoMarks; ++index) {
+  for (size_t index = 1; index < tokens.size(); ++index) {
     if (!tokens[index].is("!!") ||
         (tokens[index - 1].kind != Token::Kind::Word && !tokens[index - 1].is("]")))
       continue;
+    const std::string_view written =
+        std::string_view(net.sources[tokens[index].at.source].text).substr(tokens[index].at.offset);
+    if (written.starts_with("!!") || (definesTwoMarks && !written.starts_with('!'))) continue;
     warnAt(net, tokens[index].at,
            "a macro makes '!!' of this, a sorted send, as it does in Spin; put a space after the '!'");
     net.noteCorrection(kThirdReading, tokens[index].at, "a macro's '!' did not join the one before it");
@@ -148,6 +153,10 @@ void warnOfProgram(Net& net, const Analysis& analysis, bool asksForProgress) {
     for (const auto& [point, options] : analysis.controls[proctype].points)
       warnOfPoint(net, analysis, proctype, point, asksForProgress);
   }
+  program.forEachObservation([&](const Term& term) {
+    if (term.kind == Term::Kind::Timeout)
+      warnAt(net, term.at, "this holds wherever no process can move; pan may never let a claim see that");
+  });
   const bool hasClaim = asksForProgress || !program.claims.empty() || !program.formulas.empty();
   if (const std::optional<Position> at = program.find(Term::Kind::ProcessCount); at && hasClaim)
     warnAt(net, *at, "this counts the model's processes alone; while pan checks a claim, it counts that too");

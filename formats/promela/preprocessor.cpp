@@ -18,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr size_t kMostIncludes = 1000;
+constexpr size_t kMostIncludes = 1000, kMostBytes = size_t{16} << 20U;
 constexpr std::string_view kCppInput = "<stdin>";
 
 /// Starting a process would take longer than checking a small model.
@@ -52,6 +52,15 @@ std::string tidyPath(const fs::path& path) {
   return (!fs::exists(path, ignored) || fs::equivalent(path, plain, ignored) ? plain
                                                                              : fs::canonical(path, ignored))
       .string();
+}
+
+void requireWithinLimits(const std::vector<Source>& sources) {
+  size_t bytes = 0;
+  for (const Source& source : sources) bytes += source.text.size();
+  if (bytes > kMostBytes)
+    throw InputError(sources.back(), 0, "with its includes, the model passes the limit of 16 MiB");
+  if (sources.size() > kMostIncludes + 1)
+    throw InputError(sources.back(), 0, fmt::format("the model includes more than {} files", kMostIncludes));
 }
 
 /// Turns what cpp has written into an expansion, or its first complaint into an error.
@@ -98,6 +107,7 @@ class OutputReader {
     const auto index =
         static_cast<size_t>(std::ranges::find(sources_, path, &Source::name) - sources_.begin());
     if (index == sources_.size()) sources_.push_back(loadSource(path == "-" ? "./-" : path));
+    requireWithinLimits(sources_);
     return known_[name] = index;
   }
 
@@ -156,7 +166,7 @@ std::vector<Source> withNamedIncludes(const Source& model) {
     forEachInclude(Source(all[done]), [&](const fs::path& path, size_t /*offset*/, size_t /*size*/) {
       std::error_code ignored;
       const std::string name = tidyPath(path);
-      if (all.size() <= kMostIncludes && fs::is_regular_file(path, ignored) &&
+      if (all.size() <= kMostIncludes + 1 && fs::is_regular_file(path, ignored) &&
           std::ranges::count(all, name, &Source::name) == 0)
         all.push_back(loadSource(name == "-" ? "./-" : name));
     });
@@ -176,6 +186,7 @@ bool isAsOnDisk(const Source& source) {
 }  // namespace
 
 Preprocessed preprocess(const Source& model, const Defines& defines) {
+  requireWithinLimits({model});
   if (defines.empty() && !needsCpp(model.text)) return {{}, withoutCpp(model)};
   std::vector<Source> sources = withNamedIncludes(model);
   std::string expansion;
@@ -185,6 +196,7 @@ Preprocessed preprocess(const Source& model, const Defines& defines) {
     expansion = OutputReader(sources, {{std::string(kCppInput), 0}}, folder)
                     .expansionOf(runCpp({model.text, optionsFor(defines), folder.string()}));
   } else {
+    requireWithinLimits(sources);
     std::optional<Position> none;
     expansion = expansionAmong(sources, defines, none);
   }

@@ -77,6 +77,11 @@ bool startsWithDirective(std::string_view text) {
 }
 
 bool looksLikePromela(std::string_view text) {
+  const auto hasPriority = [](std::string_view rest) {
+    constexpr std::string_view kWord = "priority";
+    const size_t after = rest.find_first_not_of(" \t\r\n0123456789", kWord.size());
+    return rest.starts_with(kWord) && after != std::string_view::npos && rest[after] == '{';
+  };
   const std::string bare = withoutComments(text);
   for (std::string_view rest = bare; !rest.empty();) {
     if (rest[0] == '"') {
@@ -88,7 +93,8 @@ bool looksLikePromela(std::string_view text) {
     rest.remove_prefix(std::max<size_t>(1, word.size()));
     if (word.empty()) continue;
     const std::string_view next = rest.substr(input::leadingSpace(rest));
-    if ((word == "proctype" && input::leadingWord(next) != 0) || (word == "init" && next.starts_with('{')) ||
+    if ((word == "proctype" && input::leadingWord(next) != 0) ||
+        (word == "init" && (next.starts_with('{') || hasPriority(next))) ||
         (follows && word == "include" && next.starts_with('"')))
       return true;
   }

@@ -124,7 +124,7 @@ std::optional<BlindSpot> lateLocalIn(const Expr& formula, const Net& net) {
       if (local.startsLate && !hasStart(local.domain))
         found = {part.at,
                  fmt::format("'{}' has no value before its declaration is reached; declare it at the "
-                             "top of the process, or make it optional",
+                             "top of the process with a value that reads nothing shared, or make it optional",
                              local.name)};
     }
     return found.has_value();

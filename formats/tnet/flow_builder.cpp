@@ -115,6 +115,7 @@ void FlowBuilder::statement(const StatementSyntax& syntax) {
   current_ = &syntax;
   starts_ = true;
   inPreamble_ = inPreamble_ && syntax.kind == Written::Declare;
+  if (syntax.kind != Written::Declare || !syntax.labels.empty()) firstLate_ = kNoIndex;
   const uint32_t begin = next(), leadsAtomic = atomicStart_;
   syntax.kind < Written::If ? simple(syntax) : compound(syntax);
   for (const Token& name : syntax.labels) {
@@ -229,15 +230,24 @@ void FlowBuilder::declare(const StatementSyntax& syntax) {
   if (inPreamble_ && readsSharedState(value)) {
     context_.net.noteCorrection(kThirdReading, reporter_.at(name.offset),
                                 "an initial value that reads shared state took no step");
+    if (syntax.labels.empty()) firstLate_ = next();
     inPreamble_ = false;
     value = initial();  // An `any` in it is no constant now.
   }
   checker_.anyValue = nullptr;
   const Typed local = addLocal(name, type);
-  locals_[local.expr.index()].startsLate |= !inPreamble_;
   const bool isStep =
       !inPreamble_ && (readsSharedState(value) || uses(value, Op::Fresh) || uses(value, Op::Shared));
+  const bool overtakes = firstLate_ != kNoIndex && !isStep && !contains(value, [&](const Expr& part) {
+                           return part.op == Op::Local && locals_[part.index()].startsLate;
+                         });
+  locals_[local.expr.index()].startsLate |= !inPreamble_ && !overtakes;
   isStep ? void(emit({Kind::Assign, {}, std::move(value), local.expr})) : bindLocal(local, std::move(value));
+  if (overtakes) {
+    // Of the opening declarations, only those wait that have to.
+    std::rotate(flow_.nodes.begin() + firstLate_, flow_.nodes.end() - 1, flow_.nodes.end());
+    for (uint32_t node = firstLate_++; node < next(); ++node) at(node).next = {node + 1};
+  }
   checker_.bind(name, local);
 }
 

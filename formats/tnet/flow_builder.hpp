@@ -114,6 +114,7 @@ class FlowBuilder {
   size_t depth_ = 0, atomics_ = 0;
   uint32_t atomicStart_ = kNoIndex;  ///< while nothing has followed it
   bool inPreamble_ = false, spawnedLater_ = true;
+  uint32_t firstLate_ = kNoIndex;  ///< the first step, while only declarations have been read
 };
 
 }  // namespace pidmc::tnet

@@ -44,10 +44,12 @@ void findLargestRoom(const Net& net, KeyPlan& plan, Reduction reduction, Relatio
 std::vector<uint64_t> usualLabels(machine::Machine& machine) {
   // A longer label, with the number before it, might not fit a word.
   constexpr size_t kLongestUsualLabel = 56, kSteps = 1500, kFewestBitsSaved = 3;
+  // The machine may give a state up only after thousands of ways.
+  constexpr size_t kMostFailures = 8;
   std::map<uint64_t, uint32_t> lengths;
   std::mt19937_64 random(1);
   std::vector<uint64_t> initial, key;
-  size_t work = 0;
+  size_t work = 0, failures = 0;
   try {
     if (machine.encode(State::initial(machine.map().net), initial)) return {};
     for (size_t step = 0; step < kSteps && work < kSampledAttempts / 4 && lengths.size() <= kMostLabels;
@@ -58,7 +60,10 @@ std::vector<uint64_t> usualLabels(machine::Machine& machine) {
         if (node.label.length < kLongestUsualLabel) lengths.emplace(node.label.key, node.label.length);
       }
       key.clear();
-      if (machine.expand(true, true) != machine::kDone) continue;
+      if (machine.expand(true, true) != machine::kDone) {
+        if (++failures > kMostFailures) break;
+        continue;
+      }
       uint64_t seen = 0;
       machine.successors().forEach([&](KeyView successor, uint32_t /*transition*/) {
         if (random() % ++seen == 0) key.assign(successor.begin(), successor.end());

@@ -67,7 +67,8 @@ class Decide(Case):
         for method in ("walk", "stubborn", "lasso", "invariants"):
             result = pidmc("decide", model, "--methods", method).result
             self.assertEqual((result["status"], result["error"]["trace_length"]), ("error", 40))
-        def test_it_says_whether_errors_are_ruled_out(self):
+
+    def test_it_says_whether_errors_are_ruled_out(self):
         model = ("const N = 0; var n: 0..N; var held: bool; init C() * 2; invariant mutex: count(C@crit) <= 1;"
                  "process C() { loop { atomic { await !held; held = true; } crit: n = STEP; held = false; } }")
         for step, most, code, ruled_out in [("n + 1", 3, 1, None), ("(n + 1) % 3", 3, 0, True),

@@ -1,0 +1,2 @@
+// verdict assertions: true
+init { assert(__STDC_HOSTED__) }
