@@ -10,7 +10,7 @@ namespace pidmc::storage {
 namespace {
 
 std::shared_ptr<rocksdb::FileSystem>& current() {
-  static std::shared_ptr<rocksdb::FileSystem> instance = guarded(rocksdb::FileSystem::Default());
+  static std::shared_ptr<rocksdb::FileSystem> instance = guarded(systemFiles());
   return instance;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstring>
 #include <stdexcept>
 #include <string>
 
@@ -13,8 +14,20 @@ class StoreError : public std::runtime_error {
 
 class DamagedFile : public StoreError {
  public:
-  DamagedFile(const std::string& path, const std::string& fault)
-      : StoreError(path + " is damaged: " + fault + ". Restore it from a copy, or start the run again") {}
+  static constexpr const char* kBeyondRepair = "Restore it from a copy, or start the run again";
+
+  DamagedFile(const std::string& path, const std::string& fault,
+              const char* advice = "`pidmc resume` repairs the store")
+      : StoreError(path + " is damaged: " + fault + ". " + advice),
+        pathSize_(path.size()),
+        findingSize_(std::strlen(what()) - std::strlen(advice) - 2) {}
+
+  std::string path() const { return {what(), pathSize_}; }
+  /// The message without its advice.
+  std::string finding() const { return {what(), findingSize_}; }
+
+ private:
+  size_t pathSize_, findingSize_;
 };
 
 /// The memory cap is too small for this model; a run can be resumed with a larger one.
@@ -33,7 +46,7 @@ class KeyTooLong : public OutOfMemory {
  public:
   KeyTooLong()
       : OutOfMemory("the key of a state passes the limit of 256 KiB",
-                    "give the model fewer threads, tokens or variables") {}
+                    "start a new run of a model with fewer threads, tokens or variables") {}
 };
 
 }  // namespace pidmc::storage

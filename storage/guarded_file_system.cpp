@@ -1,6 +1,8 @@
 #include "storage/guarded_file_system.hpp"
 
 #include <rocksdb/file_system.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
 
 #include <cstring>
 #include <set>
@@ -70,6 +72,41 @@ class FencedOverwriting : public rocksdb::FSRandomRWFileOwnerWrapper {
   std::string path_;
 };
 
+/// Some file systems cannot sync a directory, and say so by EINVAL. RocksDB passes on only the text of that.
+class Directory : public rocksdb::FSDirectoryWrapper {
+ public:
+  using FSDirectoryWrapper::FSDirectoryWrapper;
+
+  IOStatus Fsync(Io io, Debug debug) override { return unlessUnable(FSDirectoryWrapper::Fsync(io, debug)); }
+  IOStatus FsyncWithDirOptions(Io io, Debug debug, const rocksdb::DirFsyncOptions& options) override {
+    return unlessUnable(FSDirectoryWrapper::FsyncWithDirOptions(io, debug, options));
+  }
+
+ private:
+  static IOStatus unlessUnable(IOStatus status) {
+    return status.ToString().ends_with(std::strerror(EINVAL)) ? IOStatus::OK() : std::move(status);
+  }
+};
+
+/// RocksDB's own counts free space in the size that is best for a write, which may be many blocks.
+class SystemFileSystem : public rocksdb::FileSystemWrapper {
+ public:
+  SystemFileSystem() : FileSystemWrapper(Default()) {}
+  const char* Name() const override { return "SystemFileSystem"; }
+
+  IOStatus GetFreeSpace(Path path, Io /*io*/, uint64_t* bytes, Debug /*debug*/) override {
+    struct statvfs facts {};
+    if (statvfs(path.c_str(), &facts) != 0) return IOStatus::IOError(path, std::strerror(errno));
+    *bytes = facts.f_blocks == 0 ? kUnknownSpace
+                                 : facts.f_frsize * (geteuid() == 0 ? facts.f_bfree : facts.f_bavail);
+    return IOStatus::OK();
+  }
+
+ private:
+  /// A file system without a size, such as ramfs, is taken to have room until a write fails.
+  static constexpr uint64_t kUnknownSpace = UINT64_MAX / 2;
+};
+
 class GuardedFileSystem : public rocksdb::FileSystemWrapper {
  public:
   using FileSystemWrapper::FileSystemWrapper;
@@ -97,6 +134,12 @@ class GuardedFileSystem : public rocksdb::FileSystemWrapper {
                            Debug debug) override {
     return open<FencedOverwriting>(path, *file,
                                    [&] { return target()->NewRandomRWFile(path, options, file, debug); });
+  }
+  IOStatus NewDirectory(Path path, Io io, std::unique_ptr<rocksdb::FSDirectory>* directory,
+                        Debug debug) override {
+    IOStatus status = target()->NewDirectory(path, io, directory, debug);
+    if (status.ok()) *directory = std::make_unique<Directory>(std::move(*directory));
+    return status;
   }
   IOStatus CreateDir(Path path, Io io, Debug debug) override {
     return unlessFenced(path, [&] { return target()->CreateDir(path, io, debug); });
@@ -158,6 +201,8 @@ std::string WriteFence::obstacleTo(const std::string& path) {
   }
   return {};
 }
+
+std::shared_ptr<rocksdb::FileSystem> systemFiles() { return std::make_shared<SystemFileSystem>(); }
 
 std::shared_ptr<rocksdb::FileSystem> guarded(const std::shared_ptr<rocksdb::FileSystem>& base) {
   return std::make_shared<GuardedFileSystem>(base);

@@ -29,4 +29,6 @@ class WriteFence {
 /// `base`, made to respect fences, and to say "not found" only of what is not there.
 std::shared_ptr<rocksdb::FileSystem> guarded(const std::shared_ptr<rocksdb::FileSystem>& base);
 
+std::shared_ptr<rocksdb::FileSystem> systemFiles();
+
 }  // namespace pidmc::storage

@@ -66,7 +66,8 @@ void addRun(VisitedIndex& index, const LogReader& log, const LogMap& map, LogPoi
             Crew& crew, const Poll& poll) {
   LogSpan stretch{pointAfter(index.size(), log, map), end};
   if (stretch.begin.states != index.size())
-    throw DamagedFile(log.path(), "it does not agree with the index beside it");
+    throw DamagedFile(VisitedIndex::pathIn(parentOf(log.path())),
+                      "it does not hold the keys of the state log");
   std::optional<RangeSorter> sorter;
   for (uint64_t states = stretch.states();;
        stretch.end = pointAfter(index.size() + (states /= 2), log, map)) {

@@ -4,6 +4,8 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <numeric>
+#include <span>
 #include <utility>
 
 #include "storage/rows.hpp"
@@ -21,8 +23,18 @@ constexpr unsigned kMostDigitBits = 10;
 /// So that the threads end close together.
 constexpr size_t kTasksPerThread = 12;
 
+/// Keys with few ones, or few zeros, shed only a few rows in each pass, and long ones have room for very many
+/// passes. After so many that leave nearly all rows together, comparing is quicker.
+constexpr unsigned kMostPoorPasses = 6;
+constexpr size_t kShortestLongRow = 4;
+
 struct Slice {
+  Slice part(size_t start, size_t size) const {
+    return {begin + start, size, size > count / 8 * 7 ? poorPasses + 1 : 0};
+  }
+
   size_t begin, count;
+  unsigned poorPasses = 0;
 };
 
 /// The first bits in which some rows differ.
@@ -59,9 +71,36 @@ struct Sorter {
     }
   }
 
+  /// Sorts the rows' numbers, and then moves each row once. The scratch holds those, and one row.
+  void comparisonSort(Slice slice) const {
+    uint64_t* const first = rows + slice.begin * width;
+    const std::span<uint64_t> order(scratch + slice.begin * width, slice.count);
+    uint64_t* const held = order.data() + order.size();
+    std::iota(order.begin(), order.end(), 0);
+    size_t comparisons = 0;
+    std::ranges::sort(order, [&](uint64_t left, uint64_t right) {
+      if (++comparisons % kManyRows == 0) poll();
+      return lessRow(first + left * width, first + right * width, width);
+    });
+    for (size_t start = 0; start < order.size(); ++start) {
+      copyRow(held, first + start * width, width);
+      size_t hole = start;
+      for (; order[hole] != start; hole = std::exchange(order[hole], hole)) {
+        copyRow(first + hole * width, first + order[hole] * width, width);
+      }
+      order[hole] = hole;
+      copyRow(first + hole * width, held, width);
+    }
+  }
+
+  bool isHopeless(Slice slice) const {
+    return width >= kShortestLongRow && slice.poorPasses >= kMostPoorPasses;
+  }
+
   /// Orders the slice by its first bits that differ, and lists the parts that are left to sort.
   void partition(Slice slice, std::vector<Slice>& parts) const {
-    if (slice.count >= kManyRows) poll();
+    if (isHopeless(slice)) return comparisonSort(slice);
+    if (slice.count * width >= kManyRows) poll();
     uint64_t* const begin = rows + slice.begin * width;
     uint64_t* const end = begin + slice.count * width;
     uint64_t differing = 0;
@@ -80,7 +119,7 @@ struct Sorter {
     uint32_t start = 0;
     for (size_t bucket = 0; bucket < buckets; ++bucket) {
       const uint32_t size = std::exchange(next[bucket], start);
-      if (size > kFewRows) parts.push_back({slice.begin + start, size});
+      if (size > kFewRows) parts.push_back(slice.part(start, size));
       start += size;
     }
     uint64_t* const target = scratch + slice.begin * width;
@@ -92,7 +131,7 @@ struct Sorter {
   /// The same, with each member counting and moving one block of the slice.
   void partitionTogether(Slice slice, std::vector<Slice>& parts, Crew& crew) const {
     const size_t blocks = std::min(kTasksPerThread * crew.size(), slice.count / kManyRows);
-    if (blocks < 2) return partition(slice, parts);
+    if (blocks < 2 || isHopeless(slice)) return partition(slice, parts);
     const auto startOf = [&](size_t block) { return (slice.begin + slice.count * block / blocks) * width; };
     const auto forEachBlock = [&](const auto& work) {
       crew.forEach(blocks, [&](size_t /*member*/, size_t block) {
@@ -121,7 +160,7 @@ struct Sorter {
     for (uint32_t bucket = 0, start = 0; bucket < digit.buckets; ++bucket) {
       const uint32_t first = start;
       for (auto& counts : next) start += std::exchange(counts[bucket], start);
-      if (start - first > kFewRows) parts.push_back({slice.begin + first, start - first});
+      if (start - first > kFewRows) parts.push_back(slice.part(first, start - first));
     }
     forEachBlock([&, digit](size_t block, const uint64_t* row, const uint64_t* end) {
       uint64_t* const target = scratch + startOf(0);

@@ -44,8 +44,14 @@ constexpr size_t kShardsPerThread = 4, kFewestShards = 16, kMostShards = 256;
 
 /// However long the keys, each thread holds one for every shard, and this many to make and index them.
 constexpr size_t kRowsHeldByThread = 64;
-/// RocksDB keeps copies of each file's first and last key, and long keys make for large blocks.
-constexpr size_t kRowsHeldByIndex = 1024, kLargestIndexShare = 30;
+/// Long keys make for large blocks, of which RocksDB holds several while it writes or merges.
+constexpr size_t kRowsInBlocks = 512, kLargestBlockShare = 20;
+/// It keeps each file's first and last key, and copies of them while it changes its list of files.
+constexpr size_t kRowsPerIndexFile = 12, kBytesPerIndexFile = 2048;
+
+size_t bytesOfIndexFiles(uint64_t files, size_t width) {
+  return files * (kRowsPerIndexFile * width * sizeof(uint64_t) + kBytesPerIndexFile);
+}
 
 size_t percent(size_t whole, size_t share) { return whole / 100 * share + whole % 100 * share / 100; }
 
@@ -72,6 +78,15 @@ bool MemoryPlan::isFilterOfUse(uint64_t states) const {
   return states / 8 * kFewestFilterBits <= filterBytes;
 }
 
+bool MemoryPlan::provideForIndex(uint64_t files, size_t width) {
+  // A few files of short keys fit into what is set aside for libraries.
+  constexpr size_t kBytesUnplanned = size_t{1} << 20;
+  if (bytesOfIndexFiles(files, width) <= bytesOfIndexFiles(indexFiles_, width) + kBytesUnplanned)
+    return false;
+  indexFiles_ = files + files / 4;
+  return true;
+}
+
 void MemoryPlan::divide(uint64_t states, size_t width, Knowledge most) {
   const size_t rowBytes = width * sizeof(uint64_t);
   const auto require = [&](bool enough) {
@@ -79,7 +94,9 @@ void MemoryPlan::divide(uint64_t states, size_t width, Knowledge most) {
   };
   const size_t heldByThreads = threads_ * (shards + kRowsHeldByThread) * rowBytes;
   require(heldByThreads <= memory_ / 2);
-  const size_t heldByIndex = std::min(percent(memory_, kLargestIndexShare), kRowsHeldByIndex * rowBytes);
+  const size_t heldByIndex = std::min(percent(memory_, kLargestBlockShare), kRowsInBlocks * rowBytes) +
+                             bytesOfIndexFiles(indexFiles_, width);
+  if (heldByThreads + heldByIndex >= memory_) throw OutOfMemory("RocksDB's list of its files");
   const size_t memory = memory_ - heldByThreads - heldByIndex;
 
   MemoryPlan next = *this;

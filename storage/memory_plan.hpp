@@ -22,6 +22,8 @@ class MemoryPlan {
   /// filter keeps its size. Throws OutOfMemory, and is then unchanged.
   void divide(uint64_t states, size_t width, Knowledge most);
   bool isFilterOfUse(uint64_t states) const;
+  /// Sets room aside for an index of so many files. Returns whether that calls for dividing afresh.
+  bool provideForIndex(uint64_t files, size_t width);
 
   /// The rows that an inlet gathers for a shard before it delivers them.
   size_t batchRows(size_t width) const;
@@ -38,6 +40,7 @@ class MemoryPlan {
 
  private:
   size_t memory_, threads_;
+  uint64_t indexFiles_ = 0;
 };
 
 }  // namespace pidmc::storage

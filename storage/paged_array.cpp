@@ -48,6 +48,7 @@ PagedBytes::PagedBytes(PagePool& pool) : pool_(pool), stored_(false) { pool.scra
 PagedBytes::PagedBytes(PagePool& pool, std::string path, uint64_t seed, SavedArray saved)
     : pool_(pool), path_(std::move(path)), seed_(seed), stored_(true), opened_(std::move(saved)) {
   const uint64_t fullPages = opened_.bytes / kArrayPageBytes;
+  if (fullPages != 0 && !exists(path_)) throw DamagedFile(path_, "it is missing");
   if (opened_.tail.size() != opened_.bytes % kArrayPageBytes ||
       (fullPages != 0 && fileSize(path_) / kStoredPageBytes < fullPages)) {
     throw DamagedFile(path_, "it is cut short");

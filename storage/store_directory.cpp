@@ -1,12 +1,8 @@
 #include "storage/store_directory.hpp"
 
 #include <fmt/core.h>
-#include <linux/magic.h>
-#include <sys/vfs.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <cstdlib>
 #include <cstring>
 
 #include "storage/checksum.hpp"
@@ -20,9 +16,12 @@ constexpr std::string_view kMagic = "pidmc store\n";
 constexpr std::string_view kUnfinishedManifest = "pidmc-manifest.new";
 constexpr std::string_view kSharePrefix = "share-";
 
-bool isInMemory(const char* path) {
-  struct statfs facts {};
-  return statfs(path, &facts) != 0 || facts.f_type == TMPFS_MAGIC || facts.f_type == RAMFS_MAGIC;
+/// A later format is taken to keep the checksum at the end.
+bool isWhole(std::string_view bytes) {
+  uint64_t sum = 0;
+  if (bytes.size() < sizeof sum) return false;
+  std::memcpy(&sum, &bytes[bytes.size() - sizeof sum], sizeof sum);
+  return sum == checksum(bytes.data(), bytes.size() - sizeof sum, 0);
 }
 
 template <class Number>
@@ -32,20 +31,6 @@ void appendNumber(std::string& bytes, Number number) {
 
 }  // namespace
 
-StoreDirectory StoreDirectory::makeTemporary() {
-  int cause = ENOENT;
-  for (const bool memoryWillDo : {false, true}) {
-    for (const char* parent : {static_cast<const char*>(std::getenv("TMPDIR")), "/var/tmp", "/tmp", "."}) {
-      if (parent == nullptr || *parent == '\0' || (!memoryWillDo && isInMemory(parent))) continue;
-      std::string path = std::string(parent) + "/pidmc-XXXXXX";
-      if (mkdtemp(path.data()) != nullptr) return StoreDirectory(path);
-      cause = errno;
-    }
-  }
-  throw StoreError(fmt::format("cannot create a temporary store: {}. Name a directory with --store",
-                               std::strerror(cause)));
-}
-
 std::string StoreDirectory::sharePath(uint32_t generation, uint32_t share) const {
   return fmt::format("{}/{}{}-{}", path_, kSharePrefix, generation, share);
 }
@@ -54,7 +39,7 @@ std::string StoreDirectory::tracePath(size_t property) const {
   return fmt::format("{}/trace-{}", path_, property);
 }
 
-bool StoreDirectory::hasManifest() const { return exists(manifestPath()); }
+bool StoreDirectory::hasManifest() const { return exists(manifestPath()) || exists(manifestCopyPath()); }
 
 void StoreDirectory::requireVacant() const {
   if (!exists(path_)) return;
@@ -79,11 +64,38 @@ Manifest StoreDirectory::readManifest() const {
         "{} is not a pidmc store: {} is missing. Name a directory that a run was given as --store", path_,
         manifestPath()));
   }
-  return unsealManifest(readWholeFile(manifestPath()), manifestPath());
+  std::string fault;
+  Manifest manifest = unsealManifest(soundManifest(fault), manifestPath());
+  manifest.fault = std::move(fault);
+  return manifest;
 }
 
+/// If neither is sound, the manifest itself.
+std::string StoreDirectory::soundManifest(std::string& fault) const {
+  const bool isThere = exists(manifestPath());
+  std::string bytes = isThere ? readWholeFile(manifestPath()) : "";
+  if (isWhole(bytes) || !exists(manifestCopyPath())) return bytes;
+  std::string copy = readWholeFile(manifestCopyPath());
+  if (!isWhole(copy)) return bytes;
+  fault = manifestPath() + (isThere ? " is damaged" : " is missing");
+  return copy;
+}
+
+void StoreDirectory::alignManifests() const {
+  std::string fault;
+  const std::string bytes = soundManifest(fault);
+  replaceFile(fault.empty() ? manifestCopyPath() : manifestPath(),
+              fmt::format("{}/{}", path_, kUnfinishedManifest), bytes);
+}
+
+/// The copy follows the manifest, so it refers only to what was committed. It is needed only if the other is
+/// damaged, so a commit does not wait for it to reach the disk.
 void StoreDirectory::writeManifest(std::string_view content) const {
-  replaceFile(manifestPath(), fmt::format("{}/{}", path_, kUnfinishedManifest), sealManifest(content));
+  const std::string bytes = sealManifest(content);
+  replaceFile(manifestPath(), fmt::format("{}/{}", path_, kUnfinishedManifest), bytes);
+  removeTree(
+      manifestCopyPath());  // Some file systems would flush a file that is truncated and written again.
+  AppendFile(manifestCopyPath(), 0).append(bytes);
 }
 
 size_t StoreDirectory::sharesHere(uint32_t generation) const {
@@ -122,21 +134,19 @@ std::string sealManifest(std::string_view content) {
 
 Manifest unsealManifest(std::string bytes, const std::string& path) {
   uint32_t version = 0;
-  uint64_t sum = 0;
   constexpr size_t kHeader = kMagic.size() + sizeof version;
-  if (bytes.size() < kHeader + sizeof sum || !bytes.starts_with(kMagic)) {
-    throw DamagedFile(path, "it does not start as a pidmc manifest does");
+  if (bytes.size() < kHeader + sizeof(uint64_t) || !bytes.starts_with(kMagic)) {
+    throw DamagedFile(path, "it does not start as a pidmc manifest does", DamagedFile::kBeyondRepair);
   }
   std::memcpy(&version, &bytes[kMagic.size()], sizeof version);
-  std::memcpy(&sum, &bytes[bytes.size() - sizeof sum], sizeof sum);
   if (version > kFormatVersion) {
     throw StoreError(
         fmt::format("{} has the newer store format {}; this pidmc reads format {}. Use a newer pidmc", path,
                     version, kFormatVersion));
   }
-  bytes.resize(bytes.size() - sizeof sum);
-  if (version == 0 || sum != checksum(bytes.data(), bytes.size(), 0))
-    throw DamagedFile(path, "its checksum does not match");
+  if (version == 0 || !isWhole(bytes))
+    throw DamagedFile(path, "its checksum does not match", DamagedFile::kBeyondRepair);
+  bytes.resize(bytes.size() - sizeof(uint64_t));
   bytes.erase(0, kHeader);
   return {version, std::move(bytes)};
 }

@@ -161,11 +161,8 @@ rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
 struct VisitedIndex::Impl {
   void check(const rocksdb::Status& status) const {
     if (status.ok()) return;
-    const bool damaged = !status.IsIOError() || status.IsPathNotFound();
-    throw StoreError(
-        (damaged ? "the index " + path + " is damaged: " : "cannot use " + path + ": ") +
-        (damaged ? blame(status) : status.ToString()) +
-        (damaged ? ". Delete that directory, and `pidmc resume` rebuilds it from the state log" : ""));
+    if (!status.IsIOError() || status.IsPathNotFound()) throw DamagedFile(path, blame(status));
+    throw StoreError("cannot use " + path + ": " + status.ToString());
   }
 
   /// RocksDB blames its MANIFEST for a table that it cannot open, and names a missing one by an older
@@ -259,13 +256,20 @@ VisitedIndex::~VisitedIndex() {
   if (impl_->database) rocksdb::CancelAllBackgroundWork(impl_->database.get(), true);
 }
 
-/// Without this one file, the rest counts as no database.
+/// Without the first file, the rest counts as no database.
+void VisitedIndex::removeFrom(const std::string& shareDirectory) {
+  const std::string path = pathIn(shareDirectory);
+  if (!exists(path)) return;
+  removeTree(path + "/CURRENT");
+  syncDirectory(path);
+  removeTree(path);
+}
+
 void VisitedIndex::clear() {
   impl_->database.reset();
   size_ = 0;
   runs_.clear();
-  removeTree(impl_->path + "/CURRENT");
-  syncDirectory(impl_->path);
+  removeFrom(parentOf(impl_->path));
   ++upkeep_.merges;
   open(Access::Write);
 }
@@ -294,6 +298,12 @@ uint64_t VisitedIndex::bytes() const {
   uint64_t bytes = 0;
   for (const Run& run : runs_) bytes += run.bytes;
   return bytes;
+}
+
+uint64_t VisitedIndex::files() const {
+  uint64_t files = 0;
+  for (const Run& run : runs_) files += run.files.size();
+  return files;
 }
 
 void VisitedIndex::listRuns() {

@@ -44,10 +44,12 @@ class VisitedIndex {
 
   /// False also for a database whose creation was cut short.
   static bool existsIn(const std::string& shareDirectory);
+  static void removeFrom(const std::string& shareDirectory);
 
   uint64_t size() const { return size_; }
 
   uint64_t bytes() const;
+  uint64_t files() const;
 
   /// The sorted runs, each of which a look-up has to probe; at least 1.
   size_t runs() const { return std::max<size_t>(1, runs_.size()); }

@@ -38,7 +38,8 @@ VisitedSet::VisitedSet(StateLog& log, Options options)
   if (VisitedIndex::existsIn(options_.directory)) {
     index_.emplace(options_.directory, plan_.indexCacheBytes());
     if (index_->size() > log_.states())
-      throw DamagedFile(log_.reader().path(), "the index beside it holds more states");
+      throw DamagedFile(VisitedIndex::pathIn(options_.directory), "it holds more states than the manifest");
+    plan_.provideForIndex(index_->files(), width_);
   }
   mapFile_.load(map_, log_.written(), crew_, options_.poll);
   mapFile_.removeIfUnused();
@@ -225,6 +226,8 @@ void VisitedSet::updateIndex(LogMark committed, bool mayMerge) {
     lookupsAtMerge_ += lookupsSinceMerge();
   }
   while (index_->size() < committed.states) {
+    const uint64_t newFiles = (committed.states - index_->size()) / index_->prepareFor(width_) + crew_.size();
+    if (plan_.provideForIndex(index_->files() + newFiles, width_)) arrange(plan_.knowledge);
     addRun(*index_, log_.reader(), map_, committed.point(), workspace(), crew_, options_.poll);
     // A large merge is left to the next update, which rebuilds instead.
     if (mayMerge && (rebuilds || index_->size() < committed.states || !isRebuildDue())) mergeIfDue();

@@ -14,6 +14,7 @@ function(pidmc_test name)
                                                   PIDMC_PUBLIC_NETS="${PIDMC_PUBLIC_NETS}")
   list(TRANSFORM ARG_USES PREPEND pidmc_)
   target_link_libraries(${name}_test PRIVATE ${ARG_USES} fmt::fmt GTest::gmock GTest::gtest_main)
+  pidmc_link_solver_beside(${name}_test)
   gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES LABELS ${name} TIMEOUT 600 ENVIRONMENT PIDMC_CHECK_INVARIANTS=1)
 endfunction()

@@ -3,11 +3,10 @@ find_package(CLI11 REQUIRED)
 add_executable(pidmc
   pidmc/main.cpp pidmc/command_line.cpp pidmc/quantities.cpp pidmc/console.cpp pidmc/progress_line.cpp
   pidmc/launcher.cpp pidmc/search.cpp pidmc/info.cpp pidmc/dump.cpp pidmc/verify.cpp pidmc/report.cpp pidmc/lint.cpp
-  pidmc/simulate.cpp pidmc/replay.cpp pidmc/convert.cpp pidmc/stopping.cpp)
+  pidmc/simulate.cpp pidmc/replay.cpp pidmc/convert.cpp pidmc/stopping.cpp pidmc/output_file.cpp)
 set_target_properties(pidmc PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(pidmc PRIVATE pidmc_output CLI11::CLI11 fmt::fmt ${CMAKE_DL_LIBS})
-file(RELATIVE_PATH plugin_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/pidmc)
-target_compile_definitions(pidmc PRIVATE PIDMC_VERSION="${PROJECT_VERSION}" PIDMC_PLUGIN_FOLDER="${plugin_folder}")
+target_compile_definitions(pidmc PRIVATE PIDMC_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(pidmc/command_line.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O1)
 
 # MPI is a plug-in that is loaded only under mpirun, so a plain start neither needs nor pays for it.

@@ -11,7 +11,7 @@ build|libcereal-dev libcli11-dev nlohmann-json3-dev libxxhash-dev|the headers of
 build|libpugixml-dev libfmt-dev zlib1g-dev|pugixml, fmt and zlib, with their headers
 build|cpp|GCC's C preprocessor, at run time, only for Promela
 build|libasmjit-dev|asmjit, only to run models as native x86-64 code
-build|libz3-dev|the header of Z3, and its library at run time, only for the proofs of decide
+build|libz3-dev|Z3, only for the proofs of decide
 build|libopenmpi-dev openmpi-bin|Open MPI, only to run on several hosts
 test|libgtest-dev libgmock-dev python3|GoogleTest with GoogleMock, and Python 3.11 or later
 test|spin|Spin, only to compare verdicts with

@@ -8,7 +8,7 @@ from benchmark.suites import Suites
 from harness import scratch
 
 USUAL = ["algorithms", "promela", "reduced", "peers", "cores", "symmetry", "successors", "capped", "cold",
-         "resuming", "tracing", "linking", "shapes", "ltl", "fairness", "mpi", "colours", "reading"]
+         "resuming", "tracing", "linking", "shapes", "ltl", "fairness", "mpi", "colours", "reading", "growth"]
 LONG = ["beyond", "billions", "threaded"]
 
 

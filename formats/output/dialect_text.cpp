@@ -73,9 +73,10 @@ void writeViewFields(JsonWriter& json, const Net& net, const StateView& view) {
 
 std::vector<Action> actionsOf(const ConcreteRun& run) {
   std::vector<Action> actions;
-  for (const auto& [instruction, values] : run.notes()) {
-    if (instruction->kind == Instruction::Kind::Note)
-      actions.push_back(run.net().dialect->actionOf(*instruction, values));
+  for (const Note& note : run.notes()) {
+    if (note.instruction->kind != Instruction::Kind::Note) continue;
+    actions.push_back(run.net().dialect->actionOf(*note.instruction, note.values));
+    actions.back().leftOut = note.leftOut;
   }
   return actions;
 }

@@ -122,9 +122,7 @@ void writeDiagram(JsonWriter& json, const Store& store, size_t slot) {
 }  // namespace
 
 void writeReport(std::ostream& out, const Store& store) {
-  out << "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n"
-         "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>pidmc "
-         "report</title>\n<style>\n"
+  out << kReportHead << "<style>\n"
       << kReportStyle
       << "</style>\n<main id=\"report\"><noscript>This page needs JavaScript.</noscript></main>\n"
       << "<script id=\"run\" type=\"application/json\">";

@@ -89,8 +89,7 @@ void addCounts(std::vector<Fact>& facts, const Store& store, const Summary& summ
   const Reduction reduction = store.record.format.reduction;
   if (usesPids(net) && (reduction == Reduction::Expanded || reduction == Reduction::Stripped))
     facts.push_back({"clean", cleanText(summary)});
-  if (!store.record.job.check && hasAssertions(net))
-    facts.push_back({"assertions", "not checked; `check` does that"});
+  if (summary.skipsAssertions) facts.push_back({"assertions", "not checked; `check` does that"});
   addUnused(facts, store, summary);
 }
 
@@ -125,6 +124,9 @@ std::vector<Fact> factsOf(const Store& store, const Summary& summary, bool runni
   }
   if (!summary.growth.empty()) facts.push_back({"growing", summary.growth});
   facts.push_back({"time", duration(static_cast<double>(record.milliseconds) / 1000)});
+  for (const std::string& file : store.changedFiles)
+    facts.push_back(
+        {"changed", file + " has changed since the run began; all this is about its earlier text"});
   return facts;
 }
 

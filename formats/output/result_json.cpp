@@ -58,6 +58,8 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   json.field("status", nameOf(summary.status));
   json.field("finished", record.finished);
   record.job.decides() ? json.field("methods", record.job.methods) : writeCounts(json, store, summary);
+  if (!store.changedFiles.empty()) json.field("changed", store.changedFiles);
+  if (summary.skipsAssertions) json.field("assertions", "not checked");
   if (record.job.partialOrder) json.field("partial_order", true);
   if (record.job.decides() && !record.findings.error) json.field("errors_ruled_out", summary.rulesOutErrors);
   if (!summary.unconfirmed.empty()) json.field("unconfirmed", summary.unconfirmed);

@@ -123,7 +123,7 @@ std::optional<Value> actorOf(const ConcreteRun& run) {
 /// How the tests of an `if` chain or a `while` came out, if the last step was one.
 std::vector<bool> testsOf(const ConcreteRun& run) {
   std::vector<bool> tests;
-  for (const auto& [instruction, values] : run.notes()) {
+  for (const auto& [instruction, values, leftOut] : run.notes()) {
     if (instruction->isStepsTest) tests.push_back(values[0] != 0);
   }
   return tests;
@@ -132,7 +132,12 @@ std::vector<bool> testsOf(const ConcreteRun& run) {
 const Statement* failedAssertionOf(const ConcreteRun& run) {
   const std::optional<Position> at = run.lastStep().failedAssertion;
   const std::vector<Statement>& all = run.net().statements;
-  if (at && run.net().dialect) return &all[actionsOf(run).back().statement];
+  if (run.net().dialect) {
+    // Its run goes on after a failed assertion.
+    const std::vector<Action> actions = actionsOf(run);
+    const auto failed = at ? actions.end() - 1 : std::ranges::find_if(actions, &Action::fails);
+    return failed != actions.end() ? &all[failed->statement] : nullptr;
+  }
   return at ? &*std::ranges::find(all, at->offset,
                                   [](const Statement& statement) { return statement.at.offset; })
             : nullptr;
@@ -144,6 +149,7 @@ void printActions(std::ostream& out, const Net& net, const std::vector<Action>& 
   size_t skipped = 0;
   for (const Action& action : actions) {
     const auto index = static_cast<size_t>(&action - actions.data());
+    skipped += action.leftOut;
     if (index >= kShownAtEachEnd && index + kShownAtEachEnd < actions.size() && !action.printed) {
       ++skipped;
       continue;
@@ -160,8 +166,11 @@ void writeActions(JsonWriter& json, const Net& net, const std::vector<Action>& a
   writeActionFields(json, net, actions[0]);
   json.key("statements").array([&] {
     for (const Action& action : actions) {
-      json.object([&] { writeActionFields(json, net, action); });
-      if (action.printed) printed = printed.value_or("") + *action.printed;
+      json.object([&] {
+        writeActionFields(json, net, action);
+        if (action.leftOut != 0) json.field("left_out_before", action.leftOut);
+      });
+      if (action.printed) (printed ? *printed : printed.emplace()) += *action.printed;
     }
   });
   if (printed) json.field("printed", *printed);
@@ -246,7 +255,7 @@ void printStep(std::ostream& out, const StateText& text, const ConcreteRun& run,
   for (const Value pid : changes.spawned) line += "  starts " + StateText::threadName(state, pid);
   for (const Value pid : changes.ended) line += "  ends " + state.pidText(pid);
   if (const Statement* failed = failedAssertionOf(run))
-    line = fmt::format("  fails at {}: {}", lineText(text.net(), *failed), failed->text);
+    line += fmt::format("  fails at {}: {}", lineText(text.net(), *failed), failed->text);
   if (!line.empty()) out << "       " << line << '\n';
 }
 

@@ -14,6 +14,12 @@ using Json = nlohmann::json;
 
 constexpr int kDeepestJson = 32;
 
+bool isDeeperThan(int levels, const Json& value) {
+  return value.is_structured() &&
+         (levels < 0 || std::any_of(value.begin(), value.end(),
+                                    [&](const Json& part) { return isDeeperThan(levels - 1, part); }));
+}
+
 Property::Kind kindNamed(const std::string& name) {
   using Kind = Property::Kind;
   for (const Kind kind : {Kind::Invariant, Kind::Reachable, Kind::Bound, Kind::Ltl, Kind::Ctl}) {
@@ -60,6 +66,7 @@ void readDocument(const Json& document, TraceFile& file) {
   for (const Json& formula : document.value("read_with", Json::array_t())) readProperty(formula, file);
   file.propertyName.clear();
   file.endsInModelError = document.contains("error");
+  file.endsInFailedAssertion = document.value("status", "") == "assertion";
   if (document.contains("loop_start")) file.loopStart = document.at("loop_start").get<uint64_t>();
   for (const Json& variable : document.value("followed", Json::array_t()))
     file.followed.push_back(variable.at("value").get<std::string>());
@@ -90,12 +97,9 @@ TraceFile::TraceFile(const Source& source) {
     return InputError(source, offset, reason + std::string(kAdvice));
   };
   try {
-    readDocument(Json::parse(source.text,
-                             [&](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
-                               if (depth > kDeepestJson) throw refuse(0, "the JSON is nested too deeply");
-                               return true;
-                             }),
-                 *this);
+    const Json document = Json::parse(source.text);
+    if (isDeeperThan(kDeepestJson, document)) throw refuse(0, "the JSON is nested too deeply");
+    readDocument(document, *this);
   } catch (const Json::parse_error& error) {
     throw refuse(error.byte == 0 ? 0 : error.byte - 1, "this is not JSON");
   } catch (const Json::exception& error) {
@@ -106,21 +110,23 @@ TraceFile::TraceFile(const Source& source) {
   }
 }
 
-bool fireEntry(ConcreteRun& run, const TraceFile::Entry& entry) {
-  const Net& net = run.net();
-  const auto transition =
-      std::find_if(net.transitions.begin(), net.transitions.end(),
-                   [&](const Transition& candidate) { return candidate.name == entry.transition; });
-  if (transition == net.transitions.end()) return false;
-  return run.fireFirst(
-      transition - net.transitions.begin(), [&](const Firing& /*firing*/, const auto& /*effect*/) {
-        const std::vector<NamedValue> named = run.namedBinding();
-        const State& state = run.stateWithNewPids();
-        return std::ranges::all_of(entry.binding, [&](const auto& wanted) {
-          const auto found = std::ranges::find(named, wanted.first, &NamedValue::name);
-          return found != named.end() && valueText(state, *found->type, found->value) == wanted.second;
-        });
-      });
+bool startsTraceFile(std::string_view head) {
+  const size_t defines = head.find(R"(, "defines": {)");
+  if (defines == std::string_view::npos) return false;
+  const Json fields = Json::parse(std::string(head.substr(0, defines)) + "}", nullptr, false);
+  // Only a simulation's has fields before these two.
+  return fields.is_object() && fields.contains("model") && (fields.size() == 1 || fields.contains("seed"));
+}
+
+bool fireEntry(ConcreteRun& run, uint32_t transition, const TraceFile::Entry& entry) {
+  return run.fireFirst(transition, [&](const Firing& /*firing*/, const auto& /*effect*/) {
+    const std::vector<NamedValue> named = run.namedBinding();
+    const State& state = run.stateWithNewPids();
+    return std::ranges::all_of(entry.binding, [&](const auto& wanted) {
+      const auto found = std::ranges::find(named, wanted.first, &NamedValue::name);
+      return found != named.end() && valueText(state, *found->type, found->value) == wanted.second;
+    });
+  });
 }
 
 void writeModelFields(JsonWriter& json, const Job& job) {

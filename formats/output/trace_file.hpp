@@ -18,14 +18,17 @@ struct TraceFile {
 
   Job job;  ///< without the model
   std::string propertyName;
-  bool endsInModelError = false;
+  bool endsInModelError = false, endsInFailedAssertion = false;
   std::vector<Entry> steps;
   std::optional<uint64_t> loopStart;
   std::vector<std::string> followed;
 };
 
-/// Fires the step that `entry` describes. Returns false if no such binding is enabled.
-bool fireEntry(ConcreteRun& run, const TraceFile::Entry& entry);
+/// Whether a file that starts so was written by `--trace`.
+bool startsTraceFile(std::string_view head);
+
+/// Fires the binding of `transition` that `entry` describes. Returns false if none is enabled.
+bool fireEntry(ConcreteRun& run, uint32_t transition, const TraceFile::Entry& entry);
 
 /// The fields that say how the model was read.
 void writeModelFields(JsonWriter& json, const Job& job);

@@ -14,6 +14,8 @@ bool isDeadlocked(ConcreteRun& run) {
     run.forEachEnabled([&](const Firing& /*firing*/) { return deadlocked = false; });
   } catch (const ModelError&) {
     return false;
+  } catch (const Interrupted&) {
+    return false;  // It is not known to be.
   }
   return deadlocked;
 }

@@ -222,6 +222,8 @@ class StepWriter {
                       .statement = ledger_.statements[proctype][node]};
     for (size_t shown = 0; statement.kind == Node::Kind::Print && shown < statement.terms.size(); ++shown)
       noted.arguments.push_back(terms_.integer(statement.terms[shown], self).expr);
+    if (statement.kind == Node::Kind::Assert)
+      noted.arguments.push_back(terms_.truth(statement.terms[0], self));
     body_.add(std::move(noted));
   }
 

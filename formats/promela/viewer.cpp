@@ -199,6 +199,7 @@ Action Viewer::actionOf(const Instruction& note, std::span<const std::optional<V
   Action action{declared.name, values[0].value(), note.statement};
   if (declared.nodes[node].kind == Node::Kind::Print)
     action.printed = printed(declared.nodes[node], values.subspan(1));
+  action.fails = declared.nodes[node].kind == Node::Kind::Assert && values[1] == 0;
   return action;
 }
 

@@ -56,7 +56,12 @@ bool Parser::startsExpression(const Token& token) const {
 
 Term Parser::binary(int loosest) {
   // A level of an expression may cost two here: one for its operator and one for its parentheses.
-  if (++nesting_ > 2 * kMaxExpressionDepth) input::refuseNesting(lexer_.reporter(), lexer_.peek().offset);
+  // Parentheses are no level of the expression, so each level may have a pair.
+  if (++nesting_ > 2 * kMaxExpressionDepth)
+    lexer_.reporter().fail(
+        lexer_.peek().offset,
+        fmt::format("with its parentheses, this is nested deeper than the limit of {} levels",
+                    2 * kMaxExpressionDepth));
   Term left = unary();
   for (auto found = nextOperator(); found && found->level >= loosest; found = nextOperator()) {
     Token token = lexer_.next();

@@ -8,3 +8,4 @@ target_include_directories(pidmc_library PUBLIC $<BUILD_INTERFACE:${CMAKE_CURREN
 target_compile_features(pidmc_library PUBLIC cxx_std_20)
 target_link_libraries(pidmc_library PRIVATE pidmc_run fmt::fmt)
 target_link_options(pidmc_library PRIVATE -Wl,--exclude-libs,ALL)
+pidmc_link_solver_beside(pidmc_library)

@@ -1,15 +1,32 @@
 pidmc_component(decide
   SOURCES view.cpp subject.cpp counter_cursor.cpp key_cursor.cpp state_table.cpp chooser.cpp shorten.cpp
           trace_desk.cpp simplifier.cpp board.cpp method.cpp round.cpp walker.cpp walk.cpp guided_walk.cpp
-          ordered_search.cpp best_first.cpp stubborn_search.cpp lasso_search.cpp local_ctl.cpp solver.cpp child_process.cpp z3_server.cpp
+          ordered_search.cpp best_first.cpp stubborn_search.cpp lasso_search.cpp local_ctl.cpp solver.cpp solver_process.cpp
           questioning.cpp invariants.cpp state_equation.cpp traps.cpp error_search.cpp
-  USES structure temporal
-  PRIVATE ${CMAKE_DL_LIBS})
+  USES structure temporal)
 
-# Only the header is needed: the library is loaded by a run that has a use for it.
 find_path(Z3_INCLUDE_DIR z3.h PATH_SUFFIXES z3)
-if(Z3_INCLUDE_DIR)
-  target_include_directories(pidmc_decide SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
+find_library(Z3_LIBRARY z3)
+if(Z3_INCLUDE_DIR AND Z3_LIBRARY)
+  add_executable(pidmc_solver z3_server.cpp)
+  set_target_properties(pidmc_solver PROPERTIES OUTPUT_NAME pidmc-solver RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
+                                                INSTALL_RPATH_USE_LINK_PATH ON)
+  target_include_directories(pidmc_solver PRIVATE $<TARGET_PROPERTY:pidmc_decide,INTERFACE_INCLUDE_DIRECTORIES>)
+  target_include_directories(pidmc_solver SYSTEM PRIVATE ${Z3_INCLUDE_DIR})
+  target_link_libraries(pidmc_solver PRIVATE ${Z3_LIBRARY})
+  # A sanitizer's shadow memory would not fit under its limit.
+  target_compile_options(pidmc_solver PRIVATE -fno-sanitize=all)
+  target_link_options(pidmc_solver PRIVATE -fno-sanitize=all)
+  add_dependencies(pidmc_decide pidmc_solver)
 else()
-  message(STATUS "z3.h was not found, so decide will have no solver")
+  message(WARNING "Z3 was not found, so decide will have no solver")
 endif()
+
+# Lets a target that is built in another folder find the solver.
+function(pidmc_link_solver_beside target)
+  if(TARGET pidmc_solver)
+    add_custom_command(TARGET ${target} POST_BUILD COMMAND ${CMAKE_COMMAND} -E copy_if_different
+                       $<TARGET_FILE:pidmc_solver> $<TARGET_FILE_DIR:${target}>)
+    set_property(TARGET ${target} APPEND PROPERTY LINK_DEPENDS $<TARGET_FILE:pidmc_solver>)
+  endif()
+endfunction()

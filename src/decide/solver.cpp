@@ -31,7 +31,7 @@ void Solver::require(const Inequality& inequality, std::optional<uint32_t> name)
 
 Solver::Answer Solver::solve(const Condition& condition, Budget& budget) {
   if (!child_) {
-    child_.emplace(answerWithZ3, budget.memory);
+    child_.emplace(budget.memory);
     sent_ = 0;
   }
   Message request(orders_.begin() + static_cast<ptrdiff_t>(std::exchange(sent_, orders_.size())),

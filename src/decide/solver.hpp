@@ -1,6 +1,6 @@
 #pragma once
 
-#include "decide/z3_server.hpp"
+#include "decide/solver_process.hpp"
 
 namespace pidmc::deciding {
 
@@ -29,7 +29,7 @@ class Solver {
  private:
   Message orders_;
   size_t sent_ = 0;  ///< of those, to the child
-  std::optional<ChildProcess> child_;
+  std::optional<SolverProcess> child_;
 };
 
 }  // namespace pidmc::deciding

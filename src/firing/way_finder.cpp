@@ -1,9 +1,11 @@
 #include "firing/way_finder.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "firing/order_check.hpp"
+#include "model/analysis.hpp"
 
 namespace pidmc {
 namespace {
@@ -14,6 +16,12 @@ enum Counter : size_t { kRounds, kList, kPosition, kCounters };
 
 /// Up to here every way is an edge, as in Spin. It takes some milliseconds.
 constexpr uint64_t kWaysBeforeCrossings = uint64_t{1} << 14;
+/// Each is about a MiB.
+constexpr uint64_t kRoundsBetweenShortenings = 4096, kChoicesBetweenLooks = 4096;
+/// Looking ahead evaluates a guard twice, which a short way should not pay for.
+constexpr size_t kChoicesBeforeLookingAhead = 16;
+/// More than anyone reads.
+constexpr size_t kNotesAtEachEnd = 100, kMostTellingNotes = 10'000;
 
 }  // namespace
 
@@ -63,26 +71,34 @@ bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* va
   const Marks start = marks();
   Actor actor(state_, runner.self, runner.frame);
   bool goOn = true;
-  uint64_t ways = 0;
+  uint64_t ways = 0, shortenAt = rounds + kRoundsBetweenShortenings;
   std::optional<Crossings> crossings;
   for (open_.assign(1, {stretch.begin, 0, start}); goOn && !open_.empty();) {
     auto [at, option, earlier] = open_.back();
     open_.pop_back();
     goBackTo(earlier);
-    if (++ways == kWaysBeforeCrossings) crossings.emplace(transition);
+    ++ways;
     while (at != kNoIndex) {
+      if (rounds >= shortenAt) {
+        shortenRecords();
+        requireRoom();
+        shortenAt = rounds + kRoundsBetweenShortenings;
+      }
       interrupt_.check();
       const Instruction& instruction = transition.body[at];
       const bool ends = at < stretch.begin || at >= stretch.end || instruction.kind == Action::Finish;
       const bool chooses =
           !ends && option == 0 && (instruction.kind == Action::Fork || instruction.kind == Action::Choose);
-      if (chooses && crossings && hasBeenDone(at, *crossings)) break;
+      if (chooses && !crossings && std::max<uint64_t>(ways, open_.size()) >= kWaysBeforeCrossings)
+        crossings.emplace(transition);
+      if (chooses && crossings && hasBeenDone(at, *crossings) && ways >= kWaysBeforeCrossings) break;
       before_ = marks();
       uint32_t next = kNoIndex;
       try {
         if (!ends) next = execute(actor, at, std::exchange(option, 0));
       } catch (const PoolFull&) {
-        throw ModelError(instruction.at, "this builds more data than the limit for one step");
+        throw ModelError(instruction.at,
+                         "the data that this step builds passes the limit of 16777216 values");
       }
       const bool asserts = !ends && instruction.kind == Action::Assert;
       if ((next != kNoIndex || asserts) && instruction.statement != kNoIndex) ran_[instruction.statement] = 1;
@@ -116,16 +132,20 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
     case Action::Note:
       if (keepsNotes) takeNote(actor, instruction);
       break;
-    case Action::Fork:
-      if (option + 1 < instruction.next.size()) leaveOpen(at, option + 1);
-      choices_.push_back({&instruction.name, &kBranchNumber, static_cast<Value>(option) + 1});
+    case Action::Fork: {
+      uint64_t other = option + 1;
+      while (other < instruction.next.size() && isBlocked(actor, instruction.next[other])) ++other;
+      if (other < instruction.next.size()) leaveOpen(at, other);
+      choose({&instruction.name, &kBranchNumber, static_cast<Value>(option) + 1});
       return instruction.next[option];
+    }
     case Action::Choose: {
       const Observer::Range range = actor.rangeOf(instruction.value, variables_);
       if (option >= range.size) return kNoIndex;
       if (option + 1 < range.size) leaveOpen(at, option + 1);
-      choices_.push_back({&instruction.name, instruction.target.type.get(), actor.valueAt(range, option)});
-      set(Change::Kind::Variable, instruction.variable, choices_.back().value);
+      const Value chosen = actor.valueAt(range, option);
+      choose({&instruction.name, instruction.target.type.get(), chosen});
+      set(Change::Kind::Variable, instruction.variable, chosen);
       break;
     }
     case Action::Push:
@@ -154,7 +174,63 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
   return instruction.next[0];
 }
 
-/// A way that comes back to one of its own crossings goes on, so that its endless loop is reported.
+void WayFinder::leaveOpen(uint32_t at, uint64_t option) {
+  open_.push_back({at, option, before_});
+  if (open_.size() % kChoicesBetweenLooks == 0) requireRoom();
+}
+
+/// The pool may have to be copied to grow, and a trace names and prints each choice.
+void WayFinder::requireRoom() {
+  constexpr size_t kBytesPerOpenChoice = 128, kBytesPerNamedChoice = 192,
+                   kBytesBetweenLooks = size_t{2} << 20;
+  const size_t due = state_.pool->cells() * sizeof(Value) + choices_.size() * kBytesPerNamedChoice;
+  const size_t bytes = due + open_.size() * kBytesPerOpenChoice;
+  if (bytes < mostBytes_ + kBytesBetweenLooks) return;
+  mostBytes_ = bytes;
+  if (interrupt_.requireRoom) interrupt_.requireRoom(due + 2 * kBytesBetweenLooks);
+}
+
+/// Whether an option would wait at once. A loop with guards would else leave one open in every round.
+bool WayFinder::isBlocked(Actor& actor, uint32_t at) {
+  const Instruction& first = transition_->body[at];
+  if (open_.size() < kChoicesBeforeLookingAhead || first.kind != Action::Await ||
+      uses(first.value, Op::Fresh))
+    return false;
+  try {
+    return actor.value(first.value, variables_) == 0;
+  } catch (const ModelError&) {
+    return false;  // That is for its own way to meet.
+  }
+}
+
+/// Since the last open choice, only the first change of each slot is needed to go back. Of the notes, those
+/// at the two ends stay, and what they pay or have to tell.
+void WayFinder::shortenRecords() {
+  const Marks since = open_.empty() ? Marks{} : open_.back().marks;
+  std::set<std::pair<Change::Kind, size_t>> slots;
+  size_t kept = since.changes;
+  for (size_t at = kept; at < changes_.size(); ++at) {
+    if (slots.emplace(changes_[at].kind, changes_[at].index).second) changes_[kept++] = changes_[at];
+  }
+  changes_.resize(kept);
+
+  std::set<std::pair<const Instruction*, std::optional<Value>>> credits;
+  uint64_t leftOut = 0;
+  kept = std::min(notes_.size(), std::max(since.notes, kNotesAtEachEnd));
+  for (size_t at = kept; at < notes_.size(); ++at) {
+    Note note = std::move(notes_[at]);
+    const bool isCredit = note.instruction->kind == Action::Credit;
+    const bool stays = at + kNotesAtEachEnd >= notes_.size() ||
+                       (isCredit ? credits.emplace(note.instruction, note.values[0]).second
+                                 : note.values.size() > 1 && kept < kMostTellingNotes);
+    leftOut += std::exchange(note.leftOut, 0) + (stays || isCredit ? 0 : 1);
+    if (!isCredit && stays) note.leftOut = std::exchange(leftOut, 0);
+    if (stays) notes_[kept++] = std::move(note);
+  }
+  notes_.resize(kept);
+}
+
+/// A way that comes back to one of its own crossings can go round for ever.
 bool WayFinder::hasBeenDone(uint32_t at, Crossings& crossings) {
   const size_t first = transition_->body.size() * kCounters;
   std::vector<Value> loops;
@@ -165,15 +241,22 @@ bool WayFinder::hasBeenDone(uint32_t at, Crossings& crossings) {
   const std::optional<Crossings::Visit> visit = crossings.visit(at, state_, variables_, std::move(loops));
   if (!visit) return false;
   counters_.resize(std::max(counters_.size(), first + visit->number + 1));
-  if (visit->isNew) set(Change::Kind::Counter, first + visit->number, 1);
-  return counters_[first + visit->number] == 0;
+  if (counters_[first + visit->number] != 0) refuseEndlessLoop();
+  set(Change::Kind::Counter, first + visit->number, 1);
+  return !visit->isNew;
+}
+
+void WayFinder::refuseEndlessLoop() const {
+  throw ModelError(transition_->body[lastLoop_].at, "this loop can run a million rounds inside one step");
 }
 
 void WayFinder::countRound(uint32_t at) {
+  lastLoop_ = at;
   ++rounds;
   const size_t counter = at * kCounters + kRounds;
-  if (counters_[counter] + 1 >= kMostRounds)
-    throw ModelError(transition_->body[at].at, "this loop runs a million rounds inside one step");
+  // The head of a `while` is passed once more, to leave it.
+  if (counters_[counter] + (transition_->body[at].kind == Action::Round ? 0 : 1) >= kMostRounds)
+    refuseEndlessLoop();
   set(Change::Kind::Counter, counter, counters_[counter] + 1);
 }
 
@@ -266,8 +349,7 @@ uint32_t WayFinder::useTokens(Actor& actor, uint32_t at, uint64_t option) {
     if (row + 1 < bag.size()) leaveOpen(at, row + 1);
     const Place& place = state_.net->places[instruction.index];
     for (size_t column = 0; column < pattern.size(); ++column) {
-      if (pattern[column].op == Op::Bind)
-        choices_.push_back({&place.name, &place.columns[column], bag.row(row)[column]});
+      if (pattern[column].op == Op::Bind) choose({&place.name, &place.columns[column], bag.row(row)[column]});
     }
     if (instruction.kind == Action::Take) moveTokens(instruction, bag.row(row), -weight);
     return instruction.next[0];

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "firing/crossings.hpp"
 #include "model/interrupt.hpp"
 #include "model/observer.hpp"
@@ -18,6 +20,7 @@ struct Choice {
 struct Note {
   const Instruction* instruction;
   std::vector<std::optional<Value>> values;
+  uint64_t leftOut = 0;  ///< of a very long way, the notes just before this one
 };
 
 /// Runs a transition's body on a concrete state, along each of its ways in turn. It changes the state in
@@ -50,7 +53,7 @@ class WayFinder {
   };
   bool runWithin(const Transition& transition, Runner runner, Value* variables, Stretch stretch, Visit visit);
 
-  /// During a visit: what the way has chosen, and the tokens that it has moved.
+  /// During a visit: what the way has chosen, if it keeps notes, and the tokens that it has moved.
   const std::vector<Choice>& choices() const { return choices_; }
   const Step& tokensMoved() const { return moved_; }
   const std::vector<Note>& notes() const { return notes_; }
@@ -89,8 +92,15 @@ class WayFinder {
   uint32_t useTokens(Actor& actor, uint32_t at, uint64_t option);
   uint32_t nextRound(Actor& actor, uint32_t loop);
   void countRound(uint32_t at);
+  [[noreturn]] void refuseEndlessLoop() const;
   bool hasBeenDone(uint32_t at, Crossings& crossings);
-  void leaveOpen(uint32_t at, uint64_t option) { open_.push_back({at, option, before_}); }
+  void leaveOpen(uint32_t at, uint64_t option);
+  bool isBlocked(Actor& actor, uint32_t at);
+  void choose(const Choice& choice) {
+    if (keepsNotes) choices_.push_back(choice);
+  }
+  void shortenRecords();
+  void requireRoom();
 
   State& state_;
   std::vector<uint8_t>& ran_;
@@ -101,11 +111,13 @@ class WayFinder {
   /// For each instruction: its rounds, and a For's list and position, or whom a Credit has paid. Then for
   /// each crossing, whether it is on the way at hand.
   std::vector<Value> counters_;
-  std::vector<Change> changes_;
+  std::deque<Change> changes_;
   Step moved_;
   std::vector<Choice> choices_;
   std::vector<Note> notes_;
-  std::vector<Branching> open_;
+  std::deque<Branching> open_;
+  size_t mostBytes_ = 0;
+  uint32_t lastLoop_ = 0;
   Marks before_{};  ///< the instruction at hand
 };
 

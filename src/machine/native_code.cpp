@@ -5,11 +5,11 @@
 
 #ifdef PIDMC_NATIVE_CODE
 
-#include <asmjit/x86.h>
-
 #include <cstddef>
 #include <cstdlib>
 #include <deque>
+
+#include "machine/asmjit_names.hpp"
 
 namespace pidmc::machine {
 namespace {
@@ -24,7 +24,8 @@ class Translator {
   Translator(asmjit::CodeHolder& holder, const Code& code, Address firstConstant, uint32_t first,
              std::deque<Operation>& calls)
       : out_(&holder), code_(code), firstConstant_(firstConstant), first_(first), calls_(calls) {
-    for (size_t index = first; index < code.operations.size(); ++index) labels_.push_back(out_.newLabel());
+    for (size_t index = first; index < code.operations.size(); ++index)
+      labels_.push_back(out_.PIDMC_NEW_LABEL());
   }
 
   /// The entry comes first.
@@ -195,7 +196,7 @@ class Translator {
   }
 
   void scan(const Operation& now) {
-    const asmjit::Label again = out_.newLabel();
+    const asmjit::Label again = out_.PIDMC_NEW_LABEL();
     out_.mov(x86::rax, cell(now.a));
     out_.imul(x86::rcx, x86::rax, now.step);
     if (now.c != CellMap::kZero) apply(x86::Inst::kIdAdd, x86::rcx, now.c);
@@ -229,7 +230,7 @@ class Translator {
 
   /// Leaves rdx alone.
   void undoDownTo(const x86::Mem& bottom) {
-    const asmjit::Label again = out_.newLabel(), done = out_.newLabel();
+    const asmjit::Label again = out_.PIDMC_NEW_LABEL(), done = out_.PIDMC_NEW_LABEL();
     out_.mov(x86::rsi, bottom);
     out_.cmp(x86::r14, x86::rsi);
     out_.je(done);
@@ -273,7 +274,7 @@ class Translator {
 
   void dispatch(uint32_t index) {
     const Operation& now = code_.operations[index];
-    const asmjit::Label table = out_.newLabel();
+    const asmjit::Label table = out_.PIDMC_NEW_LABEL();
     load(x86::rax, now.b);
     out_.lea(x86::rcx, x86::ptr(table));
     out_.movsxd(x86::rax, x86::dword_ptr(x86::rcx, x86::rax, 2));
@@ -281,7 +282,7 @@ class Translator {
     out_.jmp(x86::rax);
     out_.bind(table);
     for (Address entry = 1; entry <= now.step; ++entry)
-      out_.embedLabelDelta(labelOf(code_.operations[index + entry].to), table, 4);
+      out_.PIDMC_EMBED_LABEL_DELTA(labelOf(code_.operations[index + entry].to), table, 4);
   }
 
   void call(const Operation& now) {
@@ -300,13 +301,13 @@ class Translator {
   const uint32_t first_;
   std::deque<Operation>& calls_;
   std::vector<asmjit::Label> labels_;
-  const asmjit::Label leave_ = out_.newLabel(), tooMuch_ = out_.newLabel();
+  const asmjit::Label leave_ = out_.PIDMC_NEW_LABEL(), tooMuch_ = out_.PIDMC_NEW_LABEL();
 };
 
 /// An instruction that could not be written must not go unnoticed.
 struct ErrorNote : asmjit::ErrorHandler {
-  void handleError(asmjit::Error /*error*/, const char* /*message*/,
-                   asmjit::BaseEmitter* /*origin*/) override {
+  void PIDMC_HANDLE_ERROR(asmjit::Error /*error*/, const char* /*message*/,
+                          asmjit::BaseEmitter* /*origin*/) override {
     failed = true;
   }
   bool failed = false;
@@ -322,12 +323,19 @@ struct NativeCode::Memory {
 NativeCode::NativeCode()
     : memory_(std::getenv("PIDMC_PORTABLE") == nullptr ? std::make_unique<Memory>() : nullptr) {}
 
+std::string NativeCode::obstacle() {
+  NativeCode trial;
+  if (!trial.memory_) return "PIDMC_PORTABLE is set";
+  trial.translate({}, 0);
+  return trial.isReady() ? "" : "the system refuses executable memory";
+}
+
 void NativeCode::translate(const Code& code, Address firstConstant) {
   if (!memory_) return;
   asmjit::CodeHolder holder;
   ErrorNote errors;
   holder.init(memory_->runtime.environment());
-  holder.setErrorHandler(&errors);
+  holder.PIDMC_SET_ERROR_HANDLER(&errors);
   const auto first = static_cast<uint32_t>(addresses_.size());
   Translator translator(holder, code, firstConstant, first, memory_->calls);
   translator.run();
@@ -337,7 +345,7 @@ void NativeCode::translate(const Code& code, Address firstConstant) {
   }
   for (uint32_t index = first; index < code.operations.size(); ++index)
     addresses_.push_back(reinterpret_cast<const char*>(enter_) +
-                         holder.labelOffsetFromBase(translator.labelOf(index)));
+                         holder.PIDMC_LABEL_OFFSET_FROM_BASE(translator.labelOf(index)));
 }
 
 #else
@@ -347,6 +355,8 @@ namespace pidmc::machine {
 struct NativeCode::Memory {};
 
 NativeCode::NativeCode() = default;
+
+std::string NativeCode::obstacle() { return "this pidmc was built without asmjit for x86-64"; }
 
 void NativeCode::translate(const Code& /*code*/, Address /*firstConstant*/) {}
 

@@ -14,6 +14,9 @@ class NativeCode {
   NativeCode(const NativeCode&) = delete;
   ~NativeCode();
 
+  /// Why there can be none; empty if there can.
+  static std::string obstacle();
+
   /// Translates the units that are new. The code must not change while it runs.
   void translate(const Code& code, Address firstConstant);
   bool isReady() const { return enter_ != nullptr; }

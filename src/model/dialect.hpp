@@ -39,6 +39,8 @@ struct Action {
   Value number;
   uint32_t statement;
   std::optional<std::string> printed;
+  bool fails = false;    ///< it is an assertion that does not hold
+  uint64_t leftOut = 0;  ///< see Note
 };
 
 /// What a reader leaves with a net whose variables and transitions are not those that the user wrote, so that

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <exception>
+#include <functional>
 
 namespace pidmc {
 
@@ -19,6 +20,10 @@ class Interrupt {
   void check() const {
     if (raised()) throw Interrupted();
   }
+
+  /// Work whose memory cannot be planned calls this as it grows. It may be empty, and throws if so many bytes
+  /// more would pass the cap.
+  std::function<void(size_t)> requireRoom;
 
   static const Interrupt& never() {
     static const Interrupt instance;

@@ -1,7 +1,7 @@
 #include "run/method_phase.hpp"
 
 #include "decide/error_search.hpp"
-#include "decide/z3_server.hpp"
+#include "decide/solver_process.hpp"
 #include "search/committer.hpp"
 
 namespace pidmc {

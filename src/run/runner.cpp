@@ -1,15 +1,19 @@
 #include "run/runner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <filesystem>
 
 #include "formats/read.hpp"
+#include "run/job_changes.hpp"
+#include "run/repair.hpp"
 #include "run/summary.hpp"
 #include "run/turns.hpp"
 #include "search/committer.hpp"
 #include "search/reshard.hpp"
 #include "search/serialisation.hpp"
 #include "search/trace_builder.hpp"
-#include "storage/visited_index.hpp"
+#include "storage/temporary_store.hpp"
 #include "temporal/graph.hpp"
 #include "temporal/temporal_phase.hpp"
 #include "temporal/trace_judge.hpp"
@@ -17,15 +21,10 @@
 namespace pidmc {
 namespace {
 
-/// Deleting the index is the cure for damage to it, also after the run has finished.
-bool lacksIndex(const Store& store, Cluster& cluster) {
-  bool lacks = false;
-  for (uint32_t share = 0; share < store.record.shares.size(); ++share) {
-    const std::string path = store.directory.sharePath(store.record.generation, share);
-    lacks = lacks || (storage::exists(path) && !storage::VisitedIndex::existsIn(path));
-  }
-  return cluster.any(lacks);
-}
+/// A shorter run is started again sooner than its user could resume it.
+constexpr uint64_t kMillisecondsWorthResuming = 1000;
+/// One each for the log, the index and the graph; a disk that spoils more is of no use.
+constexpr size_t kMostRepairs = 3;
 
 /// A failure is a fault of pidmc's.
 void confirmSavedTraces(const Store& store, const Interrupt& interrupt) {
@@ -58,9 +57,15 @@ Runner::~Runner() {
 void Runner::create(Job job, Reduction reduction, const std::string& directory) {
   temporary_ = directory.empty();
   job.reduction = reduction;
+  const storage::StoreDirectory location(directory);
+  if (cluster_.any(cluster_.isLeader() && !temporary_ && location.hasManifest())) {
+    if (cluster_.isLeader()) openStored(location, &job);
+    return bringInOtherRanks(false);
+  }
   if (cluster_.isLeader()) {
-    adopt(storage::StoreDirectory(directory),
-          {storage::WriterClaim::newJobNumber(), std::move(job), {}, {reduction}}, false);
+    std::error_code ignored;
+    job.folder = std::filesystem::current_path(ignored);
+    adopt(location, {storage::WriterClaim::newJobNumber(), std::move(job), {}, {reduction}}, false);
     load();
     const Lock lock(shelving_);
     claimVacant();
@@ -75,14 +80,30 @@ void Runner::create(Job job, Reduction reduction, const std::string& directory) 
 }
 
 void Runner::reopen(const std::string& directory) {
-  if (cluster_.isLeader()) {
-    const storage::StoreDirectory location(directory);
-    if (location.hasManifest()) claim(directory);
-    adopt(location, readRecord(location), true);
-    load();
-    if (store_->mark()) migrate();
-  }
+  if (cluster_.isLeader()) openStored(storage::StoreDirectory(directory), nullptr);
   bringInOtherRanks(false);
+}
+
+void Runner::openStored(const storage::StoreDirectory& location, const Job* asked) {
+  if (location.hasManifest()) claim(location.path());
+  RunRecord record = readRecord(location);
+  if (asked != nullptr) {
+    record.job.reduction = record.format.reduction;  // The job of an early store does not say.
+    if (const std::vector<std::string> found = differences(record.job, *asked); !found.empty()) {
+      throw InputError(fmt::format("{} holds the run of another job: {}. Give --store another directory",
+                                   location.path(), fmt::join(found, "; ")));
+    }
+    tell(fmt::format("note: {} holds a run of this job, which {}", location.path(),
+                     record.finished ? "has finished" : "goes on"));
+  }
+  if (!record.manifestFault.empty()) tell("note: " + record.manifestFault + ". Its copy takes its place");
+  if (!std::exchange(record.manifestFault, {}).empty() || !record.finished) location.alignManifests();
+  std::vector<std::string> changed =
+      asked != nullptr ? std::vector<std::string>() : filesChangedSince(record.job);
+  adopt(location, std::move(record), true);
+  load();
+  if (store_->mark()) migrate();
+  store_->changedFiles = std::move(changed);
 }
 
 /// From its first manifest on, it is an ordinary run.
@@ -146,7 +167,7 @@ void Runner::claim(const std::string& directory) {
 void Runner::claimVacant() {
   if (claim_) return;
   storage::StoreDirectory& directory = store_->directory;
-  if (directory.path().empty()) directory = storage::StoreDirectory::makeTemporary();
+  if (directory.path().empty()) directory = storage::makeTemporaryStore(claiming_.note);
   directory.requireVacant();
   storage::makeDirectory(directory.path());
   claim_ = std::make_unique<storage::WriterClaim>(directory.path(), claiming_);
@@ -156,6 +177,7 @@ void Runner::claimVacant() {
 /// Each rank claims the store as it sees it, which on a disk of its own is another directory than the
 /// leader's.
 void Runner::bringInOtherRanks(bool fresh) {
+  needsRepair_ = !fresh;
   if (cluster_.size() > 1) {
     const bool leads = cluster_.isLeader();
     claiming_.job = std::stoull(cluster_.broadcastFromLeader(std::to_string(claiming_.job)));
@@ -201,10 +223,18 @@ void Runner::noteSlowPath() {
     tell("note: this run is on the slow path, because of " + slow->text(store_->net()));
 }
 
+/// The run may be killed, and cannot name it then.
+void Runner::noteTemporaryStore() {
+  if (temporary_ && !store_->record.finished && store_->record.milliseconds >= kMillisecondsWorthResuming &&
+      !std::exchange(toldOfStore_, true))
+    tell("note: should this run be cut short, `pidmc resume` goes on from " + store_->directory.path());
+}
+
 void Runner::noteVerdicts() {
   if (!cluster_.isLeader()) return;
   if (settings_.onVerdicts) settings_.onVerdicts(*store_);
   const RunRecord& record = store_->record;
+  noteTemporaryStore();
   noteSlowPath();
   if (warnedOfGraph_ || record.searchEnd != SearchEnd::NotYet ||
       !awaitsTemporalVerdicts(store_->net(), record))
@@ -221,34 +251,51 @@ void Runner::noteVerdicts() {
   }
 }
 
+/// Other ranks cannot be called out of a phase, so under MPI it is the next job that repairs.
 Pause Runner::proceed() {
-  try {
-    return superviseRun();
-  } catch (const std::exception&) {
-    if (claim_) claim_->requireNotLost();
-    throw;
+  for (size_t failures = 0;; ++failures) {
+    try {
+      return superviseRun();
+    } catch (const storage::DamagedFile& damage) {
+      if (claim_) claim_->requireNotLost();
+      noteDamage(store_->directory, damage);
+      if (cluster_.size() > 1 || failures > repairs_ || failures == kMostRepairs) throw;
+      needsRepair_ = true;
+    } catch (const std::exception&) {
+      if (claim_) claim_->requireNotLost();
+      throw;
+    }
   }
 }
 
 Pause Runner::superviseRun() {
   RunRecord& record = store_->record;
-  if (record.finished && !lacksIndex(*store_, cluster_)) {
-    if (record.predecessor && cluster_.isLeader())
-      Committer::removeOtherGenerations(store_->directory, record);
-    return Pause::None;
-  }
   if (!store_->net().reading.refusal.empty() && !record.finished && !record.predecessor)
     return Pause::ModelRefused;
   if (const uint64_t interval = record.tuning.checkpointMilliseconds; interval != 0)
     settings_.supervision.checkpointEvery = std::chrono::milliseconds(interval);
-  settings_.supervision.earlier = std::chrono::milliseconds(record.milliseconds);
-  noteSlowPath();
+  if (!std::exchange(hasProceeded_, true))
+    settings_.supervision.earlier = std::chrono::milliseconds(record.milliseconds);
+  if (settings_.ownsProcess) {
+    settings_.supervision.requireRoom = [cap = resources().memory](size_t bytes) {
+      if (residentBytes() + bytes > cap) throw storage::OutOfMemory("a very long step");
+    };
+  }
   Supervisor supervisor(settings_.supervision);
   DiskWatch disk(store_->directory, record);
-  if (std::exchange(record.finished, false)) {
+  if (std::exchange(needsRepair_, false) && store_->hasSpace()) {
     ActiveRun run = activeRun(supervisor, disk);
-    Committer(run).commit();
+    for (const std::string& line : repair(run)) {
+      tell("note: " + line);
+      ++repairs_;
+    }
   }
+  if (record.finished) {
+    if (record.predecessor && cluster_.isLeader())
+      Committer::removeOtherGenerations(store_->directory, record);
+    return Pause::None;
+  }
+  noteSlowPath();
   const auto phases = [&] { return runPhases(activeRun(supervisor, disk)); };
   std::optional<Pause> pause;
   if (record.job.decides() && record.searchEnd == SearchEnd::NotYet) {

@@ -28,7 +28,8 @@ class Runner {
   Runner(const Runner&) = delete;
   ~Runner();
 
-  /// Creates a store: in `directory`, or a temporary one if that is empty. Only the leader's job counts.
+  /// Creates a store: in `directory`, or a temporary one if that is empty. Only the leader's job counts. A
+  /// store of the same job is reopened, and one of another gives an InputError.
   void create(Job job, Reduction reduction, const std::string& directory);
   void reopen(const std::string& directory);
 
@@ -49,6 +50,7 @@ class Runner {
 
  private:
   void adopt(const storage::StoreDirectory& location, RunRecord record, bool onDisk);
+  void openStored(const storage::StoreDirectory& location, const Job* asked);
   void load();
   void migrate();
   void claim(const std::string& directory);
@@ -59,6 +61,7 @@ class Runner {
   void warn(const std::vector<std::string>& warnings) const;
   void noteVerdicts();
   void noteSlowPath();
+  void noteTemporaryStore();
   ActiveRun activeRun(Supervisor& supervisor, DiskWatch& disk);
   Pause superviseRun();
   Pause runPhases(ActiveRun run);
@@ -80,7 +83,9 @@ class Runner {
   std::optional<storage::HostLock> shareLock_;
   std::optional<DiskWatch::Shortage> shortage_;
   RunStats stats_;
+  size_t repairs_ = 0;
   bool temporary_ = false, timedOut_ = false, warnedOfGraph_ = false, toldOfSlowPath_ = false;
+  bool needsRepair_ = false, toldOfStore_ = false, hasProceeded_ = false;
   bool ownsDirectory_ = false;  ///< it is the leader, or on a disk that the leader does not see
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "run/job_changes.hpp"
 #include "run/sample_check.hpp"
 #include "run/summary.hpp"
 #include "search/migration.hpp"
@@ -40,7 +41,15 @@ bool hasOwnFile(const std::optional<SavedTrace>& trace) {
 }  // namespace
 
 RunRecord readRecord(const storage::StoreDirectory& directory) {
-  return recordIn(directory.readManifest(), directory.manifestPath());
+  const storage::Manifest manifest = directory.readManifest();
+  RunRecord record = recordIn(manifest, directory.manifestPath());
+  record.manifestFault = manifest.fault;
+  return record;
+}
+
+Store::Store(const storage::StoreDirectory& location) : Store(location, readRecord(location)) {
+  changedFiles = filesChangedSince(record.job);
+  load(1);
 }
 
 void Store::load(uint32_t shares, bool mayDefer) {
@@ -129,10 +138,11 @@ void Store::loadAsRecorded() {
     if (record.hasBegun()) space_.emplace(net(), record.format);
   } catch (const InputError& error) {
     throw storage::DamagedFile(directory.manifestPath(),
-                               std::string("its model cannot be read (") + error.what() + ")");
+                               std::string("its model cannot be read (") + error.what() + ")",
+                               storage::DamagedFile::kBeyondRepair);
   } catch (const KeyError& error) {
     if (record.reading < kThirdReading && net().isProgram) return setMark(std::string(kOtherStates));
-    throw storage::DamagedFile(directory.manifestPath(), error.what());
+    throw storage::DamagedFile(directory.manifestPath(), error.what(), storage::DamagedFile::kBeyondRepair);
   }
 }
 

@@ -12,7 +12,7 @@ RunRecord readRecord(const storage::StoreDirectory& directory);
 class Store {
  public:
   /// Reads the last checkpoint and its model, and changes nothing. Throws storage::StoreError.
-  explicit Store(const storage::StoreDirectory& location) : Store(location, readRecord(location)) { load(1); }
+  explicit Store(const storage::StoreDirectory& location);
 
   /// Has no net until load().
   Store(storage::StoreDirectory location, RunRecord run)
@@ -39,6 +39,7 @@ class Store {
 
   storage::StoreDirectory directory;
   RunRecord record;
+  std::vector<std::string> changedFiles;  ///< those of the job that held another text when this was opened
 
  private:
   void prepare();

@@ -1,5 +1,7 @@
 #include "run/summary.hpp"
 
+#include "machine/native_code.hpp"
+
 #include "model/duties.hpp"
 #include "search/growth.hpp"
 
@@ -113,6 +115,9 @@ std::vector<std::string> notesOn(const Store& store) {
   std::vector<std::string> notes = store.net().notFolded;
   if (const std::string& obstacle = store.obstacleToPartialOrder(); !obstacle.empty())
     notes.push_back("--partial-order leaves nothing out, because " + obstacle);
+  if (const std::string obstacle = store.record.format.plan ? machine::NativeCode::obstacle() : "";
+      !obstacle.empty() && !store.record.finished)
+    notes.push_back("this run is slower for want of native code, because " + obstacle);
   return notes;
 }
 
@@ -127,6 +132,7 @@ Summary::Summary(const Store& store) {
   const Net& net = store.net();
   sawEveryState = record.searchEnd == SearchEnd::Complete;
   rulesOutErrors = (sawEveryState && record.preserved.counts) || record.errorSearch == ErrorSearch::RuledOut;
+  skipsAssertions = !record.job.check && hasAssertions(net);
   if (record.findings.error) {
     status = Status::Error;
   } else if (record.finished) {

@@ -29,7 +29,8 @@ struct Summary {
   Status status = Status::Stopped;
   bool sawEveryState = false;
   bool rulesOutErrors = false;
-  std::string unconfirmed;  ///< why the run has to be done again, until it has been
+  bool skipsAssertions = false;  ///< the model has some, and the run does not check them
+  std::string unconfirmed;       ///< why the run has to be done again, until it has been
   uint64_t states = 0, edges = 0, depth = 0, deadlocks = 0, frontier = 0;
   bool endsInFinalMarking = false;  ///< one of the deadlocks is a final marking
   TokenCounts tokens;

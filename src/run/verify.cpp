@@ -3,6 +3,7 @@
 #include "search/edge_resolver.hpp"
 #include "search/trace.hpp"
 #include "storage/rows.hpp"
+#include "storage/share_health.hpp"
 #include "storage/visited_index.hpp"
 #include "temporal/graph.hpp"
 
@@ -11,47 +12,21 @@ namespace {
 
 using storage::DamagedFile;
 
-constexpr size_t kIndexCacheBytes = size_t{1} << 20;
-
-/// The size of a multiset of keys, and a sum of their hashes.
-struct Digest {
-  void add(KeyView key) {
-    ++count;
-    sum += storage::hashRow(key.data(), key.size());
-  }
-  bool operator==(const Digest&) const = default;
-
-  uint64_t count = 0, sum = 0;
-};
-
-Digest readIndex(const std::string& sharePath) {
-  Digest digest;
-  if (!storage::VisitedIndex::existsIn(sharePath)) return digest;
-  const storage::VisitedIndex index(sharePath, kIndexCacheBytes, storage::VisitedIndex::Access::ReadOnly);
-  index.forEach([&](KeyView key) { digest.add(key); });
-  if (digest.count != index.size())
-    throw DamagedFile(storage::VisitedIndex::pathIn(sharePath), "it holds a key twice");
-  return digest;
-}
-
 /// Returns the number of keys in the share's index.
 uint64_t verifyShare(const Store& store, const StoredStates& states, uint32_t share) {
   const RunRecord& record = store.record;
   const std::string sharePath = store.directory.sharePath(record.generation, share);
   const std::string& logPath = states.log(share).path();
-  const Digest indexed = readIndex(sharePath);
   const auto expander = store.space().expander();
-  Digest logged;
   uint64_t depth = 0, ordinal = 0;
   states.byNumber(states.firstNumber(share), [&](const StoredStates::Piece& piece) {
     if (piece.share != share) return false;
     if (piece.depth < std::exchange(depth, piece.depth) || piece.depth > record.layer + 1 ||
         (piece.depth > record.layer) != (ordinal >= record.shares[share].layerEnd)) {
-      throw DamagedFile(logPath, "its layers do not agree with the manifest");
+      throw DamagedFile(logPath, "its layers do not agree with the manifest", DamagedFile::kBeyondRepair);
     }
     for (size_t index = 0; index < piece.count; ++index, ++ordinal) {
       const KeyView key = trimmed(piece.key(index));
-      if (ordinal < indexed.count) logged.add(key);
       try {
         expander->load(key);
         const KeyView again = expander->encode(expander->state());
@@ -60,24 +35,20 @@ uint64_t verifyShare(const Store& store, const StoredStates& states, uint32_t sh
         if (storage::ownerOf(storage::hashRow(key.data(), key.size()), states.shares()) != share)
           throw KeyError("the key is in the wrong share");
       } catch (const KeyError& error) {
-        throw DamagedFile(logPath, "state " + std::to_string(ordinal) + ": " + error.what());
+        throw DamagedFile(logPath, "state " + std::to_string(ordinal) + ": " + error.what(),
+                          DamagedFile::kBeyondRepair);
       }
     }
     return true;
   });
   if (ordinal != states.end(share).states)
     throw DamagedFile(logPath, "it does not hold as many states as the manifest says");
-  if (logged != indexed) {
-    throw storage::StoreError(
-        storage::VisitedIndex::pathIn(sharePath) +
-        " does not hold the keys of the state log. Delete that directory, and `pidmc resume` rebuilds it");
-  }
-  if (record.finished && indexed.count != ordinal) {
-    throw storage::StoreError(storage::VisitedIndex::pathIn(sharePath) +
-                              " lacks states: its CURRENT or MANIFEST file is missing or damaged. Delete "
-                              "that directory, and `pidmc resume` rebuilds it");
-  }
-  return indexed.count;
+  storage::ShareHealth health;
+  health.examineIndex(sharePath, record.seedOf(share), states.end(share), [] {});
+  if (health.indexFault) throw DamagedFile(*health.indexFault);
+  if (record.finished && health.indexed != ordinal)
+    throw DamagedFile(storage::VisitedIndex::pathIn(sharePath), "it lacks states");
+  return health.indexed;
 }
 
 /// Counts also the edges that fail an assertion, and so have no successor.
@@ -117,7 +88,8 @@ uint64_t verifySuccessors(const Store& store, const StoredStates& states, const 
   if ((countsAlike && counted.firings != record.counters.firings) ||
       counted.deadlocks != record.counters.deadlocks) {
     throw DamagedFile(store.directory.manifestPath(),
-                      "its edges and deadlocks are not those of the stored states");
+                      "its edges and deadlocks are not those of the stored states",
+                      DamagedFile::kBeyondRepair);
   }
   return counted.edges();
 }
@@ -125,6 +97,8 @@ uint64_t verifySuccessors(const Store& store, const StoredStates& states, const 
 }  // namespace
 
 Verified verify(const Store& store, bool deep, const Resources& resources) {
+  if (!store.record.manifestFault.empty())
+    throw DamagedFile(store.directory.manifestPath(), "only its copy is sound");
   const StoredStates states(store.directory, store.record);
   Verified result{states.size()};
   for (uint32_t share = 0; share < states.shares(); ++share)
@@ -134,7 +108,7 @@ Verified verify(const Store& store, bool deep, const Resources& resources) {
     ConcreteRun run(store.net());
     replaySavedTrace(store.directory, store.record, slot, run, [] {});
   }
-  verifyGraphFiles(store.directory, store.record);
+  verifyGraphFiles(store.directory, store.record, [] {});
   if (deep) result.edges = verifySuccessors(store, states, resources);
   return result;
 }

@@ -59,6 +59,15 @@ double numberIn(const std::string& path, int position = 0) {
   return file ? number : 0;
 }
 
+double numberNamed(const std::string& path, std::string_view wanted) {
+  std::ifstream file(path);
+  double number = 0;
+  for (std::string name; file >> name >> number;) {
+    if (name == wanted) return number;
+  }
+  return 0;
+}
+
 void addLimit(std::vector<Host::Limit>& limits, const std::string& folder, double amount) {
   struct stat facts {};
   if (amount > 0 && stat(folder.c_str(), &facts) == 0) limits.push_back({facts.st_ino, amount});
@@ -87,7 +96,9 @@ Host Host::ofThisProcess(const std::string& root) {
   Host found{boot.empty() ? name : boot[0], allowedCores()};
   found.memoryLimits.push_back(
       {0, static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE))});
-  if (rlimit space{}; getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY) {
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit space{};
+    if (getrlimit(resource, &space) != 0 || space.rlim_cur == RLIM_INFINITY) continue;
     // Libraries, stacks and growing tables take address space that is not resident.
     found.memoryLimits.push_back({~static_cast<uint64_t>(getpid()), static_cast<double>(space.rlim_cur) / 2});
   }
@@ -100,8 +111,13 @@ Host Host::ofThisProcess(const std::string& root) {
     addLimit(found.memoryLimits, folder, numberIn(folder + "/memory.high"));
     addQuota(folder, numberIn(folder + "/cpu.max"), numberIn(folder + "/cpu.max", 1));
   }
-  for (const std::string& folder : cgroupFolders(root, "memory"))
+  const std::vector<std::string> folders = cgroupFolders(root, "memory");
+  for (const std::string& folder : folders)
     addLimit(found.memoryLimits, folder, numberIn(folder + "/memory.limit_in_bytes"));
+  // Only this shows the limits of the cgroups above the topmost one that is mounted.
+  if (!folders.empty())
+    addLimit(found.memoryLimits, folders.back(),
+             numberNamed(folders.back() + "/memory.stat", "hierarchical_memory_limit"));
   for (const std::string& folder : cgroupFolders(root, "cpu"))
     addQuota(folder, numberIn(folder + "/cpu.cfs_quota_us"), numberIn(folder + "/cpu.cfs_period_us"));
   return found;

@@ -3,6 +3,7 @@
 #include "base/invariant.hpp"
 #include "search/committer.hpp"
 #include "search/growth.hpp"
+#include "search/milestones.hpp"
 #include "search/pump.hpp"
 #include "search/rounds.hpp"
 #include "search/search_room.hpp"
@@ -47,6 +48,7 @@ class LayeredSearch {
         room_(run, visited_),
         votes_(run.cluster.size()),
         countersBefore_(record_.counters),
+        milestones_(record_.milestones),
         layer_(record_.layer),
         end_(record_.searchEnd) {
     rounds_.connect(visited_, exchangeMemory());
@@ -105,7 +107,10 @@ class LayeredSearch {
       const Pause pause = pauseAfter(vote, settled.states);
       const bool leaving = end_ != SearchEnd::NotYet || pause != Pause::None || pumpSearchDue_;
       // A snapshot ends a page of the log, so thin layers get one only now and then.
-      if (std::exchange(ticked_, false) || leaving || wantsCommit) takeSnapshot();
+      const bool isMilestone =
+          layerEnds && end_ == SearchEnd::NotYet && !pumpSearchDue_ && milestones_.isDue(settled.states);
+      if (std::exchange(ticked_, false) || leaving || wantsCommit || isMilestone) takeSnapshot();
+      if (isMilestone) milestones_.add(run_, snapshot_, countersBefore_);
       if (leaving) return end_ == SearchEnd::NotYet ? pause : Pause::None;
       if (!std::exchange(wantsCommit, false)) continue;
       commit();
@@ -162,7 +167,8 @@ class LayeredSearch {
     } while (vote.has(Vote::kLayerGoesOn) && !vote.has(Vote::kInterrupted | Vote::kStop));
     if (vote.has(Vote::kLayerGoesOn | Vote::kInterrupted)) return Pause::Requested;
     snapshot_.unexpandedDeadlocks = deadlocks() - before;
-    snapshot_.report.findings = rounds_.poolFindings();
+    rounds_.poolFindings();
+    snapshot_.report.findings = rounds_.findings();
     snapshot_.end = endAfter(snapshot_.report.findings);
     return snapshot_.end == SearchEnd::NotYet ? Pause::DepthLimit : Pause::None;
   }
@@ -222,6 +228,7 @@ class LayeredSearch {
   }
 
   void commit() {
+    record_.milestones = milestones_.all();
     Committer(run_).commitSearch(log_, snapshot_, countersBefore_);
     visited_.noteCommit(Committer(run_).indexable());
     run_.supervisor.update(
@@ -258,6 +265,7 @@ class LayeredSearch {
   std::vector<Vote> votes_;
 
   const Counters countersBefore_;
+  Milestones milestones_;
   uint64_t layer_;
   uint64_t statesUpToLayer_ = 0;  ///< of all ranks, the current layer included
   SearchEnd end_;

@@ -84,7 +84,8 @@ class Format1Reader {
     return std::exchange(rest_, rest_.substr(size)).substr(0, size);
   }
   void require(bool sound) const {
-    if (!sound) throw storage::DamagedFile(origin_, "it is no record of format 1");
+    if (!sound)
+      throw storage::DamagedFile(origin_, "it is no record of format 1", storage::DamagedFile::kBeyondRepair);
   }
 
   std::string_view rest_;

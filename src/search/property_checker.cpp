@@ -3,11 +3,18 @@
 namespace pidmc {
 namespace {
 
+/// A state that settles a part costs the evaluation of its block, and every state that of each block's hint.
+constexpr size_t kPartsPerBlock = 256;
+
+size_t endOfBlock(const Property& property, size_t block) {
+  return std::min(property.formula.operands.size(), (block + 1) * kPartsPerBlock);
+}
+
 /// `settled` may be empty, if no part is.
-CompiledFormula hintOfOpenParts(const Net& net, const Property& property,
+CompiledFormula hintOfOpenParts(const Net& net, const Property& property, size_t block,
                                 const std::vector<uint8_t>& settled) {
   std::vector<const Expr*> open;
-  for (size_t part = 0; part < property.formula.operands.size(); ++part) {
+  for (size_t part = block * kPartsPerBlock; part < endOfBlock(property, block); ++part) {
     if (settled.empty() || settled[part] == 0) open.push_back(&property.formula.operands[part]);
   }
   return CompiledFormula::hintOfAny(net, open, property.isExistential());
@@ -30,7 +37,8 @@ PropertyChecker::PropertyChecker(const Net& net, Expander& expander) : net_(net)
           question.formulas.emplace_back(net, *atom, property.variables);
       }
     } else if (property.hasParts()) {
-      question.formulas.push_back(hintOfOpenParts(net, property, {}));
+      for (size_t block = 0; block * kPartsPerBlock < property.formula.operands.size(); ++block)
+        question.formulas.push_back(hintOfOpenParts(net, property, block, {}));
     } else {
       question.formulas.emplace_back(net, property.formula, property.variables);
     }
@@ -50,6 +58,14 @@ void PropertyChecker::check(KeyView key, uint64_t depth, std::vector<Evidence>& 
     if (property.kind == Property::Kind::AllOf) continue;
     // A property is evaluated to the end of the layer that decides it, whichever thread gets there first.
     if (known.witness && known.witness->depth < depth) continue;
+    if (property.hasParts()) {
+      for (size_t block = 0; block < question.formulas.size(); ++block) {
+        if (question.formulas[block].valueIn(evaluator_) == 0) continue;
+        question.staleHints.insert(block);
+        settleParts(property, block, known, hasNews);
+      }
+      continue;
+    }
     const Value value = question.formulas[0].valueIn(evaluator_);
     if (property.kind == Property::Kind::Bound) {
       known.bound = std::max(known.bound, value);
@@ -58,10 +74,6 @@ void PropertyChecker::check(KeyView key, uint64_t depth, std::vector<Evidence>& 
       if (value > known.bound || (ties && witnessOf(key, depth) < *known.fullest))
         known.fullest = witnessOf(key, depth);
       known.bound = std::max(known.bound, value);
-    } else if (property.hasParts()) {
-      if (value == 0) continue;
-      question.hintIsStale = true;
-      settleParts(property, known, hasNews);
     } else if ((value != 0) == property.isExistential()) {
       Witness witness = witnessOf(key, depth);
       if (!known.witness || witness < *known.witness) known.witness = std::move(witness);
@@ -70,8 +82,8 @@ void PropertyChecker::check(KeyView key, uint64_t depth, std::vector<Evidence>& 
   }
 }
 
-void PropertyChecker::settleParts(const Property& property, Evidence& evidence, bool& hasNews) {
-  for (size_t part = 0; part < evidence.settled.size(); ++part) {
+void PropertyChecker::settleParts(const Property& property, size_t block, Evidence& evidence, bool& hasNews) {
+  for (size_t part = block * kPartsPerBlock; part < endOfBlock(property, block); ++part) {
     if (evidence.settled[part] == 0 &&
         (evaluator_.valueOf(property.formula.operands[part], property.variables) != 0) ==
             property.isExistential()) {
@@ -84,8 +96,10 @@ void PropertyChecker::settleParts(const Property& property, Evidence& evidence, 
 void PropertyChecker::refresh(const std::vector<Evidence>& evidence) {
   for (size_t index = 0; index < questions_.size(); ++index) {
     Question& question = questions_[index];
-    if (std::exchange(question.hintIsStale, false))
-      question.formulas[0] = hintOfOpenParts(net_, net_.properties[index], evidence[index].settled);
+    for (const size_t block : question.staleHints)
+      question.formulas[block] =
+          hintOfOpenParts(net_, net_.properties[index], block, evidence[index].settled);
+    question.staleHints.clear();
   }
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "logic/compiled_formula.hpp"
 #include "search/tally.hpp"
 
@@ -22,12 +24,13 @@ class PropertyChecker {
  private:
   struct Question {
     /// For a temporal property, the atoms that may fail: tried here, a model error in one gets a shortest
-    /// trace. For one with parts, a hint that an open part settles. For any other, its formula.
+    /// trace. For one with parts, a hint for each block of them that an open one settles. For any other, its
+    /// formula.
     std::vector<CompiledFormula> formulas;
-    bool hintIsStale = false;
+    std::set<size_t> staleHints;
   };
 
-  void settleParts(const Property& property, Evidence& evidence, bool& hasNews);
+  void settleParts(const Property& property, size_t block, Evidence& evidence, bool& hasNews);
 
   const Net& net_;
   StateEvaluator evaluator_;

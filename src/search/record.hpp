@@ -45,6 +45,7 @@ struct Job {
   /// For `decide`, which is a kind of `check`: the names of its methods. Empty for the other commands.
   std::vector<std::string> methods;
   uint32_t acceptedBy = kCurrentReading;  ///< the reading under which it was first stored
+  std::string folder;                     ///< from which the names of its files lead to them
 };
 
 /// The options that a run keeps unless `resume` is given others. Zero means the default of the machine at
@@ -61,6 +62,16 @@ struct ShareRecord {
   storage::LogCursor cursor;  ///< the first state that is not yet expanded
   uint64_t layerEnd = 0;      ///< the first state beyond the layer that is being expanded
   uint32_t width = 1;
+};
+
+/// The search as it stood before it began a layer. Logs only grow, so a run can go back to it.
+struct Milestone {
+  uint64_t states() const;
+
+  uint64_t layer = 0;
+  std::vector<ShareRecord> shares;
+  Counters counters;
+  Findings findings;
 };
 
 enum class Truth : uint8_t { Unknown = 0, True = 1, False = 2 };
@@ -135,6 +146,7 @@ struct RunRecord {
   Counters counters;
   Findings findings;
   uint64_t unexpandedDeadlocks = 0;  ///< found in the last layer of a run stopped by --max-depth
+  std::vector<Milestone> milestones;
 
   std::vector<PropertyRecord> properties;
   std::optional<SavedTrace> errorTrace;
@@ -145,7 +157,9 @@ struct RunRecord {
   bool pumpSearchDue = false;  ///< before the search goes on
   uint32_t methodRounds = 0;   ///< how many the methods of `decide` have finished
   ErrorSearch errorSearch = ErrorSearch::NotYet;
-  uint32_t storedFormat = 0;  ///< of the manifest that this was read from, in which it is no field
+  /// Of the manifest that this was read from, in which they are no fields.
+  uint32_t storedFormat = 0;
+  std::string manifestFault;
 
   /// False for a run that was stopped while its model was read, or that `decide` has needed no search for: it
   /// has a job and a reduction, but no keys yet.

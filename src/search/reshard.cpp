@@ -55,9 +55,18 @@ class ShareWriter {
   storage::StateLog log_;
 };
 
-ShareRecord copyShare(const StoredStates& states, uint64_t layer, ShareWriter& writer) {
+/// `starts` has an entry for each layer before `layer` that is a milestone, and gets this share's part of it.
+ShareRecord copyShare(const StoredStates& states, uint64_t layer, ShareWriter& writer,
+                      std::map<uint64_t, ShareRecord>& starts) {
+  uint64_t depth = 0;
   // The expanded states must stay a prefix of the log, so the current layer is copied in two passes.
   states.byDepth(0, [&](const StoredStates::Piece& piece) {
+    const bool isFirst = std::exchange(depth, piece.depth) != piece.depth;
+    if (isFirst && starts.contains(depth - 1)) {
+      ShareRecord& start = starts[depth - 1];
+      start = {writer.seal(), start.cursor, writer.seal().states, static_cast<uint32_t>(states.width())};
+    }
+    if (isFirst && starts.contains(depth)) starts[depth].cursor = {writer.seal().bytes, writer.seal().states};
     writer.add(piece, 0, states.expandedIn(piece));
     return piece.depth <= layer;
   });
@@ -96,8 +105,15 @@ Pause reshard(ActiveRun& run) {
   storage::makeDirectory(path);
   ShareWriter writer(run, next, states.width());
   ShareRecord mine;
-  const bool completed = completes([&] { mine = copyShare(states, run.record.layer, writer); });
+  std::erase_if(next.milestones, [&](const Milestone& milestone) { return milestone.layer == next.layer; });
+  std::map<uint64_t, ShareRecord> starts;
+  for (const Milestone& milestone : next.milestones) starts[milestone.layer] = {};
+  const bool completed = completes([&] { mine = copyShare(states, run.record.layer, writer, starts); });
   if (run.cluster.any(!completed)) return Pause::Requested;
+  for (Milestone& milestone : next.milestones) {
+    milestone.shares.resize(run.cluster.size());
+    run.cluster.allGather(&starts[milestone.layer], sizeof(ShareRecord), milestone.shares.data());
+  }
   Committer(run).commitShares(std::move(next), mine, writer.log());
   return Pause::None;
 }

@@ -133,13 +133,20 @@ Findings Rounds::findings() const {
   return all;
 }
 
+/// This may be done after every layer, so the peaks, which are large and decide nothing, stay where they are.
 const Findings& Rounds::poolFindings() {
+  std::vector<std::vector<std::vector<Value>>> peaks;
+  peaks.reserve(workers_.size());
+  for (Worker& worker : workers_) peaks.push_back(std::exchange(worker.findings.peaks, {}));
   Findings all = findings();
   if (run_.cluster.size() > 1) {
     for (const std::string& bytes : run_.cluster.tellEveryone(toBytes(all)))
       all.merge(fromBytes<Findings>(bytes));
   }
-  for (Worker& worker : workers_) worker.findings = all;
+  for (size_t thread = 0; thread < workers_.size(); ++thread) {
+    workers_[thread].findings = all;
+    workers_[thread].findings.peaks = std::move(peaks[thread]);
+  }
   return workers_[0].findings;
 }
 

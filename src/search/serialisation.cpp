@@ -116,7 +116,7 @@ PIDMC_RECORD(Job, named("model", it.model), named("defines", it.defines), named(
              named("includes", it.includes), named("expansion", it.expansion),
              named("weak_fairness", it.weakFairness), named("non_progress", it.nonProgress),
              named("reduction", it.reduction), named("partial_order", it.partialOrder),
-             named("methods", it.methods))
+             named("methods", it.methods), named("folder", it.folder))
 PIDMC_RECORD(Tuning, named("memory", it.memory), named("threads", it.threads),
              named("checkpoint_milliseconds", it.checkpointMilliseconds))
 PIDMC_RECORD(Layout, named("slots", it.slots), named("fields", it.fields), named("words", it.words))
@@ -136,6 +136,8 @@ PIDMC_RECORD(Findings, named("most_of_one_value", it.tokens.mostOfOneValue),
              named("saw_final_deadlock", it.sawFinalDeadlock), named("evidence", it.evidence),
              named("error", it.error), named("peaks", it.peaks), named("statements_run", it.ran),
              named("slow_path", it.slowPath))
+PIDMC_RECORD(Milestone, named("layer", it.layer), named("shares", it.shares), named("counters", it.counters),
+             named("findings", it.findings))
 PIDMC_RECORD(SavedTrace, named("steps", it.steps), named("length", it.length),
              named("loop_start", it.loopStart), named("followed", it.followed))
 PIDMC_RECORD(Decision, named("truth", it.truth), named("method", it.method), named("proof", it.proof),
@@ -158,7 +160,8 @@ PIDMC_RECORD(RunRecord, named("id", it.id), named("job", it.job), named("tuning"
              named("milliseconds", it.milliseconds), named("pump_search_due", it.pumpSearchDue),
              named("paths", it.paths), named("method_rounds", it.methodRounds),
              named("error_search", it.errorSearch), named("reading", it.reading), named("layout", it.layout),
-             named("outline", it.outline), named("predecessor", it.predecessor))
+             named("outline", it.outline), named("predecessor", it.predecessor),
+             named("milestones", it.milestones))
 
 // These only pass between ranks.
 PIDMC_TUPLE(Host::Limit, it.scope, it.amount)
@@ -180,7 +183,7 @@ Item fromBytes(const std::string& bytes, const std::string& origin) {
   try {
     Input{stream}(item);
   } catch (const cereal::Exception& error) {
-    throw storage::DamagedFile(origin, error.what());
+    throw storage::DamagedFile(origin, error.what(), storage::DamagedFile::kBeyondRepair);
   } catch (const UnknownField& field) {
     throw storage::StoreError(origin + " has the field '" + field.name +
                               "', which this pidmc does not know. Use a newer pidmc");

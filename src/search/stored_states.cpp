@@ -59,6 +59,8 @@ StoredStates::StoredStates(const storage::StoreDirectory& directory, const RunRe
                       "that hold them",
                       path, shares_.size(), directory.path()));
     }
+    if (!storage::exists(storage::logPathIn(path)))
+      throw storage::DamagedFile(storage::logPathIn(path), "it is missing");
     const std::string& log = logs_.emplace_back(storage::logPathIn(path), record.seedOf(share)).path();
     if (storage::fileSize(log) < end(share).bytes) throw storage::DamagedFile(log, "it is cut short");
     firstNumbers_.push_back(firstNumbers_.back() + end(share).states);

@@ -18,6 +18,7 @@ constexpr auto kGrace = 500ms;
 }  // namespace
 
 Supervisor::Supervisor(Options options) : options_(std::move(options)) {
+  interrupt_.requireRoom = options_.requireRoom;
   noteCheckpoint();
   thread_ = std::thread(&Supervisor::watch, this);
 }

@@ -36,7 +36,8 @@ class Supervisor {
     std::function<bool()> cancelled;
     std::function<void(const RunProgress&)> onProgress;
     std::function<void(bool timedOut)> onInterrupt;
-    std::chrono::milliseconds earlier{};  ///< the time of the run's earlier invocations
+    std::chrono::milliseconds earlier{};      ///< the time of the run's earlier invocations
+    std::function<void(size_t)> requireRoom;  ///< see Interrupt
   };
 
   /// Counts the time of a scope towards a phase of its own, which is too short to be shown.

@@ -9,7 +9,8 @@ namespace {
 template <class Number>
 void raiseEach(std::vector<Number>& mine, const std::vector<Number>& theirs) {
   mine.resize(std::max(mine.size(), theirs.size()));
-  for (size_t index = 0; index < theirs.size(); ++index) mine[index] = std::max(mine[index], theirs[index]);
+  std::transform(theirs.begin(), theirs.end(), mine.begin(), mine.begin(),
+                 [](Number left, Number right) { return std::max(left, right); });
 }
 
 }  // namespace
@@ -77,7 +78,7 @@ bool isMoot(const Net& net, const Findings& findings, size_t index) {
 
 bool decides(const Evidence& evidence, Property::Kind kind) {
   if (evidence.isAnswered) return true;
-  return Property::hasParts(kind) ? std::count(evidence.settled.begin(), evidence.settled.end(), 0) == 0
+  return Property::hasParts(kind) ? std::ranges::find(evidence.settled, 0) == evidence.settled.end()
                                   : evidence.witness.has_value();
 }
 

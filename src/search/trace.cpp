@@ -173,6 +173,13 @@ SavedTrace TraceWriter::save() {
   return trace_;
 }
 
+void readSavedTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot) {
+  storage::PagePool pool(0, {});
+  storage::PagedBytes steps(pool, directory.tracePath(slot), traceSeed(record, slot),
+                            savedTrace(record, slot)->steps);
+  for (uint64_t at = 0; at < steps.bytes(); at += storage::kArrayPageBytes) steps.read(at);
+}
+
 void replayTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,
                  const SavedTrace& trace, ConcreteRun& run, FunctionRef<void()> afterStep) {
   const std::string path = directory.tracePath(slot);
@@ -184,7 +191,9 @@ void replayTrace(const storage::StoreDirectory& directory, const RunRecord& reco
     const size_t variables = run.net().transitions.at(firing.transition).variables.size();
     firing.binding.resize(run.net().isProgram ? static_cast<size_t>(steps[at++]) : variables);
     steps.copy(at, firing.binding.size(), firing.binding.data());
-    if (!run.fire(firing)) throw storage::DamagedFile(path, "a step of the trace is not enabled");
+    if (!run.fire(firing))
+      throw storage::DamagedFile(path, "a step of the trace is not enabled",
+                                 storage::DamagedFile::kBeyondRepair);
     afterStep();
   }
 }

@@ -117,6 +117,9 @@ inline const std::optional<SavedTrace>& savedTrace(const RunRecord& record, size
 void replayTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,
                  const SavedTrace& trace, ConcreteRun& run, FunctionRef<void()> afterStep);
 
+/// Throws storage::DamagedFile if a page of its file fails its checksum.
+void readSavedTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot);
+
 inline void replaySavedTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,
                              ConcreteRun& run, FunctionRef<void()> afterStep) {
   replayTrace(directory, record, slot, *savedTrace(record, slot), run, afterStep);

@@ -11,7 +11,7 @@ bool isInRange(const State& state, Value pid, const Followed& followed);
 /// Calls `visit(duty, value)` for each Credit among the notes of a way.
 template <class Visit>
 void forEachCredit(const Duties& duties, std::span<const Note> notes, const Visit& visit) {
-  for (const auto& [instruction, values] : notes) {
+  for (const auto& [instruction, values, leftOut] : notes) {
     if (instruction->kind == Instruction::Kind::Credit)
       visit(duties.creditedBy(*instruction), values[0].value());
   }

@@ -7,6 +7,9 @@
 namespace pidmc {
 namespace {
 
+/// Up to here, a second pass over a node's edges costs more than it saves.
+constexpr size_t kFewDebts = 16;
+
 /// Finds, for each node and debt, whether some path within the set settles it. A weak debt is also settled
 /// where it is not due. A run that keeps coming back to a node where a debt is due and cannot be settled is
 /// unfair: such a debt is never gone, a state has few, so one of them is due again and again.
@@ -63,6 +66,21 @@ class Settlement {
     return !due.empty() || !strong_.empty();
   }
 
+  /// With many threads, most debts are paid by one of the node's own edges. Those need not be followed along
+  /// all the others.
+  template <class How>
+  void settleThosePaid(uint64_t node, const NotedGraph::View& view, How how) {
+    const Debts::Payments& payments = threads_[how.member].debts.paymentsIn(view);
+    product_.anyStep(node, 0, [&](uint64_t next, uint64_t edge) {
+      for (const uint32_t debt : payments.of(edge)) {
+        if (set_.has(next)) open_.remove(node * stride_ + debt, how);
+      }
+      return false;
+    });
+    std::erase_if(threads_[how.member].pending,
+                  [&](uint32_t debt) { return !open_.has(node * stride_ + debt); });
+  }
+
   template <class How>
   bool settleSome(uint64_t node, How how) {
     const Debts& debts = threads_[how.member].debts;
@@ -77,6 +95,7 @@ class Settlement {
     const size_t before = pending.size();
     if (before == 0) return false;
     const NotedGraph::View view = viewOf(node);
+    if (before > kFewDebts) settleThosePaid(node, view, how);
     product_.anyStep(node, 0, [&](uint64_t next, uint64_t edge) {
       if (!set_.has(next)) return false;
       std::erase_if(pending, [&](uint32_t debt) {

@@ -29,9 +29,9 @@ storage::PagedArray<Element> open(const storage::StoreDirectory& directory, cons
 }
 
 template <class Element>
-void readEveryPage(const storage::PagedArray<Element>& array) {
+void readEveryPage(const storage::PagedArray<Element>& array, const storage::Poll& poll) {
   Element ignored{};
-  for (uint64_t index = 0; index < array.size(); index += storage::kArrayPageBytes / sizeof(Element))
+  for (uint64_t index = 0; index < array.size(); index += storage::kArrayPageBytes / sizeof(Element), poll())
     array.copy(index, 1, &ignored);
 }
 
@@ -104,11 +104,16 @@ storage::PagedArray<uint64_t> openMemo(const storage::StoreDirectory& directory,
           record.seedOf(0) - (property << 40), record.graph.memo};
 }
 
-void verifyGraphFiles(const storage::StoreDirectory& directory, const RunRecord& record) {
+void verifyGraphFiles(const storage::StoreDirectory& directory, const RunRecord& record,
+                      const storage::Poll& poll) {
   storage::PagePool pool(0, {});
+  // Opening shows at once whether each is there.
+  const auto memo = openMemo(directory, record, pool);
   for (size_t array = 0; array < record.graph.arrays.size(); ++array)
-    readEveryPage(open<uint8_t>(directory, record, pool, array));
-  readEveryPage(openMemo(directory, record, pool));
+    open<uint8_t>(directory, record, pool, array);
+  for (size_t array = 0; array < record.graph.arrays.size(); ++array)
+    readEveryPage(open<uint8_t>(directory, record, pool, array), poll);
+  readEveryPage(memo, poll);
 }
 
 }  // namespace pidmc

@@ -117,6 +117,7 @@ storage::PagedArray<uint64_t> openMemo(const storage::StoreDirectory& directory,
                                        storage::PagePool& pool);
 
 /// Checks the checksums of all that the record says is in the graph's directory.
-void verifyGraphFiles(const storage::StoreDirectory& directory, const RunRecord& record);
+void verifyGraphFiles(const storage::StoreDirectory& directory, const RunRecord& record,
+                      const storage::Poll& poll);
 
 }  // namespace pidmc

@@ -100,8 +100,11 @@ bool ThreadProduct::anyTupleBefore(const View& source, uint64_t edge, const Tupl
   if (position == tuples.size()) return renamed(before, source, edge) == after && visit();
   const auto rename = graph_.renaming(source, edge);
   const uint32_t wanted = tuples.isGone(position, after[position]) ? kNoIndex : after[position];
-  for (uint32_t digit = 0, digits = static_cast<uint32_t>(tuples.digits(position, source.pids));
-       digit < digits; ++digit) {
+  const auto digits = static_cast<uint32_t>(tuples.digits(position, source.pids));
+  // A step moves most names by one place at most, so the one that is wanted is looked for from near there.
+  const uint32_t first = wanted != kNoIndex && wanted < digits && wanted != 0 ? wanted - 1 : 0;
+  for (uint32_t tried = 0; tried < digits; ++tried) {
+    const uint32_t digit = first + tried < digits ? first + tried : first + tried - digits;
     if (tuples.renamed(position, digit, rename) != wanted) continue;
     before[position] = digit;
     if (anyTupleBefore(source, edge, after, before, position + 1, visit)) return true;

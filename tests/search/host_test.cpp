@@ -43,6 +43,15 @@ TEST(Host, ReadsCgroupsOfVersion1) {
   EXPECT_EQ(found.memory, kGiven);
 }
 
+TEST(Host, ReadsTheLimitThatVersion1InheritsFromOutsideAContainer) {
+  const Allowance found = allowanceWith(
+      {{"/proc/self/cgroup", "4:memory:/docker/abc\n"},
+       {"/proc/self/mountinfo", "31 25 0:27 /docker/abc /cg rw - cgroup cgroup rw,memory\n"},
+       {"/cg/memory.limit_in_bytes", "9223372036854771712\n"},
+       {"/cg/memory.stat", "cache 0\nrss 4096\nhierarchical_memory_limit " + std::to_string(kGiven) + "\n"}});
+  EXPECT_EQ(found.memory, kGiven);
+}
+
 TEST(Host, ReadsAContainersPartOfVersion2) {
   const Allowance found =
       allowanceWith({{"/proc/self/cgroup", "0::/docker/abc/inner\n"},

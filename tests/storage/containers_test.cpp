@@ -5,11 +5,44 @@
 
 #include "storage/key_codec.hpp"
 #include "storage/key_sort.hpp"
+#include "storage/memory_plan.hpp"
 #include "storage/paged_array.hpp"
 #include "support/runs.hpp"
 
 namespace pidmc::storage {
 namespace {
+
+TEST(Threads, LongRowsWithFewOnesSortLikeVectors) {
+  constexpr size_t kWidth = 40;
+  std::mt19937_64 random(1);
+  Crew crew(3);
+  for (const size_t count : {30, 3000, 20'000}) {
+    std::vector<std::vector<uint64_t>> expected(count, std::vector<uint64_t>(kWidth));
+    std::vector<uint64_t> rows, other(count * kWidth);
+    for (auto& row : expected) {
+      row[random() % kWidth] = uint64_t{1} << random() % 64;
+      rows.insert(rows.end(), row.begin(), row.end());
+    }
+    sortRows(
+        rows.data(), other.data(), count, kWidth, [] {}, crew);
+    std::ranges::sort(expected);
+    for (size_t index = 0; index < count; ++index)
+      ASSERT_TRUE(std::equal(expected[index].begin(), expected[index].end(), &rows[index * kWidth]));
+  }
+}
+
+TEST(MemoryPlan, MakesRoomForTheFilesOfTheIndex) {
+  constexpr size_t kMemory = size_t{256} << 20, kWidth = 8192, kRowBytes = kWidth * sizeof(uint64_t);
+  MemoryPlan plan(kMemory, 1);
+  plan.divide(0, kWidth, Knowledge::Nothing);
+  const size_t candidates = plan.candidates;
+  EXPECT_FALSE(plan.provideForIndex(100, 1));
+  EXPECT_TRUE(plan.provideForIndex(100, kWidth));
+  plan.divide(0, kWidth, Knowledge::Nothing);
+  EXPECT_GT((candidates - plan.candidates) * kRowBytes, kRowBytes * 2 * 100);
+  EXPECT_TRUE(plan.provideForIndex(1000, kWidth));
+  EXPECT_THROW(plan.divide(0, kWidth, Knowledge::Nothing), OutOfMemory);
+}
 
 TEST(Threads, RowsSortLikeVectorsAndSurviveTheCodec) {
   std::mt19937_64 random(1);

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <filesystem>
+#include <fstream>
 
 #include "run/verify.hpp"
 #include "storage/index_policy.hpp"
@@ -93,35 +94,59 @@ TEST_F(Durability, AFailedWriteIsReportedAndTheStoreResumes) {
   std::cout << reported << " failures reported\n";
 }
 
-TEST_F(Durability, DamageIsNamedOrHarmless) {
+TEST_F(Durability, AnyDamagedFileIsRepaired) {
   goOn(1500);
-  goOn(3500);
-  const DiskImage sound = readImage(root_);
-  size_t named = 0, harmless = 0;
-  for (const auto& [name, content] : sound) {
-    if (name.ends_with('/')) continue;
-    std::vector<DiskImage> damaged(3, sound);
-    damaged[0].erase(name);
-    damaged[1][name].resize(content.size() / 2);
-    damaged[2][name].resize(content.size() - std::min<size_t>(1, content.size()));
-    for (size_t at = 0; at < content.size(); at += content.size() / 23 + 1)
-      damaged.emplace_back(sound)[name][at] ^= 0x11;
-    const std::string file = name.substr(name.rfind('/') + 1);
-    for (const DiskImage& image : damaged) {
-      writeImage(image, root_);
-      const FaultyDisk unsynced(root_);
-      try {
+  for (const std::optional<uint64_t> states : {std::optional<uint64_t>(3500), std::optional<uint64_t>()}) {
+    goOn(states);
+    const DiskImage sound = readImage(root_);
+    size_t repaired = 0;
+    for (const auto& [name, content] : sound) {
+      if (name.ends_with('/')) continue;
+      std::vector<DiskImage> damaged(3, sound);
+      damaged[0].erase(name);
+      damaged[1][name].resize(content.size() / 2);
+      damaged[2][name].resize(content.size() - std::min<size_t>(1, content.size()));
+      for (size_t at = 0; at < content.size(); at += content.size() / 13 + 1)
+        damaged.emplace_back(sound)[name][at] ^= 0x11;
+      for (const DiskImage& image : damaged) {
+        writeImage(image, root_);
+        const FaultyDisk unsynced(root_);
         ASSERT_EQ(resumeRun(store_), unbroken_) << name;
         ASSERT_EQ(verifyStore().indexed, unbroken_.states) << name;
-        ++harmless;
-      } catch (const storage::StoreError& error) {
-        EXPECT_THAT(error.what(), HasSubstr(file));
-        ++named;
+        ++repaired;
       }
     }
+    EXPECT_GT(repaired, 80);
+    writeImage(sound, root_);
   }
-  EXPECT_GT(named, 50);
-  std::cout << named << " faults named, " << harmless << " harmless\n";
+}
+
+TEST_F(Durability, DamageThatIsMetOnTheWayIsRepairedInTheSameRun) {
+  goOn(3500);
+  RunSettings settings{{0, 1}};
+  std::string told;
+  settings.tell = [&](const std::string& line) { told += line; };
+  settings.onVerdicts = [&, isFirst = true](const Store& /*store*/) mutable {
+    std::fstream log(store_ + "/share-0-0/states.log", std::ios::in | std::ios::out | std::ios::binary);
+    if (std::exchange(isFirst, false)) log.seekp(-100, std::ios::end).write("damage", 6);
+  };
+  EXPECT_EQ(resumeRun(store_, settings), unbroken_);
+  EXPECT_THAT(told, HasSubstr("goes back to layer"));
+  EXPECT_EQ(verifyStore(true).indexed, unbroken_.states);
+}
+
+TEST_F(Durability, ACrashWhileTheRunGoesBackLosesNoMore) {
+  goOn(3500);
+  DiskImage damaged = readImage(root_);
+  std::string& log = damaged["store/share-0-0/states.log"];
+  log[log.size() * 3 / 4] ^= 1;
+  writeImage(damaged, root_);
+  for (const DiskImage& crash : crashesDuring([&] { goOn(3600); })) {
+    writeImage(crash, root_);
+    const FaultyDisk unsynced(root_);
+    ASSERT_EQ(goOn(), unbroken_);
+    ASSERT_EQ(verifyStore().indexed, unbroken_.states);
+  }
 }
 
 TEST_F(Durability, ADeletedIndexIsRebuilt) {
@@ -142,7 +167,7 @@ TEST_F(Durability, VerifyFindsFiguresThatDoNotFitTheStates) {
 TEST_F(Durability, ANewerFormatIsRefusedByName) {
   goOn(100);
   DiskImage image = readImage(root_);
-  image["store/manifest"][12] = 9;
+  image["store/manifest"][12] = image["store/manifest.copy"][12] = 9;
   writeImage(image, root_);
   EXPECT_THAT([&] { goOn(); },
               testing::ThrowsMessage<storage::StoreError>(HasSubstr("newer store format 9")));

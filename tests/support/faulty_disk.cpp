@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "storage/disk.hpp"
+#include "storage/guarded_file_system.hpp"
 
 namespace pidmc::test {
 namespace {
@@ -230,7 +231,7 @@ class FaultyDisk::Impl : public rocksdb::FileSystemWrapper {
 FaultyDisk::FaultyDisk(const std::string& root) : impl_(std::make_shared<Impl>(root)) {
   storage::setFileSystem(impl_);
 }
-FaultyDisk::~FaultyDisk() { storage::setFileSystem(rocksdb::FileSystem::Default()); }
+FaultyDisk::~FaultyDisk() { storage::setFileSystem(storage::systemFiles()); }
 
 void FaultyDisk::recordCrashes() { impl_->recording = true; }
 std::set<DiskImage> FaultyDisk::crashes() const { return impl_->crashes; }

@@ -4,10 +4,17 @@
 //   PRETEND_NO_LINKS=1                    hard links fail with EPERM, as on BeeGFS
 //   PRETEND_PAGE_BYTES=N                  the size of a page, to which munmap must then be aligned
 //   PRETEND_MEMORY_BYTES=N                the machine's memory
+//   PRETEND_FREE_BLOCKS=N                 so many blocks of 4 KiB are free, and writes of 1 MiB are best;
+//   with
+//                                         0 there are no blocks at all, as on ramfs
+//   PRETEND_NO_DIRECTORY_SYNC=1           fsync on a directory fails with EINVAL
+//   PRETEND_NO_FORK=1                     fork ends the process, as on some MPI fabrics
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -72,6 +79,29 @@ int gethostname(char* name, size_t size) noexcept {
 
 int link(const char* from, const char* to) noexcept {
   return setting("PRETEND_NO_LINKS") != 0 ? failWith(EPERM) : real(link, "link")(from, to);
+}
+
+int statvfs(const char* path, struct statvfs* facts) noexcept {
+  const int result = real<int(const char*, struct statvfs*)>(statvfs, "statvfs")(path, facts);
+  if (result != 0 || std::getenv("PRETEND_FREE_BLOCKS") == nullptr) return result;
+  facts->f_blocks = facts->f_bfree = facts->f_bavail =
+      static_cast<fsblkcnt_t>(setting("PRETEND_FREE_BLOCKS"));
+  facts->f_frsize = 4096;
+  facts->f_bsize = 1 << 20;
+  return 0;
+}
+
+int fsync(int descriptor) {
+  struct stat facts {};
+  if (setting("PRETEND_NO_DIRECTORY_SYNC") != 0 && fstat(descriptor, &facts) == 0 && S_ISDIR(facts.st_mode))
+    return failWith(EINVAL);
+  return real(fsync, "fsync")(descriptor);
+}
+
+pid_t fork() noexcept {
+  if (setting("PRETEND_NO_FORK") != 0 && std::string_view(program_invocation_short_name) == "pidmc")
+    std::abort();
+  return real(fork, "fork")();
 }
 
 long sysconf(int name) noexcept {

@@ -1,5 +1,7 @@
 #include "support/runs.hpp"
 
+#include "storage/temporary_store.hpp"
+
 #include <gtest/gtest.h>
 
 #include <filesystem>
@@ -13,7 +15,7 @@
 
 namespace pidmc::test {
 
-Scratch::Scratch() : path_(storage::StoreDirectory::makeTemporary().path()) {}
+Scratch::Scratch() : path_(storage::makeTemporaryStore([](const std::string& /*note*/) {}).path()) {}
 
 Scratch::~Scratch() {
   std::error_code ignored;

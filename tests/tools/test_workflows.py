@@ -1,6 +1,5 @@
 """Warnings, markings and soundness, as the program shows them."""
 
-import shutil
 
 from case import Case, plain
 from harness import ROOT, pidmc

@@ -5,7 +5,7 @@ import statistics
 from functools import partial
 from pathlib import Path
 
-from benchmark import algorithms, large_inputs, peers, promela
+from benchmark import algorithms, large_inputs, peers, promela, strain
 from benchmark.bench import ONE_CORE, SERVER_3_10, header, row
 from benchmark.scale import ScaleSuites
 from harness import PIDMC, ROOT, Run, example, mpirun, pidmc, require, run, tree_bytes
@@ -168,6 +168,25 @@ class Suites(ScaleSuites):
             within, past = cost(case, case.size), cost(case, case.size + 1)
             require(within.code != 2 and past.code == 2, f"{case.name}: {within.err[:300]}")
             row(case.name, within.seconds, past.seconds)
+
+    def growth(self) -> None:
+        """Commands that have once grown faster than their job, at one size and at ten times that."""
+        def cost(case: strain.Strain, size: int) -> Run:
+            (self.folder / "model").write_text(case.text(size))
+            return self.start(self.folder / "model", *case.command[1:], command=case.command[0], code=case.code)
+
+        def replay(steps: int) -> Run:
+            pidmc("simulate", *example("kanban"), "--steps", steps, "--trace", self.folder / "trace")
+            done = run([PIDMC, "replay", *example("kanban"), self.folder / "trace"])
+            require(done.code == 0, done.err)
+            return done
+
+        header("what grows", "size", "s", "ten times: s", "ratio", "the job's ratio", "peak MiB")
+        for name, size, job, measure in [*((case.name, case.size, case.job, partial(cost, case))
+                                           for case in strain.STRAINS),
+                                         ("Steps of a replay", 20_000, 10, partial(replay))]:
+            usual, large = measure(size), measure(10 * size)
+            row(name, size, usual.seconds, large.seconds, large.seconds / usual.seconds, job, round(large.peak_mib))
 
     def ltl(self) -> None:
         """That Kanban N=6 works infinitely often, which holds: against Spin, and again in 128M with a kill."""

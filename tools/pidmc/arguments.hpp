@@ -36,7 +36,7 @@ struct Arguments {
   StateQuery query;
   uint64_t seed = 1, steps = 20;
   bool json = false, contest = false, quiet = false, deep = false, interactive = false, whyNotStrict = false,
-       askFinished = false, warningsAsErrors = false, stats = false;
+       askFinished = false, warningsAsErrors = false, stats = false, force = false;
 };
 
 /// Returns the exit code instead if the command line is wrong or only asks for help.

@@ -5,7 +5,10 @@
 #include "arguments.hpp"
 #include "console.hpp"
 #include "decide/method.hpp"
+#include "decide/solver_process.hpp"
+#include "launcher.hpp"
 #include "logic/examinations.hpp"
+#include "machine/native_code.hpp"
 #include "quantities.hpp"
 #include "run/summary.hpp"
 
@@ -26,6 +29,17 @@ constexpr Quantity kThreads{"N", parseCount, "a whole number from 1 up", 1};
 constexpr Quantity kMemory{"SIZE", parseBytes, "a size of at least 64M, such as 512M or 2G",
                            kSmallestMemoryCap};
 constexpr Quantity kTime{"TIME", parseMilliseconds, "a time such as 500ms, 30s, 10m or 1h"};
+
+std::string versionText() {
+  const auto line = [](const std::string& part, const std::string& obstacle) {
+    return "\n" + part + (obstacle.empty() ? ": yes" : ": no, " + obstacle);
+  };
+  return "pidmc " PIDMC_VERSION + line("native code", machine::NativeCode::obstacle()) +
+         line("Z3", deciding::obstacleToZ3()) + line("MPI", obstacleToMpi());
+}
+
+/// As when a script's variable is not set.
+std::string refuseEmptyName(const std::string& name) { return name.empty() ? "the name is empty" : ""; }
 
 /// Shows after an option what it takes, and none of the parser's other marks.
 class HelpFormatter : public CLI::Formatter {
@@ -89,7 +103,16 @@ class Builder {
   }
 
   Builder& store() {
-    command_.add_option("STORE", arguments_.store, "The directory of a run")->required()->type_name("");
+    command_.add_option("STORE", arguments_.store, "The directory of a run")
+        ->required()
+        ->type_name("")
+        ->check(refuseEmptyName);
+    return *this;
+  }
+
+  Builder& output(const std::string& name, std::string& path, const std::string& help) {
+    command_.add_option(name, path, help)->type_name("FILE")->check(refuseEmptyName);
+    command_.add_flag("--force", arguments_.force, "Replace that file, whatever it holds");
     return *this;
   }
 
@@ -114,8 +137,9 @@ class Builder {
     Arguments& arguments = arguments_;
     command_
         .add_option("--store", arguments.store,
-                    "A new or empty directory for the run (default: a temporary one, kept if cut short)")
-        ->type_name("DIR");
+                    "The run's directory; a run of the same job in it goes on (default: a temporary one)")
+        ->type_name("DIR")
+        ->check(refuseEmptyName);
     command_
         .add_option_function<std::string>(
             "--reduction",
@@ -144,11 +168,9 @@ class Builder {
     quantity("--max-depth", kCount, "Store the states up to this many steps away, then stop",
              [&arguments](uint64_t depth) { arguments.limits.maxDepth = depth; });
     timeLimit();
-    command_
-        .add_option("--trace", arguments.traceFile,
-                    command_.get_name() == "explore" ? "Save the trace of a model error, for replay"
-                                                     : "Save the first counterexample or witness, for replay")
-        ->type_name("FILE");
+    output("--trace", arguments.traceFile,
+           command_.get_name() == "explore" ? "Save the trace of a model error, for replay"
+                                            : "Save the first counterexample or witness, for replay");
     json();
     command_
         .add_flag("--mcc", arguments.contest,
@@ -263,8 +285,7 @@ void addStoreCommands(CLI::App& app, Arguments& arguments) {
 
   Builder(app, arguments, "report", report, "Write a run on one self-contained HTML page", "run1 -o run.html")
       .store()
-      ->add_option("-o,--output", arguments.outputFile, "Where to write (default: standard output)")
-      ->type_name("FILE");
+      .output("-o,--output", arguments.outputFile, "Where to write (default: standard output)");
 }
 
 void addModelCommands(CLI::App& app, Arguments& arguments) {
@@ -288,7 +309,7 @@ void addModelCommands(CLI::App& app, Arguments& arguments) {
   simulating
       ->add_flag("-i,--interactive", arguments.interactive, "Ask which step to take; reads standard input")
       ->excludes("--time-limit");
-  simulating->add_option("--trace", arguments.traceFile, "Save the run, for replay")->type_name("FILE");
+  simulating.output("--trace", arguments.traceFile, "Save the run, for replay");
 
   Builder(app, arguments, "replay", replay,
           "Run a saved trace step by step, and check that it shows what it claims", "fifo_lock.tnet bug.json")
@@ -300,9 +321,8 @@ void addModelCommands(CLI::App& app, Arguments& arguments) {
 
   Builder converting(app, arguments, "convert", convert, "Write a net as .tnet, or unfolded as P/T PNML",
                      "model.pnml -o model.tnet");
-  converting.model()
-      ->add_option("-o,--output,OUTPUT", arguments.outputFile, "Where to write (default: standard output)")
-      ->type_name("FILE");
+  converting.model().output("-o,--output,OUTPUT", arguments.outputFile,
+                            "Where to write (default: standard output)");
   converting
       ->add_option("--to,--format", arguments.format,
                    "The format (default: by the output's extension, else tnet)")
@@ -317,7 +337,7 @@ std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments
       "A disk-backed model checker for threads that start threads: processes, Promela and Petri nets.",
       "pidmc");
   app.formatter(std::make_shared<HelpFormatter>());
-  app.set_version_flag("--version", "pidmc " PIDMC_VERSION);
+  app.set_version_flag("--version", versionText);
   app.footer(
       "Example:\n  pidmc check server.tnet -D CONNECTIONS=5 --store run1\n\n`pidmc COMMAND --help` lists a "
       "command's options.");

@@ -1,23 +1,12 @@
 #include "console.hpp"
 
-#include <unistd.h>
-
-#include <cstring>
 #include <filesystem>
-#include <fstream>
 
 #include "formats/read.hpp"
 #include "output/json_writer.hpp"
 #include "output/units.hpp"
 
 namespace pidmc::cli {
-namespace {
-
-InputError cannotWrite(const std::string& path, std::string_view cause) {
-  return InputError("cannot write " + path + ": " + std::string(cause) + ". Name another file");
-}
-
-}  // namespace
 
 void printFailure(const std::string& message, const Arguments& arguments, bool unsupported) {
   std::cerr << message << '\n';
@@ -79,6 +68,9 @@ std::unique_ptr<Store> openStore(const Arguments& arguments) {
   std::unique_ptr<Store> store;
   const auto open = [&] { store = std::make_unique<Store>(storage::StoreDirectory(arguments.store)); };
   arguments.tuning.memory != 0 ? withinMemory(arguments.tuning.memory, open) : open();
+  if (!store->record.manifestFault.empty())
+    std::cerr << "note: " << store->record.manifestFault
+              << ", so its copy was read. `pidmc resume` repairs it\n";
   printWarnings(store->net().warnings, arguments);
   return store;
 }
@@ -100,25 +92,6 @@ void printWarnings(const std::vector<std::string>& warnings, const Arguments& ar
   if (arguments.warningsAsErrors && !warnings.empty())
     throw InputError(counted(warnings.size(), "warning") +
                      " under --warnings-as-errors; mend what is named above, or leave the flag out");
-}
-
-void writeOutput(const std::string& path, const std::function<void(std::ostream&)>& write) {
-  if (path.empty() || path == "-") return write(std::cout);
-  std::ofstream file(path, std::ios::binary);
-  if (file) write(file);
-  if (file) file.close();
-  if (!file) throw cannotWrite(path, std::strerror(errno));
-}
-
-void requireWritable(const std::string& path, const std::string& input) {
-  namespace fs = std::filesystem;
-  if (path.empty() || path == "-") return;
-  std::error_code ignored;
-  if (fs::equivalent(path, input, ignored)) throw cannotWrite(path, "it is the input");
-  if (fs::is_directory(path, ignored)) throw cannotWrite(path, "it is a directory");
-  const fs::path target =
-      fs::exists(path, ignored) ? fs::path(path) : fs::absolute(path, ignored).parent_path();
-  if (access(target.c_str(), W_OK) != 0) throw cannotWrite(path, std::strerror(errno));
 }
 
 std::string resumeCommand(const Arguments& arguments, const std::string& store, size_t ranks) {

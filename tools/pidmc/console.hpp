@@ -26,14 +26,6 @@ std::unique_ptr<Store> openStore(const Arguments& arguments);
 /// Throws InputError after them under --warnings-as-errors.
 void printWarnings(const std::vector<std::string>& warnings, const Arguments& arguments);
 
-/// Gives `write` the file, or standard output if `path` is empty or "-". Throws InputError if it cannot be
-/// written.
-void writeOutput(const std::string& path, const std::function<void(std::ostream&)>& write);
-
-/// Refuses an output file that could not be written, or that would overwrite `input`, before the work is
-/// done.
-void requireWritable(const std::string& path, const std::string& input);
-
 std::string resumeCommand(const Arguments& arguments, const std::string& store, size_t ranks);
 
 }  // namespace pidmc::cli

@@ -3,6 +3,7 @@
 #include "console.hpp"
 #include "formats/read.hpp"
 #include "formats/write_net.hpp"
+#include "output_file.hpp"
 
 namespace pidmc::cli {
 namespace {
@@ -34,7 +35,7 @@ Net unfolded(const Net& net) {
 }  // namespace
 
 ExitCode convert(const Arguments& arguments, Cluster& /*cluster*/) {
-  requireWritable(arguments.outputFile, arguments.model);
+  const OutputFile output(arguments.outputFile, OutputFile::Kind::Model, arguments.force);
   const Net net = readModel(loadJob(arguments));
   printWarnings(net.warnings, arguments);
   std::string name = arguments.outputFile;
@@ -49,7 +50,7 @@ ExitCode convert(const Arguments& arguments, Cluster& /*cluster*/) {
     writeTnet(net, text);
   }
   printWarnings(lossesIn(readNet({"converted", text.str()}), net), arguments);
-  writeOutput(arguments.outputFile, [&](std::ostream& out) { out << text.view(); });
+  output.write([&](std::ostream& out) { out << text.view(); });
   return kSuccess;
 }
 

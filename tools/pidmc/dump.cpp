@@ -13,8 +13,15 @@ ExitCode dump(const Arguments& arguments, Cluster& /*cluster*/) {
     std::cerr << "note: the states are being found again; to finish that:\n  " << resume << '\n';
   printWarnings(warningsOf(store, arguments.query), arguments);
   const std::string& format = arguments.format;
-  if (store.record.searchEnd != SearchEnd::Complete)
-    std::cerr << "note: the run has not seen every state; this is its last checkpoint\n";
+  if (store.record.searchEnd != SearchEnd::Complete || !store.record.preserved.counts) {
+    std::cerr << "note: the store holds only part of the states: "
+              << (store.record.searchEnd == SearchEnd::Complete ? "--partial-order has left out the others\n"
+                  : store.record.finished
+                      ? "the run ended before it had seen every state\n"
+                      : "the run has not seen every state; this is its last checkpoint\n");
+  }
+  for (const std::string& file : store.changedFiles)
+    std::cerr << "note: " << file << " has changed since the run began\n";
   if (format != "dot" && format != "aut") {
     const StateFormat style = format == "jsonl"   ? StateFormat::JsonLines
                               : format == "csv"   ? StateFormat::Csv

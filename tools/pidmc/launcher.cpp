@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <filesystem>
+#include "base/companions.hpp"
 
 #include "quantities.hpp"
 
@@ -27,26 +27,32 @@ constexpr RankCount kRankCounts[] = {{"OMPI_COMM_WORLD_SIZE", "Open MPI's launch
 
 bool isSet(const char* variable) { return std::getenv(variable) != nullptr; }
 
+/// The plug-in's entry; or null, with the `reason`.
+void* loadPlugin(std::string& reason) {
+  const std::string file = findCompanion("libpidmc_mpi.so");
+  void* const plugin = file.empty() ? nullptr : dlopen(file.c_str(), RTLD_NOW | RTLD_GLOBAL);
+  void* const join = plugin != nullptr ? dlsym(plugin, "pidmcJoinCluster") : nullptr;
+  if (join == nullptr) reason = file.empty() ? "this pidmc was built without MPI" : dlerror();
+  return join;
+}
+
 /// Null if MPI cannot start, or, with the reason in `fault`, if there is no plug-in to load.
 std::unique_ptr<Cluster> startMpi(std::string& fault) {
-  std::error_code ignored;
-  const std::filesystem::path beside = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
-  std::string reason = "this pidmc was built without MPI";
-  for (const std::filesystem::path& folder : {beside, beside / PIDMC_PLUGIN_FOLDER}) {
-    const std::filesystem::path file = folder / "libpidmc_mpi.so";
-    if (!std::filesystem::exists(file, ignored)) continue;
-    void* const plugin = dlopen(file.c_str(), RTLD_NOW | RTLD_GLOBAL);
-    if (void* const join = plugin != nullptr ? dlsym(plugin, "pidmcJoinCluster") : nullptr) {
-      return std::unique_ptr<Cluster>(reinterpret_cast<Cluster* (*)()>(join)());
-    }
-    reason = dlerror();
-  }
+  std::string reason;
+  if (void* const join = loadPlugin(reason))
+    return std::unique_ptr<Cluster>(reinterpret_cast<Cluster* (*)()>(join)());
   fault = "several ranks were started, but " + reason +
           ". Install Open MPI and build again, or start one process";
   return nullptr;
 }
 
 }  // namespace
+
+std::string obstacleToMpi() {
+  std::string reason;
+  loadPlugin(reason);
+  return reason;
+}
 
 Launch::Launch() {
   const RankCount* const told =

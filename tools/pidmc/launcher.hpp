@@ -15,4 +15,7 @@ struct Launch {
   std::string fault;               ///< why it cannot
 };
 
+/// Why several ranks could not be used; empty if they could.
+std::string obstacleToMpi();
+
 }  // namespace pidmc::cli

@@ -66,7 +66,7 @@ std::string ProgressLine::forecast(const std::string& store) {
   const double seconds = diskSeconds_ - firstDisk_->first;
   std::error_code error;
   const std::filesystem::space_info space = std::filesystem::space(store, error);
-  if (seconds < kFewestSeconds || diskBytes_ <= firstDisk_->second || error) return {};
+  if (seconds < kFewestSeconds || diskBytes_ <= firstDisk_->second || error || space.capacity == 0) return {};
   return ", full in " + duration(seconds * static_cast<double>(space.available) /
                                  static_cast<double>(diskBytes_ - firstDisk_->second));
 }

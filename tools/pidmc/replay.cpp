@@ -27,10 +27,11 @@ Job jobFor(const TraceFile& trace, const Arguments& arguments) {
   return job;
 }
 
-std::string conclusion(const Property* property) {
+std::string conclusion(const Property* property, const TraceFile& trace) {
+  if (trace.endsInFailedAssertion || (property != nullptr && property->isAssertions()))
+    return "every step is enabled, and an assertion fails at the end";
   if (property == nullptr || property->kind == Property::Kind::Ctl) return "every step is enabled";
   const std::string name = "'" + property->name + "'";
-  if (property->isAssertions()) return "every step is enabled, and an assertion fails at the end";
   if (property->kind == Property::Kind::Bounded)
     return "every step is enabled, and the loop leaves more tokens than it found";
   if (property->kind == Property::Kind::Ltl)
@@ -91,8 +92,11 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
   if (!arguments.json) printState(std::cout, text, run, "start:");
   try {
     TraceJudge judge(run, claim, {trace.loopStart, trace.followed}, model.used);
+    std::map<std::string_view, uint32_t> numbers;
+    for (uint32_t number = 0; number < net.transitions.size(); ++number)
+      numbers.emplace(net.transitions[number].name, number);
     for (const TraceFile::Entry& entry : trace.steps) {
-      if (!fireEntry(run, entry))
+      if (!numbers.contains(entry.transition) || !fireEntry(run, numbers[entry.transition], entry))
         throw refuse(fmt::format("step {}, '{}', is not enabled with that binding", taken.size() + 1,
                                  entry.transition));
       taken.push_back(run.lastFiring());
@@ -100,6 +104,7 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
       if (!arguments.json) printStep(std::cout, text, run, taken.size());
     }
     if (const std::string fault = judge.fault(); !fault.empty()) throw refuse(fault);
+    if (trace.endsInFailedAssertion && !run.hasFailed()) throw refuse("no assertion fails at its end");
   } catch (const ModelError& error) {
     throw refuse(fmt::format("it meets a model error after {}\n{}\n", counted(taken.size(), "step"),
                              net.diagnostic(error.at, "error", error.what())));
@@ -111,7 +116,7 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
     JsonWriter json(std::cout);
     json.object([&] {
       json.field("valid", true);
-      json.field("conclusion", conclusion(claim));
+      json.field("conclusion", conclusion(claim, trace));
       if (!error.empty()) json.field("error", error);
       writeSteps(json.key("trace"), net, taken);
       if (trace.loopStart) json.field("loop_start", *trace.loopStart);
@@ -123,7 +128,7 @@ ExitCode replay(const Arguments& arguments, Cluster& /*cluster*/) {
   if (trace.loopStart) std::cout << "  " << loopText(text, claim, *trace.loopStart, taken.size()) << '\n';
   if (claim != nullptr && !claim->followed.empty())
     std::cout << "  " << followedText(net, *claim, trace.followed) << '\n';
-  std::cout << "valid: " << conclusion(claim) << '\n';
+  std::cout << "valid: " << conclusion(claim, trace) << '\n';
   if (!error.empty()) std::cout << "The last state has a model error:\n" << error << '\n';
   return kSuccess;
 }

@@ -1,14 +1,14 @@
 #include "output/report.hpp"
 
 #include "console.hpp"
+#include "output_file.hpp"
 
 namespace pidmc::cli {
 
 ExitCode report(const Arguments& arguments, Cluster& /*cluster*/) {
-  const std::unique_ptr<Store> opened = openStore(arguments);
-  const Store& store = *opened;
-  requireWritable(arguments.outputFile, store.directory.manifestPath());
-  writeOutput(arguments.outputFile, [&](std::ostream& out) { writeReport(out, store); });
+  const OutputFile output(arguments.outputFile, OutputFile::Kind::Report, arguments.force);
+  const std::unique_ptr<Store> store = openStore(arguments);
+  output.write([&](std::ostream& out) { writeReport(out, *store); });
   return kSuccess;
 }
 

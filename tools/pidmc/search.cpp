@@ -8,6 +8,7 @@
 #include "output/stats.hpp"
 #include "output/trace_file.hpp"
 #include "output/units.hpp"
+#include "output_file.hpp"
 #include "progress_line.hpp"
 #include "run/runner.hpp"
 #include "stopping.hpp"
@@ -21,7 +22,7 @@ class Invocation {
  public:
   Invocation(const Arguments& arguments, Cluster& cluster)
       : arguments_(arguments), cluster_(cluster), runner_(cluster, settings()) {
-    if (cluster.isLeader()) requireWritable(arguments.traceFile, arguments.model);
+    if (cluster.isLeader()) traceFile_.emplace(arguments.traceFile, OutputFile::Kind::Trace, arguments.force);
   }
 
   /// Runs `open`, which gives the runner its store, and then the run.
@@ -35,6 +36,11 @@ class Invocation {
     const Store& store = *runner_.store();
     const Pause pause = proceedOrExplain();
     if (!cluster_.isLeader()) return kSuccess;
+    const PrintingWatch watch([&] {
+      traceFile_->discard();
+      progress_.interject("\nStopped by a signal while the result was printed. To see it:\n  " +
+                          resumeCommand(store.directory.path()));
+    });
     const Summary summary(store);
     printOutcome(store, pause);
     if (pause == Pause::ModelRefused) {
@@ -118,6 +124,11 @@ class Invocation {
       const Pause pause = runner_.proceed();
       progress_.clear();
       return pause;
+    } catch (const storage::KeyTooLong& error) {
+      progress_.clear();
+      if (arguments_.contest && cluster_.isLeader()) contestLines_.printAnswers(*runner_.store());
+      throw storage::StoreError(
+          fmt::format("{}. The states so far are in {}", error.what(), runner_.store()->directory.path()));
     } catch (...) {
       progress_.clear();
       if (arguments_.contest && cluster_.isLeader()) contestLines_.printAnswers(*runner_.store());
@@ -159,6 +170,8 @@ class Invocation {
   void printOutcome(const Store& store, Pause pause) {
     if (arguments_.contest) {
       contestLines_.printRest(store);
+      for (const std::string& file : store.changedFiles)
+        std::cerr << "note: " << file << " has changed since the run began\n";
       if (arguments_.stats) printStats(std::cerr, runner_.stats());
     } else if (!arguments_.json) {
       if (hasPrintedVerdicts_) std::cout << '\n';
@@ -185,7 +198,7 @@ class Invocation {
   void saveTrace(const Store& store) const {
     if (arguments_.traceFile.empty()) return;
     if (const std::optional<size_t> slot = firstTraceSlot(store)) {
-      writeOutput(arguments_.traceFile, [&](std::ostream& out) { writeTraceFile(out, store, *slot); });
+      traceFile_->write([&](std::ostream& out) { writeTraceFile(out, store, *slot); });
     } else {
       std::cerr << "note: there is no trace, so " << arguments_.traceFile << " was not written\n";
     }
@@ -193,6 +206,7 @@ class Invocation {
 
   const Arguments& arguments_;
   Cluster& cluster_;
+  std::optional<OutputFile> traceFile_;  ///< on the leader
   ProgressLine progress_;
   ContestLines contestLines_{std::cout};
   VerdictLines verdictLines_;

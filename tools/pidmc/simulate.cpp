@@ -5,6 +5,7 @@
 #include "model/observer.hpp"
 #include "output/trace_file.hpp"
 #include "output/units.hpp"
+#include "output_file.hpp"
 #include "quantities.hpp"
 #include "stopping.hpp"
 
@@ -23,8 +24,8 @@ class Simulation {
 
   /// Returns how it ended: "stopped", "deadlock" or "assertion". Throws ModelError.
   std::string_view perform() {
-    if (narrates()) printState(out_, text_, *run_, "start:");
     try {
+      if (narrates()) printState(out_, text_, *run_, "start:");
       while (out_.good() && (arguments_.interactive || taken.size() < arguments_.steps)) {
         if (supervisor_.stopRequested()) throw Interrupted();
         uint64_t enabled = 0;
@@ -107,7 +108,7 @@ class Simulation {
 }  // namespace
 
 ExitCode simulate(const Arguments& arguments, Cluster& /*cluster*/) {
-  requireWritable(arguments.traceFile, arguments.model);
+  const OutputFile traceFile(arguments.traceFile, OutputFile::Kind::Trace, arguments.force);
   if (arguments.interactive && arguments.model == "-")
     throw InputError("--interactive reads your choices from standard input, so give the model as a file");
   std::optional<LoadingWatch> watch(std::in_place, arguments, [&](bool /*timedOut*/) {
@@ -141,7 +142,7 @@ ExitCode simulate(const Arguments& arguments, Cluster& /*cluster*/) {
     });
   };
   if (arguments.json) write(std::cout);
-  if (!arguments.traceFile.empty()) writeOutput(arguments.traceFile, write);
+  if (!arguments.traceFile.empty()) traceFile.write(write);
   if (simulation.timedOut)
     std::cerr << "Stopped by --time-limit after " << counted(simulation.taken.size(), "step") << ".\n";
   return !failure.empty() || status == "assertion" ? kPropertyFalse

@@ -26,6 +26,16 @@ Supervisor::Options endingTheProcess(const Arguments& arguments, const std::func
   return options;
 }
 
+Supervisor::Options endingOnSignal(const std::function<void()>& leave) {
+  signalled = false;
+  return {.cancelled = [] { return signalled.load(); },
+          .onInterrupt =
+              [leave](bool /*timedOut*/) {
+                leave();
+                _exit(kStopped);
+              }};
+}
+
 }  // namespace
 
 void stopOnSignals() {
@@ -43,6 +53,8 @@ Supervisor::Options stopConditions(const Arguments& arguments) {
             return signalled.load();
           }};
 }
+
+PrintingWatch::PrintingWatch(const std::function<void()>& leave) : supervisor_(endingOnSignal(leave)) {}
 
 LoadingWatch::LoadingWatch(const Arguments& arguments, const std::function<void(bool)>& report)
     : supervisor_(endingTheProcess(arguments, report)) {}

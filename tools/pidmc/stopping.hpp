@@ -20,4 +20,14 @@ class LoadingWatch {
   Supervisor supervisor_;
 };
 
+/// Printing a long trace cannot be interrupted either. While this lives, a new signal makes another thread
+/// call `leave`, and end the process. The time limit does not, since the run is over.
+class PrintingWatch {
+ public:
+  explicit PrintingWatch(const std::function<void()>& leave);
+
+ private:
+  Supervisor supervisor_;
+};
+
 }  // namespace pidmc::cli
