@@ -81,6 +81,10 @@ std::string StoreDirectory::soundManifest(std::string& fault) const {
   return copy;
 }
 
+bool StoreDirectory::hasSoundCopy() const {
+  return exists(manifestCopyPath()) && isWhole(readWholeFile(manifestCopyPath()));
+}
+
 void StoreDirectory::alignManifests() const {
   std::string fault;
   const std::string bytes = soundManifest(fault);

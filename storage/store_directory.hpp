@@ -6,7 +6,7 @@
 
 namespace pidmc::storage {
 
-constexpr uint32_t kFormatVersion = 3;
+constexpr uint32_t kFormatVersion = 3, kFirstFormatWithCopy = 3;
 
 struct Manifest {
   uint32_t format = kFormatVersion;
@@ -40,6 +40,7 @@ class StoreDirectory {
   void writeManifest(std::string_view content) const;
   /// For the writer, before it changes anything that the copy refers to: makes the two alike, and both last.
   void alignManifests() const;
+  bool hasSoundCopy() const;
 
   /// Fewer than the run has, if its hosts have disks of their own.
   size_t sharesHere(uint32_t generation) const;

@@ -94,6 +94,8 @@ constexpr size_t kLargestBlockBytes = size_t{1} << 20;
 constexpr size_t kLargestFileBytes = size_t{1} << 27;
 /// What each thread that writes a file may hold for it.
 constexpr size_t kIndexBytesPerFile = size_t{1} << 19;
+/// Each file costs a dozen keys of memory for good, so it has at least a few hundred.
+constexpr size_t kFewestBlocksPerFile = 48;
 
 /// A table's index has a key for each block, and stays in memory while the table is written. So long keys get
 /// larger blocks and, past that, smaller files.
@@ -277,7 +279,8 @@ void VisitedIndex::clear() {
 size_t VisitedIndex::prepareFor(size_t width) {
   const size_t rowBytes = width * sizeof(uint64_t);
   const size_t blockBytes = blockBytesFor(width);
-  const size_t fileBytes = std::min(kLargestFileBytes, kIndexBytesPerFile / rowBytes * blockBytes);
+  const size_t fileBytes =
+      std::min(kLargestFileBytes, std::max(kFewestBlocksPerFile, kIndexBytesPerFile / rowBytes) * blockBytes);
   const auto& table = *impl_->options.table_factory->GetOptions<rocksdb::BlockBasedTableOptions>();
   if (table.block_size != blockBytes) {
     impl_->options.table_factory = tableFactory(table.block_cache, blockBytes);

@@ -23,9 +23,8 @@ std::string statusText(const Store& store, const Summary& summary, bool running)
   switch (summary.status) {
     case Summary::Status::Complete: return "complete: every state was seen";
     case Summary::Status::Decided:
-      return std::ranges::count(summary.verdicts, Truth::Unknown, &Summary::Verdict::truth) != 0
-                 ? "decided: the search ended once nothing more was to be learnt"
-                 : "decided: the search ended once every property was decided";
+      return summary.hasUnknown() ? "decided: the search ended once nothing more was to be learnt"
+                                  : "decided: the search ended once every property was decided";
     case Summary::Status::Error: return "error: the model has an error";
     case Summary::Status::Stopped: break;
   }

@@ -162,15 +162,21 @@ void printActions(std::ostream& out, const Net& net, const std::vector<Action>& 
 }
 
 void writeActions(JsonWriter& json, const Net& net, const std::vector<Action>& actions) {
+  constexpr size_t kListedAtEachEnd = 50;
+  uint64_t leftOut = 0;
   std::optional<std::string> printed;
   writeActionFields(json, net, actions[0]);
   json.key("statements").array([&] {
     for (const Action& action : actions) {
+      if (action.printed) (printed ? *printed : printed.emplace()) += *action.printed;
+      const auto index = static_cast<size_t>(&action - actions.data());
+      const bool isListed = index < kListedAtEachEnd || index + kListedAtEachEnd >= actions.size();
+      leftOut += action.leftOut + (isListed ? 0 : 1);
+      if (!isListed) continue;
       json.object([&] {
         writeActionFields(json, net, action);
-        if (action.leftOut != 0) json.field("left_out_before", action.leftOut);
+        if (leftOut != 0) json.field("left_out_before", std::exchange(leftOut, 0));
       });
-      if (action.printed) (printed ? *printed : printed.emplace()) += *action.printed;
     }
   });
   if (printed) json.field("printed", *printed);

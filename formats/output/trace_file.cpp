@@ -120,12 +120,13 @@ bool startsTraceFile(std::string_view head) {
 
 bool fireEntry(ConcreteRun& run, uint32_t transition, const TraceFile::Entry& entry) {
   return run.fireFirst(transition, [&](const Firing& /*firing*/, const auto& /*effect*/) {
-    const std::vector<NamedValue> named = run.namedBinding();
+    const std::vector<NamedValue> named = run.namedBinding(true);
     const State& state = run.stateWithNewPids();
-    return std::ranges::all_of(entry.binding, [&](const auto& wanted) {
-      const auto found = std::ranges::find(named, wanted.first, &NamedValue::name);
-      return found != named.end() && valueText(state, *found->type, found->value) == wanted.second;
-    });
+    const auto fits = [&](const NamedValue& one) {
+      const auto wanted = entry.binding.find(one.name);
+      return wanted != entry.binding.end() && valueText(state, *one.type, one.value) == wanted->second;
+    };
+    return std::ranges::count_if(named, fits) == std::ssize(entry.binding);
   });
 }
 

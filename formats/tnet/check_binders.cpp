@@ -103,8 +103,11 @@ Typed Checker::spelledOut(const Term& term, const Domain& type) {
     unbindFrom(outer);
     quantifiedTerms_ += input::sizeOf(copies.back());
     if (quantifiedTerms_ > input::kMaxCallTerms)
-      reporter_.fail(term.token.offset,
-                     "this formula is too large with a copy for each value; use fewer values");
+      reporter_.fail(
+          term.token.offset,
+          fmt::format(
+              "with a copy for each value, this formula passes the limit of {} terms; use fewer values",
+              input::kMaxCallTerms));
   }
   return {input::joined(term.op == Op::ForallIn ? Op::And : Op::Or, std::move(copies),
                         reporter_.at(term.token.offset)),

@@ -136,7 +136,8 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
       uint64_t other = option + 1;
       while (other < instruction.next.size() && isBlocked(actor, instruction.next[other])) ++other;
       if (other < instruction.next.size()) leaveOpen(at, other);
-      choose({&instruction.name, &kBranchNumber, static_cast<Value>(option) + 1});
+      choose({&instruction.name, &kBranchNumber, static_cast<Value>(option) + 1,
+              option == 0 && other == instruction.next.size()});
       return instruction.next[option];
     }
     case Action::Choose: {
@@ -179,11 +180,10 @@ void WayFinder::leaveOpen(uint32_t at, uint64_t option) {
   if (open_.size() % kChoicesBetweenLooks == 0) requireRoom();
 }
 
-/// The pool may have to be copied to grow, and a trace names and prints each choice.
+/// The pool may have to be copied to grow, and a trace has several copies of each choice.
 void WayFinder::requireRoom() {
-  constexpr size_t kBytesPerOpenChoice = 128, kBytesPerNamedChoice = 192,
-                   kBytesBetweenLooks = size_t{2} << 20;
-  const size_t due = state_.pool->cells() * sizeof(Value) + choices_.size() * kBytesPerNamedChoice;
+  constexpr size_t kBytesPerOpenChoice = 128, kBytesPerChoice = 96, kBytesBetweenLooks = size_t{2} << 20;
+  const size_t due = state_.pool->cells() * sizeof(Value) + choices_.size() * kBytesPerChoice;
   const size_t bytes = due + open_.size() * kBytesPerOpenChoice;
   if (bytes < mostBytes_ + kBytesBetweenLooks) return;
   mostBytes_ = bytes;

@@ -13,6 +13,7 @@ struct Choice {
   const std::string* name;
   const Domain* type;
   Value value;
+  bool isForced = false;  ///< it is known to have had no other option
 };
 
 /// A Note or a Credit that a way has passed, and the values of its arguments; a model error in one leaves it

@@ -97,7 +97,17 @@ void Runner::openStored(const storage::StoreDirectory& location, const Job* aske
                      record.finished ? "has finished" : "goes on"));
   }
   if (!record.manifestFault.empty()) tell("note: " + record.manifestFault + ". Its copy takes its place");
-  if (!std::exchange(record.manifestFault, {}).empty() || !record.finished) location.alignManifests();
+  const bool lacksCopy = record.storedFormat >= storage::kFirstFormatWithCopy && !location.hasSoundCopy();
+  try {
+    if (!std::exchange(record.manifestFault, {}).empty() || lacksCopy || !record.finished)
+      location.alignManifests();
+    if (lacksCopy) tell("note: " + location.manifestCopyPath() + " was not sound, and is made again");
+  } catch (const storage::StoreError&) {
+    if (!record.finished) throw;  // A finished run gives its result also on read-only media.
+  }
+  if (record.finished && record.states() != 0 && cluster_.size() == 1 &&
+      location.sharesHere(record.generation) < record.shares.size())
+    tell("note: a share of " + location.path() + " is missing, so its states cannot be read");
   std::vector<std::string> changed =
       asked != nullptr ? std::vector<std::string>() : filesChangedSince(record.job);
   adopt(location, std::move(record), true);

@@ -23,7 +23,10 @@ bool Milestones::isDue(uint64_t states) const {
 
 void Milestones::add(const ActiveRun& run, const Snapshot& snapshot, const Counters& before) {
   Milestone& added = all_.emplace_back(Milestone{snapshot.layer, {}, before, run.record.findings});
-  const std::vector<std::string> reports = run.cluster.tellEveryone(toBytes(snapshot.report));
+  // The peaks are large, and hold whether or not the run goes back.
+  RankReport mine = snapshot.report;
+  mine.findings.peaks = added.findings.peaks = {};
+  const std::vector<std::string> reports = run.cluster.tellEveryone(toBytes(mine));
   for (const std::string& bytes : reports) {
     const auto report = fromBytes<RankReport>(bytes);
     added.shares.push_back(report.share);
@@ -66,6 +69,7 @@ void goBackWithin(RunRecord& record, const Net& net, const std::vector<uint64_t>
   } else {
     record.errorTrace.reset();
   }
+  goal.findings.peaks = std::move(record.findings.peaks);
   record.layer = goal.layer;
   record.shares = std::move(goal.shares);
   record.counters = std::move(goal.counters);

@@ -53,7 +53,9 @@ StoredStates::StoredStates(const storage::StoreDirectory& directory, const RunRe
   shares_ = record.shares;
   for (uint32_t share = 0; share < shares_.size(); ++share) {
     const std::string path = directory.sharePath(record.generation, share);
-    if (shares_.size() > 1 && !storage::exists(path)) {
+    if (!storage::exists(path)) {
+      if (shares_.size() == 1)
+        throw storage::StoreError(path + " is missing. Restore it, or start the run again");
       throw storage::StoreError(
           fmt::format("{} is missing. This needs all {} shares of the run; copy them into {} from the hosts "
                       "that hold them",

@@ -30,7 +30,7 @@ void ConcreteRun::readBinding(uint32_t transition) {
   for (const Choice& choice : choices_) state_.pool->flatten(*choice.type, choice.value, firing_.binding);
 }
 
-std::vector<NamedValue> ConcreteRun::namedBinding() const {
+std::vector<NamedValue> ConcreteRun::namedBinding(bool inFull) const {
   const Transition& transition = net_.transitions[firing_.transition];
   const std::vector<std::string> names = bindingNames(transition);
   std::vector<NamedValue> named;
@@ -43,6 +43,7 @@ std::vector<NamedValue> ConcreteRun::namedBinding() const {
   }
   for (const Choice& choice : choices_) {
     const size_t use = ++uses[*choice.name];
+    if (choice.isForced && !inFull && named.size() >= kChoicesAlwaysNamed) continue;
     named.push_back({use == 1 ? *choice.name : *choice.name + "#" + std::to_string(use), choice.type,
                      choice.value, false});
   }

@@ -51,8 +51,10 @@ class ConcreteRun {
   /// The last step has failed an assertion, so no other can follow.
   bool hasFailed() const { return step_.failedAssertion.has_value(); }
 
-  /// Of the last firing, or of the one that is being visited.
-  std::vector<NamedValue> namedBinding() const;
+  /// Of the last firing, or of the one that is being visited. Past this many choices, those that were forced
+  /// are named only `inFull`.
+  static constexpr size_t kChoicesAlwaysNamed = 100;
+  std::vector<NamedValue> namedBinding(bool inFull = false) const;
   const std::vector<Note>& notes() const { return notes_; }
   Value valueOf(uint32_t variable) const { return values_[variable]; }
   /// During a visit: a state that has the pids which that firing creates.

@@ -77,7 +77,7 @@ class Decide(Case):
             done = pidmc(*command)
             self.assertEqual((done.code, done.result.get("errors_ruled_out")), (code, ruled_out), step)
             self.assertEqual("not ruled out" in plain(*command).out, ruled_out is False)
-        self.assertTrue(pidmc("decide", *KANBAN).result["errors_ruled_out"])
+        self.assertTrue(pidmc("decide", *KANBAN[:-2]).result["errors_ruled_out"])
 
     def test_a_stopped_check_mentions_it(self):
         self.assertIn(" decide`", pidmc("check", *KANBAN, "--max-states", 100, "--store", self.store).err)

@@ -48,8 +48,17 @@ class Limits(Case):
         done = pidmc("check", self.write(long_step(200_000), "long.pml"), "--memory", "96M")
         statements = done.result["properties"][1]["trace"][0]["statements"]
         self.assertEqual(sum(1 + one.get("left_out_before", 0) for one in statements), 3 * 200_000 + 2)
-        self.assertLess(len(done.out), 2_000_000)
+        self.assertLess(len(done.out), 50_000)
         self.assertLessEqual(done.result["peak_memory"], 96 << 20)
+
+    def test_a_long_atomic_has_a_short_trace_that_replays(self):
+        model = self.write(long_step(100_000).replace("d_step", "atomic"), "long.pml")
+        self.assertEqual(self.check(model, "--trace", trace := self.folder / "trace").code, 1)
+        self.assertEqual((trace.stat().st_size < 50_000, plain("replay", model, trace).code), (True, 0))
+
+    def test_the_cap_holds_for_a_net_with_large_counters(self):
+        done = pidmc("explore", *GROWING[0].write(20_000, self.folder), "--memory", "128M")
+        self.assertEqual((done.result["states"], done.result["peak_memory"] <= 128 << 20), (20_000, True))
 
     def test_a_step_that_never_ends_is_named_within_the_cap(self):
         model = self.write("bit x; init { skip;\n  atomic { do :: x = 1 :: x = 0 :: break od } }", "endless.pml")

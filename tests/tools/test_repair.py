@@ -40,9 +40,18 @@ class Repair(Repairing):
         self.resume("manifest is damaged. Its copy")
         (self.store / "manifest").unlink()
         self.resume("manifest is missing")
+        flip(self.store / "manifest.copy", 0.5)
+        self.assertIn("manifest.copy is damaged", plain("verify", self.store).err)
+        self.resume("manifest.copy was not sound")
         for name in ("manifest", "manifest.copy"):
             flip(self.store / name, 0.5)
         self.assertEqual(plain("resume", self.store).code, 4)
+
+    def test_a_missing_share_is_named_and_not_searched_again(self):
+        self.begin()
+        shutil.rmtree(self.store / "share-0-0")
+        self.assertIn("share-0-0 is missing. Restore it", plain("verify", self.store).err)
+        self.assertRegex(plain("resume", self.store).err, "^note: a share .* is missing[^\n]*\n$")
 
     def test_a_run_goes_back_to_a_layer_just_before_the_damage(self):
         states = self.begin()["states"]

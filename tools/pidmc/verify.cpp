@@ -16,6 +16,9 @@ ExitCode verifyStore(const Arguments& arguments, Cluster& /*cluster*/) {
   const std::unique_ptr<Store> store = openStore(arguments);
   store->requireUnmarked(resumeCommand(arguments, arguments.store, store->record.shares.size()));
   const Verified verified = verify(*store, arguments.deep, Resources(arguments.tuning));
+  // A kill may leave it so.
+  if (store->record.storedFormat >= storage::kFirstFormatWithCopy && !directory.hasSoundCopy())
+    note(directory.manifestCopyPath() + " is damaged or missing; `pidmc resume` makes it again");
   if (arguments.json) {
     JsonWriter json(std::cout);
     json.object([&] {
