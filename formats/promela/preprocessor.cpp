@@ -223,8 +223,10 @@ std::string expansionAmong(const std::vector<Source>& sources, const Defines& de
     size_t done = 0;
     forEachInclude(sources[index], [&](const fs::path& path, size_t offset, size_t size) {
       size_t included = numberOf(tidyPath(path));
-      if (included == sources.size() && (included = numberOf(path.lexically_normal())) != sources.size())
-        misread = {index, static_cast<uint32_t>(offset)};
+      if (included == sources.size()) {
+        included = numberOf(path.lexically_normal());
+        if (included != sources.size()) misread = {index, static_cast<uint32_t>(offset)};
+      }
       if (included == sources.size()) return;
       text += sources[index].text.substr(done, offset - done) + copies[included].path();
       done = offset + size;

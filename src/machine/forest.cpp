@@ -24,14 +24,14 @@ uint32_t headerBits(uint64_t copies) {
   uint16_t* slot = &nodes[node.above].first;
   for (; *slot != 0; slot = &nodes[*slot].next) {
     const std::strong_ordering order = compareTrees(nodes[*slot], node);
-    if (order > 0 || (order == 0 && nodes[*slot].hash >= node.hash)) break;
+    if (std::is_gt(order) || (std::is_eq(order) && nodes[*slot].hash >= node.hash)) break;
   }
   node.next = *slot;
   *slot = static_cast<uint16_t>(index);
 }
 
 [[gnu::always_inline]] inline bool Forest::areEqual(const Node& left, const Node& right) const {
-  return compareTrees(left, right) == 0;
+  return std::is_eq(compareTrees(left, right));
 }
 
 [[gnu::noinline]] std::strong_ordering Forest::compareLong(const Node& left, const Node& right) const {
@@ -42,14 +42,14 @@ uint32_t headerBits(uint64_t copies) {
     return std::span(labels_.words() + label.start, label.isLong() ? (label.length + 63) / 64 : 0);
   };
   std::strong_ordering order = headOf(left) <=> headOf(right);
-  if (order == 0 && left.label.isLong()) {
+  if (std::is_eq(order) && left.label.isLong()) {
     const std::span ours = wordsOf(left.label), theirs = wordsOf(right.label);
     order = std::lexicographical_compare_three_way(ours.begin(), ours.end(), theirs.begin(), theirs.end());
   }
   uint32_t one = left.first, other = right.first;
-  for (; order == 0 && one != 0 && other != 0; one = nodes[one].next, other = nodes[other].next)
+  for (; std::is_eq(order) && one != 0 && other != 0; one = nodes[one].next, other = nodes[other].next)
     order = compareTrees(nodes[one], nodes[other]);
-  return order != 0 ? order : (one != 0) <=> (other != 0);
+  return std::is_neq(order) ? order : (one != 0) <=> (other != 0);
 }
 
 void Forest::close(Node& node) {

@@ -81,13 +81,13 @@ class Translator {
 
   /// Uses rax.
   void store(const x86::Mem& target, Address value) {
-    if (source(value).isImm()) return void(out_.emit(x86::Inst::kIdMov, target, source(value)));
+    if (source(value).PIDMC_IS_IMM()) return void(out_.emit(x86::Inst::kIdMov, target, source(value)));
     load(x86::rax, value);
     out_.mov(target, x86::rax);
   }
 
   void compare(Address left, Address right) {
-    if (source(right).isImm()) return void(out_.emit(x86::Inst::kIdCmp, cell(left), source(right)));
+    if (source(right).PIDMC_IS_IMM()) return void(out_.emit(x86::Inst::kIdCmp, cell(left), source(right)));
     load(x86::rax, left);
     apply(x86::Inst::kIdCmp, x86::rax, right);
   }
@@ -141,7 +141,7 @@ class Translator {
       case Kind::Scale:
         now.kind == Kind::Word ? out_.sar(x86::rax, 6)
         : now.step != 1        ? out_.imul(x86::rax, x86::rax, now.step)
-                               : 0;
+                               : asmjit::Error{};
         if (now.c != CellMap::kZero) apply(x86::Inst::kIdAdd, x86::rax, now.c);
         break;
       default: break;
