@@ -13,9 +13,9 @@ namespace {
 
 using storage::DamagedFile;
 
-/// A run that has work to do looks for damage this long, and at most for this part of its time limit. In a
-/// larger store it finds damage when it meets it.
-constexpr Clock::duration kLongestLook = std::chrono::milliseconds(500);
+/// A run that has work to do reads its files only if that is quick, and at most for this part of its time
+/// limit. Otherwise it sees just whether they are all there, and finds other damage when it meets it.
+constexpr uint64_t kLongestLogRead = uint64_t{16} << 20;
 constexpr int kTimeLimitToLook = 20;
 
 class Repair {
@@ -24,9 +24,13 @@ class Repair {
       : run_(run), record_(run.record), shares_(static_cast<uint32_t>(record_.shares.size())) {
     if (storage::exists(run.directory.damagePath()))
       met_ = storage::readWholeFile(run.directory.damagePath());
-    const Clock::duration left = run.supervisor.timeLeft().value_or(kLongestLook * kTimeLimitToLook);
-    if (!run.cluster.any(!met_.empty()) && !record_.finished)
-      deadline_ = Clock::now() + std::min(kLongestLook, left / kTimeLimitToLook);
+    if (run.cluster.any(!met_.empty()) || record_.finished) return;
+    const auto isLong = [](const ShareRecord& share) { return share.end.bytes > kLongestLogRead; };
+    if (std::ranges::any_of(record_.shares, isLong)) {
+      deadline_ = Clock::time_point::min();
+    } else if (const std::optional<Clock::duration> left = run.supervisor.timeLeft()) {
+      deadline_ = Clock::now() + *left / kTimeLimitToLook;
+    }
   }
 
   std::vector<std::string> perform() {
@@ -151,8 +155,12 @@ class Repair {
 std::vector<std::string> repair(ActiveRun& run) { return Repair(run).perform(); }
 
 void noteDamage(const storage::StoreDirectory& directory, const DamagedFile& damage) {
-  if (damage.path().starts_with(directory.path()))
-    storage::AppendFile(directory.damagePath(), 0).append(damage.path().substr(directory.path().size()));
+  try {
+    if (damage.path().starts_with(directory.path()))
+      storage::AppendFile(directory.damagePath(), 0).append(damage.path().substr(directory.path().size()));
+  } catch (const storage::StoreError&) {
+    return;  // The damage is what has to be reported.
+  }
 }
 
 }  // namespace pidmc

@@ -61,6 +61,14 @@ class Repair(Repairing):
             kept = int(re.search(r"with (\d+) states", self.resume("goes back to layer"))[1])
             self.assertAlmostEqual(kept / states, part, delta=0.12)
 
+    def test_what_verify_has_found_in_a_large_store_is_repaired_first(self):
+        pidmc("explore", *example("kanban", N=30), "--store", self.store, "--max-states", 7_000_000)
+        flip(log := self.store / "share-0-0/states.log", 0.01)
+        self.assertGreater(log.stat().st_size, 16 << 20)
+        self.assertEqual(plain("verify", self.store).code, 4)
+        self.assertIn("goes back to layer", plain("resume", self.store, "--max-states", 1).err)
+        self.assertEqual(plain("verify", self.store).code, 0)
+
     def test_a_long_trace_and_the_index_are_made_again(self):
         model = self.write("var x: int; process P() { while x < 9000 { x += 1; } } init P(); reachable r: x == 9000;")
         self.begin(job=["check", model])

@@ -3,6 +3,7 @@
 #include "console.hpp"
 #include "output/json_writer.hpp"
 #include "output/units.hpp"
+#include "run/repair.hpp"
 #include "storage/writer_claim.hpp"
 
 namespace pidmc::cli {
@@ -15,7 +16,13 @@ ExitCode verifyStore(const Arguments& arguments, Cluster& /*cluster*/) {
   if (directory.hasManifest()) claim.emplace(arguments.store, storage::WriterClaim::Options{.note = note});
   const std::unique_ptr<Store> store = openStore(arguments);
   store->requireUnmarked(resumeCommand(arguments, arguments.store, store->record.shares.size()));
-  const Verified verified = verify(*store, arguments.deep, Resources(arguments.tuning));
+  Verified verified;
+  try {
+    verified = verify(*store, arguments.deep, Resources(arguments.tuning));
+  } catch (const storage::DamagedFile& damage) {
+    noteDamage(directory, damage);
+    throw;
+  }
   // A kill may leave it so.
   if (store->record.storedFormat >= storage::kFirstFormatWithCopy && !directory.hasSoundCopy())
     note(directory.manifestCopyPath() + " is damaged or missing; `pidmc resume` makes it again");
