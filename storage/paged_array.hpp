@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <deque>
+#include <functional>
 #include <optional>
 #include <set>
 
@@ -135,6 +136,10 @@ class PagedArray {
     return std::atomic_ref(
                *reinterpret_cast<Element*>(const_cast<char*>(bytes_->read(index * sizeof(Element)))))
         .load();
+  }
+  /// Throws DamagedFile for one that fails its checksum.
+  void readEveryPage(const std::function<void()>& poll) const {
+    for (uint64_t at = 0; at < bytes_->bytes(); at += kArrayPageBytes, poll()) bytes_->read(at);
   }
   /// Use the reference before touching any other paged array.
   [[gnu::always_inline]] Element& modify(uint64_t index) {

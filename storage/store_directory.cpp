@@ -97,8 +97,8 @@ void StoreDirectory::alignManifests() const {
 void StoreDirectory::writeManifest(std::string_view content) const {
   const std::string bytes = sealManifest(content);
   replaceFile(manifestPath(), fmt::format("{}/{}", path_, kUnfinishedManifest), bytes);
-  removeTree(
-      manifestCopyPath());  // Some file systems would flush a file that is truncated and written again.
+  // Some file systems would flush a file that is truncated and written again.
+  removeTree(manifestCopyPath());
   AppendFile(manifestCopyPath(), 0).append(bytes);
 }
 

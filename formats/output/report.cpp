@@ -53,7 +53,7 @@ void writeCaveats(JsonWriter& json, const Store& store) {
   warnings.insert(warnings.end(), summary.warnings.begin(), summary.warnings.end());
   for (const std::string& note : notesOn(store)) warnings.push_back("note: " + note);
   if (const std::optional<SlowPath>& slow = store.record.findings.slowPath)
-    warnings.push_back("note: this run is on the slow path, because of " + slow->text(store.net()));
+    warnings.push_back("note: " + noteOn(*slow, store.net()));
   json.field("warnings", warnings);
 }
 

@@ -143,42 +143,48 @@ const Statement* failedAssertionOf(const ConcreteRun& run) {
             : nullptr;
 }
 
-/// A loop inside one step may run very many; then only its ends, and what it prints, are shown.
+/// A loop inside one step may run very many. Visits those at the two ends, and those that `stays` picks, each
+/// with the number that is left out before it.
+void forEachShown(const std::vector<Action>& actions, size_t atEachEnd,
+                  FunctionRef<bool(const Action&)> stays, FunctionRef<void(const Action&, uint64_t)> visit) {
+  uint64_t leftOut = 0;
+  for (size_t index = 0; index < actions.size(); ++index) {
+    leftOut += actions[index].leftOut;
+    if (index < atEachEnd || index + atEachEnd >= actions.size() || stays(actions[index])) {
+      visit(actions[index], std::exchange(leftOut, 0));
+    } else {
+      ++leftOut;
+    }
+  }
+}
+
 void printActions(std::ostream& out, const Net& net, const std::vector<Action>& actions) {
   constexpr size_t kShownAtEachEnd = 8;
-  size_t skipped = 0;
-  for (const Action& action : actions) {
-    const auto index = static_cast<size_t>(&action - actions.data());
-    skipped += action.leftOut;
-    if (index >= kShownAtEachEnd && index + kShownAtEachEnd < actions.size() && !action.printed) {
-      ++skipped;
-      continue;
-    }
-    if (skipped != 0) out << fmt::format("       ... {} more\n", std::exchange(skipped, 0));
-    if (index != 0) out << "       " << actionText(net, action) << '\n';
+  const auto prints = [](const Action& action) { return action.printed.has_value(); };
+  forEachShown(actions, kShownAtEachEnd, prints, [&](const Action& action, uint64_t leftOut) {
+    if (leftOut != 0) out << fmt::format("       ... {} more\n", leftOut);
+    if (&action != actions.data()) out << "       " << actionText(net, action) << '\n';
     std::istringstream printed(action.printed.value_or(""));
     for (std::string line; std::getline(printed, line);) out << "         | " << line << '\n';
-  }
+  });
 }
 
 void writeActions(JsonWriter& json, const Net& net, const std::vector<Action>& actions) {
   constexpr size_t kListedAtEachEnd = 50;
-  uint64_t leftOut = 0;
-  std::optional<std::string> printed;
   writeActionFields(json, net, actions[0]);
   json.key("statements").array([&] {
-    for (const Action& action : actions) {
-      if (action.printed) (printed ? *printed : printed.emplace()) += *action.printed;
-      const auto index = static_cast<size_t>(&action - actions.data());
-      const bool isListed = index < kListedAtEachEnd || index + kListedAtEachEnd >= actions.size();
-      leftOut += action.leftOut + (isListed ? 0 : 1);
-      if (!isListed) continue;
+    const auto noOther = [](const Action& /*action*/) { return false; };
+    forEachShown(actions, kListedAtEachEnd, noOther, [&](const Action& action, uint64_t leftOut) {
       json.object([&] {
         writeActionFields(json, net, action);
-        if (leftOut != 0) json.field("left_out_before", std::exchange(leftOut, 0));
+        if (leftOut != 0) json.field("left_out_before", leftOut);
       });
-    }
+    });
   });
+  std::optional<std::string> printed;
+  for (const Action& action : actions) {
+    if (action.printed) (printed ? *printed : printed.emplace()) += *action.printed;
+  }
   if (printed) json.field("printed", *printed);
 }
 

@@ -5,8 +5,6 @@
 namespace pidmc::promela {
 namespace {
 
-using Is = Node::Kind;
-
 constexpr std::string_view kRunValue = "run";
 
 bool isRunValue(const Term& term) { return term.kind == Term::Kind::Operator && term.name == kRunValue; }

@@ -150,14 +150,15 @@ Integer Terms::processValue(const Term& term, const Self& self) {
 Expr Terms::isEnabled(const Self& process, Position at) {
   // Each level multiplies the size of the expression.
   constexpr size_t kDeepestAsking = 2;
-  if (askedIfEnabled_.size() == kDeepestAsking)
+  if (askingDepth_ == kDeepestAsking)
     return failure("'enabled' asks about a process that waits for an 'enabled' in turn", at);
-  const uint32_t proctype = askedIfEnabled_.emplace_back(process.family->proctype);
+  ++askingDepth_;
+  const uint32_t proctype = process.family->proctype;
   std::vector<Expr> points;
   for (const uint32_t point : analysis.resting[proctype])
     points.push_back(allOf({equals(place(process), layout.placeOf(proctype, point)),
                             canMove(analysis.controls[proctype], point, process)}));
-  askedIfEnabled_.pop_back();
+  --askingDepth_;
   return anyOf(std::move(points));
 }
 

@@ -119,7 +119,7 @@ class Terms {
 
   Net& net_;
   std::map<std::string, size_t> failures_;
-  std::vector<uint32_t> askedIfEnabled_;  ///< proctypes, while that is being written
+  size_t askingDepth_ = 0;  ///< of isEnabled()
   std::vector<LineIndex> lines_;
   std::map<std::pair<uint32_t, uint32_t>, uint32_t> warnings_;                ///< by source and line
   std::map<std::pair<uint32_t, uint32_t>, std::vector<Receiver>> receivers_;  ///< by proctype and channel

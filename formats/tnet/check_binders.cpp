@@ -139,9 +139,8 @@ void Checker::requireContextOf(const Expr& body, const Token& call) const {
   };
   contains(body, [&](const Expr& part) {
     if (part.op >= Op::LocalOf && context_ < Context::Definition) refuse("it asks what only properties may");
-    const bool looks = (part.op >= Op::Count && part.op <= Op::Alive) || part.op == Op::EveryThread ||
-                       part.op == Op::Heap || part.op == Op::At;
-    if ((looks && context_ <= Context::Init) || (part.op == Op::Shared && context_ == Context::Constant))
+    if ((looksAround(part.op) && context_ <= Context::Init) ||
+        (part.op == Op::Shared && context_ == Context::Constant))
       refuse("it looks at the state");
     return false;
   });

@@ -200,8 +200,7 @@ void FlowBuilder::bindLocal(const Typed& local, Expr value) {
 bool FlowBuilder::readsSharedState(const Expr& expr) const {
   return contains(expr, [&](const Expr& part) {
     if (part.op == Op::Shared) return !context_.net.variables[part.index()].name.empty();
-    return (part.op >= Op::Count && part.op <= Op::Alive) || part.op == Op::EveryThread ||
-           part.op == Op::Heap || part.op == Op::At;
+    return looksAround(part.op);
   });
 }
 

@@ -56,7 +56,6 @@ bool Parser::startsExpression(const Token& token) const {
 
 Term Parser::binary(int loosest) {
   // A level of an expression may cost two here: one for its operator and one for its parentheses.
-  // Parentheses are no level of the expression, so each level may have a pair.
   if (++nesting_ > 2 * kMaxExpressionDepth)
     lexer_.reporter().fail(
         lexer_.peek().offset,

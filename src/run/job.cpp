@@ -70,8 +70,8 @@ JobNet::JobNet(const Job& job, const KeptLayout& layout)
   used.bits |= relationsIn(net).bits;
   markUndecidable(net);
   warnOfIdleFairness(net);
+  if (net.reading.refusal.empty()) return;
   for (Property& property : net.properties) {
-    if (net.reading.refusal.empty()) break;
     property.undecidable = net.reading.refusal;
     property.isRefused = true;
   }

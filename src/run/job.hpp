@@ -4,6 +4,10 @@
 
 namespace pidmc {
 
+inline std::string_view commandOf(const Job& job) {
+  return job.decides() ? "decide" : job.check ? "check" : "explore";
+}
+
 /// Gives the job all that its model includes. Throws InputError.
 void loadIncludes(Job& job);
 

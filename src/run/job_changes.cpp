@@ -7,6 +7,7 @@
 #include <set>
 
 #include "formats/read.hpp"
+#include "run/job.hpp"
 #include "run/summary.hpp"
 
 namespace pidmc {
@@ -37,10 +38,6 @@ std::vector<std::string> optionsOf(const Job& job) {
   add(job.decides(), "--methods",
       fmt::format("{}", fmt::join(std::set(job.methods.begin(), job.methods.end()), ",")));
   return options;
-}
-
-std::string_view commandOf(const Job& job) {
-  return job.decides() ? "decide" : job.check ? "check" : "explore";
 }
 
 void compareOptions(const Job& stored, const Job& asked, std::vector<std::string>& found) {

@@ -229,8 +229,7 @@ void Runner::warn(const std::vector<std::string>& warnings) const {
 
 void Runner::noteSlowPath() {
   const std::optional<SlowPath>& slow = store_->record.findings.slowPath;
-  if (slow && !std::exchange(toldOfSlowPath_, true))
-    tell("note: this run is on the slow path, because of " + slow->text(store_->net()));
+  if (slow && !std::exchange(toldOfSlowPath_, true)) tell("note: " + noteOn(*slow, store_->net()));
 }
 
 /// The run may be killed, and cannot name it then.
@@ -261,8 +260,21 @@ void Runner::noteVerdicts() {
   }
 }
 
+void Runner::setUpSupervision() {
+  const RunRecord& record = store_->record;
+  Supervisor::Options& options = settings_.supervision;
+  if (const uint64_t interval = record.tuning.checkpointMilliseconds; interval != 0)
+    options.checkpointEvery = std::chrono::milliseconds(interval);
+  options.earlier = std::chrono::milliseconds(record.milliseconds);
+  if (!settings_.ownsProcess) return;
+  options.requireRoom = [cap = resources().memory](size_t bytes) {
+    if (residentBytes() + bytes > cap) throw storage::OutOfMemory("a very long step");
+  };
+}
+
 /// Other ranks cannot be called out of a phase, so under MPI it is the next job that repairs.
 Pause Runner::proceed() {
+  setUpSupervision();
   for (size_t failures = 0;; ++failures) {
     try {
       return superviseRun();
@@ -282,15 +294,6 @@ Pause Runner::superviseRun() {
   RunRecord& record = store_->record;
   if (!store_->net().reading.refusal.empty() && !record.finished && !record.predecessor)
     return Pause::ModelRefused;
-  if (const uint64_t interval = record.tuning.checkpointMilliseconds; interval != 0)
-    settings_.supervision.checkpointEvery = std::chrono::milliseconds(interval);
-  if (!std::exchange(hasProceeded_, true))
-    settings_.supervision.earlier = std::chrono::milliseconds(record.milliseconds);
-  if (settings_.ownsProcess) {
-    settings_.supervision.requireRoom = [cap = resources().memory](size_t bytes) {
-      if (residentBytes() + bytes > cap) throw storage::OutOfMemory("a very long step");
-    };
-  }
   Supervisor supervisor(settings_.supervision);
   DiskWatch disk(store_->directory, record);
   if (std::exchange(needsRepair_, false) && store_->hasSpace()) {

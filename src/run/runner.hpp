@@ -63,6 +63,7 @@ class Runner {
   void noteSlowPath();
   void noteTemporaryStore();
   ActiveRun activeRun(Supervisor& supervisor, DiskWatch& disk);
+  void setUpSupervision();
   Pause superviseRun();
   Pause runPhases(ActiveRun run);
   Pause concludeAlone(ActiveRun run);
@@ -85,7 +86,7 @@ class Runner {
   RunStats stats_;
   size_t repairs_ = 0;
   bool temporary_ = false, timedOut_ = false, warnedOfGraph_ = false, toldOfSlowPath_ = false;
-  bool needsRepair_ = false, toldOfStore_ = false, hasProceeded_ = false;
+  bool needsRepair_ = false, toldOfStore_ = false;
   bool ownsDirectory_ = false;  ///< it is the leader, or on a disk that the leader does not see
 };
 

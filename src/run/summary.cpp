@@ -115,10 +115,14 @@ std::vector<std::string> notesOn(const Store& store) {
   std::vector<std::string> notes = store.net().notFolded;
   if (const std::string& obstacle = store.obstacleToPartialOrder(); !obstacle.empty())
     notes.push_back("--partial-order leaves nothing out, because " + obstacle);
-  if (const std::string obstacle = store.record.format.plan ? machine::NativeCode::obstacle() : "";
-      !obstacle.empty() && !store.record.finished)
+  if (!store.record.format.plan || store.record.finished) return notes;
+  if (const std::string obstacle = machine::NativeCode::obstacle(); !obstacle.empty())
     notes.push_back("this run is slower for want of native code, because " + obstacle);
   return notes;
+}
+
+std::string noteOn(const SlowPath& slow, const Net& net) {
+  return "this run is on the slow path, because of " + slow.text(net);
 }
 
 Truth storedTruthOf(const Net& net, const RunRecord& record, size_t slot) {

@@ -44,6 +44,7 @@ struct Summary {
 
 /// Why the run is less reduced than it might be.
 std::vector<std::string> notesOn(const Store& store);
+std::string noteOn(const SlowPath& slow, const Net& net);
 
 /// What a record says by itself.
 Truth storedTruthOf(const Net& net, const RunRecord& record, size_t slot);

@@ -176,9 +176,9 @@ SavedTrace TraceWriter::save() {
 
 void readSavedTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot) {
   storage::PagePool pool(0, {});
-  storage::PagedBytes steps(pool, directory.tracePath(slot), traceSeed(record, slot),
-                            savedTrace(record, slot)->steps);
-  for (uint64_t at = 0; at < steps.bytes(); at += storage::kArrayPageBytes) steps.read(at);
+  const storage::PagedArray<Value> steps(pool, directory.tracePath(slot), traceSeed(record, slot),
+                                         savedTrace(record, slot)->steps);
+  steps.readEveryPage([] {});
 }
 
 void replayTrace(const storage::StoreDirectory& directory, const RunRecord& record, size_t slot,

@@ -28,13 +28,6 @@ storage::PagedArray<Element> open(const storage::StoreDirectory& directory, cons
           array < saved.size() ? saved[array] : storage::SavedArray{}};
 }
 
-template <class Element>
-void readEveryPage(const storage::PagedArray<Element>& array, const storage::Poll& poll) {
-  Element ignored{};
-  for (uint64_t index = 0; index < array.size(); index += storage::kArrayPageBytes / sizeof(Element), poll())
-    array.copy(index, 1, &ignored);
-}
-
 std::vector<uint32_t> weaklyFairTransitions(const Duties& duties) {
   std::vector<uint32_t> fair;
   for (const Duty& duty : duties.all) {
@@ -112,8 +105,8 @@ void verifyGraphFiles(const storage::StoreDirectory& directory, const RunRecord&
   for (size_t array = 0; array < record.graph.arrays.size(); ++array)
     open<uint8_t>(directory, record, pool, array);
   for (size_t array = 0; array < record.graph.arrays.size(); ++array)
-    readEveryPage(open<uint8_t>(directory, record, pool, array), poll);
-  readEveryPage(memo, poll);
+    open<uint8_t>(directory, record, pool, array).readEveryPage(poll);
+  memo.readEveryPage(poll);
 }
 
 }  // namespace pidmc

@@ -4,9 +4,7 @@
 //   PRETEND_NO_LINKS=1                    hard links fail with EPERM, as on BeeGFS
 //   PRETEND_PAGE_BYTES=N                  the size of a page, to which munmap must then be aligned
 //   PRETEND_MEMORY_BYTES=N                the machine's memory
-//   PRETEND_FREE_BLOCKS=N                 so many blocks of 4 KiB are free, and writes of 1 MiB are best;
-//   with
-//                                         0 there are no blocks at all, as on ramfs
+//   PRETEND_FREE_BLOCKS=N                 N blocks of 4 KiB, and writes of 1 MiB; none, as on ramfs, for 0
 //   PRETEND_NO_DIRECTORY_SYNC=1           fsync on a directory fails with EINVAL
 //   PRETEND_NO_FORK=1                     fork ends the process, as on some MPI fabrics
 #include <dlfcn.h>

@@ -94,6 +94,11 @@ void printWarnings(const std::vector<std::string>& warnings, const Arguments& ar
                      " under --warnings-as-errors; mend what is named above, or leave the flag out");
 }
 
+void noteChangedFiles(const Store& store) {
+  for (const std::string& file : store.changedFiles)
+    std::cerr << "note: " << file << " has changed since the run began\n";
+}
+
 std::string resumeCommand(const Arguments& arguments, const std::string& store, size_t ranks) {
   return (ranks > 1 ? "mpirun -np " + std::to_string(ranks) + " " : "") + shellWord(arguments.program) +
          " resume " + shellWord(store.starts_with('-') ? "./" + store : store);

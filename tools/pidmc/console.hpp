@@ -26,6 +26,9 @@ std::unique_ptr<Store> openStore(const Arguments& arguments);
 /// Throws InputError after them under --warnings-as-errors.
 void printWarnings(const std::vector<std::string>& warnings, const Arguments& arguments);
 
+/// On standard error, for the outputs that have no place for it.
+void noteChangedFiles(const Store& store);
+
 std::string resumeCommand(const Arguments& arguments, const std::string& store, size_t ranks);
 
 }  // namespace pidmc::cli

@@ -20,8 +20,7 @@ ExitCode dump(const Arguments& arguments, Cluster& /*cluster*/) {
                       ? "the run ended before it had seen every state\n"
                       : "the run has not seen every state; this is its last checkpoint\n");
   }
-  for (const std::string& file : store.changedFiles)
-    std::cerr << "note: " << file << " has changed since the run began\n";
+  noteChangedFiles(store);
   if (format != "dot" && format != "aut") {
     const StateFormat style = format == "jsonl"   ? StateFormat::JsonLines
                               : format == "csv"   ? StateFormat::Csv

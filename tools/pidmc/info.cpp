@@ -23,7 +23,7 @@ ExitCode info(const Arguments& arguments, Cluster& /*cluster*/) {
   const std::optional<std::string> owner = storage::WriterClaim::ownerOf(arguments.store);
   const bool running = owner.has_value();
   const uint64_t bytes = storage::treeSize(arguments.store);
-  const char* const command = record.job.decides() ? "decide" : record.job.check ? "check" : "explore";
+  const std::string command(commandOf(record.job));
   if (arguments.json) {
     JsonWriter json(std::cout);
     json.object([&] {

@@ -119,19 +119,22 @@ class Invocation {
               << (path.empty() ? "Nothing was stored." : "To go on:\n  " + resumeCommand(path)) << '\n';
   }
 
+  void endOutputEarly() {
+    progress_.clear();
+    if (arguments_.contest && cluster_.isLeader()) contestLines_.printAnswers(*runner_.store());
+  }
+
   Pause proceedOrExplain() {
     try {
       const Pause pause = runner_.proceed();
       progress_.clear();
       return pause;
     } catch (const storage::KeyTooLong& error) {
-      progress_.clear();
-      if (arguments_.contest && cluster_.isLeader()) contestLines_.printAnswers(*runner_.store());
+      endOutputEarly();
       throw storage::StoreError(
           fmt::format("{}. The states so far are in {}", error.what(), runner_.store()->directory.path()));
     } catch (...) {
-      progress_.clear();
-      if (arguments_.contest && cluster_.isLeader()) contestLines_.printAnswers(*runner_.store());
+      endOutputEarly();
       std::string message;
       if (explainFailure(message) == kInternalError) throw;
       throw storage::StoreError(message.substr(message.find(' ') + 1) +
@@ -170,8 +173,7 @@ class Invocation {
   void printOutcome(const Store& store, Pause pause) {
     if (arguments_.contest) {
       contestLines_.printRest(store);
-      for (const std::string& file : store.changedFiles)
-        std::cerr << "note: " << file << " has changed since the run began\n";
+      noteChangedFiles(store);
       if (arguments_.stats) printStats(std::cerr, runner_.stats());
     } else if (!arguments_.json) {
       if (hasPrintedVerdicts_) std::cout << '\n';
