@@ -119,7 +119,7 @@ bool checkInitialState(Net& net) {
 }  // namespace
 
 Expr folded(Expr expr) {
-  if (expr.op < Op::Not || expr.op > Op::Predecessor) return expr;
+  if (!isPure(expr.op)) return expr;
   if (expr.op == Op::And || expr.op == Op::Or) return foldedJunction(std::move(expr));
   auto& operands = expr.operands;
   if (!isConstant(operands[0])) return expr;

@@ -7,45 +7,21 @@
 #include <set>
 #include <span>
 
-#include "formats/input/kept_layout.hpp"
 #include "formats/input/limits.hpp"
 #include "formats/input/names.hpp"
+#include "passes/kept_layout.hpp"
 
 namespace pidmc::input {
 namespace {
 
 using Role = Flow::Role;
 
-bool takesNoStep(Role role) { return role >= Role::Jump && role != Role::End; }
-
-/// By node, the locals that some path from it reads before it assigns them whole.
-std::vector<std::vector<bool>> liveLocals(const Flow& flow, size_t locals) {
-  std::vector<std::vector<bool>> live(flow.nodes.size(), std::vector<bool>(locals));
-  std::vector<std::vector<uint32_t>> before(flow.nodes.size());
-  std::vector<std::pair<uint32_t, uint32_t>> due;
-  for (uint32_t node = 0; node < flow.nodes.size(); ++node) {
-    for (const uint32_t next : flow.nodes[node].instruction.next) before[next].push_back(node);
-    for (const uint32_t local : flow.nodes[node].reads) due.emplace_back(node, local);
-  }
-  while (!due.empty()) {
-    const auto [node, local] = due.back();
-    due.pop_back();
-    if (live[node][local]) continue;
-    live[node][local] = true;
-    for (const uint32_t earlier : before[node]) {
-      const Instruction& instruction = flow.nodes[earlier].instruction;
-      if (instruction.kind != Instruction::Kind::Assign || instruction.target.op != Op::Local ||
-          instruction.target.index() != local)
-        due.emplace_back(earlier, local);
-    }
-  }
-  return live;
-}
+bool takesNoStep(Role role) { return role == Role::Jump || role == Role::Either || role == Role::Arrival; }
 
 /// Copies the code of one step out of a Flow.
 class BodyCopier {
  public:
-  BodyCopier(const Flow& flow, size_t locals) : live(liveLocals(flow, locals)), nodes_(flow.nodes) {}
+  explicit BodyCopier(const Flow& flow) : nodes_(flow.nodes) {}
 
   uint32_t afterJumps(uint32_t node) const {
     while (nodes_[node].role == Role::Jump) node = nodes_[node].instruction.next[0];
@@ -73,7 +49,7 @@ class BodyCopier {
     for (auto& [node, copy] : copies) {
       copy = static_cast<uint32_t>(body.size());
       body.push_back(goesOnWithStep(node)
-                         ? withLiveness(node)
+                         ? nodes_[node].instruction
                          : Instruction{.kind = Instruction::Kind::Finish, .index = pointAt(node)});
     }
     for (Instruction& instruction : std::span(body).subspan(opening.size() - 1)) {
@@ -84,25 +60,9 @@ class BodyCopier {
     return body;
   }
 
-  const std::vector<std::vector<bool>> live;
-
  private:
   bool goesOnWithStep(uint32_t node) const {
     return nodes_[node].role == Role::Inner || nodes_[node].role == Role::Arrival;
-  }
-
-  Instruction withLiveness(uint32_t node) const {
-    Instruction instruction = nodes_[node].instruction;
-    if (!instruction.unordered) return instruction;
-    instruction.liveAfter = live[instruction.index];
-    for (uint32_t inner = node + 1; inner < instruction.index; ++inner) {
-      for (const uint32_t next : nodes_[inner].instruction.next) {
-        for (size_t local = 0; (next < node || next > instruction.index) && local < live[next].size();
-             ++local)
-          instruction.liveAfter[local] = instruction.liveAfter[local] || live[next][local];
-      }
-    }
-    return instruction;
   }
 
   const std::vector<Flow::Node>& nodes_;
@@ -122,7 +82,7 @@ class StepCutter {
         process_(process),
         net_(net),
         reporter_(reporter),
-        copier_(flow, net.processes[process].locals.size()),
+        copier_(flow),
         ledger_(ledger) {}
 
   void cut() {
@@ -141,30 +101,9 @@ class StepCutter {
     process.entry = pointAt(first);
     for (size_t done = 0; done < pointNodes_.size(); ++done) addTransitions(pointNodes_[done]);
     requireFit(keep(layout, name, pointNodes_) == pointNodes_);
-    keepLiveSets(process);
   }
 
  private:
-  void keepLiveSets(const Process& process) {
-    const std::span points = std::span(net_.points).last(pointNodes_.size());
-    std::vector<std::vector<uint32_t>> sets;
-    for (const ControlPoint& point : points) {
-      std::vector<uint32_t>& live = sets.emplace_back();
-      for (uint32_t local = 0; local < point.live.size(); ++local) {
-        if (point.live[local]) live.push_back(local);
-      }
-    }
-    sets = keep(net_.reading.layout, "live sets of " + process.name, std::move(sets));
-    requireFit(sets.size() == points.size());
-    for (size_t point = 0; point < sets.size(); ++point) {
-      points[point].live.assign(process.locals.size(), false);
-      for (const uint32_t local : sets[point]) {
-        requireFit(local < process.locals.size());
-        points[point].live[local] = true;
-      }
-    }
-  }
-
   /// What remains when the nodes that take no step are peeled off from behind lies on a cycle, or before one.
   void refuseIdleLoops() const {
     std::vector<std::vector<uint32_t>> before(nodes_.size());
@@ -232,7 +171,7 @@ class StepCutter {
     if (nodes_[ahead].role == Role::End) return kNoIndex;
     const auto [known, isNew] = points_.emplace(node, net_.points.size());
     if (isNew) {
-      net_.points.push_back({process_, nodes_[ahead].statement, labelsOf_[node], false, copier_.live[node]});
+      net_.points.push_back({process_, nodes_[ahead].statement, labelsOf_[node]});
       pointNodes_.push_back(node);
     }
     return known->second;
@@ -298,8 +237,8 @@ void addSteps(const std::vector<Flow>& flows, Net& net, const Reporter& reporter
     StepCutter(flows[process], process, net, reporter, ledger).cut();
 }
 
-std::vector<Instruction> bodyOf(const Flow& flow, size_t locals) {
-  return BodyCopier(flow, locals).copy({0}, [](uint32_t /*end*/) { return kNoIndex; });
+std::vector<Instruction> bodyOf(const Flow& flow) {
+  return BodyCopier(flow).copy({0}, [](uint32_t /*end*/) { return kNoIndex; });
 }
 
 }  // namespace pidmc::input

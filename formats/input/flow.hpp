@@ -21,7 +21,6 @@ struct Flow {
   struct Node {
     Role role;
     Instruction instruction;
-    std::vector<uint32_t> reads;    ///< locals
     uint32_t statement = kNoIndex;  ///< for Step and Either
   };
 
@@ -38,7 +37,7 @@ struct Flow {
 void addSteps(const std::vector<Flow>& flows, Net& net, const Reporter& reporter);
 
 /// The body of a `do` block, which has no node but Inner, Jump and End.
-std::vector<Instruction> bodyOf(const Flow& flow, size_t locals);
+std::vector<Instruction> bodyOf(const Flow& flow);
 
 [[noreturn]] void refuseCodeSize(const Reporter& reporter, size_t offset);
 

@@ -6,7 +6,7 @@ namespace pidmc::input {
 
 bool isPathQuantifier(const Expr& expr) { return expr.op == Op::AllPaths || expr.op == Op::SomePath; }
 
-bool isPathOperator(const Expr& expr) { return expr.op >= Op::Next && !isPathQuantifier(expr); }
+bool isPathOperator(const Expr& expr) { return isTemporal(expr.op) && !isPathQuantifier(expr); }
 
 bool isCtl(const Expr& expr) {
   if (isPathOperator(expr) || (isPathQuantifier(expr) && !isPathOperator(expr.operands[0]))) return false;

@@ -116,14 +116,14 @@ Part Terms::scalar(Node term) {
 }
 
 Part Terms::operation(Op op, Node term) {
-  if (op >= Op::Less) {
+  if (isComparison(op)) {
     const Operands terms = operands(term, 2, 2);
     const Part left = part(terms[0]);
     return {algebra_.compare(op, left, part(terms[1])), Domain::boolean()};
   }
   const bool chain = op == Op::And || op == Op::Or || op == Op::Add;
   const size_t arity = chain || op == Op::Not ? 1 : 2;
-  const Domain sort = op == Op::Add || op >= Op::Subtract ? Domain{} : Domain::boolean();
+  const Domain sort = isArithmetic(op) ? Domain{} : Domain::boolean();
   std::vector<Expr> values;
   for (const Node operand : operands(term, arity, chain ? SIZE_MAX : arity))
     values.push_back(valueAs(operand, sort));

@@ -1,7 +1,7 @@
 #include "formats/promela/analysis.hpp"
 
-#include "formats/input/kept_layout.hpp"
 #include "formats/promela/scratch.hpp"
+#include "passes/kept_layout.hpp"
 
 namespace pidmc::promela {
 namespace {
@@ -40,7 +40,14 @@ bool startsConstant(const Declaration& declared) {
                              [](const Term& value) { return constantValue(value).has_value(); });
 }
 
-std::vector<Liveness> livenessOfLocals(const Program& program, const std::vector<Control>& controls,
+std::vector<Outline> outlinesOf(const Program& program, const std::vector<Control>& controls) {
+  std::vector<Outline> all;
+  for (uint32_t proctype = 0; proctype < controls.size(); ++proctype)
+    all.emplace_back(program, proctype, controls[proctype]);
+  return all;
+}
+
+std::vector<Liveness> livenessOfLocals(const Program& program, const std::vector<Outline>& outlines,
                                        KeptLayout& layout) {
   const std::set<uint32_t> watched = watchedVariables(program);
   std::vector<Liveness> all;
@@ -48,7 +55,9 @@ std::vector<Liveness> livenessOfLocals(const Program& program, const std::vector
     Liveness::Set always;
     for (size_t bit = 0; bit < proctype.locals.size(); ++bit)
       always[bit] = watched.contains(proctype.locals[bit]);
-    all.emplace_back(proctype, controls[all.size()], always, layout);
+    Liveness& live = all.emplace_back(outlines[all.size()].routine);
+    live.add(always);
+    live.keepIn(layout, "live sets of " + proctype.name, proctype.locals.size());
   }
   return all;
 }
@@ -58,7 +67,8 @@ std::vector<Liveness> livenessOfLocals(const Program& program, const std::vector
 Analysis::Analysis(Program parsed, bool dropsDeadValues, Net& net)
     : program(std::move(parsed)),
       controls(program.proctypes.begin(), program.proctypes.end()),
-      liveness(dropsDeadValues ? livenessOfLocals(program, controls, net.reading.layout)
+      outlines(outlinesOf(program, controls)),
+      liveness(dropsDeadValues ? livenessOfLocals(program, outlines, net.reading.layout)
                                : std::vector<Liveness>()),
       census(program, controls, net.reading.layout),
       readAtStart(readByInitialValues(program)),
@@ -71,9 +81,9 @@ Analysis::Analysis(Program parsed, bool dropsDeadValues, Net& net)
     starts.push_back(restingPoints(proctype, program.hasPriorities));
     const Proctype& declared = program.proctypes[proctype];
     const std::vector<uint32_t>& points =
-        resting.emplace_back(input::keep(net.reading.layout, "points of " + declared.name,
-                                         restingPoints(proctype, isWatchedInSteps(proctype))));
-    input::requireFit(std::ranges::all_of(
+        resting.emplace_back(keep(net.reading.layout, "points of " + declared.name,
+                                  restingPoints(proctype, isWatchedInSteps(proctype))));
+    requireFit(std::ranges::all_of(
         points, [&](uint32_t point) { return controls[proctype].points.contains(point); }));
     if (isWatchedInSteps(proctype) && std::ranges::any_of(declared.nodes, &Node::inAtomic))
       net.noteCorrection(kThirdReading, declared.at,
@@ -121,11 +131,11 @@ void Analysis::findScratch(const std::vector<std::vector<uint32_t>>& starts, Net
   for (const uint32_t index : program.globals) {
     const Declaration& declared = program.declarations[index];
     if (declared.isHidden && startsConstant(declared) && !flows.holdsChannels(declared) &&
-        !watched.contains(index) && !readAtStart.contains(index) && hidden.size() < input::kMaxLocals)
+        !watched.contains(index) && !readAtStart.contains(index) && hidden.size() < Liveness::kMostParts)
       hidden.push_back(index);
   }
-  scratch = input::keep(net.reading.layout, "scratch", scratchAmong(hidden, program, controls, starts));
-  input::requireFit(std::ranges::includes(hidden, scratch));
+  scratch = keep(net.reading.layout, "scratch", scratchAmong(hidden, program, outlines, starts));
+  requireFit(std::ranges::includes(hidden, scratch));
   for (const Proctype& proctype : program.proctypes) {
     for (const Node& node : proctype.nodes) {
       for (const Term* target : Program::targetsOf(node)) {
@@ -143,12 +153,27 @@ void Analysis::findScratch(const std::vector<std::vector<uint32_t>>& starts, Net
 bool Analysis::isDeadStore(uint32_t proctype, uint32_t node) const {
   const Control& control = controls[proctype];
   const Node& statement = control.node(node);
-  if (liveness.empty() || statement.kind != Node::Kind::Assign ||
-      statement.terms[0].kind != Term::Kind::Variable || !constantValue(statement.terms[1]))
+  if (statement.kind != Node::Kind::Assign || statement.terms[0].kind != Term::Kind::Variable ||
+      !constantValue(statement.terms[1]))
     return false;
-  const std::optional<size_t> bit = liveness[proctype].bitOf(statement.terms[0].index());
   const uint32_t next = control.after(node).point;
-  return bit && control.points.contains(next) && !liveness[proctype].at(next)[*bit];
+  return control.points.contains(next) && isDeadAt(statement.terms[0].index(), next);
+}
+
+bool Analysis::isDeadAt(uint32_t declaration, uint32_t point) const {
+  const uint32_t proctype = program.declarations[declaration].proctype;
+  return !liveness.empty() && proctype != kNoIndex &&
+         !liveness[proctype].at(point)[program.positionOf(declaration)];
+}
+
+Liveness::Set Analysis::dyingIn(uint32_t proctype, uint32_t point, uint32_t option) const {
+  if (liveness.empty()) return {};
+  Liveness::Set touched = liveness[proctype].at(point);
+  for (const Term* target : Program::targetsOf(controls[proctype].node(option))) {
+    if (program.declarations[target->root()].proctype == proctype)
+      touched.set(program.positionOf(target->root()));
+  }
+  return touched & ~liveness[proctype].at(controls[proctype].after(option).point);
 }
 
 bool Analysis::startsDead(uint32_t declaration) const {
@@ -157,9 +182,8 @@ bool Analysis::startsDead(uint32_t declaration) const {
   const Proctype& owner = program.proctypes[declared.proctype];
   if (owner.active == 0 && owner.parameters != 0 && declaration <= owner.locals[owner.parameters - 1])
     return true;
-  if (liveness.empty() || readAtStart.contains(declaration) || !startsConstant(declared)) return false;
-  const Liveness& locals = liveness[declared.proctype];
-  return !locals.at(controls[declared.proctype].start)[locals.bitOf(declaration).value()];
+  return !readAtStart.contains(declaration) && startsConstant(declared) &&
+         isDeadAt(declaration, controls[declared.proctype].start);
 }
 
 std::set<uint32_t> Analysis::channelsOf(const Term& reference) const {

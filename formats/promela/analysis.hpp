@@ -2,7 +2,8 @@
 
 #include "formats/promela/census.hpp"
 #include "formats/promela/flows.hpp"
-#include "formats/promela/liveness.hpp"
+#include "formats/promela/outline.hpp"
+#include "passes/liveness.hpp"
 
 namespace pidmc::promela {
 
@@ -16,6 +17,12 @@ struct Analysis {
   bool isDeadStore(uint32_t proctype, uint32_t node) const;
   /// Whether no one sees the initial value of a variable.
   bool startsDead(uint32_t declaration) const;
+  /// The locals that may not be blank after an option of `point`, and are dead there.
+  Liveness::Set dyingIn(uint32_t proctype, uint32_t point, uint32_t option) const;
+
+  /// False for a global, and if dead values are kept.
+  bool isDeadAt(uint32_t declaration, uint32_t point) const;
+
   /// The declarations of the channels that a reference may mean.
   std::set<uint32_t> channelsOf(const Term& reference) const;
   bool mayBeRendezvous(const Node& node) const;
@@ -25,6 +32,7 @@ struct Analysis {
 
   const Program program;
   const std::vector<Control> controls;
+  const std::vector<Outline> outlines;
   const std::vector<Liveness> liveness;  ///< by proctype, if dead values are dropped
   const Census census;
   const std::set<uint32_t> readAtStart;  ///< by the initial values of others

@@ -3,8 +3,8 @@
 #include <set>
 #include <utility>
 
-#include "formats/input/kept_layout.hpp"
 #include "formats/promela/ranges.hpp"
+#include "passes/kept_layout.hpp"
 
 namespace pidmc::promela {
 namespace {
@@ -178,7 +178,7 @@ Census::Census(const Program& program, const std::vector<Control>& controls, Kep
     if (looseRun && count.isRun) count.numbers.clear();
     const std::string& name = program.proctypes[static_cast<size_t>(&count - counts.data())].name;
     std::tie(count.most, count.numbers) =
-        input::keep(layout, "processes of " + name, std::pair(count.most, count.numbers));
+        keep(layout, "processes of " + name, std::pair(count.most, count.numbers));
   }
 }
 

@@ -54,7 +54,7 @@ struct Integer {
     if (type.includes(range)) return *this;
     Expr masked =
         applied(Op::BitAnd, applied(Op::Subtract, expr, literal(type.low)), literal(type.high - type.low));
-    return {applied(Op::Add, std::move(masked), literal(type.low)), wrapped(range, type)};
+    return {applied(Op::Add, std::move(masked), literal(type.low)), range.wrappedTo(type)};
   }
   /// A model error unless it is of that type.
   Expr fitted(const Domain& type, Position at, bool isIndex = false) const {

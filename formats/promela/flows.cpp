@@ -199,8 +199,7 @@ void Flows::compute(const Term& term) {
   if (term.kind == Term::Kind::Length || term.kind == Term::Kind::Full) return locate(term.operands[0]);
   if (term.kind == Term::Kind::At) return locate(term);
   const bool compares = term.op == Op::Equal || term.op == Op::NotEqual;
-  const bool isLogical = term.op == Op::Not || term.op == Op::And || term.op == Op::Or ||
-                         term.op == Op::Implies || term.op >= Op::Next;
+  const bool isLogical = isConnective(term.op) || isTemporal(term.op);
   const uint32_t compared = compares ? addClass() : kNoIndex;
   for (const Term& operand : term.operands) {
     const bool isTruth = isLogical || (term.op == Op::Conditional && &operand == term.operands.data());

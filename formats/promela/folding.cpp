@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "formats/input/kept_layout.hpp"
+#include "passes/kept_layout.hpp"
 
 namespace pidmc::promela {
 namespace {
@@ -119,10 +119,10 @@ Folding::Folding(const Analysis& analysis, KeptLayout& layout) {
     obstacles.push_back({obstacle->at, fmt::format("the processes of '{}' are not folded: {}", declared.name,
                                                    obstacle->message)});
   }
-  numbers = input::keep(layout, "folding", std::move(numbers));
+  numbers = keep(layout, "folding", std::move(numbers));
   for (const auto& [proctype, folded] : numbers)
-    input::requireFit(proctype < analysis.controls.size() && !folded.empty() &&
-                      std::ranges::includes(analysis.census.counts[proctype].numbers, folded));
+    requireFit(proctype < analysis.controls.size() && !folded.empty() &&
+               std::ranges::includes(analysis.census.counts[proctype].numbers, folded));
 }
 
 }  // namespace pidmc::promela

@@ -87,7 +87,7 @@ Term combined(const Binary& binary, Term left, Term right, Position at) {
 /// Temporal operators stand only below logical ones, and in CTL each has its quantifier.
 void checkLogic(const Term& term, Property::Kind kind, bool mayBeTemporal, bool isQuantified) {
   const bool isQuantifier = term.op == Op::AllPaths || term.op == Op::SomePath,
-             isTemporal = term.op >= Op::Next;
+             isTemporal = pidmc::isTemporal(term.op);
   if (isTemporal && !mayBeTemporal) throw Mistake{term.at, "a temporal operator cannot stand here"};
   if (isQuantifier ? kind != Property::Kind::Ctl || isQuantified
                    : isQuantified != (isTemporal && kind == Property::Kind::Ctl) ||
@@ -115,7 +115,7 @@ Term Parser::formula(Property::Kind kind) {
 void Parser::noteAmbiguity(Op op, const Term& right, Position at) {
   if (!inFormula_ || right.isGrouped || (right.op != Op::And && right.op != Op::Or)) return;
   bool isTemporal = false;
-  right.forEachPart([&](const Term& part) { isTemporal |= part.op >= Op::Next; });
+  right.forEachPart([&](const Term& part) { isTemporal |= pidmc::isTemporal(part.op); });
   if (op == Op::Or && brackets_ != 0 && !isTemporal) return;
   ambiguity_ = {at,
                 "'spin -f' and an 'ltl' block group these operators differently; put parentheses round the "

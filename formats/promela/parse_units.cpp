@@ -308,8 +308,8 @@ void Parser::claim(const Token& keyword, const Token* given) {
   body(made);
   scopes_.pop_back();
   for (const Node& statement : made.nodes) {
-    if (statement.kind >= Is::Assign && statement.kind <= Is::Run && statement.kind != Is::Assert &&
-        statement.kind != Is::Print)
+    if (statement.kind == Is::Assign || statement.kind == Is::Send || statement.kind == Is::Receive ||
+        statement.kind == Is::Run)
       made.obstacle = {statement.at, "this claim changes the state, and pidmc's claims only watch the model"};
   }
   if (made.obstacle) made.nodes.clear();
@@ -326,7 +326,8 @@ void Parser::traceBlock(const Token& keyword) {
   if (const std::optional<Mistake>& variable = program_.trace->obstacle)
     throw Mistake{variable->at, "a trace has no variables"};
   for (Node& event : program_.trace->nodes) {
-    if (event.kind != Is::Send && event.kind != Is::Receive && event.kind < Is::End &&
+    if (event.kind != Is::Send && event.kind != Is::Receive &&
+        (!event.isStructure() || event.kind == Is::DStep) &&
         !(event.kind == Is::Condition && event.terms.empty()))
       throw Mistake{event.at, "a trace has only sends and receives"};
     for (size_t field = 1; field < event.terms.size(); ++field) {

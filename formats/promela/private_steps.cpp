@@ -1,6 +1,6 @@
 #include "formats/promela/private_steps.hpp"
 
-#include "model/cycles.hpp"
+#include "passes/private_steps.hpp"
 
 namespace pidmc::promela {
 namespace {
@@ -35,66 +35,31 @@ bool noticesAbsentPartners(const Analysis& analysis) {
   return false;
 }
 
-class PrivatePoints {
- public:
-  explicit PrivatePoints(const Analysis& analysis)
-      : analysis_(analysis),
-        program_(analysis.program),
-        watchesLabels_(program_.find(Term::Kind::At).has_value()),
-        watchesPartners_(noticesAbsentPartners(analysis)) {}
-
-  std::vector<uint32_t> of(uint32_t proctype) const {
-    Successions successions;
-    for (const uint32_t point : analysis_.resting[proctype]) {
-      if (auto targets = targetsOf(proctype, point)) successions[point] = std::move(*targets);
-    }
-    return program_.proctypes[proctype].provided ? std::vector<uint32_t>() : withoutCycles(successions);
+/// What may show of a process's moves. The properties of cycles look at `accept` and `progress` without
+/// naming a process.
+struct MoveWatcher {
+  bool sees(const Control& control, uint32_t from, uint32_t to) const {
+    const Node &left = control.node(from), &reached = control.node(to);
+    return (watchesLabels && left.labels != reached.labels) ||
+           left.hasLabel("accept") != reached.hasLabel("accept") ||
+           left.hasLabel("progress") != reached.hasLabel("progress") ||
+           (watchesPartners && (offersRendezvous(analysis, control, to, Is::Receive) ||
+                                offersRendezvous(analysis, control, to, Is::Send)));
   }
 
- private:
-  bool isPrivate(const Node& statement) const {
-    bool looksFurther = false;
-    statement.forEachTerm([&](const Term& term) {
-      looksFurther =
-          looksFurther || term.kind > Term::Kind::Pid ||
-          (term.kind == Term::Kind::Variable && program_.declarations[term.index()].proctype == kNoIndex);
-    });
-    return !looksFurther && (statement.kind <= Node::Kind::Assign || statement.kind == Node::Kind::Print ||
-                             statement.kind == Node::Kind::DStep || statement.kind == Node::Kind::Jump);
+  std::vector<uint32_t> privatePointsOf(uint32_t proctype) const {
+    if (analysis.program.proctypes[proctype].provided) return {};
+    const auto seeLocal = [](uint32_t /*point*/, uint32_t /*local*/) { return false; };
+    const auto seeMove = [&](uint32_t from, uint32_t to) {
+      return sees(analysis.controls[proctype], from, to);
+    };
+    return privatePoints(analysis.outlines[proctype].routine, analysis.resting[proctype],
+                         {seeLocal, seeMove});
   }
 
-  /// The properties of cycles look at `accept` and `progress` without naming a process.
-  bool showsInLabels(const Node& from, const Node& to) const {
-    return (watchesLabels_ && from.labels != to.labels) || from.hasLabel("accept") != to.hasLabel("accept") ||
-           from.hasLabel("progress") != to.hasLabel("progress");
-  }
-
-  /// Where a step from `start` may end, if it is private on every way.
-  std::optional<std::vector<uint32_t>> targetsOf(uint32_t proctype, uint32_t start) const {
-    const Control& control = analysis_.controls[proctype];
-    std::set<uint32_t> within{start}, targets;
-    for (std::vector<uint32_t> due{start}; !due.empty();) {
-      const uint32_t point = due.back();
-      due.pop_back();
-      for (const Control::Option& option : control.points.at(point)) {
-        if (!isPrivate(control.node(option.node))) return std::nullopt;
-        const auto [next, hold] = control.after(option.node);
-        if (hold != Control::Hold::None && within.insert(next).second) due.push_back(next);
-        if (hold == Control::Hold::None || control.canBlock(next)) targets.insert(next);
-      }
-    }
-    for (const uint32_t target : targets) {
-      if (showsInLabels(control.node(start), control.node(target))) return std::nullopt;
-      if (watchesPartners_ && (offersRendezvous(analysis_, control, target, Node::Kind::Receive) ||
-                               offersRendezvous(analysis_, control, target, Node::Kind::Send)))
-        return std::nullopt;
-    }
-    return std::vector(targets.begin(), targets.end());
-  }
-
-  const Analysis& analysis_;
-  const Program& program_;
-  const bool watchesLabels_, watchesPartners_;
+  const Analysis& analysis;
+  const bool watchesLabels = analysis.program.find(Term::Kind::At).has_value(),
+             watchesPartners = noticesAbsentPartners(analysis);
 };
 
 }  // namespace
@@ -108,12 +73,12 @@ std::vector<PrivateSteps> privateStepsOf(Terms& terms) {
   for (const Kind kind : {Kind::Last, Kind::NonProgress, Kind::Remote, Kind::Enabled, Kind::PcValue}) {
     if (terms.program.find(kind)) return {};
   }
-  const PrivatePoints finder(terms.analysis);
+  const MoveWatcher watcher{terms.analysis};
   std::vector<PrivateSteps> all;
   for (uint32_t index = 0; index < terms.layout.families.size(); ++index) {
     const Family& family = terms.layout.families[index];
     std::set<const Node*> nodes;
-    for (const uint32_t point : finder.of(family.proctype))
+    for (const uint32_t point : watcher.privatePointsOf(family.proctype))
       nodes.insert(&terms.analysis.controls[family.proctype].node(point));
     if (nodes.empty()) continue;
     const auto standsThere = [&](const Self& self) {

@@ -24,21 +24,6 @@ uint64_t Program::scalarsIn(const Declaration& declared) const {
   return std::max(declared.length, 1U) * each;
 }
 
-std::optional<uint64_t> Program::offsetOf(const Term& reference) const {
-  if (reference.kind == Term::Kind::Variable) return 0;
-  std::optional<uint64_t> offset = offsetOf(reference.operands[0]);
-  if (!offset) return offset;
-  const Declaration& whole = declarations[reference.operands[0].declaration()];
-  if (reference.kind == Term::Kind::Index) {
-    const Value index = constantValue(reference.operands[1]).value_or(-1);
-    if (index < 0 || index >= whole.length) return std::nullopt;
-    return *offset + static_cast<uint64_t>(index) * (scalarsIn(whole) / whole.length);
-  }
-  for (const uint32_t field : structures[whole.type.index].fields)
-    *offset += field < reference.index() ? scalarsIn(declarations[field]) : 0;
-  return offset;
-}
-
 std::vector<Term> Program::scalarsOf(const Term& reference) const {
   if (!reference.isReference() || isScalar(reference)) return {reference};
   const Declaration& declared = declarations[reference.declaration()];

@@ -52,7 +52,7 @@ struct Term {
     return {Kind::Operator, at, 0, std::move(operands), op};
   }
 
-  bool isReference() const { return kind >= Kind::Variable && kind <= Kind::Index; }
+  bool isReference() const { return kind == Kind::Variable || kind == Kind::Field || kind == Kind::Index; }
   uint32_t index() const { return static_cast<uint32_t>(value); }
   /// Of a reference: the declaration of its variable, and that of its last field if it has any.
   uint32_t root() const { return kind == Kind::Variable ? index() : operands[0].root(); }
@@ -162,6 +162,12 @@ struct Node {
     for (const Term& term : terms) term.forEachPart(visit);
     if (result) result->forEachPart(visit);
   }
+  /// Whether it only leads to other statements, or to the end.
+  bool isStructure() const {
+    return kind == Kind::DStep || kind == Kind::End || kind == Kind::Jump || kind == Kind::Choice ||
+           kind == Kind::Unless;
+  }
+
   bool hasLabel(std::string_view prefix) const {
     const auto starts = [&](const std::string& label) { return label.starts_with(prefix); };
     return std::ranges::any_of(labels, starts) || std::ranges::any_of(marks, starts);
@@ -226,8 +232,11 @@ struct Program {
   std::vector<Term> parametersOf(const Node& run) const;
   bool isScalar(const Term& reference) const;
   uint64_t scalarsIn(const Declaration& declared) const;
-  /// The position of a scalar among those of its variable, if its indices are constants inside their arrays.
-  std::optional<uint64_t> offsetOf(const Term& reference) const;
+  /// Of a local, among those of its proctype.
+  uint32_t positionOf(uint32_t declaration) const {
+    const std::vector<uint32_t>& locals = proctypes[declarations[declaration].proctype].locals;
+    return static_cast<uint32_t>(std::ranges::lower_bound(locals, declaration) - locals.begin());
+  }
   /// The references that a statement assigns to.
   static std::vector<const Term*> targetsOf(const Node& node);
 

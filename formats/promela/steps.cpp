@@ -229,8 +229,7 @@ class StepWriter {
 
   /// What follows the effect of any statement, but for where its process goes.
   void tidy(uint32_t point, uint32_t node, const Self& self) {
-    if (!analysis_.liveness.empty())
-      effects_.clear(analysis_.liveness[self.family->proctype].dyingIn(point, node), self);
+    effects_.clear(analysis_.dyingIn(self.family->proctype, point, node), self);
   }
 
   bool isResting(uint32_t point, const Self& self) const {
@@ -345,11 +344,10 @@ class StepWriter {
   /// What dies as the d_step begins may be just what its receive is about to set.
   void enterDStep(uint32_t point, uint32_t dStep, uint32_t receive, const Self& self) {
     tidy(point, dStep, self);
-    if (analysis_.liveness.empty()) return;
-    const Liveness& liveness = analysis_.liveness[self.family->proctype];
+    const uint32_t proctype = self.family->proctype;
     for (const Term* target : Program::targetsOf(controlOf(*self.family).node(receive))) {
-      if (const std::optional<size_t> bit = liveness.bitOf(target->root());
-          bit && liveness.dyingIn(point, dStep)[*bit])
+      if (analysis_.program.declarations[target->root()].proctype == proctype &&
+          analysis_.dyingIn(proctype, point, dStep)[analysis_.program.positionOf(target->root())])
         terms_.noteCorrection(target->at, "a value that is received at the start of a d_step was lost");
     }
   }
@@ -405,8 +403,8 @@ std::vector<std::vector<uint32_t>> addStatements(const Program& program, Net& ne
       const auto [entry, isNew] =
           known.try_emplace({node.at.source, node.at.offset, node.text}, net.statements.size());
       if (isNew)
-        net.statements.push_back({node.at, lines[node.at.source].lineOf(node.at.offset), node.text,
-                                  node.kind < Node::Kind::DStep});
+        net.statements.push_back(
+            {node.at, lines[node.at.source].lineOf(node.at.offset), node.text, !node.isStructure()});
       own.push_back(entry->second);
     }
   }

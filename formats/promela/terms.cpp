@@ -73,18 +73,16 @@ Integer Terms::operation(const Term& term, const Self& self) {
     Expr equal = areEqual(parts[0], self, parts[1], self);
     return {term.op == Op::Equal ? std::move(equal) : negation(std::move(equal)), kTruth};
   }
-  if (term.op == Op::Not || term.op == Op::And || term.op == Op::Or || term.op == Op::Implies ||
-      term.op >= Op::Next) {
+  if (isConnective(term.op) || isTemporal(term.op)) {
     Expr logical{term.op, 0, {}, term.at};
     for (const Term& part : parts) logical.operands.push_back(truth(part, self));
     return {isTemporal(logical) ? std::move(logical) : input::folded(std::move(logical)), kTruth};
   }
   Integer left = integer(parts[0], self), right = integer(parts[1], self);
-  const Range exact = resultOf(term, std::array{left.range, right.range});
-  Op op = term.op;
+  const Range exact = resultOf(term, {left.range, right.range});
+  Op op = operatorOf(term);
   if (term.kind == Term::Kind::Shift) {
-    op = term.value != 0 ? Op::Multiply : Op::Divide;
-    right.expr = input::folded(Expr::unary(Op::PowerOfTwo, right.cutTo({0, 31}).expr));
+    right.expr = input::folded(Expr::unary(Op::PowerOfTwo, right.cutTo(kShifts).expr));
   } else if ((op == Op::Quotient || op == Op::Remainder) && left.range.low >= 0 && right.range.low >= 0) {
     op = op == Op::Quotient ? Op::Divide : Op::Modulo;
   }

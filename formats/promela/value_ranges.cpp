@@ -2,79 +2,64 @@
 
 #include <utility>
 
-#include "formats/input/kept_layout.hpp"
+#include "formats/input/limits.hpp"
+#include "passes/kept_layout.hpp"
 
 namespace pidmc::promela {
-namespace {
-
-/// What still grows after so many rounds is a counter, and is given its whole type.
-constexpr int kExactRounds = 24;
-
-}  // namespace
 
 ValueRanges::ValueRanges(const Analysis& analysis, std::vector<Range> numbers, Value channels,
                          KeptLayout& layout)
-    : analysis_(analysis), numbers_(std::move(numbers)), variables_(analysis.program.declarations.size()) {
+    : analysis_(analysis), numbers_(std::move(numbers)) {
   const Program& program = analysis.program;
-  for (int round = 0; std::exchange(grew_, false); isLate_ = ++round > kExactRounds) {
-    for (uint32_t index = 0; index < variables_.size(); ++index) {
-      const Declaration& declared = program.declarations[index];
-      if (declared.type.kind == Type::Kind::Structure || (analysis.startsDead(index) && !declared.channel))
-        continue;
-      const Term variable{Term::Kind::Variable, declared.at, index};
-      if (declared.proctype != kNoIndex && program.proctypes[declared.proctype].priority == index)
-        store(variable, {0, 255});
-      if (declared.initial.empty()) store(variable, declared.channel ? Range{1, channels} : Range::of(0));
-      for (const Term& value : declared.initial) store(variable, of(value));
-    }
-    for (uint32_t proctype = 0; proctype < program.proctypes.size(); ++proctype) {
-      const std::vector<Node>& nodes = program.proctypes[proctype].nodes;
-      for (uint32_t node = 0; node < nodes.size(); ++node) {
-        if (!analysis.isDeadStore(proctype, node)) note(nodes[node]);
-      }
+  auto size = static_cast<uint32_t>(program.declarations.size());
+  for (uint32_t index = 0; index < program.declarations.size(); ++index) {
+    const Declaration& declared = program.declarations[index];
+    firstFields_.push_back(
+        std::exchange(size, size + (declared.channel ? declared.channel->fields.size() : 0)));
+    if (declared.type.kind == Type::Kind::Structure || (analysis.startsDead(index) && !declared.channel))
+      continue;
+    const Term variable{Term::Kind::Variable, declared.at, index};
+    if (declared.proctype != kNoIndex && program.proctypes[declared.proctype].priority == index)
+      store(variable, opaque({0, 255}));
+    if (declared.initial.empty())
+      store(variable, declared.channel ? opaque({1, channels}) : Expr::constant(0));
+    for (const Term& value : declared.initial) store(variable, of(value));
+  }
+  for (uint32_t proctype = 0; proctype < program.proctypes.size(); ++proctype) {
+    const std::vector<Node>& nodes = program.proctypes[proctype].nodes;
+    for (uint32_t node = 0; node < nodes.size(); ++node) {
+      if (!analysis.isDeadStore(proctype, node)) note(nodes[node]);
     }
   }
-  variables_ = input::keep(layout, "ranges of variables", std::move(variables_));
-  fields_ = input::keep(layout, "ranges of fields", std::move(fields_));
-  input::requireFit(variables_.size() == program.declarations.size());
+  ranges_ = keep(layout, "ranges", rangesAfter(stores_, size));
+  requireFit(ranges_.size() == size);
 }
 
-Range ValueRanges::ofField(uint32_t channel, size_t field) const {
-  const auto known = fields_.find({channel, field});
-  return known != fields_.end() ? known->second : Range{};
-}
-
-Range ValueRanges::of(const Term& term) const {
-  return rangeOf(term, [&](const Term& leaf) {
+Expr ValueRanges::of(const Term& term) const {
+  return outlineOf(term, [&](const Term& leaf) -> Expr {
     switch (leaf.kind) {
-      case Term::Kind::Remote: return of(leaf.operands[0]).joined(Range::of(0));
-      case Term::Kind::Pid: return numbers_[leaf.index()];
+      case Term::Kind::Remote:
+        return {Op::Conditional, 0, {opaque(kTruth), of(leaf.operands[0]), Expr::constant(0)}};
+      case Term::Kind::Pid: return opaque(numbers_[leaf.index()]);
       case Term::Kind::ProcessCount:
       case Term::Kind::Priority:
-      case Term::Kind::Last: return Range{0, kMostProcesses};
-      case Term::Kind::PcValue: return Range{0, 4 * input::kMaxInstructions};
+      case Term::Kind::Last: return opaque({0, kMostProcesses});
+      case Term::Kind::PcValue: return opaque({0, 4 * input::kMaxInstructions});
       case Term::Kind::Length: {
         Range lengths = Range::of(0);
         for (const uint32_t channel : analysis_.channelsOf(leaf.operands[0]))
           lengths = lengths.joined(Range::of(analysis_.program.declarations[channel].channel->capacity));
-        return lengths;
+        return opaque(lengths);
       }
-      default: return leaf.isReference() ? variables_[leaf.declaration()] : kTruth;
+      default: return leaf.isReference() ? Expr{Op::Shared, leaf.declaration()} : opaque(kTruth);
     }
   });
 }
 
-void ValueRanges::widen(Range& known, Range more, Range type) {
-  more = wrapped(more, type);
-  if (known.includes(more)) return;
-  known = isLate_ && !known.isEmpty() ? type : known.joined(more);
-  grew_ = true;
-}
-
-void ValueRanges::store(const Term& target, Range values) {
-  if (target.isReference())
-    widen(variables_[target.declaration()], values,
-          rangeOf(analysis_.program.declarations[target.declaration()].type));
+void ValueRanges::store(const Term& target, Expr value) {
+  if (!target.isReference()) return;
+  stores_.push_back({target.declaration(), std::move(value),
+                     rangeOf(analysis_.program.declarations[target.declaration()].type)});
 }
 
 void ValueRanges::note(const Node& node) {
@@ -83,15 +68,18 @@ void ValueRanges::note(const Node& node) {
   if (node.kind == Node::Kind::Run) {
     const Term* argument = node.terms.data();
     for (const Term& parameter : program.parametersOf(node)) store(parameter, of(*argument++));
-    if (node.result) store(*node.result, numbers_[node.proctype]);
+    if (node.result) store(*node.result, opaque(numbers_[node.proctype]));
   }
   if (node.kind != Node::Kind::Send && node.kind != Node::Kind::Receive) return;
   for (const uint32_t channel : analysis_.channelsOf(node.terms[0])) {
     const std::vector<Type>& fields = program.declarations[channel].channel->fields;
-    for (size_t field = 0; fields.size() + 1 == node.terms.size() && field < fields.size(); ++field) {
-      node.kind == Node::Kind::Send
-          ? widen(fields_[{channel, field}], of(node.terms[field + 1]), rangeOf(fields[field]))
-          : store(node.terms[field + 1], ofField(channel, field));
+    for (uint32_t field = 0; fields.size() + 1 == node.terms.size() && field < fields.size(); ++field) {
+      const uint32_t slot = firstFields_[channel] + field;
+      if (node.kind == Node::Kind::Send) {
+        stores_.push_back({slot, of(node.terms[field + 1]), rangeOf(fields[field])});
+      } else {
+        store(node.terms[field + 1], {Op::Shared, slot});
+      }
     }
   }
 }

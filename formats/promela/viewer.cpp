@@ -66,10 +66,9 @@ class Viewer::Reader {
         viewer_.steps.statements[family.proctype][shown], node.labels,
         node.kind == Node::Kind::End || node.hasLabel("end")};
     std::vector<uint32_t> live = proctype.locals;
-    const std::vector<Liveness>& liveness = viewer_.analysis.liveness;
     std::erase_if(live, [&](uint32_t local) {
-      return !liveness.empty() && !viewer_.analysis.flows.holdsChannels(program_.declarations[local]) &&
-             !liveness[family.proctype].at(point)[liveness[family.proctype].bitOf(local).value()];
+      return !viewer_.analysis.flows.holdsChannels(program_.declarations[local]) &&
+             viewer_.analysis.isDeadAt(local, point);
     });
     addVariables(
         live,

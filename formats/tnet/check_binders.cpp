@@ -138,7 +138,8 @@ void Checker::requireContextOf(const Expr& body, const Token& call) const {
     reporter_.fail(call.offset, fmt::format("'{}' cannot be used here, since {}", call.text, reason));
   };
   contains(body, [&](const Expr& part) {
-    if (part.op >= Op::LocalOf && context_ < Context::Definition) refuse("it asks what only properties may");
+    if (factsOf(part.op).has(OpFacts::kPropertyOnly) && context_ < Context::Definition)
+      refuse("it asks what only properties may");
     if ((looksAround(part.op) && context_ <= Context::Init) ||
         (part.op == Op::Shared && context_ == Context::Constant))
       refuse("it looks at the state");
@@ -158,7 +159,7 @@ Typed Checker::inlined(const Term& call, const Symbol& symbol) {
   for (const Domain& type : definition.parameters) {
     Expr argument = checkStored(call.operands[meanings.size()], type);
     const bool isSimple = argument.operands.empty() &&
-                          (argument.op <= Op::Root || argument.op == Op::Shared || argument.op == Op::Local);
+                          (isLeaf(argument.op) || argument.op == Op::Shared || argument.op == Op::Local);
     meanings.push_back(isSimple ? argument : scratch(type, name.offset).expr);
     if (!isSimple)
       evaluatedFirst.push_back(Expr::typed(Op::Let, type, {std::move(argument)}, reporter_.at(name.offset),

@@ -9,13 +9,12 @@ namespace pidmc::tnet {
 namespace {
 
 bool isArithmetic(const Term& term) {
-  return term.kind == Term::Kind::Operator &&
-         (term.op == Op::Add || (term.op >= Op::Subtract && term.op <= Op::Modulo));
+  return term.kind == Term::Kind::Operator && pidmc::isArithmetic(term.op) && term.operands.size() > 1;
 }
 
 bool isPrefixed(const Term& term) {
   return term.kind == Term::Kind::Operator &&
-         (term.op == Op::Not || (term.op >= Op::Next && term.operands.size() == 1));
+         (term.op == Op::Not || (isTemporal(term.op) && term.operands.size() == 1));
 }
 
 /// The first operand's first operand and so on, for as long as `descends` holds outside parentheses.

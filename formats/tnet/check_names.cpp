@@ -67,7 +67,7 @@ Typed Checker::name(const Token& token) {
   }
   if (token.is("true") || token.is("false")) return {Expr::constant(token.is("true"), at), Domain::boolean()};
   const Symbol* symbol = symbols_.find(token.text);
-  const bool isDeclaredState = symbol != nullptr && symbol->kind > Symbol::Kind::Type;
+  const bool isDeclaredState = symbol != nullptr && symbol->isOfState();
   if (isStateWord(token) &&
       (context_ == Context::Property ? !isDeclaredState
                                      : context_ == Context::Definition && symbol == nullptr)) {

@@ -98,9 +98,8 @@ Typed Checker::operation(const Term& term) {
     return sum(op, check(term.operands[0]), term.operands[0], std::span(term.operands).subspan(1),
                reporter_.at(term.token.offset));
   }
-  if (op >= Op::Equal && op <= Op::GreaterEqual) return comparison(term);
-  if (op == Op::Not || op == Op::And || op == Op::Or || op == Op::Implies || op >= Op::Next)
-    return logical(term);
+  if (isComparison(op)) return comparison(term);
+  if (isConnective(op) || isTemporal(op)) return logical(term);
   if (op == Op::Negate && term.operands[0].kind == Term::Kind::Number) {
     // The least integer has no positive counterpart.
     const auto value = input::parseInteger("-" + term.operands[0].token.text);
@@ -111,10 +110,10 @@ Typed Checker::operation(const Term& term) {
 
 Typed Checker::logical(const Term& term) {
   Expr result{term.op, 0, {}, reporter_.at(term.token.offset)};
-  bool temporal = term.op >= Op::Next;
+  bool temporal = isTemporal(term.op);
   for (const Term& operand : term.operands) {
     // Spot's truth values. Elsewhere they would hide a mistake such as `p = 0 or 1`.
-    const bool bit = foreign && term.op >= Op::Next && (operand.token.is("0") || operand.token.is("1")) &&
+    const bool bit = foreign && isTemporal(term.op) && (operand.token.is("0") || operand.token.is("1")) &&
                      !symbols_.declares(operand.token.text);
     Typed typed = bit ? Typed{Expr::constant(operand.token.is("1"), result.at), Domain::boolean()}
                       : checkFormula(operand);
@@ -127,8 +126,8 @@ Typed Checker::logical(const Term& term) {
 std::pair<Typed, Typed> Checker::sameType(const Term& left, const Term& right) {
   Typed first = check(left);
   Typed second = checkExpecting(right, first.type);
-  if (left.operands.empty() && first.expr.op != Op::Variable && first.expr.op < Op::Shared &&
-      second.type.kind == Domain::Kind::Enum) {
+  if (left.operands.empty() && first.expr.op != Op::Variable &&
+      !factsOf(first.expr.op).has(OpFacts::kProgramOnly) && second.type.kind == Domain::Kind::Enum) {
     first = checkExpecting(left, second.type);
   }
   if (!commonType(first.type, second.type)) requireType(second.type, first.type, right.token.offset);
@@ -199,7 +198,8 @@ Typed Checker::call(const Term& term) {
   const Op op = function->op;
   const Position at = reporter_.at(term.token.offset);
   const Term& first = term.operands[0];
-  if (op >= Op::Count) op == Op::Enabled ? requireProperty(term.token) : requireState(term.token);
+  if (op == Op::Enabled) requireProperty(term.token);
+  if (!isOfPlainNets(op)) requireState(term.token);
   if (op == Op::Count && (first.kind == Term::Kind::At || symbols_.processes.knows(first.token.text)))
     return countAt(first);
   if ((op == Op::Count || op == Op::Enabled) && first.kind != Term::Kind::Pattern)

@@ -7,8 +7,7 @@
 namespace pidmc::tnet {
 std::string Checker::describe(const Domain& type) const {
   if (type.kind == Domain::Kind::Unknown) return "null";
-  if (type.optional || type.kind > Domain::Kind::Pid)
-    return fmt::format("a value of type '{}'", net_.typeName(type));
+  if (!type.isSimple()) return fmt::format("a value of type '{}'", net_.typeName(type));
   switch (type.kind) {
     case Domain::Kind::Int: return "an integer";
     case Domain::Kind::Bool: return "a truth value";
@@ -104,7 +103,7 @@ void Checker::requireSmall(const Domain& type, size_t offset) const {
 }
 
 bool Checker::namesType(const Term& term) const {
-  if (term.kind != Term::Kind::Name) return term.kind >= Term::Kind::Range;
+  if (term.kind != Term::Kind::Name) return term.spellsType();
   const Token& token = term.token;
   if (findBinding(token.text) != nullptr) return false;
   const Symbol* symbol = symbols_.find(token.text);
@@ -164,7 +163,7 @@ Domain Checker::compositeType(const Term& syntax) const {
 
 Domain Checker::domain(const Term& syntax) const {
   if (syntax.kind == Term::Kind::Name) return namedType(syntax.token);
-  if (syntax.kind < Term::Kind::Range) reporter_.fail(syntax.token.offset, "expected a type, such as 1..N");
+  if (!syntax.spellsType()) reporter_.fail(syntax.token.offset, "expected a type, such as 1..N");
   if (syntax.kind == Term::Kind::Range) {
     const Value low = constantInteger(syntax.operands[0]);
     return Domain::range(low, constantInteger(syntax.operands[1]));

@@ -8,11 +8,6 @@
 
 namespace pidmc::tnet {
 
-/// Whether it asks about tokens, threads or the heap.
-inline bool looksAround(Op op) {
-  return (op >= Op::Count && op <= Op::Alive) || op == Op::EveryThread || op == Op::Heap || op == Op::At;
-}
-
 struct Typed {
   Expr expr;
   Domain type;  ///< has every value that the expression can have

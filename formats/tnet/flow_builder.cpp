@@ -40,8 +40,7 @@ input::Flow FlowBuilder::doBlock(const Block& block) {
 void FlowBuilder::procedure(const RoutineSyntax& syntax) {
   atomics_ = 1;  // Its callers may all be inside one.
   routines_.emplace_back();
-  inlineBody(syntax, std::vector<Expr>(syntax.parameters.size()),
-             std::vector<std::vector<uint32_t>>(syntax.parameters.size()));
+  inlineBody(syntax, std::vector<Expr>(syntax.parameters.size()));
 }
 
 input::Flow FlowBuilder::finish(const Block& body) {
@@ -75,7 +74,8 @@ uint32_t FlowBuilder::emit(Instruction instruction, Role role) {
   if (++context_.instructions > input::kMaxInstructions) input::refuseCodeSize(reporter_, offset);
   instruction.at = reporter_.at(offset);
   instruction.next = {next() + 1};
-  flow_.nodes.push_back({role, std::move(instruction), std::exchange(checker_.localsNamed, {})});
+  instruction.mentions = std::exchange(checker_.localsNamed, {});
+  flow_.nodes.push_back({role, std::move(instruction)});
   return next() - 1;
 }
 
@@ -117,7 +117,7 @@ void FlowBuilder::statement(const StatementSyntax& syntax) {
   inPreamble_ = inPreamble_ && syntax.kind == Written::Declare;
   if (syntax.kind != Written::Declare || !syntax.labels.empty()) firstLate_ = kNoIndex;
   const uint32_t begin = next(), leadsAtomic = atomicStart_;
-  syntax.kind < Written::If ? simple(syntax) : compound(syntax);
+  lower(syntax);
   for (const Token& name : syntax.labels) {
     const uint32_t label = context_.symbols.labels.find(name.text).value();
     if (leadsAtomic != kNoIndex) {
@@ -133,7 +133,7 @@ void FlowBuilder::statement(const StatementSyntax& syntax) {
   }
 }
 
-void FlowBuilder::simple(const StatementSyntax& syntax) {
+void FlowBuilder::lower(const StatementSyntax& syntax) {
   const auto condition = [&](const Domain& type) { return checker_.checkAs(syntax.values[0], type); };
   switch (syntax.kind) {
     case Written::Declare: return declare(syntax);
@@ -148,21 +148,24 @@ void FlowBuilder::simple(const StatementSyntax& syntax) {
     case Written::Join:
       emit({Kind::Await, {}, Expr::unary(Op::Not, Expr::unary(Op::Alive, condition(Domain::pid())))});
       return;
-    default: return tokens(syntax);
-  }
-}
-
-void FlowBuilder::compound(const StatementSyntax& syntax) {
-  switch (syntax.kind) {
+    case Written::Take:
+    case Written::Read:
+    case Written::Absent:
+    case Written::Give: return tokens(syntax);
     case Written::If: return branch(syntax);
     case Written::Either: return either(syntax);
     case Written::While:
     case Written::For:
     case Written::Loop: return loop(syntax);
     case Written::Call: return call(syntax);
-    case Written::Atomic: break;
-    default: return jump(syntax);
+    case Written::Atomic: return atomic(syntax);
+    case Written::Break:
+    case Written::Continue:
+    case Written::Return: return jump(syntax);
   }
+}
+
+void FlowBuilder::atomic(const StatementSyntax& syntax) {
   const uint32_t outerStart = atomicStart_, start = emit({});
   atomicStart_ = atomics_ == 0 ? start : outerStart;
   ++atomics_;
@@ -368,17 +371,14 @@ void FlowBuilder::call(const StatementSyntax& syntax) {
                     name.text));
   checker_.requireArguments(written, procedure.parameters.size());
   std::vector<Expr> arguments;
-  std::vector<std::vector<uint32_t>> reads;
   for (const TypedName& parameter : procedure.parameters) {
     arguments.push_back(
         checker_.checkStored(written.operands[arguments.size()], checker_.domain(parameter.type)));
-    reads.push_back(std::exchange(checker_.localsNamed, {}));
   }
-  inlineBody(procedure, std::move(arguments), std::move(reads));
+  inlineBody(procedure, std::move(arguments));
 }
 
-void FlowBuilder::inlineBody(const RoutineSyntax& procedure, std::vector<Expr> arguments,
-                             std::vector<std::vector<uint32_t>> reads) {
+void FlowBuilder::inlineBody(const RoutineSyntax& procedure, std::vector<Expr> arguments) {
   // A call counts even if it leaves no code, or empty procedures could call one another for ever.
   if (++context_.instructions > input::kMaxInstructions)
     input::refuseCodeSize(reporter_, procedure.name.offset);
@@ -396,7 +396,6 @@ void FlowBuilder::inlineBody(const RoutineSyntax& procedure, std::vector<Expr> a
   for (size_t index = 0; index < arguments.size(); ++index) {
     const TypedName& parameter = procedure.parameters[index];
     const Typed local = addLocal(parameter.name, checker_.domain(parameter.type));
-    checker_.localsNamed = std::move(reads[index]);
     isStep ? void(emit({Kind::Assign, {}, std::move(arguments[index]), local.expr}))
            : bindLocal(local, std::move(arguments[index]));
     checker_.bind(parameter.name, local);

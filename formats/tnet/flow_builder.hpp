@@ -56,8 +56,8 @@ class FlowBuilder {
   input::Flow finish(const Block& body);
   void block(const Block& statements);
   void statement(const StatementSyntax& syntax);
-  void simple(const StatementSyntax& syntax);
-  void compound(const StatementSyntax& syntax);
+  void lower(const StatementSyntax& syntax);
+  void atomic(const StatementSyntax& syntax);
 
   void declare(const StatementSyntax& syntax);
   Typed addLocal(const Token& name, const Domain& type);
@@ -71,8 +71,7 @@ class FlowBuilder {
   void choose(const StatementSyntax& syntax);
   void spawn(const StatementSyntax& syntax);
   void call(const StatementSyntax& syntax);
-  void inlineBody(const RoutineSyntax& procedure, std::vector<Expr> arguments,
-                  std::vector<std::vector<uint32_t>> reads);
+  void inlineBody(const RoutineSyntax& procedure, std::vector<Expr> arguments);
   void branch(const StatementSyntax& syntax);
   void either(const StatementSyntax& syntax);
   void loop(const StatementSyntax& syntax);
@@ -94,7 +93,7 @@ class FlowBuilder {
   uint32_t next() const { return static_cast<uint32_t>(flow_.nodes.size()); }
   uint32_t emitTest(const Term& condition);
   Instruction& at(uint32_t node) { return flow_.nodes[node].instruction; }
-  /// Adds a node that goes on with the one after it, and that reads the locals named since the last.
+  /// Adds a node that goes on with the one after it, and that mentions the locals named since the last.
   uint32_t emit(Instruction instruction, Role role);
   /// The same, as a part of the statement at hand.
   uint32_t emit(Instruction instruction);

@@ -64,7 +64,7 @@ size_t termsIn(const Term& term) {
 }
 
 bool isBarePrefix(const Term& term) {
-  return !term.grouped && term.op >= Op::Next && term.operands.size() == 1;
+  return !term.grouped && isTemporal(term.op) && term.operands.size() == 1;
 }
 
 /// The last of a run of prefixes, as in `AG EF`.
@@ -81,8 +81,8 @@ const Term* openPrefixOf(const Term& term) {
   if (isOneOf(term.token.text, "<-> xor")) return openPrefixOf(term.operands[1].operands[0]);
   // `EF p + 1 = 2` is parsed with its prefix on `p`, and the checker lifts that over the comparison.
   const auto isLiftedOver = [](const Term& part) {
-    return !part.grouped && (part.op == Op::Not || part.op == Op::Add ||
-                             (part.op >= Op::Subtract && part.op <= Op::GreaterEqual));
+    return !part.grouped && (part.op == Op::Not || isComparison(part.op) ||
+                             (isArithmetic(part.op) && part.operands.size() > 1));
   };
   if (term.op != Op::Not && isLiftedOver(term)) {
     const Term* first = &term;
@@ -105,7 +105,7 @@ std::optional<BinaryOperator> Parser::nextForeignOperator() {
     }
   }
   // As in A[a && b U c], an `until` in CTL has all that its brackets hold.
-  if (found && found->op >= Op::Until && logic_ == Property::Kind::Ctl) found->level = kConditionalLevel;
+  if (found && isTemporal(found->op) && logic_ == Property::Kind::Ctl) found->level = kConditionalLevel;
   return found;
 }
 

@@ -3,11 +3,11 @@
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
 #include "formats/input/logics.hpp"
-#include "formats/input/loop_order.hpp"
 #include "formats/read.hpp"
 #include "formats/tnet/blind_spots.hpp"
 #include "formats/tnet/checker.hpp"
 #include "formats/tnet/parser.hpp"
+#include "passes/loop_order.hpp"
 
 namespace pidmc::tnet {
 namespace {
@@ -26,7 +26,7 @@ void keepNamedLocals(const Expr& formula, Net& net) {
     }
     return false;
   });
-  if (changed) input::proveLoopOrders(net);
+  if (changed) proveLoopOrders(net);
 }
 
 void checkInto(Property& property, Term term, const Lexer& lexer, const Net& net, const Symbols& symbols) {
@@ -101,7 +101,7 @@ void fitToKind(Property& property, const input::Reporter& reporter) {
               "LTL speaks of all runs at once; A and E belong in 'ctl'");
   } else {
     refuseAny(
-        formula, [](const Expr& part) { return part.op >= Op::Next; }, reporter,
+        formula, [](const Expr& part) { return isTemporal(part.op); }, reporter,
         "this kind of property speaks of one state; G, F and X belong in 'ltl', AG to EX in 'ctl'");
   }
 }

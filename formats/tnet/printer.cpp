@@ -96,12 +96,9 @@ std::optional<Domain> Printer::typeOf(const Expr& expr) const {
       const auto then = typeOf(expr.operands[1]);
       return then ? then : typeOf(expr.operands[2]);
     }
-    case Op::Negate:
-    case Op::Abs:
-    case Op::Add:
     case Op::Count:
     case Op::Threads: return Domain{};
-    default: return expr.op >= Op::Subtract && expr.op <= Op::Max ? Domain{} : Domain::boolean();
+    default: return isArithmetic(expr.op) ? Domain{} : Domain::boolean();
   }
 }
 
@@ -158,12 +155,12 @@ Printer::Spelt Printer::spell(const Expr& expr, const Domain& type) {
   for (const BinaryOperator& known : kBinaryOperators) {
     if (known.op == expr.op) return infix(expr, known.spelling, known.level);
   }
-  return expr.op >= Op::Next ? temporal(expr) : call(expr, type);
+  return isTemporal(expr.op) ? temporal(expr) : call(expr, type);
 }
 
 Printer::Spelt Printer::infix(const Expr& expr, std::string_view spelling, int level) {
   Domain type = *typeOf(expr);
-  if (expr.op >= Op::Equal && expr.op <= Op::GreaterEqual) {
+  if (isComparison(expr.op)) {
     const auto left = typeOf(expr.operands[0]);
     type = left ? *left : typeOf(expr.operands[1]).value_or(Domain{});
   }

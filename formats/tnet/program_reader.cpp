@@ -4,7 +4,8 @@
 
 #include "formats/input/build.hpp"
 #include "formats/input/limits.hpp"
-#include "formats/input/loop_order.hpp"
+#include "passes/liveness.hpp"
+#include "passes/loop_order.hpp"
 
 namespace pidmc::tnet {
 
@@ -225,7 +226,7 @@ void ProgramReader::addDoBlock(const Block& block, Transition& transition, Check
   checker.enterStatements();
   if (transition.threads.size() == 1) checker.self = transition.threads[0];
   const input::Flow flow = FlowBuilder(code_, checker, transition.locals).doBlock(block);
-  transition.body = input::bodyOf(flow, transition.locals.size());
+  transition.body = input::bodyOf(flow);
 }
 
 void ProgramReader::addFirstThreads(const ArcSyntax& syntax, size_t loop) {
@@ -310,7 +311,8 @@ void ProgramReader::finish() {
   }
   net_.variables.resize(variables);
   input::addSteps(flows_, net_, reporter_);
-  input::proveLoopOrders(net_);
+  findLiveLocals(net_);
+  proveLoopOrders(net_);
   net_.ordersSymmetricValues = ordersSymmetricValues();
   if (!net_.processes.empty() && net_.firstThreads.empty() && spawned_.empty()) {
     reporter_.warn(net_.processes[0].at.offset,

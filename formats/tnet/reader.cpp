@@ -20,7 +20,7 @@ using Context = Checker::Context;
 bool goesBeyondNets(const Net& net) {
   bool beyond = net.isProgram;
   const auto look = [&](const Expr& expr) {
-    beyond = beyond || contains(expr, [](const Expr& part) { return part.op >= Op::Count; });
+    beyond = beyond || contains(expr, [](const Expr& part) { return !isOfPlainNets(part.op); });
   };
   forEachExpression(net.init, look);
   for (const Transition& transition : net.transitions) forEachExpression(transition, look);

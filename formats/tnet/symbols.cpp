@@ -87,7 +87,7 @@ void Symbols::declare(const Token& name, const Symbol& symbol, const input::Repo
   }
   const auto [entry, isNew] = values.try_emplace(name.text, symbol);
   if (!isNew) {
-    const bool isValue = entry->second.kind <= Symbol::Kind::Type;
+    const bool isValue = !entry->second.isOfState();
     reporter.fail(name.offset,
                   fmt::format("'{}' is already {}; choose another name", name.text,
                               isValue ? "a constant, a type or an enum member" : "a variable or a function"));

@@ -20,6 +20,7 @@ struct Symbol {
   uint32_t offset = 0;  ///< of its declaration
 
   bool isType() const { return kind == Kind::Type; }
+  bool isOfState() const { return kind == Kind::Variable || kind == Kind::Definition; }
 };
 
 /// The names declared so far.

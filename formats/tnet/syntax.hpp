@@ -40,11 +40,16 @@ struct Term {
   bool grouped = false;    ///< it stands in parentheses
   uint32_t operandAt = 0;  ///< where the text after a foreign prefix starts
 
+  bool spellsType() const {
+    return kind == Kind::Range || kind == Kind::Optional || kind == Kind::ArrayType ||
+           kind == Kind::SetType || kind == Kind::QueueType;
+  }
+
   bool isWildcard() const { return kind == Kind::Name && token.is("_"); }
 };
 
 inline bool hasTemporalOperator(const Term& term) {
-  return term.op >= Op::Next || std::ranges::any_of(term.operands, hasTemporalOperator);
+  return isTemporal(term.op) || std::ranges::any_of(term.operands, hasTemporalOperator);
 }
 
 /// `NAME in domain`, after `for` or `choose`.

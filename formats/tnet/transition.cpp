@@ -45,9 +45,8 @@ uint32_t TransitionChecker::source(const Token& name, const Domain& type) {
 
 Domain TransitionChecker::finiteDomain(const Ranging& ranging) const {
   const Symbol* symbol = symbols_.find(ranging.domain.token.text);
-  const bool isSet = ranging.domain.kind != Term::Kind::Name
-                         ? ranging.domain.kind < Term::Kind::Range
-                         : symbol != nullptr && symbol->kind > Symbol::Kind::Type;
+  const bool isSet = ranging.domain.kind != Term::Kind::Name ? !ranging.domain.spellsType()
+                                                             : symbol != nullptr && symbol->isOfState();
   Domain domain = isSet ? Domain::set(Domain{}) : checker_.domain(ranging.domain);
   if (domain.isFinite()) return domain;
   reporter_.fail(

@@ -123,7 +123,7 @@ void writeTnet(const Net& net, std::ostream& out) {
   if (net.dialect) throw InputError("a Promela model cannot be converted; check it as it is");
   const auto usesNewWords = [](const Property& property) {
     return !property.followed.empty() || contains(property.formula, [](const Expr& part) {
-      return (part.op >= Op::Shared && part.op <= Op::LocalOf) || part.op == Op::Stuck;
+      return factsOf(part.op).has(OpFacts::kProgramOnly);
     });
   };
   if (!net.isProgram && net.fairness.empty() && net.definitions.empty() &&

@@ -119,7 +119,8 @@ std::optional<Value> readField(const State& state, const Domain& type, const Mar
   if (const auto* truth = std::get_if<bool>(&field))
     return type.kind == Domain::Kind::Bool ? std::optional<Value>(*truth) : std::nullopt;
   const auto& text = std::get<std::string>(field);
-  if (type.kind <= Domain::Kind::Bool && text != "null") return std::nullopt;
+  if ((type.kind == Domain::Kind::Int || type.kind == Domain::Kind::Bool) && text != "null")
+    return std::nullopt;
   try {
     return ValueReader(state, text, pidNamed).whole(type);
   } catch (const Misfit&) {

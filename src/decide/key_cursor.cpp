@@ -179,14 +179,13 @@ class KeyCursor final : public Cursor {
       }
       return total;
     }
-    if (expr.op < Op::Equal || expr.op > Op::GreaterEqual)
-      return (evaluator_.valueOf(expr, variables) != 0) != wanted;
+    if (!isComparison(expr.op)) return (evaluator_.valueOf(expr, variables) != 0) != wanted;
     const Value left = evaluator_.valueOf(expr.operands[0], variables),
                 right = evaluator_.valueOf(expr.operands[1], variables);
     if ((arithmetic::apply(expr.op, left, right, expr.at) != 0) == wanted) return 0;
     // Pids and handles may be compared too, but are seldom counted or given as constants.
     const bool isMeasure =
-        expr.operands[0].op == Op::Constant || expr.operands[1].op == Op::Constant || expr.op > Op::NotEqual;
+        expr.operands[0].op == Op::Constant || expr.operands[1].op == Op::Constant || !isEquality(expr.op);
     return 1 + (isMeasure ? std::abs(std::clamp(left, -kFarthest, kFarthest) -
                                      std::clamp(right, -kFarthest, kFarthest))
                           : 0);

@@ -70,10 +70,6 @@ class Simplifier {
   }
 
  private:
-  static bool isConnective(Op op) {
-    return op == Op::Not || op == Op::And || op == Op::Or || op == Op::Implies;
-  }
-
   /// Whether some state gives a CTL formula that truth. `F p` and `a U p` hold somewhere just if `p` does.
   std::optional<bool> reachability(const Expr& expr, bool wanted) {
     if (!isTemporal(expr)) return isKeyReachable_(expr, wanted);
@@ -105,7 +101,7 @@ class Simplifier {
     changed.operands.reserve(inner.operands.size());
     for (const Expr& operand : inner.operands) changed.operands.push_back(everywhere(operand));
     if (isConnective(changed.op)) return foldedConnective(std::move(changed));
-    if (changed.op >= Op::Claim) return changed;
+    if (changed.op == Op::Claim || changed.op == Op::ClaimEdge) return changed;
     if (std::optional<Expr> folded =
             foldedPath(changed, isQuantified ? std::optional(expr.op) : std::nullopt))
       return std::move(*folded);

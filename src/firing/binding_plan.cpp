@@ -6,62 +6,21 @@
 
 #include "model/analysis.hpp"
 #include "model/evaluate.hpp"
+#include "passes/ranges.hpp"
 
 namespace pidmc {
 namespace {
 
-struct Interval {
-  Value low, high;
-};
-
-/// Bounds on an expression's value, or nothing if its evaluation might fail.
-std::optional<Interval> intervalOf(const Expr& expr, const std::vector<Variable>& variables) {
-  constexpr Interval kAny{std::numeric_limits<Value>::min(), std::numeric_limits<Value>::max()};
-  if (expr.op == Op::Constant) return Interval{expr.value, expr.value};
-  if (expr.op == Op::Variable) {
-    const Variable& variable = variables[expr.index()];
-    return (variable.chosen || variable.loop) && variable.domain.isFinite()
-               ? Interval{variable.domain.low, variable.domain.high}
-               : kAny;
-  }
-  if (expr.op > Op::ElderSibling) return std::nullopt;
-  std::vector<Interval> parts;
-  for (const Expr& operand : expr.operands) {
-    const auto part = intervalOf(operand, variables);
-    if (!part) return std::nullopt;
-    parts.push_back(*part);
-  }
-  Interval result = parts.at(0);
-  bool overflows = false;
-  switch (expr.op) {
-    case Op::Add:
-      for (size_t i = 1; i < parts.size(); ++i) {
-        overflows |= __builtin_add_overflow(result.low, parts[i].low, &result.low);
-        overflows |= __builtin_add_overflow(result.high, parts[i].high, &result.high);
-      }
-      break;
-    case Op::Subtract:
-      overflows |= __builtin_sub_overflow(result.low, parts[1].high, &result.low);
-      overflows |= __builtin_sub_overflow(result.high, parts[1].low, &result.high);
-      break;
-    case Op::Modulo:
-      if (parts[1].low < 1) return std::nullopt;
-      return Interval{0, parts[1].high - 1};
-    case Op::Max: return Interval{std::max(result.low, parts[1].low), std::max(result.high, parts[1].high)};
-    case Op::Conditional:
-      return Interval{std::min(parts[1].low, parts[2].low), std::max(parts[1].high, parts[2].high)};
-    case Op::Negate:
-    case Op::Abs:
-    case Op::Multiply:
-    case Op::Divide: return std::nullopt;
-    default: return kAny;
-  }
-  return overflows ? std::nullopt : std::optional(result);
-}
-
-void addConjuncts(const Expr& expr, std::vector<const Expr*>& conjuncts) {
-  if (expr.op != Op::And) return conjuncts.push_back(&expr);
-  for (const Expr& operand : expr.operands) addConjuncts(operand, conjuncts);
+Bounds boundsOf(const Expr& expr, const std::vector<Variable>& variables) {
+  return pidmc::boundsOf(expr, [&](const Expr& leaf) -> Bounds {
+    if (leaf.op != Op::Variable) {
+      const auto mayFail = [&](const Expr& operand) { return boundsOf(operand, variables).mayFail; };
+      return {Interval::all(), !isRelation(leaf.op) || std::ranges::any_of(leaf.operands, mayFail)};
+    }
+    const Variable& variable = variables[leaf.index()];
+    const bool isBounded = (variable.chosen || variable.loop) && variable.domain.isFinite();
+    return {isBounded ? Interval{variable.domain.low, variable.domain.high} : Interval::all()};
+  });
 }
 
 class Planner {
@@ -100,11 +59,11 @@ class Planner {
   using Kind = BindingPlan::Action::Kind;
   using Role = BindingPlan::Column::Role;
 
-  bool safe(const Expr& expr) const { return intervalOf(expr, transition_.variables).has_value(); }
+  bool safe(const Expr& expr) const { return !boundsOf(expr, transition_.variables).mayFail; }
 
   bool safe(const Arc& arc) const {
-    const auto weight = intervalOf(arc.weight, transition_.variables);
-    return weight && weight->low >= 0 && safe(arc.condition) &&
+    const Bounds weight = boundsOf(arc.weight, transition_.variables);
+    return !weight.mayFail && weight.values.low >= 0 && safe(arc.condition) &&
            std::all_of(arc.arguments.begin(), arc.arguments.end(),
                        [&](const Expr& argument) { return argument.op == Op::Wildcard || safe(argument); });
   }
@@ -129,9 +88,7 @@ class Planner {
     for (const auto* arcs : {&transition_.takes, &transition_.reads, &transition_.absents}) {
       for (const Arc& arc : *arcs) early = early && safe(arc);
     }
-    std::vector<const Expr*> conjuncts;
-    for (const Expr& guard : transition_.guards) addConjuncts(guard, conjuncts);
-    for (const Expr* guard : conjuncts) {
+    for (const Expr* guard : conjunctsOf(transition_.guards)) {
       early = early && safe(*guard);
       (early && !mentionsNewPid(*guard) ? earlyGuards_ : plan_.lateGuards).push_back(guard);
     }
@@ -225,7 +182,7 @@ BindingPlan::BindingPlan(const Transition& transition, bool listReads) : transit
   Planner(*this).run(listReads);
   forEachExpression(transition, [&](const Expr& expr) {
     relatesNewPids = relatesNewPids || (!transition.spawns.empty() && contains(expr, [](const Expr& part) {
-                       return part.op >= Op::Parent;
+                       return !isLeaf(part.op) && !isPure(part.op);
                      }));
   });
   for (const auto* arcs : {&transition.takes, &transition.reads, &transition.absents}) {

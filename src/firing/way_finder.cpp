@@ -87,8 +87,7 @@ bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* va
       interrupt_.check();
       const Instruction& instruction = transition.body[at];
       const bool ends = at < stretch.begin || at >= stretch.end || instruction.kind == Action::Finish;
-      const bool chooses =
-          !ends && option == 0 && (instruction.kind == Action::Fork || instruction.kind == Action::Choose);
+      const bool chooses = !ends && option == 0 && factsOf(instruction.kind).has(InstructionFacts::kChooses);
       if (chooses && !crossings && std::max<uint64_t>(ways, open_.size()) >= kWaysBeforeCrossings)
         crossings.emplace(transition);
       if (chooses && crossings && hasBeenDone(at, *crossings) && ways >= kWaysBeforeCrossings) break;
@@ -170,7 +169,8 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
       return nextRound(actor, at);
     }
     case Action::Next: return nextRound(actor, instruction.index);
-    default: break;
+    case Action::Skip:
+    case Action::Finish: break;
   }
   return instruction.next[0];
 }

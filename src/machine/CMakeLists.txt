@@ -3,7 +3,7 @@ pidmc_component(machine
           descent_code.cpp earlier_steps.cpp cell_coder.cpp cell_encoding.cpp runtime.cpp helpers.cpp assembler.cpp
           compile_scalars.cpp compile_data.cpp compile_sets.cpp compile_tokens.cpp body_compiler.cpp
           transition_compiler.cpp native_code.cpp machine.cpp
-  USES model pid)
+  USES passes pid)
 # An object of its own, which the shared library replaces.
 set_source_files_properties(native_code.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

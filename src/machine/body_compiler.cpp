@@ -84,10 +84,7 @@ class BodyCompiler {
       const Address used = out_.usedRegisters();
       out_.bind(labels_[at]);
       if (!isTestedByFork_[at]) compileOrStop(at, finish);
-      if (const Does kind = body_[at].kind; kind == Does::Assign || kind == Does::Await ||
-                                            kind >= Does::Switch || kind == Does::Branch ||
-                                            kind == Does::Fork)
-        out_.releaseRegisters(used);
+      if (!factsOf(body_[at].kind).has(InstructionFacts::kBinds)) out_.releaseRegisters(used);
     }
     compileSaves();
     if (hasChoices) {
@@ -101,7 +98,7 @@ class BodyCompiler {
 
  private:
   static bool isChoice(const Instruction& instruction) {
-    return instruction.kind == Does::Choose || instruction.kind == Does::Fork ||
+    return factsOf(instruction.kind).has(InstructionFacts::kChooses) ||
            std::ranges::count(instruction.arguments, Op::Bind, &Expr::op) != 0;
   }
 
@@ -229,7 +226,7 @@ class BodyCompiler {
   void compile(uint32_t at) {
     const Instruction& instruction = body_[at];
     const std::vector<uint32_t>& next = instruction.next;
-    const bool marksFirst = instruction.kind == Does::Assert || instruction.kind >= Does::Branch;
+    const bool marksFirst = !factsOf(instruction.kind).has(InstructionFacts::kWaits);
     if (marksFirst) markRun(instruction);
     switch (instruction.kind) {
       case Does::Round: in_.countRound(); break;
@@ -260,7 +257,10 @@ class BodyCompiler {
         in_.countRound();
         break;
       case Does::Next: return out_.jump(loops_[instruction.index]);
-      default: break;
+      case Does::Skip:
+      case Does::Note:
+      case Does::Credit:
+      case Does::Finish: break;
     }
     if (!marksFirst) markRun(instruction);
     if (next[0] != at + 1) out_.jump(labels_[next[0]]);

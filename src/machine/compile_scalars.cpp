@@ -3,52 +3,20 @@
 
 #include "machine/expressions.hpp"
 #include "machine/runtime.hpp"
+#include "passes/ranges.hpp"
 
 namespace pidmc::machine {
 namespace {
 
 constexpr Value kLeast = std::numeric_limits<Value>::min(), kGreatest = std::numeric_limits<Value>::max();
 
-/// Bounds on the result, or nothing if it may overflow.
-std::optional<std::pair<Value, Value>> boundsOf(Op op, const Scalar& left, const Scalar& right) {
-  std::pair<Value, Value> bounds{kGreatest, kLeast};
-  for (const Value first : {left.low, left.high}) {
-    for (const Value second : {right.low, right.high}) {
-      Value corner = 0;
-      if (op == Op::Add        ? __builtin_add_overflow(first, second, &corner)
-          : op == Op::Subtract ? __builtin_sub_overflow(first, second, &corner)
-                               : __builtin_mul_overflow(first, second, &corner))
-        return std::nullopt;
-      bounds = {std::min(bounds.first, corner), std::max(bounds.second, corner)};
-    }
-  }
-  return bounds;
-}
+bool isCondition(Op op) { return factsOf(op).has(OpFacts::kTruth); }
 
 }  // namespace
 
 Expressions::Binding& Expressions::declare(size_t variable, const Domain& type) {
   if (variables.size() <= variable) variables.resize(variable + 1);
   return variables[variable] = {type, out.registers(map.sizeOf(type))};
-}
-
-bool Expressions::isCondition(Op op) {
-  switch (op) {
-    case Op::Not:
-    case Op::And:
-    case Op::Or:
-    case Op::Implies:
-    case Op::Forall:
-    case Op::Exists:
-    case Op::Alive:
-    case Op::Member:
-    case Op::ForallIn:
-    case Op::ExistsIn:
-    case Op::At:
-    case Op::Stuck: return true;
-    default:
-      return (op >= Op::Equal && op <= Op::GreaterEqual) || (op >= Op::Parent && op <= Op::ElderSibling);
-  }
 }
 
 Domain Expressions::typeOf(const Expr& expr) const {
@@ -159,8 +127,8 @@ Scalar Expressions::scalar(const Expr& expr, const Domain& type) {
     case Op::AssertionFails: asksAboutEdges = true; return {edges_.failsAssertion, 0, 1};
     default: break;
   }
-  if (expr.op >= Op::Negate && expr.op <= Op::Predecessor) return arithmetic(expr);
-  if (expr.op == Op::Root || expr.op >= Op::Next) throw Obstacle(expr.at, "this has no meaning in a step");
+  if (isArithmetic(expr.op)) return arithmetic(expr);
+  if (expr.op == Op::Root || isTemporal(expr.op)) throw Obstacle(expr.at, "this has no meaning in a step");
   return inCell(load(locate(expr)), typeOf(expr));
 }
 
@@ -186,44 +154,38 @@ Scalar Expressions::conditional(const Expr& expr, const Domain& type) {
           first.mayBeNull || second.mayBeNull};
 }
 
-Scalar Expressions::combineBits(Op op, Scalar left, Scalar right) {
-  const Address both = op != Op::BitOr ? out.compute(Kind::And, left.cell, right.cell) : CellMap::kZero;
-  if (op == Op::BitAnd)
-    return left.low < 0 && right.low < 0 ? Scalar{both}
-                                         : Scalar{both, 0,
-                                                  std::min(left.low < 0 ? kGreatest : left.high,
-                                                           right.low < 0 ? kGreatest : right.high)};
-  const Address either = out.compute(Kind::Or, left.cell, right.cell);
-  return {op == Op::BitOr ? either : out.compute(Kind::AndNot, either, both)};
+Scalar Expressions::combine(Op op, Scalar left, Scalar right) {
+  const auto [values, mayFail] =
+      resultOf(op, std::array{Interval{left.low, left.high}, Interval{right.low, right.high}});
+  const Address result = operate(op, left, right, mayFail || values.isEmpty());
+  return values.isEmpty() ? Scalar{result} : Scalar{result, values.low, values.high};
 }
 
-Scalar Expressions::combine(Op op, Scalar left, Scalar right) {
-  if (op == Op::Min)
-    return {out.compute(Kind::Min, left.cell, right.cell), std::min(left.low, right.low),
-            std::min(left.high, right.high)};
-  if (op == Op::Max)
-    return {out.compute(Kind::Max, left.cell, right.cell), std::max(left.low, right.low),
-            std::max(left.high, right.high)};
-  if (op >= Op::BitAnd && op <= Op::BitXor) return combineBits(op, left, right);
-  if (op == Op::Quotient || op == Op::Remainder) {
-    const Address result = out.registers();
-    out.add({Kind::Call, result, left.cell, right.cell, 1, op == Op::Remainder, 0, Runtime::divide}, error());
-    return {result};
+Address Expressions::operate(Op op, Scalar left, Scalar right, bool mayFail) {
+  const auto plain = [&](Kind kind) { return out.compute(kind, left.cell, right.cell); };
+  const auto checked = [&](Kind kind) {
+    return out.compute(kind, left.cell, right.cell, mayFail ? error() : out.stop(kTooMuchWork));
+  };
+  switch (op) {
+    case Op::Add: return checked(Kind::Add);
+    case Op::Subtract: return checked(Kind::Subtract);
+    case Op::Multiply: return checked(Kind::Multiply);
+    case Op::Min: return plain(Kind::Min);
+    case Op::Max: return plain(Kind::Max);
+    case Op::BitAnd: return plain(Kind::And);
+    case Op::BitOr: return plain(Kind::Or);
+    case Op::BitXor: {
+      const Address either = plain(Kind::Or);
+      return out.compute(Kind::AndNot, either, plain(Kind::And));
+    }
+    default: break;
   }
-  if (op == Op::Divide || op == Op::Modulo) {
-    if (right.low > 0 && op == Op::Modulo)
-      return {out.compute(Kind::Modulo, left.cell, right.cell), 0, right.high - 1};
-    if (right.low > 0)
-      return {out.compute(Kind::Divide, left.cell, right.cell), std::min<Value>(left.low, 0),
-              std::max<Value>(left.high, 0)};
-    const Address result = out.registers();
-    out.add({Kind::Call, result, left.cell, right.cell, 0, op == Op::Modulo, 0, Runtime::divide}, error());
-    return {result};
-  }
-  const auto bounds = boundsOf(op, left, right);
-  const Kind kind = op == Op::Add ? Kind::Add : op == Op::Subtract ? Kind::Subtract : Kind::Multiply;
-  const Address result = out.compute(kind, left.cell, right.cell, bounds ? out.stop(kTooMuchWork) : error());
-  return bounds ? Scalar{result, bounds->first, bounds->second} : Scalar{result};
+  const bool roundsDown = op == Op::Divide || op == Op::Modulo,
+             isRest = op == Op::Modulo || op == Op::Remainder;
+  if (roundsDown && right.low > 0) return plain(isRest ? Kind::Modulo : Kind::Divide);
+  const Address result = out.registers();
+  out.add({Kind::Call, result, left.cell, right.cell, !roundsDown, isRest, 0, Runtime::divide}, error());
+  return result;
 }
 
 Scalar Expressions::arithmetic(const Expr& expr) {
@@ -231,8 +193,8 @@ Scalar Expressions::arithmetic(const Expr& expr) {
   switch (expr.op) {
     case Op::Negate: return combine(Op::Subtract, constant(0), result);
     case Op::PowerOfTwo: {
-      const Address power = out.compute(Kind::Bit, result.cell);
-      return result.low < 0 || result.high > 62 ? Scalar{power} : Scalar{power, 1, Value{1} << result.high};
+      const Interval power = resultOf(expr.op, std::array{Interval{result.low, result.high}}).values;
+      return {out.compute(Kind::Bit, result.cell), power.low, power.high};
     }
     case Op::Abs: return combine(Op::Max, result, combine(Op::Subtract, constant(0), result));
     case Op::Successor:
@@ -305,9 +267,8 @@ void Expressions::branch(const Expr& condition, bool wanted, Label to) {
       break;
     }
     default:
-      if (condition.op >= Op::Parent && condition.op <= Op::ElderSibling)
-        return relate(condition, wanted, to);
-      if (isCondition(condition.op)) return compare(condition, wanted, to);
+      if (isRelation(condition.op)) return relate(condition, wanted, to);
+      if (isComparison(condition.op)) return compare(condition, wanted, to);
       out.jumpIf(wanted ? Kind::IfNotEqual : Kind::IfEqual, scalar(condition, Domain::boolean()).cell,
                  CellMap::kZero, to);
   }
@@ -316,8 +277,7 @@ void Expressions::branch(const Expr& condition, bool wanted, Label to) {
 
 void Expressions::compare(const Expr& expr, bool wanted, Label to) {
   const Expr &first = expr.operands[0], &second = expr.operands[1];
-  const bool isEquality = expr.op == Op::Equal || expr.op == Op::NotEqual,
-             ifEqual = wanted == (expr.op == Op::Equal);
+  const bool ifEqual = wanted == (expr.op == Op::Equal);
   if (expr.type) {
     const Label different = ifEqual ? out.label() : to;
     const bool isNull = first.op == Op::Constant || second.op == Op::Constant;
@@ -334,7 +294,7 @@ void Expressions::compare(const Expr& expr, bool wanted, Label to) {
   Domain type = typeOf(first);
   if (!CellMap::isNode(type)) type = CellMap::isNode(typeOf(second)) ? typeOf(second) : Domain{};
   const Address left = scalar(first, type).cell, right = scalar(second, type).cell;
-  if (isEquality) return out.jumpIf(ifEqual ? Kind::IfEqual : Kind::IfNotEqual, left, right, to);
+  if (isEquality(expr.op)) return out.jumpIf(ifEqual ? Kind::IfEqual : Kind::IfNotEqual, left, right, to);
   const bool isStrict = (expr.op == Op::Less || expr.op == Op::Greater) == wanted;
   const bool inOrder = (expr.op == Op::Less || expr.op == Op::LessEqual) == wanted;
   out.jumpIf(isStrict ? Kind::IfLess : Kind::IfLessEqual, inOrder ? left : right, inOrder ? right : left, to);

@@ -132,10 +132,9 @@ class Expressions {
   bool asksAboutEdges = false;
 
  private:
-  static bool isCondition(Op op);
   Scalar arithmetic(const Expr& expr);
   Scalar combine(Op op, Scalar left, Scalar right);
-  Scalar combineBits(Op op, Scalar left, Scalar right);
+  Address operate(Op op, Scalar left, Scalar right, bool mayFail);
   Scalar conditional(const Expr& expr, const Domain& type);
   Scalar count(const Expr& expr);
   void bindLet(const Expr& let);

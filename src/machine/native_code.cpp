@@ -94,9 +94,59 @@ class Translator {
 
   void translate(uint32_t index) {
     const Operation& now = code_.operations[index];
-    if (now.kind <= Kind::Load) return compute(now);
-    if (now.kind >= Kind::IfEqual && now.kind <= Kind::Scan) return test(now);
+    const auto toItsTarget = [&] { return labelOf(now.to); };
     switch (now.kind) {
+      case Kind::Move: return store(cell(now.a), now.b);
+      case Kind::Add:
+        compute(now, x86::Inst::kIdAdd);
+        out_.jo(toItsTarget());
+        return;
+      case Kind::Subtract:
+        compute(now, x86::Inst::kIdSub);
+        out_.jo(toItsTarget());
+        return;
+      case Kind::Multiply:
+        computeWithCell(now, x86::Inst::kIdImul);
+        out_.jo(toItsTarget());
+        return;
+      case Kind::Divide:
+      case Kind::Modulo: return divide(now);
+      case Kind::Min: return select(now, x86::Inst::kIdCmovg);
+      case Kind::Max: return select(now, x86::Inst::kIdCmovl);
+      case Kind::And: return compute(now, x86::Inst::kIdAnd);
+      case Kind::Or: return compute(now, x86::Inst::kIdOr);
+      case Kind::AndNot:
+        load(x86::rax, now.c);
+        out_.not_(x86::rax);
+        apply(x86::Inst::kIdAnd, x86::rax, now.b);
+        return keep(now);
+      case Kind::Bit:
+        load(x86::rcx, now.b);
+        out_.mov(x86::eax, 1);
+        out_.shl(x86::rax, x86::cl);
+        return keep(now);
+      case Kind::Word:
+      case Kind::Scale: return scale(now);
+      case Kind::Load: out_.mov(x86::rax, indexed(now.base, now.b)); return keep(now);
+      case Kind::IfEqual: return jumpIf(now, x86::Inst::kIdJe);
+      case Kind::IfNotEqual: return jumpIf(now, x86::Inst::kIdJne);
+      case Kind::IfLess: return jumpIf(now, x86::Inst::kIdJl);
+      case Kind::IfLessEqual: return jumpIf(now, x86::Inst::kIdJle);
+      case Kind::IfOutside:
+        load(x86::rax, now.b);
+        apply(x86::Inst::kIdSub, x86::rax, now.c);
+        apply(x86::Inst::kIdCmp, x86::rax, now.a);
+        out_.ja(toItsTarget());
+        return;
+      case Kind::IfBit:
+      case Kind::IfNoBit:
+        load(x86::rax, now.b);
+        load(x86::rcx, now.c);
+        out_.bt(x86::rax, x86::rcx);
+        out_.emit(now.kind == Kind::IfBit ? x86::Inst::kIdJc : x86::Inst::kIdJnc, toItsTarget());
+        return;
+      case Kind::Next: return stepUp(now);
+      case Kind::Scan: return scan(now);
       case Kind::Put: return store(indexed(now.base, now.b), now.c);
       case Kind::Store: return storeWithTrail(now);
       case Kind::Jump:
@@ -107,50 +157,44 @@ class Translator {
       case Kind::Fail: return resume();
       case Kind::Undo: return undoDownTo(inFrame(offsetof(Frame, trail)));
       case Kind::Call: return call(now);
-      default: out_.mov(x86::eax, now.base); out_.jmp(leave_);
+      case Kind::Stop: out_.mov(x86::eax, now.base); out_.jmp(leave_);
     }
   }
 
-  void compute(const Operation& now) {
-    if (now.kind == Kind::Move) return store(cell(now.a), now.b);
-    now.kind == Kind::Load ? void(out_.mov(x86::rax, indexed(now.base, now.b))) : load(x86::rax, now.b);
-    switch (now.kind) {
-      case Kind::Add: apply(x86::Inst::kIdAdd, x86::rax, now.c); break;
-      case Kind::Subtract: apply(x86::Inst::kIdSub, x86::rax, now.c); break;
-      case Kind::Multiply: out_.imul(x86::rax, cell(now.c)); break;
-      case Kind::Divide:
-      case Kind::Modulo: divide(now); break;
-      case Kind::Min:
-      case Kind::Max:
-        out_.cmp(x86::rax, cell(now.c));
-        now.kind == Kind::Min ? out_.cmovg(x86::rax, cell(now.c)) : out_.cmovl(x86::rax, cell(now.c));
-        break;
-      case Kind::And: apply(x86::Inst::kIdAnd, x86::rax, now.c); break;
-      case Kind::Or: apply(x86::Inst::kIdOr, x86::rax, now.c); break;
-      case Kind::AndNot:
-        load(x86::rcx, now.c);
-        out_.not_(x86::rcx);
-        out_.and_(x86::rax, x86::rcx);
-        break;
-      case Kind::Bit:
-        out_.mov(x86::rcx, x86::rax);
-        out_.mov(x86::eax, 1);
-        out_.shl(x86::rax, x86::cl);
-        break;
-      case Kind::Word:
-      case Kind::Scale:
-        now.kind == Kind::Word ? out_.sar(x86::rax, 6)
-        : now.step != 1        ? out_.imul(x86::rax, x86::rax, now.step)
-                               : asmjit::Error{};
-        if (now.c != CellMap::kZero) apply(x86::Inst::kIdAdd, x86::rax, now.c);
-        break;
-      default: break;
-    }
-    if (now.kind >= Kind::Add && now.kind <= Kind::Multiply) out_.jo(labelOf(now.to));
-    out_.mov(cell(now.a), x86::rax);
+  /// A result is made in rax. Storing it leaves the flags alone.
+  void keep(const Operation& now) { out_.mov(cell(now.a), x86::rax); }
+
+  void compute(const Operation& now, asmjit::InstId instruction) {
+    load(x86::rax, now.b);
+    apply(instruction, x86::rax, now.c);
+    keep(now);
   }
 
+  /// For an instruction that takes no constant.
+  void computeWithCell(const Operation& now, asmjit::InstId instruction) {
+    load(x86::rax, now.b);
+    out_.emit(instruction, x86::rax, cell(now.c));
+    keep(now);
+  }
+
+  void select(const Operation& now, asmjit::InstId move) {
+    load(x86::rax, now.b);
+    out_.cmp(x86::rax, cell(now.c));
+    out_.emit(move, x86::rax, cell(now.c));
+    keep(now);
+  }
+
+  void scale(const Operation& now) {
+    load(x86::rax, now.b);
+    if (now.kind == Kind::Word) out_.sar(x86::rax, 6);
+    if (now.kind == Kind::Scale && now.step != 1) out_.imul(x86::rax, x86::rax, now.step);
+    if (now.c != CellMap::kZero) apply(x86::Inst::kIdAdd, x86::rax, now.c);
+    keep(now);
+  }
+
+  /// The processor rounds towards zero. A negative remainder, as a mask of its sign, says to round down.
   void divide(const Operation& now) {
+    load(x86::rax, now.b);
     out_.cqo();
     out_.idiv(cell(now.c));
     out_.mov(x86::rcx, x86::rdx);
@@ -160,39 +204,22 @@ class Translator {
       out_.and_(x86::rcx, cell(now.c));
     }
     out_.add(x86::rax, x86::rcx);
+    keep(now);
   }
 
-  void test(const Operation& now) {
-    const asmjit::Label to = labelOf(now.to);
-    if (now.kind <= Kind::IfLessEqual) compare(now.b, now.c);
-    switch (now.kind) {
-      case Kind::IfEqual: out_.je(to); break;
-      case Kind::IfNotEqual: out_.jne(to); break;
-      case Kind::IfLess: out_.jl(to); break;
-      case Kind::IfLessEqual: out_.jle(to); break;
-      case Kind::IfOutside:
-        load(x86::rax, now.b);
-        apply(x86::Inst::kIdSub, x86::rax, now.c);
-        apply(x86::Inst::kIdCmp, x86::rax, now.a);
-        out_.ja(to);
-        break;
-      case Kind::Next: {
-        // The cell may hold the greatest integer, so it is compared first; lea leaves the flags alone.
-        out_.mov(x86::rax, cell(now.a));
-        apply(x86::Inst::kIdCmp, x86::rax, now.b);
-        out_.lea(x86::rcx, x86::ptr(x86::rax, 1));
-        out_.cmovl(x86::rax, x86::rcx);
-        out_.mov(cell(now.a), x86::rax);
-        out_.jl(to);
-        break;
-      }
-      case Kind::Scan: return scan(now);
-      default:
-        load(x86::rax, now.b);
-        load(x86::rcx, now.c);
-        out_.bt(x86::rax, x86::rcx);
-        now.kind == Kind::IfBit ? out_.jc(to) : out_.jnc(to);
-    }
+  void jumpIf(const Operation& now, asmjit::InstId jump) {
+    compare(now.b, now.c);
+    out_.emit(jump, labelOf(now.to));
+  }
+
+  /// The cell may hold the greatest integer, so it is compared first; lea leaves the flags alone.
+  void stepUp(const Operation& now) {
+    out_.mov(x86::rax, cell(now.a));
+    apply(x86::Inst::kIdCmp, x86::rax, now.b);
+    out_.lea(x86::rcx, x86::ptr(x86::rax, 1));
+    out_.cmovl(x86::rax, x86::rcx);
+    keep(now);
+    out_.jl(labelOf(now.to));
   }
 
   void scan(const Operation& now) {

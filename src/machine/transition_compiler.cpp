@@ -12,11 +12,6 @@
 namespace pidmc::machine {
 namespace {
 
-void splitConjunction(const Expr& expr, std::vector<const Expr*>& parts) {
-  if (expr.op != Op::And) return parts.push_back(&expr);
-  for (const Expr& operand : expr.operands) splitConjunction(operand, parts);
-}
-
 class TransitionCompiler {
  public:
   using Kind = Operation::Kind;
@@ -100,9 +95,7 @@ class TransitionCompiler {
     for (const Arc& arc : transition_.takes) inputs_.push_back({&arc, true, isRisky(arc)});
     for (const Arc& arc : transition_.reads) inputs_.push_back({&arc, false, isRisky(arc)});
     for (const Arc& arc : transition_.absents) absents_.push_back({&arc, false, isRisky(arc)});
-    std::vector<const Expr*> tests;
-    for (const Expr& guard : transition_.guards) splitConjunction(guard, tests);
-    for (const Expr* test : tests) guards_.push_back({test, in_.isRisky(*test)});
+    for (const Expr* test : conjunctsOf(transition_.guards)) guards_.push_back({test, in_.isRisky(*test)});
     threads_ = transition_.threads;
   }
 
@@ -416,7 +409,7 @@ class TransitionCompiler {
   void requireUndisturbed(const Arc& arc) const {
     const auto isDisturbed = [&](const Expr& part) {
       if (part.op == Op::Alive || part.op == Op::EveryThread) return !transition_.spawns.empty();
-      if (part.op < Op::Count || part.op > Op::Exists) return false;
+      if (!isAboutTokens(part.op)) return false;
       return inputsFrom(part.index()) != 0 ||
              std::ranges::count(transition_.gives, part.index(), &Arc::place) != 0 ||
              std::ranges::count(transition_.resets, part.index()) != 0;

@@ -1,4 +1,4 @@
 pidmc_component(model
-  SOURCES source.cpp domain.cpp expression.cpp net.cpp analysis.cpp values.cpp value_text.cpp state.cpp
-          initial_state.cpp observer.cpp garbage.cpp duties.cpp cycles.cpp
+  SOURCES analysis.cpp domain.cpp duties.cpp expression.cpp garbage.cpp initial_state.cpp net.cpp observer.cpp
+          source.cpp state.cpp value_text.cpp values.cpp
   USES base)

@@ -8,8 +8,6 @@
 namespace pidmc {
 namespace {
 
-bool isRelation(Op op) { return op >= Op::Parent && op <= Op::ElderSibling; }
-
 bool listed(const std::vector<uint32_t>& variables, size_t variable) {
   return std::find(variables.begin(), variables.end(), variable) != variables.end();
 }
@@ -62,6 +60,11 @@ void forEachExpression(const Instruction& instruction, FunctionRef<void(const Ex
 }
 
 void forEachExpression(const Transition& transition, FunctionRef<void(const Expr&)> visit) {
+  forEachClauseExpression(transition, visit);
+  for (const Instruction& instruction : transition.body) forEachExpression(instruction, visit);
+}
+
+void forEachClauseExpression(const Transition& transition, FunctionRef<void(const Expr&)> visit) {
   for (const Expr& guard : transition.guards) visit(guard);
   for (const auto* arcs : {&transition.takes, &transition.reads, &transition.gives, &transition.absents}) {
     for (const Arc& arc : *arcs) {
@@ -73,7 +76,6 @@ void forEachExpression(const Transition& transition, FunctionRef<void(const Expr
   for (const Variable& variable : transition.variables) {
     if (variable.among) visit(*variable.among);
   }
-  for (const Instruction& instruction : transition.body) forEachExpression(instruction, visit);
 }
 
 bool hasAssertions(const Net& net) {
@@ -94,7 +96,8 @@ std::vector<std::string> Relations::names() const {
 Relations relationsIn(const Expr& expr) {
   Relations used;
   contains(expr, [&](const Expr& part) {
-    if (isRelation(part.op)) used.bits |= 1U << (static_cast<int>(part.op) - static_cast<int>(Op::Parent));
+    constexpr std::array kRelations = {Op::Parent, Op::Ancestor, Op::PrevSibling, Op::ElderSibling};
+    if (isRelation(part.op)) used.bits |= 1U << (std::ranges::find(kRelations, part.op) - kRelations.begin());
     return false;
   });
   return used;

@@ -22,6 +22,9 @@ struct Relations {
 void forEachExpression(const Instruction& instruction, FunctionRef<void(const Expr&)> visit);
 void forEachExpression(const Transition& transition, FunctionRef<void(const Expr&)> visit);
 
+/// The same without the body.
+void forEachClauseExpression(const Transition& transition, FunctionRef<void(const Expr&)> visit);
+
 bool hasAssertions(const Net& net);
 
 Relations relationsIn(const Expr& expr);

@@ -47,11 +47,14 @@ struct Domain {
   Domain withoutNull() const { return orNull(false); }
 
   bool isPid() const { return kind == Kind::Pid; }
-  bool isComposite() const { return kind >= Kind::Record; }
+  bool isComposite() const { return kind == Kind::Record || isCollection(); }
+  bool isCollection() const { return kind == Kind::Array || kind == Kind::Set || kind == Kind::Queue; }
   /// `[pid] T`
   bool isMap() const { return kind == Kind::Array && index().isPid(); }
   /// Whether a net without variables and processes can have it.
-  bool isSimple() const { return kind <= Kind::Pid && !optional; }
+  bool isSimple() const {
+    return (kind == Kind::Int || kind == Kind::Bool || kind == Kind::Enum || isPid()) && !optional;
+  }
   /// Whether its values are just those from `low` to `high`, and not all integers.
   bool isFinite() const { return !isPid() && !isComposite() && !optional && *this != Domain{}; }
   bool holds(Value value) const { return (low <= value && value <= high) || (optional && value == kNull); }

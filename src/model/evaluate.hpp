@@ -47,7 +47,8 @@ inline Value apply(Op op, Value left, Value right, Position at) {
   const bool isQuotient = op == Op::Divide || op == Op::Quotient;
   if (right == -1) return isQuotient ? subtract(0, left, at) : 0;
   const Value remainder = left % right;
-  const bool roundedUp = op <= Op::Modulo && remainder != 0 && (remainder < 0) != (right < 0);
+  const bool roundedUp =
+      (op == Op::Divide || op == Op::Modulo) && remainder != 0 && (remainder < 0) != (right < 0);
   return isQuotient ? left / right - Value{roundedUp} : remainder + (roundedUp ? right : 0);
 }
 
@@ -67,7 +68,7 @@ inline Value evaluate(const Expr& expr, Value* variables, World& world) {
 
 template <class World>
 Value evaluateCompound(const Expr& expr, Value* variables, World& world) {
-  if (expr.op == Op::Root || expr.op >= Op::Parent) return world.observe(expr, variables);
+  if (!isPure(expr.op)) return world.observe(expr, variables);
   const auto of = [&](const Expr& operand) { return evaluate(operand, variables, world); };
   Value first = of(expr.operands[0]);
   switch (expr.op) {

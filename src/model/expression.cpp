@@ -31,7 +31,17 @@ Expr startOf(const Domain& type, Position at) {
 }
 
 bool isTemporal(const Expr& expr) {
-  return contains(expr, [](const Expr& part) { return part.op >= Op::Next; });
+  return contains(expr, [](const Expr& part) { return isTemporal(part.op); });
+}
+
+std::vector<const Expr*> conjunctsOf(const std::vector<Expr>& conditions) {
+  std::vector<const Expr*> parts;
+  for (const Expr& condition : conditions) {
+    const std::vector<const Expr*> inner =
+        condition.op == Op::And ? conjunctsOf(condition.operands) : std::vector{&condition};
+    parts.insert(parts.end(), inner.begin(), inner.end());
+  }
+  return parts;
 }
 
 std::vector<const Expr*> stateParts(const Expr& expr) {
@@ -45,24 +55,7 @@ std::vector<const Expr*> stateParts(const Expr& expr) {
 }
 
 bool mayFail(const Expr& expr) {
-  return contains(expr, [](const Expr& part) {
-    switch (part.op) {
-      case Op::Negate:
-      case Op::Abs:
-      case Op::Add:
-      case Op::Subtract:
-      case Op::Multiply:
-      case Op::Divide:
-      case Op::Modulo:
-      case Op::Quotient:
-      case Op::Remainder:
-      case Op::Fail:
-      case Op::Fit:
-      case Op::Front:
-      case Op::LocalOf: return true;
-      default: return false;
-    }
-  });
+  return contains(expr, [](const Expr& part) { return factsOf(part.op).has(OpFacts::kMayFail); });
 }
 
 }  // namespace pidmc

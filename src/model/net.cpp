@@ -68,7 +68,7 @@ std::string Net::typeName(const Domain& domain) const {
   if (domain.optional) {
     if (domain.kind == Kind::Unknown) return "null";
     const std::string inner = typeName(domain.withoutNull());
-    return domain.kind > Kind::Record ? "(" + inner + ")?" : inner + "?";
+    return domain.isCollection() ? "(" + inner + ")?" : inner + "?";
   }
   switch (domain.kind) {
     case Kind::Int: return domain.isFinite() ? fmt::format("{}..{}", domain.low, domain.high) : "int";

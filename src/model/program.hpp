@@ -17,30 +17,10 @@ constexpr Value kMostRounds = 1'000'000;
 /// A body is a graph of these. Each path from its first instruction to a Finish on which nothing has to wait
 /// is a *way*, and each way is an edge.
 struct Instruction {
-  enum class Kind : uint8_t {
-    Skip,
-    Round,   ///< starts a round of a loop, so that an endless one can be reported
-    Assign,  ///< `value` to `target`
-    Await,
-    Assert,
-    Choose,  ///< `variable`, of the type of `target`, from the range `value`
-    Push,    ///< `value` onto the queue `target`, whose capacity is `index`
-    Pop,     ///< from the queue `target` into `variable`
-    Spawn,   ///< process `index` with `arguments`; its pid goes into `variable`
-    Take,    ///< `value` tokens of place `index` that match `arguments`, as in a quantifier's pattern
-    Read,
-    Absent,
-    Give,
-    Branch,  ///< to the first of `next` if `value` holds, and else to the second
-    Fork,    ///< to each of `next`
-    For,     ///< like Choose, but each value in turn: into the body, whose Next is at `index`, or past it
-    Next,    ///< back to the For at `index`
-    Finish,  ///< at control point `index`; kNoIndex ends the thread, or the `do` block
-    Switch,  ///< to the one of `next` that `value` numbers
-    Note,    ///< only tells a trace of `statement`, and of `index` and `arguments`, which the net's Dialect
-             ///< explains
-    Credit,  ///< the way also counts as a step for the net's fairness `index`, with the one of `arguments`
-  };
+  using Kind = InstructionKind;
+
+  /// For a Finish in an outline: whether other threads get to move before this one goes on.
+  enum class Pause : uint8_t { Always, IfBlocked, Never };
 
   Kind kind = Kind::Skip;
   Position at;
@@ -52,9 +32,15 @@ struct Instruction {
   std::string name;               ///< of what it chooses, for traces
   bool isStepsTest = false;       ///< a Branch outside any `atomic`, whose outcome a trace tells
 
+  Pause pause = Pause::Always;
+
   /// For a For: its result must not depend on the order; and that could not be proved, so each run checks it.
   bool unordered = false, checksOrder = false;
   std::vector<bool> liveAfter;  ///< the locals that are then part of its result
+
+  /// The locals that its text names, also in parts that constants have folded away. They count as read, so
+  /// that a count of states does not hang on how well a reader folds.
+  std::vector<uint32_t> mentions;
 };
 
 /// A statement as it is written, however often it is called.

@@ -22,7 +22,7 @@ struct Correction {
   std::string what;
 };
 
-/// What analyses have decided about the keys of a model, by name. See formats/input/kept_layout.hpp.
+/// What analyses have decided about the keys of a model, by name. See src/passes/kept_layout.hpp.
 using KeptLayout = std::map<std::string, std::vector<Value>>;
 
 /// A kept layout is not one of this model.

@@ -13,7 +13,9 @@ uint64_t offsetIn(const Domain& domain, Value value) {
   return static_cast<uint64_t>(value) - static_cast<uint64_t>(domain.low);
 }
 
-bool hasSize(const Domain& type) { return type.kind > Domain::Kind::Array || type.isMap(); }
+bool hasSize(const Domain& type) {
+  return type.kind == Domain::Kind::Set || type.kind == Domain::Kind::Queue || type.isMap();
+}
 
 }  // namespace
 

@@ -1,5 +1,5 @@
 pidmc_component(structure
-  SOURCES condition.cpp counter_net.cpp vague_values.cpp skeleton.cpp translation.cpp flows.cpp facts.cpp
-          shrink.cpp token_game.cpp closure.cpp stubborn.cpp local_steps.cpp reduction_plan.cpp
-          reduced_expander.cpp
+  SOURCES closure.cpp condition.cpp counter_net.cpp facts.cpp flows.cpp reduced_expander.cpp
+          reduction_plan.cpp shrink.cpp skeleton.cpp stubborn.cpp token_game.cpp translation.cpp
+          vague_values.cpp
   USES logic)

@@ -1,15 +1,18 @@
 #include "structure/reduction_plan.hpp"
 
-#include "model/cycles.hpp"
+#include "model/dialect.hpp"
 #include "model/duties.hpp"
 #include "model/priorities.hpp"
-#include "structure/local_steps.hpp"
+#include "passes/cycles.hpp"
+#include "passes/private_steps.hpp"
 #include "structure/translation.hpp"
 
 namespace pidmc {
 namespace {
 
-bool isAboutEnds(const Expr& expr) { return expr.op >= Op::Deadlock && expr.op <= Op::AssertionFails; }
+bool isAboutEnds(const Expr& expr) {
+  return factsOf(expr.op).family == OpFacts::Family::Edges && expr.op != Op::Enabled;
+}
 
 /// Unseen steps may be taken early, and may lead to a deadlock or a failing assertion but never away from
 /// one. So a goal may ask for those, but not for their absence.
@@ -106,9 +109,8 @@ void barSeenGroups(const StateSpace& space, const TransitionGroups& groups,
       seen(groups.parts);
   for (const Expr* formula : formulas) {
     contains(*formula, [&](const Expr& part) {
-      if (part.op >= Op::Count && part.op <= Op::Exists) seenPlaces[part.index()] = true;
-      if (part.op == Op::Threads || part.op == Op::Alive || part.op == Op::EveryThread)
-        seenPlaces.back() = true;
+      if (isAboutTokens(part.op)) seenPlaces[part.index()] = true;
+      if (factsOf(part.op).reads == OpFacts::Reads::Threads) seenPlaces.back() = true;
       if (part.op == Op::Heap) seenPlaces.assign(seenPlaces.size(), true);
       if (part.op == Op::Enabled) seenTransitions[part.index()] = true;
       return false;
@@ -164,7 +166,7 @@ ReductionPlan::ReductionPlan(const StateSpace& space, const std::vector<Property
     return;
   }
   if (net.isProgram) {
-    privateSteps = privateStepsOf(net, formulas);
+    privateSteps = net.dialect ? net.dialect->privateSteps : privateStepsOf(net, formulas);
     if (privateSteps.empty()) obstacle = "no step is private to its process";
     method = privateSteps.empty() ? Method::None : Method::PrivateSteps;
     return;

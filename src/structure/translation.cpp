@@ -136,7 +136,7 @@ class Translator {
 
   Condition comparison(const Expr& expr, bool wanted) {
     LinearForm difference;
-    if (expr.op < Op::Equal || expr.op > Op::GreaterEqual || !add(expr.operands[0], 1, difference) ||
+    if (!isComparison(expr.op) || !add(expr.operands[0], 1, difference) ||
         !add(expr.operands[1], -1, difference))
       return givenUp();
     const std::optional<LinearForm> form = checked(std::move(difference));

@@ -42,8 +42,8 @@ Value vagueArithmetic(const Expr& expr, Look look) {
 std::vector<Value> classesOf(const Domain& type, size_t most) {
   std::vector<Value> classes;
   if (type.optional) classes.push_back(kNull);
-  const bool isFew = type.kind <= Domain::Kind::Enum && type.low <= type.high && type.low != kNull &&
-                     !isVague(type.high) &&
+  const bool isFew = type.withoutNull().isSimple() && !type.isPid() && type.low <= type.high &&
+                     type.low != kNull && !isVague(type.high) &&
                      static_cast<uint64_t>(type.high) - static_cast<uint64_t>(type.low) < most;
   if (!isFew) classes.push_back(type.optional ? kNotNull : kAnything);
   for (Value value = type.low; isFew && value <= type.high; ++value) classes.push_back(value);
@@ -69,7 +69,7 @@ Value vagueValueOf(const Expr& expr, Look look) {
       const Value test = vagueValueOf(expr.operands[0], look);
       return isVague(test) ? kAnything : vagueValueOf(expr.operands[test != 0 ? 1 : 2], look);
     }
-    default: return expr.op >= Op::Not && expr.op < Op::Parent ? vagueArithmetic(expr, look) : look(expr);
+    default: return isPure(expr.op) ? vagueArithmetic(expr, look) : look(expr);
   }
 }
 

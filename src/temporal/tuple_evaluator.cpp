@@ -24,7 +24,7 @@ unsigned TupleEvaluator::outcomesOf(const Expr& atom, Value* variables) {
 }
 
 Value TupleEvaluator::observe(const Expr& expr, Value* variables) {
-  if (expr.op < Op::Parent || expr.op > Op::ElderSibling) return StateEvaluator::observe(expr, variables);
+  if (!isRelation(expr.op)) return StateEvaluator::observe(expr, variables);
   const Question asked{expr.op, value(expr.operands[0], variables), value(expr.operands[1], variables)};
   if (std::max(asked.first, asked.second) < firstGone_)
     return state().related(expr.op, asked.first, asked.second);

@@ -1,4 +1,4 @@
-#include "model/cycles.hpp"
+#include "passes/cycles.hpp"
 
 #include <algorithm>
 #include <set>

@@ -6,15 +6,15 @@
 //   - the loop only ever sets it to one constant.
 //
 // How a way ends must not depend on the order either, so waiting, failing and leaving early do not mix.
-#include "formats/input/loop_order.hpp"
+#include "passes/loop_order.hpp"
 
 #include <algorithm>
 #include <map>
 #include <set>
 
-#include "model/analysis.hpp"
+#include "passes/effects.hpp"
 
-namespace pidmc::input {
+namespace pidmc {
 namespace {
 
 const Expr& unfitted(const Expr& expr) { return expr.op == Op::Fit ? unfitted(expr.operands[0]) : expr; }
@@ -23,69 +23,48 @@ class OrderProof {
  public:
   OrderProof(const Net& net, const Transition& transition, uint32_t loop)
       : net_(net), transition_(transition), first_(loop + 1), head_(transition.body[loop]) {
-    for (uint32_t at = first_; at < head_.index; ++at) note(transition.body[at]);
+    for (uint32_t at = first_; at < head_.index; ++at) {
+      all.add(transition.body[at]);
+      note(transition.body[at]);
+    }
   }
 
   bool holds() const {
-    if ((asserts_ && (waits_ || branches_ || mayFail_)) || (waits_ && mayFail_) ||
-        (spawns_ && countsThreads_) || readsHeap_)
+    const auto seesOrder = [&](const Access& read) {
+      return read.root == Root::Everything || (all.spawns && read.root == Root::Threads && read.path.empty());
+    };
+    if ((all.asserts && (all.waits || all.chooses || all.mayFail)) || (all.waits && all.mayFail) ||
+        std::ranges::any_of(all.reads, seesOrder))
       return false;
     return leavesInOneWay() &&
            std::ranges::all_of(uses_, [&](const auto& entry) { return commutes(entry.first, entry.second); });
   }
 
-  bool makesPids = false;
+  Effects all;  ///< of a round
 
  private:
-  /// A Shared, a Local, or Count for a place.
-  using Object = std::pair<Op, Value>;
+  using Root = Access::Root;
+  using Object = std::pair<Root, uint32_t>;
+  using Manner = std::pair<Op, Value>;  ///< an accumulation and its sign, a Constant, or else a Wildcard
 
   struct Uses {
     bool changed = false;
     std::set<size_t>
         ownAt;  ///< the depths at which the loop's variable is the index, and 0 for a use without it
-    std::set<std::pair<Op, Value>> manners;  ///< an accumulation and its sign, a Constant, or else a Wildcard
+    std::set<Manner> manners;
   };
 
-  bool isOwn(const Expr& index) const { return unfitted(index) == Expr::variable(head_.variable); }
-
-  void noteUse(const Expr& path, std::pair<Op, Value> manner, bool changes) {
-    size_t depth = 0, own = 0;
-    const Expr* part = &unfitted(path);
-    for (; part->op == Op::Index || part->op == Op::Field; part = &unfitted(part->operands[0])) {
-      ++depth;
-      if (part->op == Op::Field) continue;
-      if (isOwn(part->operands[1])) own = depth;
-      noteReads(part->operands[1]);
-    }
-    if (part->op != Op::Shared && part->op != Op::Local) return noteReads(*part);
-    Uses& uses = uses_[{part->op, part->value}];
+  void noteUse(const Access& access, Manner manner, bool changes) {
+    const auto own =
+        std::ranges::find(access.path, Access::Selector{Access::Selector::Kind::Variable, head_.variable});
+    Uses& uses = uses_[{access.root, access.index}];
     uses.changed = uses.changed || changes;
-    uses.ownAt.insert(own == 0 ? 0 : depth + 1 - own);
+    uses.ownAt.insert(own == access.path.end() ? 0 : 1 + static_cast<size_t>(own - access.path.begin()));
     uses.manners.insert(manner);
   }
 
-  void noteTokens(size_t place, const std::vector<Expr>& pattern, Op manner, bool changes) {
-    Uses& uses = uses_[{Op::Count, static_cast<Value>(place)}];
-    const auto own = std::ranges::find_if(pattern, [&](const Expr& argument) { return isOwn(argument); });
-    uses.changed = uses.changed || changes;
-    uses.ownAt.insert(own == pattern.end() ? 0 : 1 + static_cast<size_t>(own - pattern.begin()));
-    uses.manners.emplace(manner, 0);
-  }
-
-  void noteReads(const Expr& expr) {
-    if (expr.op == Op::Shared || expr.op == Op::Local || expr.op == Op::Index || expr.op == Op::Field)
-      return noteUse(expr, {Op::Wildcard, 0}, false);
-    if (expr.op >= Op::Count && expr.op <= Op::Exists)
-      noteTokens(expr.index(), expr.operands, Op::Wildcard, false);
-    makesPids = makesPids || expr.op == Op::Fresh;
-    countsThreads_ = countsThreads_ || expr.op == Op::EveryThread;
-    readsHeap_ = readsHeap_ || expr.op == Op::Heap;
-    for (const Expr& operand : expr.operands) noteReads(operand);
-  }
-
   /// In a bounded type, a sum stays inside for every order only if all its terms have one sign.
-  static std::optional<std::pair<Op, Value>> accumulation(const Instruction& assignment) {
+  static std::optional<Manner> accumulation(const Instruction& assignment) {
     const Expr& value = unfitted(assignment.value);
     if (value.operands.size() != 2 || !(unfitted(value.operands[0]) == assignment.target))
       return std::nullopt;
@@ -106,38 +85,27 @@ class OrderProof {
     }
   }
 
-  void noteAssignment(const Instruction& assignment) {
-    if (const auto manner = accumulation(assignment)) {
-      noteUse(assignment.target, *manner, true);
-      return noteReads(unfitted(assignment.value).operands[1]);
-    }
-    const bool constant = assignment.value.op == Op::Constant;
-    noteUse(assignment.target, {constant ? Op::Constant : Op::Wildcard, assignment.value.value}, true);
-    noteReads(assignment.value);
-  }
-
   void note(const Instruction& instruction) {
-    using Kind = Instruction::Kind;
-    const Kind kind = instruction.kind;
-    forEachExpression(instruction, [&](const Expr& expr) { mayFail_ = mayFail_ || mayFail(expr); });
-    if (kind == Kind::Assign) return noteAssignment(instruction);
-    noteReads(instruction.value);
-    for (const Expr& argument : instruction.arguments) noteReads(argument);
-    if (kind == Kind::Push || kind == Kind::Pop) noteUse(instruction.target, {Op::Wildcard, 0}, true);
-    if (kind >= Kind::Take && kind <= Kind::Give)
-      noteTokens(instruction.index, instruction.arguments, kind == Kind::Give ? Op::Add : Op::Wildcard,
-                 kind == Kind::Give || kind == Kind::Take);
-    if (kind == Kind::Spawn) spawns_ = makesPids = true;
-    asserts_ = asserts_ || kind == Kind::Assert;
-    branches_ = branches_ || kind == Kind::Choose || kind == Kind::Fork;
-    waits_ = waits_ || kind == Kind::Await || kind == Kind::Push || kind == Kind::Pop ||
-             (kind >= Kind::Take && kind <= Kind::Absent) ||
-             (kind == Kind::Choose && instruction.value.op != Op::EveryValue);
+    Effects effects(instruction);
+    Manner manner{instruction.kind == Instruction::Kind::Give ? Op::Add : Op::Wildcard, 0};
+    if (instruction.kind == Instruction::Kind::Assign) {
+      if (instruction.value.op == Op::Constant) manner = {Op::Constant, instruction.value.value};
+      if (const std::optional<Manner> accumulates = accumulation(instruction)) {
+        manner = *accumulates;
+        effects = {};
+        effects.addWrite(instruction.target);
+        effects.addReads(unfitted(instruction.value).operands[1]);
+      }
+    }
+    for (const Access& read : effects.reads) noteUse(read, {Op::Wildcard, 0}, false);
+    for (const Access& write : effects.writes) {
+      if (write.root != Root::Threads) noteUse(write, manner, true);
+    }
   }
 
   bool isPrivate(Object object) const {
-    if (object.first != Op::Local) return false;
-    const auto local = static_cast<size_t>(object.second);
+    const auto [root, local] = object;
+    if (root != Root::Local) return false;
     return !head_.liveAfter[local] &&
            !(transition_.isStep() &&
              net_.processes[net_.points[transition_.point].process].locals[local].observed);
@@ -158,14 +126,17 @@ class OrderProof {
       }
     }
     if (exits.empty()) return true;
-    if (exits.size() > 1 || waits_ || branches_ || asserts_ || mayFail_ || makesPids) return false;
+    if (exits.size() > 1 || all.waits || all.chooses || all.asserts || all.mayFail || all.makesPids)
+      return false;
     for (uint32_t at = first_; at < head_.index; ++at) {
       const Instruction& instruction = body[at];
       const bool changes =
           instruction.kind == Instruction::Kind::Assign || instruction.kind == Instruction::Kind::Give;
       const bool isResult = at == exits[0] && instruction.kind == Instruction::Kind::Assign &&
                             instruction.value.op == Op::Constant && instruction.target.operands.empty();
-      if (changes && !isResult && !isPrivate({instruction.target.op, instruction.target.value})) return false;
+      const bool isScratch =
+          instruction.target.op == Op::Local && isPrivate({Root::Local, instruction.target.index()});
+      if (changes && !isResult && !isScratch) return false;
     }
     return true;
   }
@@ -175,8 +146,6 @@ class OrderProof {
   const uint32_t first_;
   const Instruction& head_;
   std::map<Object, Uses> uses_;
-  bool waits_ = false, branches_ = false, asserts_ = false, mayFail_ = false, spawns_ = false,
-       countsThreads_ = false, readsHeap_ = false;
 };
 
 }  // namespace
@@ -188,7 +157,7 @@ void proveLoopOrders(Net& net) {
       if (!loop.unordered) continue;
       const OrderProof proof(net, transition, at);
       loop.checksOrder = !proof.holds();
-      if (!proof.makesPids) continue;
+      if (!proof.all.makesPids) continue;
       if (loop.checksOrder) {
         throw InputError(
             net.sources[loop.at.source], loop.at.offset,
@@ -202,4 +171,4 @@ void proveLoopOrders(Net& net) {
   }
 }
 
-}  // namespace pidmc::input
+}  // namespace pidmc

@@ -8,7 +8,7 @@
 // Which state a key stands for depends on what analyses have found: live sets, ranges, folding, the numbers
 // of points. So each hands its result to keep(), and goes on with the one that a store has, if it has any. A
 // better analysis then changes new runs alone.
-namespace pidmc::input {
+namespace pidmc {
 
 /// Numbers, pairs and containers of these, as a row of numbers.
 template <class Item>
@@ -62,4 +62,4 @@ inline void requireFit(bool fits) {
   if (!fits) throw LayoutMisfit();
 }
 
-}  // namespace pidmc::input
+}  // namespace pidmc
