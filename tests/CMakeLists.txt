@@ -36,11 +36,11 @@ pidmc_test(core
           support/reference_data.cpp support/reference_programs.cpp
           support/random_models.cpp support/random_programs.cpp support/runs.cpp support/thread_system.cpp
           pid/program_keys_test.cpp search/programs_test.cpp
-          pid/keys_test.cpp firing/rewriting_test.cpp logic/automaton_test.cpp logic/compiled_formula_test.cpp
+          pid/keys_test.cpp firing/move_memory_test.cpp logic/automaton_test.cpp logic/compiled_formula_test.cpp
           search/search_test.cpp search/host_test.cpp storage/containers_test.cpp storage/claim_test.cpp
           storage/durability_test.cpp storage/free_space_test.cpp temporal/temporal_test.cpp
           temporal/lasso_test.cpp temporal/soundness_test.cpp temporal/memo_test.cpp temporal/threads_test.cpp
-          firing/machine_test.cpp firing/groups_test.cpp search/preserved_test.cpp storage/tiers_test.cpp
+          firing/machine_test.cpp firing/labelled_edges_test.cpp passes/passes_test.cpp firing/groups_test.cpp search/preserved_test.cpp storage/tiers_test.cpp
           storage/log_map_test.cpp search/phase_times_test.cpp temporal/fixed_points_test.cpp
           support/random_nets.cpp decide/structure_test.cpp decide/methods_test.cpp
   USES run)

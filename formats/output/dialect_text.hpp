@@ -2,7 +2,7 @@
 
 #include "model/dialect.hpp"
 #include "output/json_writer.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 
 // States and steps of a net that has a Dialect.
 namespace pidmc {

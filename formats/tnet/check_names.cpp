@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "formats/tnet/checker.hpp"
-#include "model/observer.hpp"
+#include "model/evaluator.hpp"
 
 namespace pidmc::tnet {
 namespace {

@@ -8,7 +8,7 @@
 #include "run/runner.hpp"
 #include "run/state_query.hpp"
 #include "run/summary.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 
 namespace pidmc {
 namespace {

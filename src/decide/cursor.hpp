@@ -1,7 +1,7 @@
 #pragma once
 
 #include "decide/budget.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 
 namespace pidmc::deciding {
 

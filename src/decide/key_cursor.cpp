@@ -62,17 +62,17 @@ class Successors final : public SuccessorSink {
 
 class KeyCursor final : public Cursor {
  public:
-  KeyCursor(const StateSpace& space, std::unique_ptr<Expander> expander, std::vector<Probe> probes)
+  KeyCursor(const StateSpace& space, Expander expander, std::vector<Probe> probes)
       : space_(space),
         expander_(std::move(expander)),
-        evaluator_(*expander_),
+        evaluator_(expander_.engine()),
         probes_(std::move(probes)),
         firings_(space.net().transitions.size()) {
     for (uint32_t index = 0; index < probes_.size(); ++index) {
       formulas_.emplace_back(space.net(), *probes_[index].formula, probes_[index].variables);
       if (!probes_[index].isNumber) unnamed_.push_back(index);
     }
-    const KeyView first = trimmed(expander_->encode(State::initial(space.net())));
+    const KeyView first = trimmed(expander_.engine().encode(State::initial(space.net()), nullptr));
     initial_.assign(first.begin(), first.end());
     arriveAt(initial_);
   }
@@ -106,7 +106,10 @@ class KeyCursor final : public Cursor {
     arriveAt(aligned_);
   }
 
-  Value valueOf(size_t probe) override { return load(), formulas_[probe].valueIn(evaluator_); }
+  Value valueOf(size_t probe) override {
+    load();
+    return formulas_[probe].valueIn(evaluator_);
+  }
 
   Value distance(size_t probe) override {
     const Probe& own = probes_[probe];
@@ -157,12 +160,14 @@ class KeyCursor final : public Cursor {
   }
 
   void load() {
-    if (!isLoaded_) expander_->load(here_->key);
+    if (!isLoaded_) expander_.load(here_->key);
     isLoaded_ = true;
   }
 
   const Successors& successors() {
-    if (!here_->isExpanded) load(), here_->successors.collect(*expander_, firings_.data());
+    if (here_->isExpanded) return here_->successors;
+    load();
+    here_->successors.collect(expander_, firings_.data());
     here_->isExpanded = true;
     return here_->successors;
   }
@@ -192,7 +197,7 @@ class KeyCursor final : public Cursor {
   }
 
   const StateSpace& space_;
-  std::unique_ptr<Expander> expander_;
+  Expander expander_;
   StateEvaluator evaluator_;
   std::vector<Probe> probes_;
   std::vector<CompiledFormula> formulas_;
@@ -207,8 +212,7 @@ class KeyCursor final : public Cursor {
 
 }  // namespace
 
-std::unique_ptr<Cursor> keyCursor(const StateSpace& space, std::unique_ptr<Expander> expander,
-                                  std::vector<Probe> probes) {
+std::unique_ptr<Cursor> keyCursor(const StateSpace& space, Expander expander, std::vector<Probe> probes) {
   return std::make_unique<KeyCursor>(space, std::move(expander), std::move(probes));
 }
 

@@ -6,7 +6,6 @@
 namespace pidmc::deciding {
 
 /// For any model. The probes' formulas must outlive it.
-std::unique_ptr<Cursor> keyCursor(const StateSpace& space, std::unique_ptr<Expander> expander,
-                                  std::vector<Probe> probes);
+std::unique_ptr<Cursor> keyCursor(const StateSpace& space, Expander expander, std::vector<Probe> probes);
 
 }  // namespace pidmc::deciding

@@ -3,7 +3,7 @@
 #include "decide/counter_cursor.hpp"
 #include "decide/key_cursor.hpp"
 #include "model/priorities.hpp"
-#include "structure/reduced_expander.hpp"
+#include "structure/edge_choosers.hpp"
 #include "structure/skeleton.hpp"
 
 namespace pidmc::deciding {
@@ -68,17 +68,16 @@ std::unique_ptr<Cursor> Subject::cursorFor(const Focus& focus) {
       return counterCursor(finest->arenaFor(std::move(targets), others, focus.keeps == Focus::Keeps::Edges));
     }
   }
-  std::unique_ptr<Expander> expander = space().wholeExpander(interrupt_);
-  if (focus.keeps == Focus::Keeps::StubbornGoals) {
-    std::vector<Property> properties;
-    properties.reserve(focus.probes.size());
-    for (const Probe& probe : focus.probes)
-      properties.push_back({"", probe.isNumber ? Property::Kind::Bound : Property::Kind::Reachable,
-                            *probe.formula, probe.variables});
-    expander = reduced(std::move(expander), space(), std::make_shared<ReductionPlan>(space(), properties),
-                       interrupt_);
-  }
-  return keyCursor(space(), std::move(expander), focus.probes);
+  if (focus.keeps != Focus::Keeps::StubbornGoals)
+    return keyCursor(space(), Expander(space().engine(interrupt_)), focus.probes);
+  std::vector<Property> properties;
+  properties.reserve(focus.probes.size());
+  for (const Probe& probe : focus.probes)
+    properties.push_back({"", probe.isNumber ? Property::Kind::Bound : Property::Kind::Reachable,
+                          *probe.formula, probe.variables});
+  return keyCursor(space(),
+                   reduced(space(), std::make_shared<ReductionPlan>(space(), properties), interrupt_),
+                   focus.probes);
 }
 
 }  // namespace pidmc::deciding

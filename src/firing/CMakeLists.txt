@@ -1,6 +1,6 @@
 pidmc_component(firing
-  SOURCES binding_plan.cpp interpreter.cpp way_finder.cpp crossings.cpp order_check.cpp
-          tree_expander.cpp locality.cpp move_table.cpp rewriting_expander.cpp
-          unfold.cpp sample.cpp invariants.cpp layout.cpp packing.cpp enabling_tables.cpp packed_expander.cpp
-          key_sampler.cpp key_planner.cpp machine_expander.cpp groups.cpp preserved.cpp state_space.cpp
+  SOURCES binding_plan.cpp concrete_run.cpp crossings.cpp enabling_tables.cpp groups.cpp interpreter.cpp
+          invariants.cpp key_planner.cpp key_sampler.cpp layout.cpp locality.cpp machine_engine.cpp
+          order_check.cpp packed_engine.cpp packing.cpp preserved.cpp sample.cpp state_space.cpp
+          tree_engine.cpp unfold.cpp way_finder.cpp
   USES model pid machine)

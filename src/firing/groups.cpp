@@ -1,6 +1,7 @@
 #include "firing/groups.hpp"
 
 #include "model/priorities.hpp"
+#include "passes/effects.hpp"
 
 namespace pidmc {
 namespace {
@@ -34,20 +35,13 @@ TransitionGroups TransitionGroups::byTransition(const Net& net) {
   const auto threads = static_cast<uint32_t>(net.places.size());
   TransitionGroups groups{threads + 1};
   for (const Transition& transition : net.transitions) {
-    Group group{static_cast<uint32_t>(groups.all.size()), {}, transition.resets};
-    for (const auto* arcs : {&transition.takes, &transition.reads, &transition.absents}) {
-      for (const Arc& arc : *arcs) group.reads.push_back(arc.place);
-    }
-    for (const auto* arcs : {&transition.takes, &transition.gives}) {
-      for (const Arc& arc : *arcs) group.writes.push_back(arc.place);
-    }
-    if (!transition.threads.empty()) group.reads.push_back(threads);
-    if (!transition.spawns.empty() || !transition.exits.empty()) group.writes.push_back(threads);
-    for (uint32_t part = 0; net.isProgram && part < groups.parts; ++part) {
-      group.reads.push_back(part);
-      group.writes.push_back(part);
-    }
-    groups.all.push_back(std::move(group));
+    const Effects effects(transition);
+    const auto partOf = [&](const Access& access) {
+      return access.root == Access::Root::Place ? access.index : threads;
+    };
+    Group& group = groups.all.emplace_back(Group{static_cast<uint32_t>(groups.all.size())});
+    std::ranges::transform(effects.reads, std::back_inserter(group.reads), partOf);
+    std::ranges::transform(effects.writes, std::back_inserter(group.writes), partOf);
   }
   return withPriorities(net, std::move(groups));
 }

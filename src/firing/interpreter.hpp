@@ -11,7 +11,7 @@
 namespace pidmc {
 
 /// The firing rule of the language, on concrete states. One per thread. Throws ModelError.
-class Interpreter final : private Observer {
+class Interpreter final : private Evaluator {
  public:
   enum class Mode : uint8_t {
     Exact,
@@ -64,7 +64,7 @@ class Interpreter final : private Observer {
   /// By statement, whether it has run inside some step.
   const std::vector<uint8_t>& statementsRun() const { return ran_; }
 
-  using Observer::observe;
+  using Evaluator::observe;
 
  private:
   class NewPids;

@@ -37,8 +37,6 @@ std::map<uint32_t, uint32_t> parentsByGuards(const BindingPlan& plan) {
   return parents;
 }
 
-}  // namespace
-
 std::optional<std::vector<uint32_t>> lineOf(const Net& net, const BindingPlan& plan) {
   if (looksAtOtherPids(net, *plan.transition)) return std::nullopt;
   const std::vector<uint32_t>& pids = plan.pidVariables;
@@ -52,6 +50,18 @@ std::optional<std::vector<uint32_t>> lineOf(const Net& net, const BindingPlan& p
     if (std::is_permutation(line.begin(), line.end(), pids.begin(), pids.end())) return line;
   }
   return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<machine::Lines> linesOf(const Net& net) {
+  machine::Lines lines;
+  for (const Transition& transition : net.transitions) {
+    std::optional<std::vector<uint32_t>> line = lineOf(net, BindingPlan(transition, false));
+    if (!line || line->size() > machine::MoveMemory::kLongestLine) return std::nullopt;
+    lines.push_back(std::move(*line));
+  }
+  return lines;
 }
 
 }  // namespace pidmc

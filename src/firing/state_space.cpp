@@ -3,9 +3,8 @@
 #include <algorithm>
 
 #include "firing/key_planner.hpp"
-#include "firing/machine_expander.hpp"
-#include "firing/packed_expander.hpp"
-#include "firing/rewriting_expander.hpp"
+#include "firing/machine_engine.hpp"
+#include "firing/packed_engine.hpp"
 
 namespace pidmc {
 namespace {
@@ -34,7 +33,6 @@ StateSpace::StateSpace(const Net& net, Reduction reduction, Relations used, cons
     tables_ = std::make_unique<EnablingTables>(flat_, *format_.layout);
     return;
   }
-  if (RewritingExpander::pays(scheme_)) return;
   auto plan = planKeys(net, reduction, format_.relations);
   if (const auto* obstacle = std::get_if<machine::Obstacle>(&plan)) {
     slowPath_ = {obstacle->at, obstacle->what()};
@@ -66,15 +64,14 @@ StateSpace::StateSpace(const Net& net, KeyFormat format)
 
 StateSpace::~StateSpace() = default;
 
-std::unique_ptr<Expander> StateSpace::expander(const Interrupt& interrupt) const {
-  return wrapper ? wrapper(wholeExpander(interrupt), interrupt) : wholeExpander(interrupt);
+std::unique_ptr<PackedEngine> StateSpace::packedEngine() const {
+  return std::make_unique<PackedEngine>(net(), flat_, *tables_);
 }
 
-std::unique_ptr<Expander> StateSpace::wholeExpander(const Interrupt& interrupt) const {
-  if (tables_) return std::make_unique<PackedExpander>(net(), flat_, *tables_);
-  if (format_.plan) return std::make_unique<MachineExpander>(scheme_, *format_.plan, interrupt);
-  if (RewritingExpander::suits(scheme_)) return std::make_unique<RewritingExpander>(scheme_, interrupt);
-  return std::make_unique<TreeExpander>(scheme_, interrupt);
+std::unique_ptr<Engine> StateSpace::engine(const Interrupt& interrupt) const {
+  if (tables_) return packedEngine();
+  if (format_.plan) return std::make_unique<MachineEngine>(scheme_, *format_.plan, interrupt);
+  return std::make_unique<TreeEngine>(scheme_, interrupt);
 }
 
 std::vector<SlowPath> StateSpace::slowPaths() const {
@@ -88,8 +85,8 @@ std::vector<SlowPath> StateSpace::slowPaths() const {
 }
 
 std::vector<uint64_t> StateSpace::initialKey(const Interrupt& interrupt) const {
-  const auto encoder = expander(interrupt);
-  const KeyView key = encoder->encode(State::initial(net()));
+  const auto encoder = engine(interrupt);
+  const KeyView key = encoder->encode(State::initial(net()), nullptr);
   return {key.begin(), key.end()};
 }
 

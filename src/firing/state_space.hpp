@@ -14,6 +14,7 @@
 namespace pidmc {
 
 struct EnablingTables;
+class PackedEngine;
 
 /// All that decides which key a state has. A store keeps it, so its keys never change.
 struct KeyFormat {
@@ -41,18 +42,23 @@ class StateSpace {
   const KeyFormat& format() const { return format_; }
   /// That whose markings are the keys, if they are packed ones.
   const FlatNet* unfolding() const { return tables_ ? &flat_ : nullptr; }
-  std::unique_ptr<Expander> expander(const Interrupt& interrupt = Interrupt::never()) const;
-  /// One with every edge, whatever the wrapper.
-  std::unique_ptr<Expander> wholeExpander(const Interrupt& interrupt) const;
+  std::unique_ptr<Engine> engine(const Interrupt& interrupt = Interrupt::never()) const;
+
+  /// Only if there is an unfolding.
+  std::unique_ptr<PackedEngine> packedEngine() const;
+
+  Expander expander(const Interrupt& interrupt = Interrupt::never()) const {
+    return reduced ? reduced(interrupt) : Expander(engine(interrupt));
+  }
   std::vector<uint64_t> initialKey(const Interrupt& interrupt = Interrupt::never()) const;
-  /// What an expander takes for its copy of a large model's code.
+  /// What an engine takes for its copy of a large model's code.
   uint64_t codeBytes() const { return codeBytes_; }
   /// What sends every state to the interpreter, or each one from which a step gets there.
   std::vector<SlowPath> slowPaths() const;
   const std::optional<SlowPath>& interpretsAll() const { return slowPath_; }
 
-  /// If set, expander() gives what this makes of a whole one.
-  std::function<std::unique_ptr<Expander>(std::unique_ptr<Expander>, const Interrupt&)> wrapper;
+  /// If set, it makes the expanders.
+  std::function<Expander(const Interrupt&)> reduced;
 
  private:
   KeyFormat format_;

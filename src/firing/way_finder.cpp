@@ -140,7 +140,7 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
       return instruction.next[option];
     }
     case Action::Choose: {
-      const Observer::Range range = actor.rangeOf(instruction.value, variables_);
+      const Evaluator::Range range = actor.rangeOf(instruction.value, variables_);
       if (option >= range.size) return kNoIndex;
       if (option + 1 < range.size) leaveOpen(at, option + 1);
       const Value chosen = actor.valueAt(range, option);
@@ -158,7 +158,7 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
     case Action::Absent:
     case Action::Give: return useTokens(actor, at, option);
     case Action::For: {
-      const Observer::Range range = actor.rangeOf(instruction.value, variables_);
+      const Evaluator::Range range = actor.rangeOf(instruction.value, variables_);
       if (instruction.checksOrder) {
         std::vector<Value> elements;
         for (uint64_t index = 0; index < range.size; ++index) elements.push_back(actor.valueAt(range, index));
@@ -263,9 +263,9 @@ void WayFinder::countRound(uint32_t at) {
 uint32_t WayFinder::nextRound(Actor& actor, uint32_t loop) {
   const Instruction& instruction = transition_->body[loop];
   const Value list = counters_[loop * kCounters + kList], position = counters_[loop * kCounters + kPosition];
-  const Observer::Range range = instruction.value.op == Op::EveryValue
-                                    ? actor.rangeOf(instruction.value, variables_)
-                                    : Observer::Range{nullptr, list, state_.pool->size(list)};
+  const Evaluator::Range range = instruction.value.op == Op::EveryValue
+                                     ? actor.rangeOf(instruction.value, variables_)
+                                     : Evaluator::Range{nullptr, list, state_.pool->size(list)};
   if (static_cast<uint64_t>(position) == range.size) return instruction.next[1];
   countRound(loop);
   set(Change::Kind::Variable, instruction.variable, actor.valueAt(range, static_cast<uint64_t>(position)));

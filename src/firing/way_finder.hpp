@@ -3,8 +3,8 @@
 #include <deque>
 
 #include "firing/crossings.hpp"
+#include "model/evaluator.hpp"
 #include "model/interrupt.hpp"
-#include "model/observer.hpp"
 
 namespace pidmc {
 

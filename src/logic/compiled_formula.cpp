@@ -17,7 +17,7 @@ struct CountSum {
   bool add(const Expr& expr, bool positive) {
     switch (expr.op) {
       case Op::Constant:
-        if (expr.value <= -Expander::kSmallCount || expr.value >= Expander::kSmallCount) return false;
+        if (expr.value <= -Queries::kSmallCount || expr.value >= Queries::kSmallCount) return false;
         constant += positive ? expr.value : -expr.value;
         return true;
       case Op::Count: (positive ? added : subtracted).push_back(expr.index()); return expr.operands.empty();
@@ -180,16 +180,15 @@ CompiledFormula::CompiledFormula(CompiledFormula&&) noexcept = default;
 CompiledFormula& CompiledFormula::operator=(CompiledFormula&&) noexcept = default;
 CompiledFormula::~CompiledFormula() = default;
 
-Value CompiledFormula::valueIn(StateEvaluator& evaluator) const {
-  Expander& expander = evaluator.expander();
-  const uint64_t* const enabled = program_ ? expander.enabledSet() : nullptr;
+Value CompiledFormula::valueIn(StateEvaluator& evaluator, std::span<const Argument> arguments) const {
+  Queries& state = evaluator.queries();
+  const uint64_t* const enabled = program_ ? state.enabledSet() : nullptr;
   if (enabled == nullptr) {
-    const std::optional<Value> quick =
-        expr_->op == Op::Constant ? expr_->value : expander.quickValueOf(*expr_, id_);
-    return quick ? *quick : evaluator.valueOf(*expr_, variables_);
+    const std::optional<Value> quick = quickValueIn(state, arguments);
+    return quick ? *quick : evaluator.valueOf(*expr_, variables_, arguments);
   }
   if (!program_->readsCounts) return !program_->refutation.holds(enabled, nullptr);
-  const Value* const counts = expander.smallCounts();
+  const Value* const counts = state.smallCounts();
   if (counts == nullptr) return evaluator.valueOf(*expr_, variables_);
   return program_->number ? program_->number->valueIn(counts) : !program_->refutation.holds(enabled, counts);
 }

@@ -7,7 +7,7 @@
 namespace pidmc {
 
 /// A state formula, made ready to be asked of very many states. If it only combines `enabled`, `deadlock` and
-/// comparisons of sums of whole places, it is answered from an expander's tables. Otherwise the expander may
+/// comparisons of sums of whole places, it is answered from an engine's tables. Otherwise the engine may
 /// compile it, and failing that it is interpreted. Threads may share it.
 class CompiledFormula {
  public:
@@ -21,12 +21,17 @@ class CompiledFormula {
   CompiledFormula& operator=(CompiledFormula&&) noexcept;
   ~CompiledFormula();
 
-  /// In the state that the evaluator's expander has loaded. Throws ModelError.
-  Value valueIn(StateEvaluator& evaluator) const;
+  /// In the state that the evaluator's engine has loaded. Throws ModelError.
+  Value valueIn(StateEvaluator& evaluator, std::span<const Argument> arguments = {}) const;
+
+  /// Nothing unless the engine has compiled it. The arguments must always be for the same variables.
+  std::optional<Value> quickValueIn(Queries& state, std::span<const Argument> arguments) const {
+    return expr_->op == Op::Constant ? expr_->value : state.quickValueOf(*expr_, id_, arguments);
+  }
 
   /// Throws what valueIn() would.
   void raiseErrorsIn(StateEvaluator& evaluator) const {
-    if (!isCompiled() || evaluator.expander().smallCounts() == nullptr) valueIn(evaluator);
+    if (!isCompiled() || evaluator.queries().smallCounts() == nullptr) valueIn(evaluator);
   }
 
   bool isCompiled() const { return program_ != nullptr; }

@@ -1,27 +1,27 @@
 #pragma once
 
-#include "firing/expander.hpp"
-#include "model/observer.hpp"
+#include "firing/queries.hpp"
+#include "model/evaluator.hpp"
 
 namespace pidmc {
 
-/// Evaluates the non-temporal expressions of properties in the state that an expander has loaded.
-class StateEvaluator : public Observer {
+/// Evaluates the non-temporal expressions of properties in the state that an engine has loaded.
+class StateEvaluator : public Evaluator {
  public:
-  explicit StateEvaluator(Expander& expander) : expander_(expander) {}
+  explicit StateEvaluator(Queries& queries) : queries_(queries) {}
 
-  Expander& expander() const { return expander_; }
+  Queries& queries() const { return queries_; }
 
   /// `variables` is the number that the enclosing property binds. Throws ModelError.
-  Value valueOf(const Expr& expr, size_t variables);
+  Value valueOf(const Expr& expr, size_t variables, std::span<const Argument> arguments = {});
 
   Value observe(const Expr& expr, Value* variables) override;
 
  protected:
-  const State& state() override { return expander_.state(); }
+  const State& state() override { return queries_.state(); }
 
  private:
-  Expander& expander_;
+  Queries& queries_;
   std::vector<Value> variables_;
 };
 

@@ -1,8 +1,9 @@
 pidmc_component(machine
-  SOURCES cell_map.cpp cell_states.cpp key_schema.cpp fixed_code.cpp label_code.cpp link_code.cpp forest.cpp
-          descent_code.cpp earlier_steps.cpp cell_coder.cpp cell_encoding.cpp runtime.cpp helpers.cpp assembler.cpp
-          compile_scalars.cpp compile_data.cpp compile_sets.cpp compile_tokens.cpp body_compiler.cpp
-          transition_compiler.cpp native_code.cpp machine.cpp
+  SOURCES assembler.cpp body_compiler.cpp cell_coder.cpp cell_encoding.cpp cell_map.cpp cell_states.cpp
+          compile_data.cpp compile_edges.cpp compile_scalars.cpp compile_sets.cpp compile_tokens.cpp
+          descent_code.cpp earlier_steps.cpp edge_recorder.cpp fixed_code.cpp forest.cpp helpers.cpp
+          key_schema.cpp key_tree.cpp label_code.cpp link_code.cpp machine.cpp move_memory.cpp native_code.cpp
+          runtime.cpp transition_compiler.cpp
   USES passes pid)
 # An object of its own, which the shared library replaces.
 set_source_files_properties(native_code.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

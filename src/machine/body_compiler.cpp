@@ -49,7 +49,7 @@ class BodyCompiler {
   BodyCompiler(const Transition& transition, uint32_t index, Expressions& expressions, Picks picks,
                Address ran)
       : body_(transition.body),
-        index_(static_cast<Address>(index)),
+        index_(index),
         in_(expressions),
         out_(expressions.out),
         picks_(picks),
@@ -184,7 +184,7 @@ class BodyCompiler {
     try {
       if (instruction.kind == Does::Finish) {
         finish(instruction.index);
-        emit(Runtime::emit);
+        emit(false);
       } else {
         compile(at);
       }
@@ -212,9 +212,17 @@ class BodyCompiler {
            });
   }
 
-  void emit(Helper helper) {
-    out_.add({.kind = Kind::Call, .b = picks_.count(), .base = index_, .helper = helper},
-             out_.stop(kIrregularSuccessor));
+  void noteChoice(const Expressions::Binding& chosen) { in_.note(Edge::Detail::Role::Choice, 0, chosen); }
+
+  void credit(const Instruction& instruction) {
+    if (in_.recorder == nullptr) return;
+    const Domain& type = creditedType(in_.map.net, instruction.index);
+    in_.note(Edge::Detail::Role::Credit, instruction.index,
+             {type, in_.scalar(instruction.arguments[0], type).cell});
+  }
+
+  void emit(bool fails) {
+    in_.emitEdge(index_, picks_.count(), fails);
     out_.jump(fail_);
   }
 
@@ -232,9 +240,7 @@ class BodyCompiler {
       case Does::Round: in_.countRound(); break;
       case Does::Assign: in_.assign(instruction.target, instruction.value); break;
       case Does::Await: in_.branch(instruction.value, false, isUntouchedAt(at) ? clean_ : fail_); break;
-      case Does::Assert:
-        in_.branch(instruction.value, true, labels_[next[0]]);
-        return emit(Runtime::emitFailure);
+      case Does::Assert: in_.branch(instruction.value, true, labels_[next[0]]); return emit(true);
       case Does::Branch: in_.branch(instruction.value, false, labels_[next[1]]); break;
       case Does::Fork: return fork(at);
       case Does::Switch: return dispatch(instruction);
@@ -257,9 +263,9 @@ class BodyCompiler {
         in_.countRound();
         break;
       case Does::Next: return out_.jump(loops_[instruction.index]);
+      case Does::Credit: credit(instruction); break;
       case Does::Skip:
       case Does::Note:
-      case Does::Credit:
       case Does::Finish: break;
     }
     if (!marksFirst) markRun(instruction);
@@ -279,10 +285,16 @@ class BodyCompiler {
         isTestedByFork_[std::exchange(start, first.next[0])] = true;
       }
       leaveChoice(spare_, later);
+      noteBranch(branch);
       out_.jump(labels_[start]);
       out_.bind(later);
     }
+    noteBranch(branches.size() - 1);
     out_.jump(labels_[branches.back()]);
+  }
+
+  void noteBranch(size_t branch) {
+    if (in_.recorder != nullptr) noteChoice({Domain{}, out_.constant(static_cast<Value>(branch) + 1)});
   }
 
   void dispatch(const Instruction& instruction) {
@@ -299,6 +311,7 @@ class BodyCompiler {
     if (isNode) picks_.pick(in_.variables[instruction.variable].cell, cursor.next);
     leaveChoice(cursor.position, cursor.next);
     if (isNode) picks_.notePick();
+    noteChoice(in_.variables[instruction.variable]);
   }
 
   void push(const Instruction& instruction) {
@@ -375,12 +388,15 @@ class BodyCompiler {
     if (!nodes.empty()) picks_.pick(nodes[0], next);
     if (isChoice(instruction)) leaveChoice(out_.registers(), next);
     if (!nodes.empty()) picks_.notePick();
+    for (const Expr& argument : instruction.arguments) {
+      if (argument.op == Op::Bind) noteChoice(in_.variables[argument.index()]);
+    }
     if (instruction.kind == Does::Take)
       in_.removeToken(instruction.index, in_.held(instruction.index, token), weight, fail_);
   }
 
   const std::vector<Instruction>& body_;
-  const Address index_;
+  const uint32_t index_;
   Expressions& in_;
   Assembler& out_;
   Picks picks_;

@@ -117,6 +117,7 @@ void CellCoder::decode(KeyView key, Value* cells) {
   if (map_.hasPids) clearNodes(cells);
   cells_ = cells;
   earlier_.clear();
+  renaming_ = nullptr;
   if (source_.size() < key.size() + 2) source_.resize(key.size() + 2);
   uint64_t* const source = source_.data();
   size_t words = 1;

@@ -5,6 +5,7 @@
 #include "machine/descent_code.hpp"
 #include "machine/earlier_steps.hpp"
 #include "machine/fixed_code.hpp"
+#include "pid/names.hpp"
 
 namespace pidmc::machine {
 
@@ -38,9 +39,13 @@ class CellCoder {
   /// Throws KeyError and NeedsRoom.
   void decode(KeyView key, Value* cells);
 
-  /// These write up to kLongestKey words and return their number, or 0 for an irregular state.
-  size_t encode(const Value* cells, uint64_t* key);
+  /// These write up to kLongestKey words and return their number, or 0 for an irregular state. A `renaming`
+  /// gets
+  /// the name that each node has once that key is decoded; a node's own name is 1 less than its number.
+  size_t encode(const Value* cells, uint64_t* key, Name* renaming);
   size_t encodeAfter(const Value* cells, std::span<const Change> changes, uint64_t* key);
+  size_t encodeAfter(const Value* cells, std::span<const Change> changes, uint64_t* key, Name* renaming);
+
   /// Why the last state was irregular.
   const Obstacle& obstacle() const { return *obstacle_; }
 
@@ -54,6 +59,10 @@ class CellCoder {
   }
 
   bool sawOrphan() const { return descent_.sawOrphan(); }
+
+  const KeySchema& schema() const { return schema_; }
+  const LabelCode& labels() const { return labels_; }
+  const DescentCode& descent() const { return descent_; }
 
  private:
   /// What has to be written anew when a cell changes.
@@ -93,6 +102,7 @@ class CellCoder {
   void relabel(const Value* cells, std::span<const Change> changes);
   bool writeNodes(const Value* cells, WordWriter& out, bool familyChanged);
   uint32_t dropInactive(uint32_t last);
+  void rename(const uint32_t* positions, uint32_t last);
   size_t finish(WordWriter& out, uint64_t* key);
   bool refuse(Position at, const char* reason);
 
@@ -128,6 +138,8 @@ class CellCoder {
   std::vector<uint64_t> relabelledAt_, rewrittenAt_;  ///< stamps, by node and by varying record
   std::vector<uint32_t> rewritten_;
   bool losesHold_ = false;
+  Name* renaming_ = nullptr;
+  std::vector<uint32_t> byPosition_, nextNames_;
   std::optional<Obstacle> obstacle_;
 };
 

@@ -90,6 +90,9 @@ bool CellCoder::writeNodes(const Value* cells, WordWriter& out, bool familyChang
                   "a number beside pids or symmetric values is far larger than in any state of the sample "
                   "that its layout was chosen by");
   const uint32_t firstLost = losesHold_ || hasUnheld_ ? dropInactive(last) : last + 1;
+  for (uint32_t node = firstLost; renaming_ != nullptr && node <= last; ++node) {
+    if (!forest_.nodes[node].kept) renaming_[node - 1] = kGone;
+  }
   for (uint32_t node = firstLost; node <= last && keepsInactiveAncestors(map_.reduction); ++node) {
     if (!forest_.nodes[node].kept) forest_.nodes[node].label = labels_.bareLabelOf(cells, node);
   }
@@ -98,12 +101,37 @@ bool CellCoder::writeNodes(const Value* cells, WordWriter& out, bool familyChang
     return refuse(
         {}, "a thread has outlived its parent under the reduction 'stripped'; 'complete' is quick with that");
   forest_.write(out);
+  const bool needsPositions = !links_.links().empty() || renaming_ != nullptr;
+  const uint32_t* const positions = needsPositions ? forest_.positions(links_.links()) : nullptr;
+  if (renaming_ != nullptr) rename(positions, last);
   if (!links_.isUsed()) return true;
-  const uint32_t* const positions = links_.links().empty() ? nullptr : forest_.positions(links_.links());
   return links_.write(out, positions, forest_.size()) || refuse({}, "links join too many pids");
 }
 
-size_t CellCoder::encode(const Value* cells, uint64_t* key) {
+/// Decoding gives each label, in the order of their positions, the next node of its kind.
+void CellCoder::rename(const uint32_t* positions, uint32_t last) {
+  byPosition_.resize(forest_.size() + 1);
+  for (uint32_t node = firstNode_; node <= last; ++node) {
+    if (forest_.nodes[node].kept) byPosition_[positions[node]] = node;
+  }
+  nextNames_.assign(map_.firstOfSymmetric.begin(), map_.firstOfSymmetric.end());
+  nextNames_.push_back(static_cast<uint32_t>(map_.firstPid));
+  for (const uint32_t node : std::span(byPosition_).subspan(1)) {
+    const auto name = static_cast<Name>(nextNames_[labels_.kindOf(node)]++ - 1);
+    if (renaming_[node - 1] != kGone) renaming_[node - 1] = name;
+  }
+}
+
+size_t CellCoder::encodeAfter(const Value* cells, std::span<const Change> changes, uint64_t* key,
+                              Name* renaming) {
+  std::iota(renaming, renaming + cells[CellMap::kLastNode], 0);
+  renaming_ = renaming;
+  const size_t words = encodeAfter(cells, changes, key);
+  renaming_ = nullptr;
+  return words;
+}
+
+size_t CellCoder::encode(const Value* cells, uint64_t* key, Name* renaming) {
   WordWriter out(key, key + kLongestKey);
   out.field(1, 2);
   RecordWriter globals(cells, 0);
@@ -115,7 +143,10 @@ size_t CellCoder::encode(const Value* cells, uint64_t* key) {
   const auto last = static_cast<uint32_t>(cells[CellMap::kLastNode]);
   for (uint32_t node = firstNode_; node <= last; ++node) forest_.add(node, labels_.labelOf(cells, node));
   losesHold_ = true;
+  std::iota(renaming, renaming + last, 0);
+  renaming_ = renaming;
   const bool isRegular = !hasNodes_ || writeNodes(cells, out, true);
+  renaming_ = nullptr;
   labels_.setLastNode(last);
   return isRegular ? finish(out, key) : 0;
 }
@@ -135,7 +166,8 @@ size_t CellCoder::encodeAfter(const Value* cells, std::span<const Change> change
     if (effect.parts == Effect::kFixed)
       fixedFits &= fixed_.isNarrow() && fixed_.change(key, effect.index, cells[change.address]);
   }
-  if (parts >= Effect::kLinks && links_.areMany()) return encodeOnce(cells, changes, parts, fixedFits, key);
+  if (parts >= Effect::kLinks && links_.areMany() && renaming_ == nullptr)
+    return encodeOnce(cells, changes, parts, fixedFits, key);
   if (parts > Effect::kFixed || !fixedFits) return encodeRest(cells, changes, parts, fixedFits, key);
   while (key[words - 1] == 0) --words;
   return words;

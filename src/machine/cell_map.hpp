@@ -33,8 +33,17 @@ class CellMap {
   /// The first cells of each node's *block*. A pid's parent may have no node, so it knows its nearest
   /// ancestor that has one, whether that is its parent, and a number that only its siblings share.
   enum Header : Address { kLive, kPoint, kAbove, kIsChild, kFamily, kNumber, kSpawned, kHeaderCells };
-  /// The first cells are always 0, whether twins are to be skipped, and the last node.
-  static constexpr Address kZero = 0, kSkipsTwins = 1, kLastNode = 2;
+  /// The first cells. kOnlyTransition is 0 for all, -1 for the steps of processes, and else 1 more than the
+  /// selected one. Where kSelectsThread is set, the first variable must be kOnlyThread.
+  enum Control : Address {
+    kZero,
+    kSkipsTwins,
+    kOnlyTransition,
+    kSelectsThread,
+    kOnlyThread,
+    kNoted,
+    kLastNode
+  };
 
   struct Place {
     Address address = 0;           ///< of a table: where the slot would be if all its keys were 0
@@ -60,6 +69,11 @@ class CellMap {
   /// The least and the greatest cell of a scalar that is not null.
   std::pair<Value, Value> bounds(const Domain& type) const;
   Value cellOf(const Domain& type, Value constant) const;
+  /// Of the number that a pid or a symmetric value has in a stored state, or of any other scalar.
+  Value cellOfNumber(const Domain& type, Value number) const {
+    return type.isPid() && number != kNull ? firstPid + number : cellOf(type, number);
+  }
+
   Address header(Value node, Header cell) const {
     return blocks + static_cast<Address>(node) * blockSize + cell;
   }

@@ -137,11 +137,13 @@ class CellReader {
       : map_(map),
         cells_(cells),
         state_(state),
-        pool_(*state.pool),
         last_(cells[CellMap::kLastNode]),
-        pids_(last_ + 1) {}
+        values_(map, *state.pool),
+        pids_(values_.pids) {
+    pids_.assign(last_ + 1, 0);
+  }
 
-  void run() {
+  std::vector<Value> run() {
     readPids();
     const Net& net = map_.net;
     for (size_t index = 0; index < net.variables.size(); ++index)
@@ -159,6 +161,7 @@ class CellReader {
         addToken(index, cells, cells[place.width - 1], token);
       }
     }
+    return std::move(pids_);
   }
 
  private:
@@ -189,7 +192,7 @@ class CellReader {
   }
 
   void addRuns(Value parent, const std::vector<Value>& row, SiblingOrder siblings) {
-    const uint32_t anchor = pids_[parent];
+    const auto anchor = static_cast<uint32_t>(pids_[parent]);
     const bool knowsParents = parent != 0 && map_.relations.has(Relations::kParent);
     uint32_t holder = anchor;
     uint64_t shift = 0;
@@ -249,58 +252,66 @@ class CellReader {
     state_.places[index].add(token.data(), count);
   }
 
-  Value readScalar(const Domain& type, Value cell) {
-    const bool isNull = CellMap::isNode(type) ? cell == 0 : cell == kNull;
-    if (isNull && type.optional) return kNull;
-    const auto [low, high] = map_.bounds(type);
-    if (cell < low || cell > (type.isPid() ? last_ : high))
-      throw KeyError("a value in the key is outside its domain");
-    return type.isPid() ? pids_[cell] : CellMap::isNode(type) ? cell - low : cell;
-  }
-
-  Value read(const Domain& type, const Value* cells) {
-    if (!type.isComposite()) return readScalar(type, *cells);
-    if (type.optional && *cells++ == 0) return kNull;
-    ValuePool::List parts;
-    if (type.kind == Sort::Record) {
-      for (const Domain& field : type.shape->parts)
-        parts.push_back(read(field, std::exchange(cells, cells + map_.sizeOf(field))));
-      return pool_.list(parts);
-    }
-    const Domain& element = type.element();
-    const Address width = map_.sizeOf(element);
-    if (type.isMap()) {
-      std::vector<std::pair<Value, Value>> entries;
-      for (Value node = map_.firstPid; node <= last_; ++node)
-        entries.emplace_back(pids_[node], read(element, cells + node * width));
-      return pool_.map(read(element, cells), std::move(entries));
-    }
-    const uint32_t bits = type.kind == Sort::Set ? map_.maskBits(type) : 0;
-    for (Value bit = 0; bit < bits; ++bit) {
-      if ((cells[bit / 64] >> bit % 64 & 1) != 0) parts.push_back(readScalar(element, bit));
-    }
-    const auto size = type.kind == Sort::Array ? static_cast<Value>(type.shape->length)
-                      : bits != 0              ? 0
-                                               : *cells++;
-    for (Value index = 0; index < size; ++index) parts.push_back(read(element, cells + index * width));
-    if (type.kind == Sort::Set) return pool_.set(element, std::move(parts));
-    return type.kind == Sort::Array ? pool_.array(parts) : pool_.list(parts);
-  }
+  Value read(const Domain& type, const Value* cells) { return values_.read(type, cells); }
 
   const CellMap& map_;
   const Value* cells_;
   State& state_;
-  ValuePool& pool_;
   const Value last_;
-  std::vector<uint32_t> pids_;  ///< by node
+  ValueReader values_;
+  std::vector<Value>& pids_;
 };
 
 }  // namespace
 
-std::optional<Obstacle> writeCells(const CellMap& map, const State& state, Value* cells) {
+ValueReader::ValueReader(const CellMap& map, ValuePool& pool) : pids(map.room.nodes), map_(map), pool_(pool) {
+  std::iota(pids.begin(), pids.end(), -map.firstPid);
+}
+
+Value ValueReader::readScalar(const Domain& type, Value cell) const {
+  const bool isNull = CellMap::isNode(type) ? cell == 0 : cell == kNull;
+  if (isNull && type.optional) return kNull;
+  const auto [low, high] = map_.bounds(type);
+  if (cell < low || cell > (type.isPid() ? std::ssize(pids) - 1 : high))
+    throw KeyError("a value in the key is outside its domain");
+  if (type.isPid()) return pids[cell];
+  return CellMap::isNode(type) ? cell - low : cell;
+}
+
+Value ValueReader::read(const Domain& type, const Value* cells) {
+  if (!type.isComposite()) return readScalar(type, *cells);
+  if (type.optional && *cells++ == 0) return kNull;
+  ValuePool::List parts;
+  if (type.kind == Sort::Record) {
+    for (const Domain& field : type.shape->parts)
+      parts.push_back(read(field, std::exchange(cells, cells + map_.sizeOf(field))));
+    return pool_.list(parts);
+  }
+  const Domain& element = type.element();
+  const Address width = map_.sizeOf(element);
+  if (type.isMap()) {
+    std::vector<std::pair<Value, Value>> entries;
+    for (Value node = map_.firstPid; node < std::ssize(pids); ++node)
+      entries.emplace_back(pids[node], read(element, cells + node * width));
+    return pool_.map(read(element, cells), std::move(entries));
+  }
+  const uint32_t bits = type.kind == Sort::Set ? map_.maskBits(type) : 0;
+  for (Value bit = 0; bit < bits; ++bit) {
+    if ((cells[bit / 64] >> bit % 64 & 1) != 0) parts.push_back(readScalar(element, bit));
+  }
+  auto size = static_cast<Value>(type.shape->length);
+  if (type.kind != Sort::Array) size = bits != 0 ? 0 : *cells++;
+  for (Value index = 0; index < size; ++index) parts.push_back(read(element, cells + index * width));
+  if (type.kind == Sort::Set) return pool_.set(element, std::move(parts));
+  return type.kind == Sort::Array ? pool_.array(parts) : pool_.list(parts);
+}
+
+std::optional<Obstacle> writeCells(const CellMap& map, const State& state, Value* cells,
+                                   std::vector<Value>& nodes) {
   const Net& net = map.net;
   CellWriter writer(map, state);
   writer.writePids(cells);
+  nodes = writer.nodes;
   const std::string otherUsual = "a whole '[pid]' array has got other entries than it started with";
   for (size_t index = 0; index < net.variables.size(); ++index) {
     writer.write(net.variables[index].domain, state.cells[index], cells + map.variables[index]);
@@ -330,9 +341,9 @@ Obstacle crowdedPlace(const Net& net, size_t place) {
               "' holds more tokens than in any state of the sample that its layout was chosen by"};
 }
 
-void readCells(const CellMap& map, const Value* cells, State& state) {
+std::vector<Value> readCells(const CellMap& map, const Value* cells, State& state) {
   state.clear();
-  CellReader(map, cells, state).run();
+  return CellReader(map, cells, state).run();
 }
 
 bool writeUsualEntry(const CellMap& map, const State& state, const Domain& type, Value value, Value* cells) {

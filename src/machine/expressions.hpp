@@ -3,6 +3,7 @@
 #include <span>
 
 #include "machine/assembler.hpp"
+#include "machine/edge_recorder.hpp"
 #include "model/function_ref.hpp"
 
 namespace pidmc::machine {
@@ -123,8 +124,21 @@ class Expressions {
   /// Whether evaluating it might be a model error.
   bool isRisky(const Expr& expr);
 
+  // In compile_edges.cpp.
+
+  /// Ends a path of the transition, after so many picks.
+  void emitEdge(uint32_t transition, Address picks, bool fails);
+
+  /// In labelled code, makes the value a part of the label of the edges that follow.
+  void note(Edge::Detail::Role role, uint32_t index, const Binding& value);
+
+  /// Jump if the selection leaves out the transition, or the value of its first variable.
+  void skipUnselected(uint32_t transition, Label to);
+  void skipOtherThreads(Address first, Label to);
+
   const CellMap& map;
   Assembler& out;
+  EdgeRecorder* recorder = nullptr;  ///< for labelled code
   std::vector<Binding> variables;
   std::vector<Location> locals;
   const std::vector<Local>* localTypes = nullptr;

@@ -66,9 +66,9 @@ void Forest::close(Node& node) {
     length += header + run.length;
   }
   if (length > 64) {
-    code = stirred(node.label.key + node.tag * uint64_t{0x9E3779B97F4A7C15});
+    code = hashOfTop(node.label.key, node.tag);
     for (uint32_t child = node.first; child != 0; child = nodes[child].next)
-      code = stirred(code + 1) ^ nodes[child].code;
+      code = withChild(code, nodes[child].code);
     code = stirred(code);
     length = 65;
   }

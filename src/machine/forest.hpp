@@ -44,6 +44,12 @@ class Forest {
         sums_(room),
         labeller_(interrupt) {}
 
+  /// The code of a long subtree is a hash: begun with its top, given each child in turn, and stirred again.
+  static uint64_t hashOfTop(uint64_t label, uint8_t tag) {
+    return stirred(label + tag * uint64_t{0x9E3779B97F4A7C15});
+  }
+  static uint64_t withChild(uint64_t hash, uint64_t code) { return stirred(hash + 1) ^ code; }
+
   /// Works out a node's code from its label and those of its children.
   void close(Node& node);
   /// Notes the nodes up to `last` as they are, and goes back to that.

@@ -5,33 +5,21 @@
 #include "machine/runtime.hpp"
 
 namespace pidmc::machine {
-namespace {
-
-/// Half a MiB of keys. A state with more is left to the interpreter, which streams them.
-constexpr size_t kMostSuccessorWords = size_t{1} << 16;
-
-}  // namespace
-
 [[gnu::always_inline]] inline bool Runtime::count(const Operation& operation) {
-  uint64_t& firings = successors.firings[operation.base];
-  if (firings == 0) successors.fired.push_back(static_cast<uint32_t>(operation.base));
-  firings += weights_[frame.cells[operation.b] * frame.cells[CellMap::kSkipsTwins]];
+  successors.count(static_cast<uint32_t>(operation.base),
+                   weights_[frame.cells[operation.b] * frame.cells[CellMap::kSkipsTwins]]);
   return !interrupt_.raised() || fail(kTooMuchWork);
 }
 
 [[gnu::flatten]] bool Runtime::emit(Runtime& runtime, const Operation& operation) try {
   if (!runtime.count(operation)) return false;
   if (!runtime.makesKeys) return true;
-  Successors& found = runtime.successors;
-  if (found.used + CellCoder::kLongestKey >= found.words.size()) [[unlikely]] {
-    if (found.used > kMostSuccessorWords) return runtime.fail(kTooMuchWork);
-    found.words.resize(found.used + 2 * CellCoder::kLongestKey);
-  }
+  uint64_t* const key = runtime.successors.nextKey();
+  if (key == nullptr) [[unlikely]]
+    return runtime.fail(kTooMuchWork);
   const Frame& frame = runtime.frame;
-  uint64_t* const header = &found.words[found.used];
-  const size_t words = runtime.coder_.encodeAfter(frame.cells, {frame.trail, frame.top}, header + 1);
-  *header = words << 32 | static_cast<uint32_t>(operation.base);
-  found.used += 1 + words;
+  const size_t words = runtime.coder_.encodeAfter(frame.cells, {frame.trail, frame.top}, key);
+  runtime.successors.add(words, static_cast<uint32_t>(operation.base));
   return words != 0;
 } catch (...) {
   runtime.thrown = std::current_exception();
@@ -41,6 +29,20 @@ constexpr size_t kMostSuccessorWords = size_t{1} << 16;
 bool Runtime::emitFailure(Runtime& runtime, const Operation& operation) {
   runtime.successors.failsAssertion = true;
   return runtime.count(operation);
+}
+
+bool Runtime::emitLabelled(Runtime& runtime, const Operation& operation) try {
+  const bool fails = operation.step == 1;
+  if (runtime.recorder == nullptr || !runtime.makesKeys)
+    return fails ? emitFailure(runtime, operation) : emit(runtime, operation);
+  runtime.successors.failsAssertion |= fails;
+  if (runtime.recorder->isFull()) return runtime.fail(kTooMuchWork);
+  const Frame& frame = runtime.frame;
+  return runtime.count(operation) && runtime.recorder->record(frame.cells, {frame.trail, frame.top},
+                                                              static_cast<uint32_t>(operation.base), fails);
+} catch (...) {
+  runtime.thrown = std::current_exception();
+  return false;
 }
 
 bool Runtime::pick(Runtime& runtime, const Operation& operation) {
@@ -70,6 +72,16 @@ bool Runtime::pick(Runtime& runtime, const Operation& operation) {
   }
   *cell = value;
   return true;
+}
+
+bool Runtime::note(Runtime& runtime, const Operation& operation) try {
+  if (runtime.recorder == nullptr) return true;
+  Value* const height = runtime.frame.cells + CellMap::kNoted;
+  const std::span value(runtime.at(operation.a), static_cast<size_t>(operation.step));
+  return runtime.set(height, runtime.recorder->note(*height, operation.base, value), true);
+} catch (...) {
+  runtime.thrown = std::current_exception();
+  return false;
 }
 
 bool Runtime::addPid(Runtime& runtime, const Operation& operation) {

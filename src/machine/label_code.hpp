@@ -52,6 +52,14 @@ class LabelCode {
   void beginReading();
   /// Fills cells that are blank, and returns the node. Throws KeyError and NeedsRoom.
   uint32_t read(WordReader& in, Value* cells, TokenCounts& tokens, Label& label);
+  /// The bits of the label of a pid with which `ahead` starts; 0 unless it has the length that most have.
+  unsigned lengthOf(uint64_t ahead) const {
+    if ((ahead >> 1) >> (63 - numberBits_) != 0) return numberBits_;
+    const uint64_t word = ahead << numberBits_, point = word << kindBits_ >> (64 - pointBits_);
+    const Form& shape = forms_[std::min(pidKind_ + point, forms_.size() - 1)];
+    return shape.fitsWord && (word & shape.wideFlags) == 0 ? numberBits_ + shape.length : 0;
+  }
+
   uint32_t lastNode() const { return lastNode_; }
   /// For cells that were filled in another way.
   void setLastNode(uint32_t node) { lastNode_ = node; }

@@ -11,7 +11,7 @@
 namespace pidmc::machine {
 
 Machine::Machine(const Net& net, const KeyPlan& plan, Reduction reduction, Relations kept, Room room,
-                 const Interrupt& interrupt)
+                 const Interrupt& interrupt, Labels labels)
     : map_(net, plan, reduction, kept, room),
       coder_(map_, interrupt),
       assembler_(code_, map_.end),
@@ -19,6 +19,7 @@ Machine::Machine(const Net& net, const KeyPlan& plan, Reduction reduction, Relat
       ran_(assembler_.lasting(net.statements.size())),
       expressions_(map_, assembler_, edges_),
       runtime_(map_, coder_, interrupt) {
+  if (labels == Labels::Yes) expressions_.recorder = &recorder_.emplace(map_, coder_);
   compileUnits();
   link();
 }
@@ -91,16 +92,38 @@ std::vector<Obstacle> Machine::obstacles() const {
   return certain;
 }
 
-void Machine::read(State& state) const { readCells(map_, runtime_.frame.cells, state); }
+void Machine::read(State& state, Names& names) const {
+  const std::vector<Value> byNode = readCells(map_, runtime_.frame.cells, state);
+  names.reset(state);
+  if (!map_.hasPids) names.pids[1] = names.pidCount++;
+  for (const Value pid : std::span(byNode).subspan(map_.firstPid)) names.pids[pid] = names.pidCount++;
+}
 
-std::optional<Obstacle> Machine::encode(const State& state, std::vector<uint64_t>& key) {
+std::optional<Obstacle> Machine::encode(const State& state, std::vector<uint64_t>& key, Names* names) {
   Value* const cells = runtime_.frame.cells;
   coder_.clear(cells);
-  if (auto obstacle = writeCells(map_, state, cells)) return obstacle;
-  std::vector<uint64_t>& words = runtime_.successors.words;
-  words.resize(std::max(words.size(), CellCoder::kLongestKey));
-  key.assign(words.data(), words.data() + coder_.encode(cells, words.data()));
-  return key.empty() ? std::optional(coder_.obstacle()) : std::nullopt;
+  std::vector<Value> nodes;
+  if (auto obstacle = writeCells(map_, state, cells, nodes)) return obstacle;
+  runtime_.successors.clear();
+  uint64_t* const words = runtime_.successors.nextKey();
+  std::vector<Name> renaming(cells[CellMap::kLastNode]);
+  key.assign(words, words + coder_.encode(cells, words, renaming.data()));
+  if (key.empty()) return coder_.obstacle();
+  if (names == nullptr) return std::nullopt;
+  const auto numberOf = [&](Value node, Value first) {
+    return renaming[node - 1] == kGone ? kNull : renaming[node - 1] + 1 - first;
+  };
+  names->reset(state);
+  names->pidCount = map_.hasPids ? pids() : 1;
+  if (!map_.hasPids) names->pids[1] = 0;
+  for (size_t pid = 1; pid < nodes.size(); ++pid) {
+    if (nodes[pid] != 0) names->pids[pid] = numberOf(nodes[pid], map_.firstPid);
+  }
+  for (size_t type = 0; type < names->symmetric.size(); ++type) {
+    for (Value& value : names->symmetric[type])
+      value = numberOf(map_.firstOfSymmetric[type] + value, map_.firstOfSymmetric[type]);
+  }
+  return std::nullopt;
 }
 
 inline Address Machine::run(uint32_t start) {
@@ -108,20 +131,56 @@ inline Address Machine::run(uint32_t start) {
   if (result == kDone && runtime_.trouble == kDone) [[likely]]
     return kDone;
   runtime_.reset();
-  if (runtime_.thrown) std::rethrow_exception(std::exchange(runtime_.thrown, nullptr));
+  if (runtime_.thrown) {
+    runtime_.recorder = nullptr;
+    std::fill(runtime_.frame.cells, runtime_.frame.cells + CellMap::kLastNode, 0);
+    std::rethrow_exception(std::exchange(runtime_.thrown, nullptr));
+  }
   const Result trouble = std::exchange(runtime_.trouble, kDone);
   return trouble != kDone ? trouble : result;
 }
 
-Address Machine::expand(bool makesKeys, bool skipsTwins) {
-  Successors& found = runtime_.successors;
-  for (const uint32_t transition : found.fired) found.firings[transition] = 0;
-  found.fired.clear();
-  found.used = 0;
-  found.failsAssertion = false;
+Address Machine::expand(bool makesKeys, bool skipsTwins, Selection selection) {
+  runtime_.successors.clear();
   runtime_.makesKeys = makesKeys;
-  runtime_.frame.cells[CellMap::kSkipsTwins] = skipsTwins && coder_.hasTwins();
+  runtime_.frame.cells[CellMap::kSkipsTwins] = skipsTwins && coder_.hasTwins() && !selection.thread;
+  if (!selection.isAll()) return expandSelection(selection);
   return order_.empty() ? run(units_[0].start) : expandByPriority();
+}
+
+/// With priorities, only a look at all units tells whether the selected one is outranked.
+Address Machine::expandSelection(Selection selection) {
+  const auto unitOf = [&](uint32_t transition) { return std::min<size_t>(transition, units_.size() - 1); };
+  if (!order_.empty()) {
+    const bool makesKeys = std::exchange(runtime_.makesKeys, false);
+    if (const Address result = expandByPriority(); result != kDone) return result;
+    const bool fires = std::ranges::count(runtime_.successors.fired, unitOf(selection.group), unitOf) != 0;
+    runtime_.successors.clear();
+    runtime_.makesKeys = makesKeys;
+    if (!fires) return kDone;
+  }
+  Value* const cells = runtime_.frame.cells;
+  cells[CellMap::kOnlyTransition] = selection.group == kNoIndex ? -1 : Value{selection.group} + 1;
+  if (selection.thread) {
+    cells[CellMap::kSelectsThread] = 1;
+    cells[CellMap::kOnlyThread] =
+        selection.group == kNoIndex
+            ? map_.firstPid + *selection.thread
+            : map_.cellOfNumber(map_.net.transitions[selection.group].variables.at(0).domain,
+                                *selection.thread);
+  }
+  const Address result = run(units_[unitOf(selection.group)].start);
+  cells[CellMap::kOnlyTransition] = cells[CellMap::kSelectsThread] = 0;
+  return result;
+}
+
+Address Machine::forEachEdge(Selection selection, WantsKey wantsKey, EdgeVisit visit) {
+  recorder_->begin(runtime_.frame.cells, wantsKey);
+  runtime_.recorder = &*recorder_;
+  const Address result = expand(true, false, selection);
+  runtime_.recorder = nullptr;
+  if (result == kDone) recorder_->forEach(visit);
+  return result;
 }
 
 Address Machine::expandByPriority() {
@@ -157,25 +216,37 @@ Obstacle Machine::obstacleOf(Address result) const {
                                    : "the state is too large"};
 }
 
-Machine::Formula Machine::compile(const Expr& formula) {
+Machine::Formula Machine::compile(const Expr& formula, std::span<const Argument> arguments) {
+  for (const Argument& argument : arguments) {
+    if (argument.type->isComposite() || (argument.type->isPid() && !map_.hasPids)) return {};
+  }
+  const Address first = assembler_.lasting(arguments.size());
   const uint32_t start = assembler_.beginUnit();
   const Assembler::Mark mark = assembler_.mark();
   try {
     expressions_.variables.clear();
+    for (size_t index = 0; index < arguments.size(); ++index)
+      expressions_.declare(arguments[index].variable, *arguments[index].type).cell =
+          first + static_cast<Address>(index);
     expressions_.asksAboutEdges = false;
     expressions_.resetRounds();
     const Address result = expressions_.scalar(formula, Domain{}).cell;
     assembler_.endUnit();
     link();
-    return {start, result, expressions_.asksAboutEdges, uses(formula, Op::Enabled)};
+    return {start, result, expressions_.asksAboutEdges, uses(formula, Op::Enabled), first};
   } catch (const Obstacle&) {
     assembler_.takeBack(mark);
     return {};
   }
 }
 
-std::optional<Value> Machine::evaluate(const Formula& formula) {
+std::optional<Value> Machine::evaluate(const Formula& formula, std::span<const Argument> arguments) {
   Value* const cells = runtime_.frame.cells;
+  // A node past the last is blank, as a pid is that has gone.
+  for (Address cell = formula.arguments; const Argument& argument : arguments) {
+    cells[cell] = map_.cellOfNumber(*argument.type, argument.value);
+    if (cells[cell++] >= map_.room.nodes && argument.type->isPid()) return std::nullopt;
+  }
   if (formula.asksAboutEdges) {
     const Successors& found = runtime_.successors;
     cells[edges_.deadlock] = found.fired.empty();

@@ -16,11 +16,15 @@ class Machine {
     std::optional<uint32_t> start;
     Address result = 0;
     bool asksAboutEdges = false, asksAboutTransitions = false;
+    Address arguments = 0;  ///< the first of their cells
   };
+
+  /// Labelled code can do all that the other can, a little more slowly.
+  enum class Labels : uint8_t { No, Yes };
 
   /// Throws Obstacle.
   Machine(const Net& net, const KeyPlan& plan, Reduction reduction, Relations kept, Room room,
-          const Interrupt& interrupt);
+          const Interrupt& interrupt, Labels labels = Labels::No);
   Machine(const Machine&) = delete;
 
   const CellMap& map() const { return map_; }
@@ -32,18 +36,31 @@ class Machine {
 
   /// Throws KeyError and NeedsRoom.
   void load(KeyView key) { coder_.decode(key, runtime_.frame.cells); }
-  void read(State& state) const;
-  /// The key of a state, which takes the place of the loaded one; or why it has none. Throws NeedsRoom.
-  std::optional<Obstacle> encode(const State& state, std::vector<uint64_t>& key);
+  void read(State& state, Names& names) const;
+
+  /// Of the loaded state.
+  Value pids() const { return runtime_.frame.cells[CellMap::kLastNode] + 1 - map_.firstPid; }
+
+  Value headerOf(Value pid, CellMap::Header cell) const {
+    return runtime_.frame.cells[map_.header(map_.firstPid + pid, cell)];
+  }
+
+  /// The key of a state, which takes the place of the loaded one, and its `names` there; or why it has none.
+  /// Throws NeedsRoom.
+  std::optional<Obstacle> encode(const State& state, std::vector<uint64_t>& key, Names* names = nullptr);
 
   /// Finds the edges of the loaded state. Anything but kDone means that the interpreter has to.
-  Address expand(bool makesKeys, bool skipsTwins);
+  Address expand(bool makesKeys, bool skipsTwins, Selection selection = {});
+
+  /// The same with labelled code. It visits all the edges, or none.
+  Address forEachEdge(Selection selection, WantsKey wantsKey, EdgeVisit visit);
   const Successors& successors() const { return runtime_.successors; }
   Obstacle obstacleOf(Address result) const;
 
-  Formula compile(const Expr& formula);
+  /// Only the variables and types of the arguments count here.
+  Formula compile(const Expr& formula, std::span<const Argument> arguments);
   /// If it asks about edges, expand() must have found them. Nothing if the interpreter has to evaluate it.
-  std::optional<Value> evaluate(const Formula& formula);
+  std::optional<Value> evaluate(const Formula& formula, std::span<const Argument> arguments);
 
   void noteStatementsRun(std::vector<uint8_t>& ran) const;
 
@@ -61,9 +78,11 @@ class Machine {
   void link();
   Address run(uint32_t start);
   Address expandByPriority();
+  Address expandSelection(Selection selection);
 
   const CellMap map_;
   CellCoder coder_;
+  std::optional<EdgeRecorder> recorder_;
   Code code_;
   Assembler assembler_;
   const EdgeCells edges_;

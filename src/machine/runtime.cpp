@@ -11,7 +11,8 @@ constexpr size_t kLongestTrail = size_t{1} << 14, kMostOpenChoices = 256;
 }  // namespace
 
 Runtime::Runtime(const CellMap& map, CellCoder& coder, const Interrupt& interrupt)
-    : map_(map),
+    : successors(map.net.transitions.size()),
+      map_(map),
       coder_(coder),
       interrupt_(interrupt),
       memory_(map.blank),
@@ -20,7 +21,6 @@ Runtime::Runtime(const CellMap& map, CellCoder& coder, const Interrupt& interrup
   frame = {memory_.data(),  trail_.get(),
            trail_.get(),    trail_.get() + kLongestTrail,
            choices_.data(), choices_.data() + choices_.size()};
-  successors.firings.resize(map.net.transitions.size());
 }
 
 void Runtime::prepare(const Code& code) {

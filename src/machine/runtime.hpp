@@ -4,29 +4,11 @@
 #include <exception>
 #include <memory>
 
-#include "machine/cell_coder.hpp"
 #include "machine/code.hpp"
+#include "machine/edge_recorder.hpp"
+#include "machine/successors.hpp"
 
 namespace pidmc::machine {
-
-/// The successors of a state, one after another.
-struct Successors {
-  /// Calls `visit(key, transition)` for each.
-  template <class Visit>
-  void forEach(const Visit& visit) const {
-    for (const uint64_t *next = words.data(), *end = next + used; next != end;) {
-      const uint64_t header = *next++;
-      visit(KeyView(next, header >> 32), static_cast<uint32_t>(header));
-      next += header >> 32;
-    }
-  }
-
-  std::vector<uint64_t> words;  ///< each key after a word with its length and its transition
-  size_t used = 0;
-  std::vector<uint64_t> firings;  ///< by transition
-  std::vector<uint32_t> fired;    ///< the transitions that have any
-  bool failsAssertion = false;
-};
 
 /// What code runs on: the cells, the trail of changes to them, and the choices that are open.
 class Runtime {
@@ -63,6 +45,12 @@ class Runtime {
   /// An edge of transition `base`, after `b` picks.
   static bool emit(Runtime& runtime, const Operation& operation);
   static bool emitFailure(Runtime& runtime, const Operation& operation);
+
+  /// In labelled code, for both: `step` is 1 for a failure.
+  static bool emitLabelled(Runtime& runtime, const Operation& operation);
+
+  /// Notes the `step` cells at a for the recorder's site `base`.
+  static bool note(Runtime& runtime, const Operation& operation);
   /// Of several twins, a way has to pick only the first that it has not picked yet, and its edges count for
   /// the others too. This picks node `a` after `b` others, and is false if that is not needed.
   static bool pick(Runtime& runtime, const Operation& operation);
@@ -97,6 +85,7 @@ class Runtime {
   Frame frame;
   Successors successors;
   bool makesKeys = true;
+  EdgeRecorder* recorder = nullptr;  ///< while labelled edges are wanted
   /// Why a helper has returned false, where that is not the usual reason.
   Result trouble = kDone;
   std::exception_ptr thrown;

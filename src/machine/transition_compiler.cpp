@@ -29,6 +29,7 @@ class TransitionCompiler {
         next_(done_) {}
 
   bool run(Address ran, bool isProbe) {
+    in_.skipUnselected(index_, done_);
     declareVariables();
     listConditions();
     const bool isRisky = std::ranges::any_of(inputs_, &Input::isRisky) ||
@@ -40,6 +41,7 @@ class TransitionCompiler {
     do {
       testWhatIsReady();
     } while (bindByEquation() || matchAnArc() || enumerateAVariable());
+    if (!bound_.empty() && bound_[0]) in_.skipOtherThreads(in_.variables[0].cell, next_);
     requireDistinctSlots();
     fire(ran, isProbe);
     out_.bind(done_);
@@ -503,13 +505,7 @@ class TransitionCompiler {
               out_.constant(value), true);
   }
 
-  void emit() {
-    out_.add({.kind = Kind::Call,
-              .b = picks_.count(),
-              .base = static_cast<Address>(index_),
-              .helper = Runtime::emit},
-             out_.stop(kIrregularSuccessor));
-  }
+  void emit() { in_.emitEdge(index_, picks_.count(), false); }
 
   /// Deeper nests count their rounds, so that they can be interrupted.
   static constexpr size_t kUncountedLoops = 3;
@@ -550,6 +546,7 @@ void compileProcesses(Expressions& expressions, Address ran) {
   out.add(
       {Kind::Scan, thread, CellMap::kLastNode, CellMap::kZero, map.blocks + CellMap::kPoint, map.blockSize},
       done);
+  expressions.skipOtherThreads(thread, next);
   Picks picks(expressions, true);
   picks.pick(thread, next);
   const Address frame = expressions.indexed({0}, thread, map.blockSize).shift;
@@ -566,6 +563,7 @@ void compileProcesses(Expressions& expressions, Address ran) {
       out.releaseRegisters(used);
       enterThread(expressions, point.process, thread, frame);
       const Assembler::Label after = out.label();
+      expressions.skipUnselected(step, after);
       compileBody(map.net.transitions[step], step, expressions, picks, ran, after, [&](uint32_t target) {
         if (target != index)
           expressions.write({map.blocks + CellMap::kPoint, frame}, out.constant(uint32_t{target + 1}), true);

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "model/arcs.hpp"
+#include "model/evaluator.hpp"
 #include "model/garbage.hpp"
-#include "model/observer.hpp"
 
 namespace pidmc {
 namespace {

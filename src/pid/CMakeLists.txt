@@ -1,4 +1,4 @@
 pidmc_component(pid
-  SOURCES scheme.cpp labelling.cpp link_writer.cpp subtree_coder.cpp encoder.cpp decoder.cpp rewriter.cpp
-          naming.cpp value_code.cpp program_coder.cpp marked_coder.cpp state_coder.cpp
+  SOURCES decoder.cpp encoder.cpp labelling.cpp link_writer.cpp marked_coder.cpp naming.cpp program_coder.cpp
+          scheme.cpp state_coder.cpp subtree_coder.cpp value_code.cpp
   USES model)

@@ -9,10 +9,7 @@ namespace pidmc {
 /// counts as active.
 class MarkedCoder {
  public:
-  struct Mark {
-    const Domain* type;
-    Value value;
-  };
+  using Mark = Bearer;
 
   /// Marks may be pids, symmetric values, or of `otherTypes`.
   MarkedCoder(const Net& net, Relations kept, std::span<const Domain> otherTypes, const Interrupt& interrupt);

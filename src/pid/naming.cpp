@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "model/garbage.hpp"
 
 namespace pidmc {
 namespace {
@@ -23,6 +24,15 @@ uint32_t Namer::addVertex(uint32_t colour) {
 uint32_t Namer::vertexOf(const Domain& type, Value name) const {
   return type.isPid() ? pidVertices_[static_cast<size_t>(name)]
                       : firstSymmetric_[type.enumeration] + static_cast<uint32_t>(name);
+}
+
+void Namer::nameAll(const State& state, Names& names) {
+  names.reset(state);
+  const std::vector<bool> active = reachablePids(state);
+  for (size_t pid = 1; pid < active.size(); ++pid) {
+    if (active[pid]) names.pids[pid] = names.pidCount++;
+  }
+  name(state, names);
 }
 
 void Namer::name(const State& state, Names& names) {

@@ -3,18 +3,9 @@
 #include "model/analysis.hpp"
 #include "model/state.hpp"
 #include "pid/labelling.hpp"
+#include "pid/names.hpp"
 
 namespace pidmc {
-
-/// New numbers for the active pids of a state, from 0, and for the values of each symmetric type.
-struct Names {
-  std::vector<Value> pids;  ///< kNull for an inactive one
-  std::vector<std::vector<Value>> symmetric;
-
-  Value of(const Domain& type, Value name) const {
-    return (type.isPid() ? pids : symmetric[type.enumeration])[static_cast<size_t>(name)];
-  }
-};
 
 /// Finds Names under which equivalent states of a program are equal.
 ///
@@ -30,6 +21,9 @@ class Namer {
 
   /// Pids of `names` that are not kNull are the active ones.
   void name(const State& state, Names& names);
+
+  /// The same for the pids that can be reached.
+  void nameAll(const State& state, Names& names);
 
  private:
   struct Fact {

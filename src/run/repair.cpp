@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "search/milestones.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 #include "storage/share_health.hpp"
 #include "storage/visited_index.hpp"
 #include "temporal/graph.hpp"

@@ -59,8 +59,8 @@ class SampleCheck final : private SuccessorSink {
           firstGap_ = std::min(firstGap_, depth_);
           continue;
         }
-        expander_->load(piece.key(index));
-        expander_->expand(Edges::UpToSymmetry, *this, firings.data());
+        expander_.load(piece.key(index));
+        expander_.expand(Edges::UpToSymmetry, *this, firings.data());
         flush();
         ++expanded;
       }
@@ -76,14 +76,14 @@ class SampleCheck final : private SuccessorSink {
     for (uint64_t number = states_.size() - std::min(states_.size(), kLaterStates); number < states_.size();
          ++number) {
       const Key key = ownKey(finder.keyOf(number));
-      expander_->load(key);
-      if (ownKey(expander_->encode(expander_->state())) != key) return false;
+      expander_.load(key);
+      if (ownKey(expander_.engine().encode(expander_.engine().state(), nullptr)) != key) return false;
     }
     return true;
   }
 
   const StoredStates states_;
-  const std::unique_ptr<Expander> expander_;
+  Expander expander_;
   std::map<Key, uint64_t> successors_;  ///< each with the depth by which it must have been found
   uint64_t depth_ = 0;
   uint64_t firstGap_ = UINT64_MAX;   ///< the layers before it were expanded whole

@@ -55,20 +55,20 @@ void forEachState(const Store& store, const StateQuery& query,
                   const std::function<bool(const StoredState&)>& visit) {
   std::optional<Filter> condition;
   if (query.where) condition.emplace(store, *query.where);
-  const auto expander = store.space().expander();
-  StateEvaluator evaluator(*expander);
+  Expander expander = store.space().expander();
+  StateEvaluator evaluator(expander.engine());
   uint64_t left = query.limit.value_or(~uint64_t{0});
   try {
     StoredStates(store.directory, store.record)
         .byDepth(query.depth.value_or(0), [&](const StoredStates::Piece& piece) {
           if (query.depth && piece.depth > *query.depth) return false;
           for (size_t index = 0; index < piece.count && left > 0; ++index) {
-            expander->load(piece.key(index));
+            expander.load(piece.key(index));
             if (condition &&
                 evaluator.valueOf(condition->property.formula, condition->property.variables) == 0)
               continue;
             --left;
-            if (!visit({piece.firstNumber + index, piece.depth, expander->state()})) return false;
+            if (!visit({piece.firstNumber + index, piece.depth, expander.engine().state()})) return false;
           }
           return left > 0;
         });

@@ -6,7 +6,7 @@
 #include "run/sample_check.hpp"
 #include "run/summary.hpp"
 #include "search/migration.hpp"
-#include "structure/reduced_expander.hpp"
+#include "structure/edge_choosers.hpp"
 
 namespace pidmc {
 namespace {
@@ -104,9 +104,7 @@ void Store::begin(uint32_t shares, const Interrupt& interrupt) {
 void Store::reduceSpace() {
   const auto plan = std::make_shared<const ReductionPlan>(*space_, net().properties);
   obstacleToPartialOrder_ = plan->obstacle;
-  space_->wrapper = [this, plan](std::unique_ptr<Expander> whole, const Interrupt& interrupt) {
-    return reduced(std::move(whole), *space_, plan, interrupt);
-  };
+  space_->reduced = [this, plan](const Interrupt& interrupt) { return reduced(*space_, plan, interrupt); };
 }
 
 /// Returns why the store is marked, if it is.
@@ -149,7 +147,6 @@ void Store::loadAsRecorded() {
 /// The part of the migration to format 3 that needs the model.
 void Store::fitOlderRecord() {
   const std::vector<Property>& properties = net().properties;
-  if (std::ranges::any_of(properties, &Property::isRefused)) record.graph = {};
   if (net().dialect) record.findings.ran.resize(net().statements.size());
   const auto slot = std::ranges::find_if(properties, &Property::isWatched) - properties.begin();
   if (slot == std::ssize(properties) || record.properties.size() + 1 != properties.size() ||

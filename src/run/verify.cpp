@@ -1,7 +1,7 @@
 #include "run/verify.hpp"
 
 #include "search/edge_resolver.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 #include "storage/rows.hpp"
 #include "storage/share_health.hpp"
 #include "storage/visited_index.hpp"
@@ -17,7 +17,7 @@ uint64_t verifyShare(const Store& store, const StoredStates& states, uint32_t sh
   const RunRecord& record = store.record;
   const std::string sharePath = store.directory.sharePath(record.generation, share);
   const std::string& logPath = states.log(share).path();
-  const auto expander = store.space().expander();
+  Expander expander = store.space().expander();
   uint64_t depth = 0, ordinal = 0;
   states.byNumber(states.firstNumber(share), [&](const StoredStates::Piece& piece) {
     if (piece.share != share) return false;
@@ -28,8 +28,8 @@ uint64_t verifyShare(const Store& store, const StoredStates& states, uint32_t sh
     for (size_t index = 0; index < piece.count; ++index, ++ordinal) {
       const KeyView key = trimmed(piece.key(index));
       try {
-        expander->load(key);
-        const KeyView again = expander->encode(expander->state());
+        expander.load(key);
+        const KeyView again = expander.engine().encode(expander.engine().state(), nullptr);
         if (!std::equal(key.begin(), key.end(), again.begin(), again.end()))
           throw KeyError("the key is not canonical");
         if (storage::ownerOf(storage::hashRow(key.data(), key.size()), states.shares()) != share)
@@ -55,13 +55,13 @@ uint64_t verifyShare(const Store& store, const StoredStates& states, uint32_t sh
 Counters countEdges(const Store& store, const StoredStates& states) {
   Counters counted(store.net());
   DiscardingSink nowhere;
-  const auto expander = store.space().expander();
+  Expander expander = store.space().expander();
   for (uint32_t share = 0; share < states.shares(); ++share) {
     uint64_t left = store.record.shares[share].cursor.ordinal;
     states.byNumber(states.firstNumber(share), [&](const StoredStates::Piece& piece) {
       for (size_t index = 0; index < piece.count && left > 0; ++index, --left) {
-        expander->load(piece.key(index));
-        counted.deadlocks += expander->expand(Edges::None, nowhere, counted.firings.data()) == 0;
+        expander.load(piece.key(index));
+        counted.deadlocks += expander.expand(Edges::None, nowhere, counted.firings.data()) == 0;
       }
       return left > 0;
     });

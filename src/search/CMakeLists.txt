@@ -1,9 +1,9 @@
 find_package(cereal REQUIRED)
 
 pidmc_component(search
-  SOURCES tally.cpp record.cpp serialisation.cpp host.cpp resources.cpp supervisor.cpp disk_watch.cpp
-          cluster.cpp exchange.cpp property_checker.cpp worker.cpp committer.cpp growth.cpp rounds.cpp
-          layered_search.cpp stored_states.cpp reshard.cpp migration.cpp milestones.cpp trace.cpp predecessor_search.cpp path_finder.cpp
-          trace_builder.cpp pump.cpp edge_resolver.cpp
+  SOURCES cluster.cpp committer.cpp disk_watch.cpp edge_resolver.cpp exchange.cpp growth.cpp host.cpp
+          layered_search.cpp migration.cpp milestones.cpp path_finder.cpp predecessor_search.cpp
+          property_checker.cpp pump.cpp record.cpp reshard.cpp resources.cpp rounds.cpp serialisation.cpp
+          stored_states.cpp supervisor.cpp tally.cpp trace_builder.cpp trace_writer.cpp worker.cpp
   USES logic storage
   PRIVATE $<BUILD_INTERFACE:cereal::cereal> Threads::Threads)

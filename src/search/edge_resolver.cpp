@@ -33,15 +33,15 @@ class Gatherer final : private SuccessorSink {
     noteEnds.clear();
     labels.assign((end - begin) * request_.labelBytes, 0);
     for (size_t index = begin; index < end; ++index) {
-      expander_->load(piece.key(index));
+      expander_.load(piece.key(index));
       if (request_.labelBytes != 0)
-        request_.label(*expander_, &labels[(index - begin) * request_.labelBytes]);
+        request_.label(expander_.engine(), &labels[(index - begin) * request_.labelBytes]);
       if (annotate_) {
-        annotate_(*expander_, *this, notes);
+        annotate_(expander_, *this, notes);
         noteEnds.push_back(notes.size());
         requireRoom(0);
       } else {
-        expander_->expand(request_.edges, *this, firings_.data());
+        expander_.expand(request_.edges, *this, firings_.data());
       }
       flush();
       ends.push_back(transitions.size());
@@ -70,7 +70,7 @@ class Gatherer final : private SuccessorSink {
   }
 
   const EdgeRequest& request_;
-  std::unique_ptr<Expander> expander_;
+  Expander expander_;
   Annotate annotate_;
   std::vector<uint64_t> firings_;
 };

@@ -23,7 +23,7 @@ struct EdgeRequest {
   /// If there are `labelBytes`, `label` fills in that many zeroed bytes for each state; it runs on any
   /// thread.
   size_t labelBytes = 0;
-  std::function<void(Expander&, uint8_t*)> label;
+  std::function<void(Queries&, uint8_t*)> label;
   std::function<void(const StateEdges&)> visit;
   /// Optional. A state's notes are given to `noted` in order too, but may come long before its edges.
   std::function<Annotate()> annotator;

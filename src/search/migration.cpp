@@ -100,9 +100,10 @@ void toFormat2(RunRecord& record) {
 /// What needs the model is left to Store::load().
 void toFormat3(RunRecord& record) {
   record.reading = record.job.acceptedBy;
-  // Its fixed points do not have their names, so those of the one property that was under way are worked out
-  // again.
-  record.graph.memo = {};
+  // A graph that was under way is built again: its notes name threads in another way, and its fixed points
+  // have
+  // no names.
+  record.graph = {};
 }
 
 /// Entry N - 1 turns a record of format N into one of format N + 1.

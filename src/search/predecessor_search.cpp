@@ -81,8 +81,8 @@ class PredecessorSearch::Examiner final : private SuccessorSink {
   void expand(KeyView key) {
     interrupt_.check();
     source_ = trimmed(key);
-    expander_->load(key);
-    expander_->expand(Edges::UpToSymmetry, *this, firings_.data());
+    expander_.load(key);
+    expander_.expand(Edges::UpToSymmetry, *this, firings_.data());
     flush();
   }
 
@@ -98,7 +98,7 @@ class PredecessorSearch::Examiner final : private SuccessorSink {
   }
 
   const Interrupt& interrupt_;
-  std::unique_ptr<Expander> expander_;
+  Expander expander_;
   std::vector<uint64_t> firings_;
   std::vector<uint16_t> distances_;
   const Keys* wanted_ = nullptr;

@@ -27,7 +27,7 @@ Witness witnessOf(KeyView key, uint64_t depth) {
   return {depth, {key.begin(), key.end()}};
 }
 
-PropertyChecker::PropertyChecker(const Net& net, Expander& expander) : net_(net), evaluator_(expander) {
+PropertyChecker::PropertyChecker(const Net& net, Queries& state) : net_(net), evaluator_(state) {
   for (const Property& property : net.properties) {
     Question& question = questions_.emplace_back();
     if (property.isRefused) continue;

@@ -9,10 +9,10 @@ namespace pidmc {
 
 Witness witnessOf(KeyView key, uint64_t depth);
 
-/// Asks all of a net's properties of the states that one expander loads.
+/// Asks all of a net's properties of the states that one engine loads.
 class PropertyChecker {
  public:
-  PropertyChecker(const Net& net, Expander& expander);
+  PropertyChecker(const Net& net, Queries& state);
 
   /// Adds what the loaded state shows to `evidence`, and sets `hasNews` if that could decide a property.
   /// Throws ModelError.

@@ -6,7 +6,7 @@
 #include "search/committer.hpp"
 #include "search/path_finder.hpp"
 #include "search/serialisation.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 
 namespace pidmc {
 namespace {
@@ -24,7 +24,7 @@ size_t boundedSlot(const Net& net) {
 void savePumpOn(PathFinder& finder, ActiveRun& run, size_t slot) {
   const auto longest = static_cast<size_t>(500 + 4 * std::sqrt(static_cast<double>(run.record.states())));
   Keys keys{run.space.initialKey(run.supervisor.interrupt())};
-  auto decoder = run.space.expander();
+  auto decoder = run.space.engine();
   finder.forEachKey(0, [&](KeyView key) {
     keys.emplace_back(key.begin(), key.end());
     decoder->load(keys.back());

@@ -15,7 +15,8 @@ void raiseEach(std::vector<Number>& mine, const std::vector<Number>& theirs) {
 
 }  // namespace
 
-Findings::Findings(const Net& net) : evidence(net.properties.size()), ran(net.statements.size()) {
+Findings::Findings(const Net& net)
+    : Diagnostics{.ran = std::vector<uint8_t>(net.statements.size())}, evidence(net.properties.size()) {
   for (size_t index = 0; index < evidence.size(); ++index) {
     const Property& property = net.properties[index];
     if (property.hasParts()) evidence[index].settled.resize(property.formula.operands.size());

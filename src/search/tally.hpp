@@ -32,21 +32,19 @@ struct Evidence {
 };
 
 /// Facts that may be learnt twice without harm.
-struct Findings {
+struct Findings : Diagnostics {
   Findings() = default;
   explicit Findings(const Net& net);
 
   void merge(const Findings& other);
 
   TokenCounts tokens;
-  bool sawOrphan = false, sawFinalDeadlock = false;
+  bool sawFinalDeadlock = false;
   std::vector<Evidence> evidence;  ///< by property
   std::optional<FoundError> error;
   /// For each layer 2^k: the most tokens seen in each place, then the most threads, then the most pids handed
   /// out.
   std::vector<std::vector<Value>> peaks;
-  std::optional<SlowPath> slowPath;
-  std::vector<uint8_t> ran;  ///< by statement, for those inside a step
 };
 
 /// Sums over the expanded states, each of which must count exactly once.

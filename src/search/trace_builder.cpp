@@ -2,7 +2,7 @@
 
 #include "search/committer.hpp"
 #include "search/path_finder.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 
 namespace pidmc {
 

@@ -11,7 +11,7 @@ Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings kno
       net_(space.net()),
       interrupt_(interrupt),
       expander_(space.expander(interrupt)),
-      checker_(net_, *expander_) {
+      checker_(net_, expander_.engine()) {
   // Room after the counts keeps other threads' data off their cache lines.
   counters.firings.reserve(counters.firings.size() + 16);
 }
@@ -21,17 +21,18 @@ void Worker::process(const uint64_t* rows, size_t count, size_t width, const Lay
     interrupt_.check();
     const KeyView key(rows, width);
     try {
-      expander_->load(key);
-      const TokenCounts tokens = expander_->tokenCounts();
+      expander_.load(key);
+      const TokenCounts tokens = expander_.engine().tokenCounts();
       findings.tokens = {std::max(findings.tokens.mostOfOneValue, tokens.mostOfOneValue),
                          std::max(findings.tokens.total, tokens.total)};
       if (layer.peakStride != 0 && ++sincePeaks_ >= layer.peakStride) notePeaks(layer.depth);
       if (!findings.evidence.empty()) checker_.check(key, layer.depth, findings.evidence, hasNews);
-      if (expander_->expand(layer.edges, *this, counters.firings.data()) != 0 || !expander_->deadlocked())
+      if (expander_.expand(layer.edges, *this, counters.firings.data()) != 0 ||
+          !expander_.engine().deadlocked())
         continue;
       ++counters.deadlocks;
       if (!net_.finalMarkings.empty() && !findings.sawFinalDeadlock)
-        findings.sawFinalDeadlock = isFinal(net_, expander_->state());
+        findings.sawFinalDeadlock = isFinal(net_, expander_.engine().state());
     } catch (const ModelError& error) {
       Witness state = witnessOf(key, layer.depth);
       if (!findings.error || state < findings.error->state)
@@ -48,7 +49,7 @@ void Worker::notePeaks(uint64_t depth) {
   std::vector<Value>& peaks = findings.peaks[exponent];
   const size_t places = net_.places.size();
   peaks.resize(places + 2);
-  const State& state = expander_->state();
+  const State& state = expander_.engine().state();
   for (size_t place = 0; place < places; ++place)
     peaks[place] = std::max(peaks[place], state.places[place].total());
   peaks[places] = std::max(peaks[places], state.threads());
@@ -61,9 +62,9 @@ void Worker::finishRound() {
   flush();
   inlet_->flush();
   checker_.refresh(findings.evidence);
-  findings.sawOrphan = findings.sawOrphan || expander_->sawOrphan();
-  expander_->noteStatementsRun(findings.ran);
-  if (!findings.slowPath) hasNews |= (findings.slowPath = expander_->slowPath()).has_value();
+  const bool wasSlow = findings.slowPath.has_value();
+  expander_.engine().addTo(findings);
+  hasNews |= findings.slowPath && !wasSlow;
 }
 
 void Worker::receive(const uint64_t* keys, const uint32_t* /*transitions*/, size_t count) {

@@ -36,7 +36,7 @@ class alignas(64) Worker final : private SuccessorSink {
 
   const Net& net_;
   const Interrupt& interrupt_;
-  std::unique_ptr<Expander> expander_;
+  Expander expander_;
   PropertyChecker checker_;
   std::optional<storage::Inlet> inlet_;
   uint64_t sincePeaks_ = 0;

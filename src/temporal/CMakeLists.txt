@@ -1,6 +1,6 @@
 pidmc_component(temporal
-  SOURCES node_set.cpp workbench.cpp worklist.cpp graph.cpp graph_builder.cpp transposer.cpp ctl.cpp ltl.cpp lasso_polish.cpp fixed_point_memo.cpp
-          canonical_names.cpp note_layout.cpp tuple_evaluator.cpp annotator.cpp debts.cpp thread_product.cpp
-          fair_components.cpp fair_loop.cpp thread_trace.cpp thread_ltl.cpp loop_fairness.cpp trace_judge.cpp
-          temporal_phase.cpp
+  SOURCES annotator.cpp ctl.cpp debts.cpp fair_components.cpp fair_loop.cpp fixed_point_memo.cpp graph.cpp
+          graph_builder.cpp lasso_polish.cpp loop_fairness.cpp ltl.cpp node_set.cpp note_layout.cpp
+          temporal_phase.cpp ltl.cpp product.cpp thread_trace.cpp trace_judge.cpp transposer.cpp
+          tuple_evaluator.cpp workbench.cpp worklist.cpp
   USES search)

@@ -1,110 +1,132 @@
 #include "temporal/annotator.hpp"
 
 #include "model/garbage.hpp"
+#include "storage/error.hpp"
 #include "temporal/tuple_evaluator.hpp"
 
 namespace pidmc {
 
-bool isInRange(const State& state, Value pid, const Followed& followed) {
-  const PidNode& thread = state.pids[static_cast<size_t>(pid)];
-  if (followed.range.value == kAnyProcess) return thread.live;
-  return thread.point != kNoIndex && state.net->points[thread.point].process == followed.range.value;
-}
-
 Annotator::Annotator(const StateSpace& space, Shapes& shapes, const Interrupt& interrupt)
-    : layout_(space.net()),
+    : net_(space.net()),
+      layout_(net_),
+      firstNames_(firstNames(net_)),
       shapes_(shapes),
       interrupt_(interrupt),
-      state_(space.net()),
-      scratch_(space.net()),
-      interpreter_(space.net(), interrupt),
-      scheme_(space.net(), Reduction::Auto, space.format().relations),
-      observer_(scheme_, interrupt),
-      here_(space, interrupt),
-      there_(space, interrupt) {
-  if (layout_.duties.hasCredits) interpreter_.keepNotes();
+      scheme_(net_, Reduction::Auto, space.format().relations),
+      roomy_(scheme_, interrupt) {
+  for (const NoteLayout::Section& section : layout_.sections) {
+    std::vector<CompiledFormula>& compiled = atoms_.emplace_back();
+    for (const Atoms::Atom& atom : section.atoms.all())
+      compiled.emplace_back(net_, atom.expr, atom.variables);
+  }
 }
 
-void Annotator::annotate(Expander& keys, SuccessorSink& sink, std::vector<uint16_t>& notes) {
-  state_ = keys.state();
-  here_.find(state_);
-  notes.push_back(static_cast<uint16_t>(here_.pids()));
-  if (!layout_.sections.empty()) writeLabels(notes);
+void Annotator::annotate(Expander& expander, SuccessorSink& sink, std::vector<uint16_t>& notes) {
+  Engine& engine = expander.engine();
+  const std::span<const Queries::Pid> pids = engine.pids();
+  if (firstNames_.back() + pids.size() >= kGone)
+    throw storage::OutOfMemory("following the threads of one state");
+  notes.push_back(static_cast<uint16_t>(pids.size()));
+  firstGone_.reset();
+  for (size_t section = 0; section < atoms_.size(); ++section) writeLabels(engine, section, pids, notes);
   payments_.clear();
-  interpreter_.setState(state_);
-  for (uint32_t transition = 0; transition < state_.net->transitions.size(); ++transition) {
-    interpreter_.forEachBinding(transition, [&] {
-      if (interpreter_.failsAssertion()) return true;
-      writePayments(transition);
-      const State& after = successorOf(state_, interpreter_.fire(), scratch_);
-      sink.add(keys.encode(after), transition);
-      there_.find(after);
-      for (const auto& [type, value] : here_.bearers()) notes.push_back(there_.nameOf(*type, value));
-      return true;
-    });
-  }
+  const Duties& duties = layout_.duties;
+  engine.forEachEdge(
+      {}, [](const Edge& /*edge*/) { return true; },
+      [&](const Edge& edge) {
+        if (edge.failsAssertion) return;
+        sink.add(edge.key, edge.transition);
+        notes.insert(notes.end(), edge.renaming.begin(), edge.renaming.end());
+        for (const auto [duty, variable] : duties.paidBy[edge.transition]) {
+          if (variable != kNoIndex) writeValue(duty, edge.valueOf(variable), *edge.pool);
+        }
+        if (!duties.hasCredits) return;
+        for (const Edge::Detail& detail : edge.details) {
+          if (detail.role != Edge::Detail::Role::Credit) continue;
+          const uint32_t duty = duties.firstDeclared + detail.index;
+          payments_.push_back(static_cast<uint16_t>(duty + 1));
+          if (duties.all[duty].type) writeValue(duty, detail.value, *edge.pool);
+        }
+        payments_.push_back(0);
+      });
   notes.insert(notes.end(), payments_.begin(), payments_.end());
 }
 
-void Annotator::writeLabels(std::vector<uint16_t>& notes) {
-  scratch_ = state_;
-  const auto firstGone = std::ssize(state_.pids);
-  scratch_.pids.resize(state_.pids.size() + Tuples::kMostVariables);
-  observer_.load(scratch_);
-  const std::vector<bool> active = reachablePids(state_);
-  TupleEvaluator evaluator(observer_, active, firstGone);
-  for (const NoteLayout::Section& section : layout_.sections) {
-    const std::vector<Followed>& followed = section.property->followed;
-    variables_.resize(section.property->variables);
-    const size_t first = notes.size();
-    notes.resize(first + section.words(here_.pids()));
-    for (size_t label = first; label < notes.size(); label += section.labelWords) {
-      interrupt_.check();
-      const auto setBit = [&](uint32_t bit, bool on) {
-        notes[label + bit / 16] |= static_cast<uint16_t>(unsigned{on} << bit % 16);
-      };
-      const Tuples::Digits tuple = section.tuples.at((label - first) / section.labelWords, here_.pids());
-      bool allLive = true;
-      for (size_t position = 0; position < followed.size(); ++position) {
-        Value& value = variables_[followed[position].variable];
-        value = section.tuples.isGone(position, tuple[position])
-                    ? firstGone + tuple[position]
-                    : section.tuples.valueOf(position, tuple[position], state_, here_.bearers());
-        allLive &= !section.tuples.isThread(position) || isInRange(scratch_, value, followed[position]);
+void Annotator::writeLabels(Queries& state, size_t index, std::span<const Queries::Pid> pids,
+                            std::vector<uint16_t>& notes) {
+  const NoteLayout::Section& section = layout_.sections[index];
+  const std::vector<Followed>& followed = section.property->followed;
+  const bool asksForRelations = relationsIn(section.property->formula).bits != 0;
+  const auto count = static_cast<uint32_t>(pids.size());
+  size_t label = notes.size();
+  notes.resize(label + section.words(count));
+  for (uint64_t number = 0; label < notes.size(); ++number, label += section.labelWords) {
+    interrupt_.check();
+    const auto setBit = [&](uint32_t bit, bool on) {
+      notes[label + bit / 16] |= static_cast<uint16_t>(unsigned{on} << bit % 16);
+    };
+    const Tuples::Digits tuple = section.tuples.at(number, count);
+    bool allLive = true, isCompiled = true;
+    arguments_.clear();
+    for (size_t position = 0; position < followed.size(); ++position) {
+      const Domain& type = followed[position].type;
+      const bool isGone = section.tuples.isGone(position, tuple[position]);
+      Value value = 0;
+      if (type.isPid()) {
+        value = isGone ? count + tuple[position] : tuple[position] - position - 1;
+        allLive = allLive && !isGone && isInRange(net_, pids[static_cast<size_t>(value)], followed[position]);
+      } else if (!type.isComposite()) {
+        value = ValuePool().valueAt(type, tuple[position]);
       }
-      setBit(NoteLayout::Section::kLiveBit, allLive);
-      for (uint32_t atom = 0; atom < section.atoms.all().size(); ++atom) {
-        const unsigned outcomes = evaluator.outcomesOf(section.atoms.all()[atom].expr, variables_.data());
-        for (const bool truth : {false, true})
-          setBit(NoteLayout::Section::bitOf({atom, truth}), (outcomes >> unsigned{truth} & 1) != 0);
-      }
+      isCompiled = isCompiled && !(isGone && asksForRelations);
+      arguments_.push_back({followed[position].variable, &type, value});
+    }
+    setBit(NoteLayout::Section::kLiveBit, allLive);
+    for (uint32_t atom = 0; atom < atoms_[index].size(); ++atom) {
+      const std::optional<Value> quick =
+          isCompiled ? atoms_[index][atom].quickValueIn(state, arguments_) : std::nullopt;
+      const unsigned outcomes = quick ? 1 + unsigned{*quick != 0}
+                                      : interpret(state, section, tuple, section.atoms.all()[atom].expr);
+      for (const bool truth : {false, true})
+        setBit(NoteLayout::Section::bitOf({atom, truth}), (outcomes >> unsigned{truth} & 1) != 0);
     }
   }
 }
 
-void Annotator::writePayments(uint32_t transition) {
-  const Duties& duties = layout_.duties;
-  for (const auto [duty, variable] : duties.paidBy[transition]) {
-    if (variable != kNoIndex) writeValue(duty, interpreter_.binding()[variable]);
+unsigned Annotator::interpret(Queries& state, const NoteLayout::Section& section, const Tuples::Digits& tuple,
+                              const Expr& atom) {
+  if (!firstGone_) {
+    State roomy = state.state();
+    firstGone_ = std::ssize(roomy.pids);
+    active_ = reachablePids(roomy);
+    bearers_ = state.names().bearers(net_);
+    roomy.pids.resize(roomy.pids.size() + Tuples::kMostVariables);
+    roomy_.load(roomy);
   }
-  if (!duties.hasCredits) return;
-  forEachCredit(duties, interpreter_.notes(), [&](uint32_t duty, Value value) {
-    payments_.push_back(static_cast<uint16_t>(duty + 1));
-    if (duties.all[duty].type) writeValue(duty, value);
-  });
-  payments_.push_back(0);
+  std::vector<Value> variables(section.property->variables);
+  for (size_t position = 0; position < section.tuples.size(); ++position) {
+    variables[section.property->followed[position].variable] =
+        section.tuples.isGone(position, tuple[position])
+            ? *firstGone_ + tuple[position]
+            : section.tuples.valueOf(position, tuple[position], roomy_.state(), bearers_);
+  }
+  return TupleEvaluator(roomy_, active_, *firstGone_).outcomesOf(atom, variables.data());
 }
 
-void Annotator::writeValue(uint32_t paid, Value value) {
+void Annotator::writeValue(uint32_t paid, Value value, ValuePool& pool) {
   const Duty& duty = layout_.duties.all[paid];
-  if (!NoteLayout::hasShapes(duty)) return payments_.push_back(here_.nameOf(*duty.type, value));
+  const auto writeName = [&](const Domain& type, Value number) {
+    payments_.push_back(
+        static_cast<Name>((type.isPid() ? firstNames_.back() : firstNames_[type.enumeration]) + number));
+    return Value{0};
+  };
+  if (!NoteLayout::hasShapes(duty)) {
+    writeName(*duty.type, value);
+    return;
+  }
   const size_t at = payments_.size();
   payments_.emplace_back();
-  ValuePool& pool = *state_.pool;
-  const Value blank = pool.renamed(pool, *duty.type, value, [&](const Domain& type, Value name) {
-    payments_.push_back(here_.nameOf(type, name));
-    return Value{0};
-  });
+  const Value blank = pool.renamed(pool, *duty.type, value, writeName);
   Shapes::Shape shape{paid, static_cast<uint32_t>(payments_.size() - at - 1)};
   pool.flatten(*duty.type, blank, shape.data);
   payments_[at] = shapes_.numberOf(shape);

@@ -15,7 +15,7 @@ constexpr size_t kFewDebts = 16;
 /// unfair: such a debt is never gone, a state has few, so one of them is due again and again.
 class Settlement {
  public:
-  Settlement(const ThreadProduct& product, const Debts& debts, const NodeSet& set, Workbench& bench)
+  Settlement(const Product& product, const Debts& debts, const NodeSet& set, Workbench& bench)
       : product_(product),
         threads_(bench.threads(), {debts}),
         set_(set),
@@ -29,18 +29,11 @@ class Settlement {
 
   NodeSet withoutDefaulters() {
     // A stretch of nodes has whole words of `open_` to itself.
-    Worklist work(
-        bench_,
-        bench_.select(product_.size(), &set_,
-                      [&](uint64_t node, auto how) { return openDebts(node, threads_[how.member].debts); }),
-        false);
-    work.drain([&](uint64_t node, auto how) {
-      if (!settleSome(node, how)) return;
-      product_.anyPredecessor(node, [&](uint64_t before) {
-        if (set_.has(before)) work.push(before, how);
-        return false;
-      });
+    NodeSet indebted = bench_.select(product_.size(), &set_, [&](uint64_t node, auto how) {
+      return openDebts(node, threads_[how.member].debts);
     });
+    settleBackwards(product_, bench_, set_, std::move(indebted),
+                    [&](uint64_t node, auto how) { return settleSome(node, how); });
     return bench_.select(product_.size(), &set_, [&](uint64_t node, auto how) {
       const auto isOpen = [&](uint32_t debt) { return open_.has(node * stride_ + debt); };
       return std::ranges::none_of(threads_[how.member].debts.paymentsIn(viewOf(node)).due, isOpen);
@@ -53,7 +46,7 @@ class Settlement {
     std::vector<uint32_t> pending;
   };
 
-  NotedGraph::View viewOf(uint64_t node) const { return product_.graph().view(product_.stateOf(node)); }
+  NotedGraph::View viewOf(uint64_t node) const { return product_.notes().view(product_.stateOf(node)); }
 
   /// Returns whether there are any.
   bool openDebts(uint64_t node, const Debts& debts) {
@@ -109,7 +102,7 @@ class Settlement {
     return pending.size() != before;
   }
 
-  const ThreadProduct& product_;
+  const Product& product_;
   std::vector<Thread> threads_;
   const NodeSet& set_;
   Workbench& bench_;
@@ -120,8 +113,15 @@ class Settlement {
 
 }  // namespace
 
-NodeSet fairComponents(ThreadProduct& product, const Debts& debts, NodeSet set, const std::string& name,
+NodeSet fairComponents(Product& product, const Debts* debts, NodeSet set, const std::string& name,
                        Workbench& bench) {
+  // With tuples, a predecessor costs ten times a successor.
+  if (product.notes().section != nullptr && bench.fitsInMemory()) {
+    set = bench.memo.recall(name + ": trimmed", product.size(), [&] {
+      trimDepthFirst(product, bench, set);
+      return std::move(set);
+    });
+  }
   uint64_t size = set.count();
   bool isStable = false;
   for (int round = 0; size != 0; ++round) {
@@ -133,12 +133,13 @@ NodeSet fairComponents(ThreadProduct& product, const Debts& debts, NodeSet set, 
           product.size(), compute);
     };
     set = eliminate(product, bench, std::move(set), keep);
-    if (debts.size() != 0)
+    if (debts != nullptr && debts->size() != 0)
       set =
-          keep("settling debts", [&] { return Settlement(product, debts, set, bench).withoutDefaulters(); });
+          keep("settling debts", [&] { return Settlement(product, *debts, set, bench).withoutDefaulters(); });
     isStable = std::exchange(size, set.count()) == set.count();
-    if (isStable && separates) break;
+    if (isStable && (separates || debts == nullptr)) break;
   }
+  if (debts == nullptr) product.components.reset();
   return set;
 }
 

@@ -11,7 +11,7 @@ struct Chase {
   /// Calls `visit(next, edge, debt)`, with the debt as it is after the step.
   template <class Visit>
   bool anyStep(uint64_t from, const Visit& visit) const {
-    const NotedGraph::View view = product.graph().view(product.stateOf(from / debts.size()));
+    const NotedGraph::View view = product.notes().view(product.stateOf(from / debts.size()));
     return product.anyStep(from / debts.size(), 0, [&](uint64_t next, uint64_t edge) {
       return set.has(next) &&
              visit(next, edge, carried(static_cast<uint32_t>(from % debts.size()), view, edge));
@@ -28,11 +28,11 @@ struct Chase {
   uint32_t carried(uint32_t debt, const NotedGraph::View& source, uint64_t edge) const {
     const uint32_t later = debts.after(debt, source, edge);
     if (later == Debts::kSettled || debts.isStrong(later)) return later;
-    return debts.isDue(later, product.graph().view(product.graph().target(source, edge))) ? later
+    return debts.isDue(later, product.notes().view(product.notes().target(source, edge))) ? later
                                                                                           : Debts::kSettled;
   }
 
-  const ThreadProduct& product;
+  const Product& product;
   const Debts& debts;
   const NodeSet& set;
 };
@@ -76,7 +76,7 @@ class LoopBuilder {
     bool wasDue;
   };
 
-  NotedGraph::View viewOf(uint64_t node) const { return product_.graph().view(product_.stateOf(node)); }
+  NotedGraph::View viewOf(uint64_t node) const { return product_.notes().view(product_.stateOf(node)); }
 
   static void require(bool found) {
     if (!found) throw std::logic_error("a fair component has no fair loop");
@@ -131,7 +131,7 @@ class LoopBuilder {
   }
 
   const Chase& chase_;
-  const ThreadProduct& product_;
+  const Product& product_;
   Workbench& bench_;
   GraphPath loop_;
   std::vector<uint8_t> met_;  ///< by acceptance set
@@ -140,7 +140,7 @@ class LoopBuilder {
 
 }  // namespace
 
-std::optional<GraphPath> pathFromRoot(const ThreadProduct& product, Workbench& bench,
+std::optional<GraphPath> pathFromRoot(const Product& product, Workbench& bench,
                                       FunctionRef<bool(uint64_t)> isGoal) {
   GraphPath path(bench.pool, product.root());
   if (!extend(
@@ -155,7 +155,7 @@ std::optional<GraphPath> pathFromRoot(const ThreadProduct& product, Workbench& b
   return path;
 }
 
-GraphPath fairLasso(ThreadProduct& product, const Debts& debts, const NodeSet& fair, Workbench& bench) {
+GraphPath fairLasso(Product& product, const Debts& debts, const NodeSet& fair, Workbench& bench) {
   auto components = std::exchange(product.components, std::nullopt);
   GraphPath lasso = pathFromRoot(product, bench, [&](uint64_t node) { return fair.has(node); }).value();
   product.components = std::move(components);

@@ -30,19 +30,57 @@ NodeSet closure(const Graph& graph, Workbench& bench, NodeSet seeds, const Allow
   return seeds;
 }
 
-/// The nodes of `set` from which a path stays in `set` for ever, or until a node that `mayEnd` accepts.
-template <class Graph, class MayEnd>
-NodeSet withoutDeadEnds(const Graph& graph, Workbench& bench, NodeSet set, const MayEnd& mayEnd) {
-  Worklist work(bench, set.copy(), false);
+/// Calls `shrinks(node, how)` on the `unsettled` nodes, and again on the predecessors in `set` of each for
+/// which it returned true, until there are none. It may take that node out of the set.
+template <class Graph, class Shrinks>
+void settleBackwards(const Graph& graph, Workbench& bench, const NodeSet& set, NodeSet unsettled,
+                     const Shrinks& shrinks) {
+  Worklist work(bench, std::move(unsettled), false);
   work.drain([&](uint64_t node, auto how) {
-    if (mayEnd(node) || graph.anySuccessor(node, [&](uint64_t next) { return set.has(next); })) return;
-    set.remove(node, how);
+    if (!shrinks(node, how)) return;
     graph.anyPredecessor(node, [&](uint64_t before) {
       if (set.has(before)) work.push(before, how);
       return false;
     });
   });
+}
+
+/// The nodes of `set` from which a path stays in `set` for ever, or until a node that `mayEnd` accepts.
+template <class Graph, class MayEnd>
+NodeSet withoutDeadEnds(const Graph& graph, Workbench& bench, NodeSet set, const MayEnd& mayEnd) {
+  settleBackwards(graph, bench, set, set.copy(), [&](uint64_t node, auto how) {
+    if (mayEnd(node) || graph.anySuccessor(node, [&](uint64_t next) { return set.has(next); })) return false;
+    set.remove(node, how);
+    return true;
+  });
   return set;
+}
+
+/// Takes most dead ends out of `set` without asking for a predecessor, in no order that suits a disk.
+///
+/// From each node it follows the first successor in the set, and removes a node that has none. A path that
+/// runs into a cycle goes round it, so its last node is soon the one in its middle; then all of it stays.
+/// Threads share only what is certain, so they need not keep apart.
+template <class Graph>
+void trimDepthFirst(const Graph& graph, Workbench& bench, NodeSet& set) {
+  // They bound a thread's memory, and the time until it hears a stop.
+  constexpr size_t kLongestPath = 1 << 12, kMostSteps = 1 << 16;
+  NodeSet staying(bench.pool, graph.size());
+  Worklist(bench, set.copy(), false).drain([&](uint64_t start, auto how) {
+    thread_local std::vector<uint64_t> path;
+    path.assign(set.has(start) && !staying.has(start) ? 1 : 0, start);
+    for (size_t steps = 0; !path.empty() && steps < kMostSteps; ++steps) {
+      uint64_t found = 0;
+      if (!graph.anySuccessor(path.back(), [&](uint64_t next) { return set.has(found = next); })) {
+        set.remove(path.back(), how);
+        path.pop_back();
+      } else if (staying.has(found) || found == path[path.size() / 2] || path.size() == kLongestPath) {
+        for (; !path.empty(); path.pop_back()) staying.add(path.back(), how);
+      } else {
+        path.push_back(found);
+      }
+    }
+  });
 }
 
 /// A stack of any depth.

@@ -37,8 +37,8 @@ void addSuccessors(Graph& graph, ActiveRun& run, const StoredStates& states, con
   formulas.reserve(atoms.all().size());
   for (const Atoms::Atom& atom : atoms.all())
     formulas.emplace_back(run.space.net(), atom.expr, atom.variables);
-  request.label = [&](Expander& expander, uint8_t* bits) {
-    StateEvaluator evaluator(expander);
+  request.label = [&](Queries& state, uint8_t* bits) {
+    StateEvaluator evaluator(state);
     for (size_t atom = 0; atom < formulas.size(); ++atom)
       bits[atom / 8] |= (formulas[atom].valueIn(evaluator) != 0) << atom % 8;
   };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "temporal/fair_nodes.hpp"
+#include "temporal/short_lasso.hpp"
 
 namespace pidmc {
 namespace {
@@ -155,8 +156,27 @@ class Polisher {
 
 }  // namespace
 
-GraphPath polishedLasso(const Product& product, const GraphPath& lasso, Workbench& bench) {
-  return Polisher(product, lasso.nodes[0], bench).polish(lasso);
+GraphPath shortLasso(const Product& product, const NodeSet& fair, Workbench& bench) {
+  const auto anywhere = [](uint64_t /*node*/) { return true; };
+  const auto inside = [&](uint64_t node) { return fair.has(node); };
+  GraphPath approach(bench.pool, product.root());
+  extend(product, bench, approach, anywhere, inside);
+  GraphPath lasso(bench.pool, product.root());
+  closeLoop(product, bench, lasso, approach.last(), anywhere, inside, [&](GraphPath& loop) {
+    for (size_t condition = 0; condition < std::max<size_t>(1, product.conditions()); ++condition) {
+      extend(product, bench, loop, inside,
+             [&](uint64_t node) { return product.meets(condition, node, fair); });
+      const Product::Step step = product.stepMeeting(condition, loop.last(), fair).value();
+      loop.step(step.node, step.transition);
+    }
+  });
+  // Lassos that are equally long in the product need not be so in the graph.
+  GraphPath best = Polisher(product, product.root(), bench).polish(lasso);
+  LassoSearch(product, bench, anywhere, inside).run(lasso, [&](const GraphPath& found) {
+    GraphPath polished = Polisher(product, product.root(), bench).polish(found);
+    if (polished.steps() < best.steps()) best = std::move(polished);
+  });
+  return best;
 }
 
 }  // namespace pidmc

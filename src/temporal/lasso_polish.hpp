@@ -4,10 +4,10 @@
 
 namespace pidmc {
 
-/// Turns an accepted lasso of the product into one of the graph's states, and takes out what only the
-/// automaton needed: its loop passes a state twice only if cutting it there gives no fair, accepted lasso
-/// that is as short, and its stem is the shortest for that loop. A lasso whose loop has no steps ends in a
+/// A short lasso of the graph's states into the `fair` nodes of a product without tuples. It has nothing that
+/// only the automaton needed: its loop passes a state twice only if cutting it there gives no fair, accepted
+/// lasso that is as short, and its stem is the shortest for that loop. One whose loop has no steps ends in a
 /// deadlock.
-GraphPath polishedLasso(const Product& product, const GraphPath& lasso, Workbench& bench);
+GraphPath shortLasso(const Product& product, const NodeSet& fair, Workbench& bench);
 
 }  // namespace pidmc

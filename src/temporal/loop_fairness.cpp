@@ -44,11 +44,19 @@ void LoopFairness::noteState(const State& state) {
   }
 }
 
+void forEachPayment(const Duties& duties, const ConcreteRun& run, uint32_t transition,
+                    FunctionRef<void(uint32_t, Value)> visit) {
+  for (const auto [duty, variable] : duties.paidBy[transition])
+    visit(duty, variable != kNoIndex ? run.valueOf(variable) : 0);
+  for (const auto& [instruction, values, leftOut] : run.notes()) {
+    if (instruction->kind == Instruction::Kind::Credit)
+      visit(duties.creditedBy(*instruction), values[0].value());
+  }
+}
+
 void LoopFairness::noteStep(const ConcreteRun& run) {
-  const auto pay = [&](uint32_t duty, Value value) { accountOf(duty, value, run.state()).paid = true; };
-  for (const auto [duty, variable] : duties_.paidBy[run.lastFiring().transition])
-    pay(duty, variable != kNoIndex ? run.valueOf(variable) : 0);
-  forEachCredit(duties_, run.notes(), pay);
+  forEachPayment(duties_, run, run.lastFiring().transition,
+                 [&](uint32_t duty, Value value) { accountOf(duty, value, run.state()).paid = true; });
 }
 
 std::string LoopFairness::fault() const {

@@ -3,9 +3,13 @@
 #include <map>
 
 #include "model/duties.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 
 namespace pidmc {
+
+/// Visits each duty that the run's last firing, or the one that is being visited, pays; and for which value.
+void forEachPayment(const Duties& duties, const ConcreteRun& run, uint32_t transition,
+                    FunctionRef<void(uint32_t, Value)> visit);
 
 /// Checks that the loop of a concrete run is fair to each thread and value that its first state has. What the
 /// loop creates is there when it starts again, so that makes it fair under any renaming that closes it.

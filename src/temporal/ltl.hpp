@@ -1,12 +1,14 @@
 #pragma once
 
 #include "logic/automaton.hpp"
+#include "temporal/fixed_points.hpp"
 #include "temporal/graph.hpp"
-#include "temporal/paths.hpp"
 
 namespace pidmc {
 
-/// Looks for a fair run that `violations` accepts. A lasso whose loop has no steps ends in a deadlock.
-TemporalVerdict checkLtl(const Automaton& violations, const Graph& graph, uint64_t initial, Workbench& bench);
+/// Decides the LTL property in `slot`. Its verdict and trace, or why it has none, go into the run's record;
+/// so does a model error in its formula.
+void checkThreadLtl(ActiveRun& run, size_t slot, const Automaton& violations, const StoredStates& states,
+                    const Graph& graph, Workbench& bench);
 
 }  // namespace pidmc

@@ -29,7 +29,8 @@ struct NoteLayout {
 
     /// A state with too many tuples has no labels, and leaves the property undecided.
     uint64_t words(uint32_t pids) const {
-      return tuples.count(pids) > Tuples::kMostPerState ? 0 : tuples.count(pids) * labelWords;
+      const uint64_t count = tuples.count(pids);
+      return count > Tuples::kMostPerState ? 0 : count * labelWords;
     }
 
     const Property* property;
@@ -50,10 +51,9 @@ struct NoteLayout {
   }
   bool hasNotes() const { return !sections.empty() || duties.askForBindings(); }
   bool needsTransitions() const { return !sections.empty() || !duties.all.empty(); }
-  /// Whether a property needs more than the plain product.
+  /// Whether a property needs more than conditions for the weakly fair transitions.
   bool follows(const Property& property) const {
-    return property.kind == Property::Kind::Ltl &&
-           (!property.followed.empty() || duties.goBeyondWeakTransitions());
+    return !property.followed.empty() || duties.goBeyondWeakTransitions();
   }
 
   Duties duties;  ///< none unless there is an LTL property

@@ -20,18 +20,23 @@ class NotedGraph {
   };
 
   /// The labels are those of `section`, if there is one.
-  NotedGraph(const Graph& graph, const NoteLayout::Section* section) : graph(graph), section_(section) {}
+  NotedGraph(const Graph& graph, const NoteLayout::Section* section) : graph(graph), section(section) {}
 
-  View view(uint64_t state) const {
-    View view{state, graph.successors.begin(state), graph.successors.end(state)};
+  /// Without the notes.
+  [[gnu::always_inline]] View edgesOf(uint64_t state) const {
+    return {state, graph.successors.begin(state), graph.successors.end(state)};
+  }
+
+  [[gnu::always_inline]] View view(uint64_t state) const {
+    View view = edgesOf(state);
     if (!hasNotes_) return view;
     const uint64_t start = graph.notesOf(state);
     view.pids = graph.notes[start];
     view.names = graph.layout.symmetricNames + view.pids;
     view.renamings = start + 1;
-    for (const NoteLayout::Section& section : graph.layout.sections) {
-      if (&section == section_) view.labels = view.renamings;
-      view.renamings += section.words(view.pids);
+    for (const NoteLayout::Section& other : graph.layout.sections) {
+      if (&other == section) view.labels = view.renamings;
+      view.renamings += other.words(view.pids);
     }
     return view;
   }
@@ -39,10 +44,12 @@ class NotedGraph {
   /// A function from the names of the edge's source to those of its target.
   auto renaming(const View& source, uint64_t edge) const {
     const uint64_t start = source.renamings + (edge - source.firstEdge) * source.names;
-    return [this, start, edge](Name name) { return edge == kStutter ? name : graph.notes[start + name]; };
+    return [ this, start, edge ](Name name) __attribute__((always_inline)) {
+      return edge == kStutter ? name : graph.notes[start + name];
+    };
   }
 
-  uint64_t target(const View& source, uint64_t edge) const {
+  [[gnu::always_inline]] uint64_t target(const View& source, uint64_t edge) const {
     return edge == kStutter ? source.state : graph.successors.at(edge);
   }
 
@@ -56,7 +63,7 @@ class NotedGraph {
   }
 
   uint64_t labelOf(const View& view, const Tuples::Digits& tuple) const {
-    return view.labels + section_->tuples.indexOf(tuple, view.pids) * section_->labelWords;
+    return view.labels + section->tuples.indexOf(tuple, view.pids) * section->labelWords;
   }
   bool hasBit(uint64_t label, uint32_t bit) const {
     return (graph.notes[label + bit / 16] >> bit % 16 & 1) != 0;
@@ -64,7 +71,7 @@ class NotedGraph {
 
   bool hasModelError(const View& view, const Tuples::Digits& tuple) const {
     const uint64_t label = labelOf(view, tuple);
-    for (uint32_t atom = 0; atom < section_->atoms.all().size(); ++atom) {
+    for (uint32_t atom = 0; atom < section->atoms.all().size(); ++atom) {
       if (!hasBit(label, NoteLayout::Section::bitOf({atom, false})) &&
           !hasBit(label, NoteLayout::Section::bitOf({atom, true})))
         return true;
@@ -74,8 +81,9 @@ class NotedGraph {
 
   const Graph& graph;
 
+  const NoteLayout::Section* const section;
+
  private:
-  const NoteLayout::Section* section_;
   const bool hasNotes_ = graph.layout.hasNotes();
 };
 

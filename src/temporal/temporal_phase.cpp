@@ -1,11 +1,11 @@
 #include "temporal/temporal_phase.hpp"
 
 #include "search/committer.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 #include "temporal/ctl.hpp"
 #include "temporal/graph_builder.hpp"
 #include "temporal/ltl.hpp"
-#include "temporal/thread_ltl.hpp"
+#include "temporal/state_trace.hpp"
 
 namespace pidmc {
 namespace {
@@ -65,14 +65,6 @@ class TemporalPhase {
     const bool fits = graphBytes < memory / 3 && !NoteLayout(net_).hasNotes();
     const size_t pooled = fits ? memory / 8 * 5 : memory / 8;
     openGraph(pooled);
-    if (graph_->layout.needsTransitions() &&
-        graph_->transitions.size() != graph_->successors.begin(graph_->successors.lists())) {
-      // A release that could not decide strong fairness has begun it, for the other properties.
-      graph_.reset();
-      record_.graph = {};
-      Committer(run_).commit();
-      openGraph(pooled);
-    }
     requireRoom();
     completeGraph(*graph_, run_, states_, atoms_, memory - pooled, [&] { atRest(); });
     if (fits) return;
@@ -115,31 +107,17 @@ class TemporalPhase {
     memo_.emplace(*pool_, openMemo(run_.directory, record_, *pool_));
     const auto rest = [&] { atRest(); };
     Workbench bench(*pool_, *memo_, rest, run_.resources.threads, [&] { heedStop(); });
-    if (graph_->layout.follows(property)) {
-      checkThreadLtl(run_, index, *automaton, states_, *graph_, bench);
+    if (automaton) {
+      checkLtl(run_, index, *automaton, states_, *graph_, bench);
     } else {
-      const uint64_t initial = states_.initialNumber();
-      const TemporalVerdict verdict = automaton ? checkLtl(*automaton, *graph_, initial, bench)
-                                                : checkCtl(property.formula, *graph_, initial, atoms_, bench);
-      if (verdict.path) record_.properties[index].trace = realise(*verdict.path, index);
+      const TemporalVerdict verdict =
+          checkCtl(property.formula, *graph_, states_.initialNumber(), atoms_, bench);
+      if (verdict.path)
+        record_.properties[index].trace = saveStateTrace(run_, index, states_, *verdict.path, *pool_);
       record_.properties[index].temporalVerdict = verdict.holds ? Truth::True : Truth::False;
     }
     memo_.reset();
     record_.graph.memo = {};
-  }
-
-  SavedTrace realise(const GraphPath& path, size_t slot) {
-    TraceWriter writer(run_.space, run_.directory, record_, slot, *pool_, run_.supervisor.interrupt());
-    KeyFinder finder(states_);
-    for (uint64_t step = 0;; ++step) {
-      run_.supervisor.interrupt().check();
-      if (step == path.loopStart) writer.startLoop();
-      if (step == path.steps()) return writer.save();
-      const uint64_t transition = path.transitions[step];
-      writer.stepTo(finder.keyOf(path.nodes[step + 1]), transition == GraphPath::kAnyTransition
-                                                            ? std::nullopt
-                                                            : std::optional<uint32_t>(transition));
-    }
   }
 
   void heedStop() const {

@@ -1,49 +1,36 @@
 #include "temporal/thread_trace.hpp"
 
+#include "model/garbage.hpp"
 #include "model/value_text.hpp"
 #include "temporal/annotator.hpp"
+#include "temporal/loop_fairness.hpp"
 
 namespace pidmc {
-namespace {
-
-std::vector<Domain> typesOf(const Duties& duties) {
-  std::vector<Domain> types{Domain{}};
-  for (const Duty& duty : duties.all) {
-    if (duty.type) types.push_back(*duty.type);
-  }
-  return types;
-}
-
-}  // namespace
-
-ThreadTrace::ThreadTrace(const StateSpace& space, const StoredStates& states, const ThreadProduct& product,
+ThreadTrace::ThreadTrace(const StateSpace& space, const StoredStates& states, const Product& product,
                          const NoteLayout::Section* section, TraceWriter& writer, const Interrupt& interrupt)
     : product_(product),
-      graph_(product.graph().graph),
+      graph_(product.graph()),
       section_(section),
       writer_(writer),
       interrupt_(interrupt),
       finder_(states),
-      decoder_(space.expander(interrupt)),
-      stored_(space.net()),
-      scratch_(space.net()),
-      interpreter_(space.net(), interrupt),
-      here_(space, interrupt),
-      there_(space, interrupt),
-      coder_(space.net(), space.format().relations, typesOf(graph_.layout.duties), interrupt) {
-  interpreter_.keepNotes();
-  here_.find(writer.run().state());
-  real_ = here_.bearers();
+      engine_(space.engine(interrupt)),
+      coder_(space.net(), space.format().relations, {}, interrupt) {
+  Names names;
+  engine_->encode(writer.run().state(), &names);
+  real_ = names.bearers(space.net());
 }
 
 void ThreadTrace::follow(const GraphPath& path, uint64_t first, uint64_t end) {
   for (uint64_t step = first; step < end; ++step) {
     interrupt_.check();
     const uint64_t from = path.nodes[step], to = path.nodes[step + 1], edge = path.transitions[step];
-    if (from != product_.root() && edge != NotedGraph::kStutter) {
-      graph_.layout.hasNotes()
-          ? take(product_.stateOf(from), edge)
-          : writer_.stepTo(finder_.keyOf(product_.stateOf(to)), graph_.transitions[edge]);
+    if (product_.isInGraph(from) && edge != NotedGraph::kStutter) {
+      if (graph_.layout.hasNotes()) {
+        take(product_.stateOf(from), edge);
+      } else {
+        writer_.stepTo(finder_.keyOf(product_.stateOf(to)), graph_.transitions[edge]);
+      }
     }
     if (section_ == nullptr || product_.waits(to) || !followed_.empty()) continue;
     const State& state = writer_.run().state();
@@ -54,57 +41,82 @@ void ThreadTrace::follow(const GraphPath& path, uint64_t first, uint64_t end) {
   }
 }
 
-/// With the bearers of the state before marked, and the values that the step pays for.
-std::vector<uint64_t> ThreadTrace::markedKey(const State& after, const Bearers& bearers, uint32_t transition,
-                                             FunctionRef<Value(uint32_t)> valueOf,
-                                             std::span<const Note> notes) {
-  std::vector<MarkedCoder::Mark> marks;
-  marks.reserve(bearers.size());
-  for (const auto& [type, value] : bearers) marks.push_back({type, value});
-  const Duties& duties = graph_.layout.duties;
-  for (const auto [duty, variable] : duties.paidBy[transition]) {
-    if (const std::optional<Domain>& type = duties.all[duty].type)
-      marks.push_back({&*type, valueOf(variable)});
-  }
-  static const Domain kDuty;
-  forEachCredit(duties, notes, [&](uint32_t duty, Value value) {
-    marks.push_back({&kDuty, duty});
-    if (const std::optional<Domain>& type = duties.all[duty].type) marks.push_back({&*type, value});
-  });
-  return coder_.keyOf(after, marks);
+std::vector<Value> ThreadTrace::payment(uint32_t duty, Value value) const {
+  std::vector<Value> flat{duty};
+  if (const std::optional<Domain>& type = graph_.layout.duties.all[duty].type)
+    writer_.run().state().pool->flatten(*type, value, flat);
+  return flat;
 }
 
+ThreadTrace::Wanted ThreadTrace::wantedOf(uint64_t state, uint64_t edge) {
+  const Duties& duties = graph_.layout.duties;
+  const State& real = writer_.run().state();
+  const std::vector<uint32_t> first = firstNames(*real.net);
+  Wanted wanted;
+  uint64_t next = graph_.successors.begin(state);
+  engine_->load(finder_.keyOf(state));
+  engine_->forEachEdge(
+      {}, [](const Edge& /*edge*/) { return true; },
+      [&](const Edge& stored) {
+        if (stored.failsAssertion || next++ != edge) return;
+        wanted.renaming.assign(stored.renaming.begin(), stored.renaming.end());
+        const auto pay = [&](uint32_t duty, Value value) {
+          if (const std::optional<Domain>& type = duties.all[duty].type) {
+            value = real.pool->renamed(*stored.pool, *type, value, [&](const Domain& kind, Value number) {
+              return real_[(kind.isPid() ? first.back() : first[kind.enumeration]) +
+                           static_cast<size_t>(number)]
+                  .value;
+            });
+          }
+          wanted.payments.insert(payment(duty, value));
+        };
+        for (const auto [duty, variable] : duties.paidBy[stored.transition])
+          pay(duty, variable != kNoIndex ? stored.valueOf(variable) : 0);
+        for (const Edge::Detail& detail : stored.details) {
+          if (detail.role == Edge::Detail::Role::Credit)
+            pay(duties.firstDeclared + detail.index, detail.value);
+        }
+      });
+  return wanted;
+}
+
+bool ThreadTrace::paysAsWanted(const Wanted& wanted, uint32_t transition) const {
+  std::set<std::vector<Value>> paid;
+  forEachPayment(graph_.layout.duties, writer_.run(), transition,
+                 [&](uint32_t duty, Value value) { paid.insert(payment(duty, value)); });
+  return paid == wanted.payments;
+}
+
+/// The real step must lose the same pids, and lead to the stored target with the others marked alike. The
+/// coder's names of the two states then say who is who.
 void ThreadTrace::take(uint64_t state, uint64_t edge) {
-  const uint32_t transition = graph_.transitions[edge];
-  uint64_t earlier = 0;
-  for (uint64_t other = graph_.successors.begin(state); other < edge; ++other)
-    earlier += graph_.transitions[other] == transition;
-  decoder_->load(finder_.keyOf(state));
-  stored_ = decoder_->state();
-  here_.find(stored_);
-  interpreter_.setState(stored_);
-  std::vector<uint64_t> wanted;
-  interpreter_.forEachBinding(transition, [&] {
-    if (interpreter_.failsAssertion() || earlier-- != 0) return true;
-    const State& after = successorOf(stored_, interpreter_.fire(), scratch_);
-    there_.find(after);
-    wanted = markedKey(
-        after, here_.bearers(), transition,
-        [&](uint32_t variable) { return interpreter_.binding()[variable]; }, interpreter_.notes());
-    return false;
-  });
-  const Names storedNames = coder_.names();
-  writer_.stepWhere(transition, [&](const State& after) {
-    return markedKey(
-               after, real_, transition, [&](uint32_t variable) { return writer_.run().valueOf(variable); },
-               writer_.run().notes()) == wanted;
-  });
-  real_ = there_.bearers();
-  for (auto& [type, value] : real_) {
-    const std::vector<Value>& names =
-        type->isPid() ? coder_.names().pids : coder_.names().symmetric[type->enumeration];
-    value = std::ranges::find(names, storedNames.of(*type, value)) - names.begin();
+  const Wanted wanted = wantedOf(state, edge);
+  engine_->load(finder_.keyOf(graph_.successors.at(edge)));
+  const State& target = engine_->state();
+  std::vector<Bearer> bearers = engine_->names().bearers(*target.net), marks, realMarks;
+  std::vector<Value> lost;
+  for (size_t name = 0; name < real_.size(); ++name) {
+    if (real_[name].type->isPid() && real_[name].value == 0) continue;
+    if (wanted.renaming[name] == kGone) {
+      lost.push_back(real_[name].value);
+      continue;
+    }
+    marks.push_back(bearers[wanted.renaming[name]]);
+    realMarks.push_back(real_[name]);
   }
+  const std::vector<uint64_t> key = coder_.keyOf(target, marks);
+  const Names storedNames = coder_.names();
+  writer_.stepWhere(graph_.transitions[edge], [&](const State& after) {
+    if (!paysAsWanted(wanted, graph_.transitions[edge])) return false;
+    const std::vector<bool> active = reachablePids(after);
+    return std::ranges::none_of(lost, [&](Value pid) { return active[static_cast<size_t>(pid)]; }) &&
+           coder_.keyOf(after, realMarks) == key;
+  });
+  for (auto& [type, value] : bearers) {
+    const Value number = storedNames.of(*type, value);
+    value = number == kNull ? 0 : coder_.names().valueWith(*type, number);
+  }
+  real_ = std::move(bearers);
 }
 
 }  // namespace pidmc

@@ -1,16 +1,17 @@
 #pragma once
 
+#include <set>
 #include "pid/marked_coder.hpp"
-#include "search/trace.hpp"
-#include "temporal/thread_product.hpp"
+#include "search/trace_writer.hpp"
+#include "temporal/product.hpp"
 
 namespace pidmc {
 
-/// Turns steps of a ThreadProduct into a real run. It keeps what each name of the stored state is in the
+/// Turns steps of a Product into a real run. It keeps what each name of the stored state is in the
 /// run's own, and takes the real step that does to those what the stored edge does to the names.
 class ThreadTrace {
  public:
-  ThreadTrace(const StateSpace& space, const StoredStates& states, const ThreadProduct& product,
+  ThreadTrace(const StateSpace& space, const StoredStates& states, const Product& product,
               const NoteLayout::Section* section, TraceWriter& writer, const Interrupt& interrupt);
 
   /// Takes the steps of `path` from `first` up to `end`.
@@ -19,24 +20,26 @@ class ThreadTrace {
   const std::vector<std::string>& followed() const { return followed_; }
 
  private:
-  using Bearers = std::vector<CanonicalNames::Bearer>;
+  /// What the stored edge does, with the real run's values.
+  struct Wanted {
+    std::vector<Name> renaming;
+    std::set<std::vector<Value>> payments;
+  };
 
   void take(uint64_t state, uint64_t edge);
-  std::vector<uint64_t> markedKey(const State& after, const Bearers& bearers, uint32_t transition,
-                                  FunctionRef<Value(uint32_t)> valueOf, std::span<const Note> notes);
+  Wanted wantedOf(uint64_t state, uint64_t edge);
+  std::vector<Value> payment(uint32_t duty, Value value) const;
+  bool paysAsWanted(const Wanted& wanted, uint32_t transition) const;
 
-  const ThreadProduct& product_;
+  const Product& product_;
   const Graph& graph_;
   const NoteLayout::Section* section_;
   TraceWriter& writer_;
   const Interrupt& interrupt_;
   KeyFinder finder_;
-  std::unique_ptr<Expander> decoder_;
-  State stored_, scratch_;
-  Interpreter interpreter_;
-  CanonicalNames here_, there_;
+  std::unique_ptr<Engine> engine_;
   MarkedCoder coder_;
-  Bearers real_;
+  std::vector<Bearer> real_;
   std::vector<std::string> followed_;
 };
 

@@ -50,7 +50,11 @@ bool TraceJudge::takeUpTuple() {
       if (valueText(state, variable.type, followedValue(position)) != claim_.followed[position])
         tuple_[position].reset();
     }
-    allLive &= tuple_[position] && (!isThread || isInRange(state, followedValue(position), variable));
+    allLive &=
+        tuple_[position] &&
+        (!isThread ||
+         isInRange(*state.net, {state.pids[*tuple_[position]].live, state.pids[*tuple_[position]].point},
+                   variable));
   }
   return allLive;
 }
@@ -65,7 +69,7 @@ bool TraceJudge::holds(const Expr& expr) {
 /// A followed thread that the state has lost matters only to a formula that asks about its relations.
 std::vector<uint64_t> TraceJudge::keyNow() {
   if (!marker_ || !firstStep_) {
-    const KeyView key = observer_.encode(run_.state());
+    const KeyView key = observer_.encode(run_.state(), nullptr);
     return {key.begin(), key.end()};
   }
   const std::vector<bool> active = reachablePids(run_.state());
@@ -98,11 +102,8 @@ void TraceJudge::noteState() {
 
 std::string TraceJudge::loopFault() {
   if (*claim_.loopStart > steps_) return "its loop starts after its last step";
-  for (uint32_t transition = 0; *claim_.loopStart == steps_ && transition < run_.net().transitions.size();
-       ++transition) {
-    if (observer_.moves(transition)) return "its loop has no steps, but its last state is no deadlock";
-  }
-  if (*claim_.loopStart == steps_) return {};
+  if (*claim_.loopStart == steps_)
+    return observer_.moves() ? "its loop has no steps, but its last state is no deadlock" : "";
   if (run_.hasFailed()) return "its loop ends in a failed assertion";
   if (keyNow() == loopKey_) return {};
   return marker_ ? "its loop does not close, not even up to a renaming of the pids that are not followed"

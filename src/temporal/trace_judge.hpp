@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "firing/tree_expander.hpp"
+#include "firing/tree_engine.hpp"
 #include "pid/marked_coder.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 #include "temporal/loop_fairness.hpp"
 
 namespace pidmc {
@@ -41,7 +41,7 @@ class TraceJudge {
   const Property* property_;
   const Claim claim_;
   KeyScheme scheme_;
-  TreeExpander observer_;
+  TreeEngine observer_;
   std::optional<MarkedCoder> marker_;  ///< if the property follows something
   std::optional<LoopFairness> fairness_;
   uint64_t steps_ = 0;

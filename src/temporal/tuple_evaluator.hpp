@@ -10,8 +10,8 @@ namespace pidmc {
 class TupleEvaluator final : public StateEvaluator {
  public:
   /// The pids of the loaded state from `firstGone` on stand for threads that are gone.
-  TupleEvaluator(Expander& expander, const std::vector<bool>& active, Value firstGone)
-      : StateEvaluator(expander), active_(active), firstGone_(firstGone) {}
+  TupleEvaluator(Queries& state, const std::vector<bool>& active, Value firstGone)
+      : StateEvaluator(state), active_(active), firstGone_(firstGone) {}
 
   /// Bit 0 if it may be false, and bit 1 if it may be true; neither for a model error.
   unsigned outcomesOf(const Expr& atom, Value* variables);

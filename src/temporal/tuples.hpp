@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "temporal/canonical_names.hpp"
+#include "pid/names.hpp"
 
 namespace pidmc {
 
@@ -19,9 +19,12 @@ class Tuples {
   using Digits = std::array<uint32_t, kMostVariables>;
 
   Tuples(const Net& net, const std::vector<Followed>& followed)
-      : followed_(followed), first_(firstNames(net)) {}
+      : followed_(followed), first_(firstNames(net)) {
+    for (const Followed& variable : followed)
+      values_.push_back(variable.type.isPid() ? 0 : cardinality(variable.type).value());
+  }
 
-  size_t size() const { return followed_.size(); }
+  size_t size() const { return values_.size(); }
   bool isThread(size_t position) const { return followed_[position].type.isPid(); }
   bool isGone(size_t position, uint32_t digit) const { return isThread(position) && digit <= position; }
   Name nameOfThread(size_t position, uint32_t digit) const {
@@ -30,7 +33,7 @@ class Tuples {
 
   /// These are for a state with so many active pids.
   uint64_t digits(size_t position, uint32_t pids) const {
-    return isThread(position) ? position + 1 + pids : cardinality(followed_[position].type).value();
+    return isThread(position) ? position + 1 + pids : values_[position];
   }
   uint64_t count(uint32_t pids) const {
     uint64_t product = 1;
@@ -82,8 +85,7 @@ class Tuples {
   }
 
   /// A digit that is not gone as a value of `state`, where `bearers` has the names.
-  Value valueOf(size_t position, uint32_t digit, const State& state,
-                std::span<const CanonicalNames::Bearer> bearers) const {
+  Value valueOf(size_t position, uint32_t digit, const State& state, std::span<const Bearer> bearers) const {
     if (isThread(position)) return bearers[nameOfThread(position, digit)].value;
     const Domain& type = followed_[position].type;
     ValuePool& pool = *state.pool;
@@ -103,6 +105,7 @@ class Tuples {
 
   const std::vector<Followed>& followed_;
   std::vector<uint32_t> first_;
+  std::vector<uint64_t> values_;  ///< by position, of a finite type
 };
 
 }  // namespace pidmc

@@ -11,7 +11,7 @@ constexpr uint64_t kShortestStretch = 512, kLongestStretch = 1 << 16, kStretches
 }  // namespace
 
 bool Workbench::canShare(uint64_t work) const {
-  return threads() > 1 && work >= kNodesWorthSharing && storage::SharedPool::isPossible(pool, threads());
+  return threads() > 1 && work >= kNodesWorthSharing && fitsInMemory();
 }
 
 void Workbench::share(uint64_t nodes, uint64_t work, bool ascending, Task task) {

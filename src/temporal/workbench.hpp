@@ -24,6 +24,9 @@ class Workbench {
   }
 
   size_t threads() const { return crew_.size(); }
+  /// Whether the graph and the sets that exist now do.
+  bool fitsInMemory() const { return storage::SharedPool::isPossible(pool, threads()); }
+
   /// Whether `work` nodes are worth sharing, and the sets that exist now fit in memory.
   bool canShare(uint64_t work) const;
   /// Gives out `nodes` nodes in their order or against it, in stretches that suit `work` of them being busy.

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <set>
 
+#include "firing/groups.hpp"
 #include "firing/state_space.hpp"
 #include "formats/read.hpp"
 #include "support/random_models.hpp"
@@ -33,15 +34,16 @@ class GroupWalk {
   explicit GroupWalk(const std::string& model)
       : net_(readNet({"model", model})),
         space_(net_, Reduction::Auto, relationsIn(net_)),
-        expander_(space_.expander()),
-        groups_(expander_->groups()),
+        engine_(space_.engine()),
+        groups_(space_.unfolding() != nullptr ? TransitionGroups::byBinding(net_, *space_.unfolding())
+                                              : TransitionGroups::byTransition(net_)),
         firings_(net_.transitions.size()) {}
 
   void walk(Dice& dice, uint64_t& independentPairs) {
     std::vector<uint64_t> key = space_.initialKey();
     for (int step = 0; step < 12; ++step) {
-      expander_->load(key);
-      const uint64_t edges = expander_->expand(Edges::UpToSymmetry, sink_, firings_.data());
+      engine_->load(key);
+      const uint64_t edges = engine_->expand({}, Edges::UpToSymmetry, sink_, firings_.data());
       const LabelledKeys whole = sink_.take();
       if (whole.empty() || edges > 100) return;
       const Look before = lookAt(key);
@@ -67,13 +69,13 @@ class GroupWalk {
   };
 
   Look lookAt(const std::vector<uint64_t>& key) {
-    expander_->load(key);
+    engine_->load(key);
     Look look;
     for (uint32_t group = 0; group < groups_.all.size(); ++group) {
-      look.edges.push_back(expander_->expandGroup(group, Edges::UpToSymmetry, sink_, firings_.data()));
+      look.edges.push_back(engine_->expand({group}, Edges::UpToSymmetry, sink_, firings_.data()));
       look.successors.push_back(sink_.take());
     }
-    const State& state = expander_->state();
+    const State& state = engine_->state();
     if (const auto& layout = space_.format().layout) {
       for (const Slot& slot : layout->slots)
         look.parts.push_back(state.places[slot.place].countOf(slot.values.data()));
@@ -99,7 +101,7 @@ class GroupWalk {
 
   const Net net_;
   const StateSpace space_;
-  const std::unique_ptr<Expander> expander_;
+  const std::unique_ptr<Engine> engine_;
   const TransitionGroups groups_;
   std::vector<uint64_t> firings_;
   KeyCollector sink_;

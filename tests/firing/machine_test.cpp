@@ -8,7 +8,7 @@
 #include <set>
 
 #include "firing/key_planner.hpp"
-#include "firing/machine_expander.hpp"
+#include "firing/machine_engine.hpp"
 #include "formats/read.hpp"
 #include "logic/state_formula.hpp"
 #include "support/random_models.hpp"
@@ -51,7 +51,7 @@ class SideBySide {
         coverage_(coverage) {}
 
   void explore(size_t limit) {
-    const KeyView first = reader_.encode(State::initial(net_));
+    const KeyView first = reader_.encode(State::initial(net_), nullptr);
     generalKeyOf({first.begin(), first.end()});
     for (size_t done = 0; done < std::min(limit, keys_.size()) && !testing::Test::HasFailure(); ++done)
       compare(keys_[done]);
@@ -63,7 +63,7 @@ class SideBySide {
     if (const auto known = general_.find(key); known != general_.end()) return known->second;
     reader_.load(key);
     const State state = reader_.state();
-    const KeyView general = coder_.keyOf(state), again = reader_.encode(state);
+    const KeyView general = coder_.keyOf(state), again = reader_.encode(state, nullptr);
     EXPECT_THAT(again, testing::ElementsAreArray(key));
     EXPECT_TRUE(seen_.emplace(general.begin(), general.end()).second) << "one state has two keys";
     keys_.push_back(key);
@@ -77,17 +77,17 @@ class SideBySide {
     bool failed = false;
   };
 
-  Expansion expand(Expander& expander, Edges edges) {
+  Expansion expand(Engine& engine, Edges edges) {
     Expansion result{{}, KeyWords(net_.transitions.size())};
     EdgeList list;
     try {
-      expander.expand(edges, list, result.firings.data());
+      engine.expand({}, edges, list, result.firings.data());
     } catch (const ModelError&) {
       return {{}, {}, true};
     }
     list.flush();
     for (auto& [transition, key] : list.edges)
-      result.edges.emplace_back(transition, &expander == &slow_ ? key : generalKeyOf(key));
+      result.edges.emplace_back(transition, &engine == &slow_ ? key : generalKeyOf(key));
     std::ranges::sort(result.edges);
     return result;
   }
@@ -115,7 +115,7 @@ class SideBySide {
     for (const Property& property : net_.properties) {
       if (!property.followed.empty()) continue;
       for (const Expr* atom : stateParts(property.formula)) {
-        const auto value = quick_.quickValueOf(*atom, id++);
+        const auto value = quick_.quickValueOf(*atom, id++, {});
         EXPECT_TRUE(!value || *value == StateEvaluator(slow_).valueOf(*atom, property.variables))
             << property.name;
       }
@@ -123,8 +123,8 @@ class SideBySide {
   }
 
   const Net& net_;
-  MachineExpander quick_, reader_;
-  TreeExpander slow_;
+  MachineEngine quick_, reader_;
+  TreeEngine slow_;
   StateCoder coder_;
   Coverage& coverage_;
   std::deque<KeyWords> keys_;
@@ -224,7 +224,6 @@ TEST(CompiledSteps, AgreesWithTheInterpreterOnEveryModelOfTheLanguageTests) {
     }
     for (const std::filesystem::path& file : files) {
       const bool isTricky = std::string_view(folder).ends_with("machine");
-      if (!isTricky && rounds(1) == 1 && !dice.oneIn(4)) continue;
       for (const Reduction reduction :
            {Reduction::Auto, isTricky ? Reduction::Expanded : Reduction::Complete, anyReduction(dice)})
         compareOn(loadSource(file).text, reduction, dice, coverage, rounds(isTricky ? 100 : 20));

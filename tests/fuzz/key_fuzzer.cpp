@@ -17,11 +17,11 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::vector<uint64_t> key(size / 8 + 1);
   std::memcpy(key.data(), data + 1, size - 1);
   for (uint64_t& word : key) word = __builtin_bswap64(word);
-  const auto expander = space.expander();
+  Expander expander = space.expander();
   const auto recode = [&] {
-    expander->load(key);
-    if (expander->state().pids.size() > 40) throw KeyError("too slow to be worth fuzzing");
-    const KeyView again = expander->encode(expander->state());
+    expander.load(key);
+    if (expander.engine().state().pids.size() > 40) throw KeyError("too slow to be worth fuzzing");
+    const KeyView again = expander.engine().encode(expander.engine().state(), nullptr);
     return std::vector(again.begin(), again.end());
   };
   try {
@@ -29,6 +29,6 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   } catch (const KeyError&) {
     return 0;
   }
-  if (expander->state().pids.size() < 20 && recode() != key) __builtin_trap();
+  if (expander.engine().state().pids.size() < 20 && recode() != key) __builtin_trap();
   return 0;
 }

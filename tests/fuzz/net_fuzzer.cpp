@@ -32,13 +32,14 @@ class OneSuccessor final : public pidmc::SuccessorSink {
 
 void takeSteps(const pidmc::Net& net, size_t seed) {
   const pidmc::StateSpace space(net, static_cast<pidmc::Reduction>(seed % 5), relationsIn(net));
-  const auto expander = space.expander(), encoder = space.expander();
+  Expander expander = space.expander(), encoder = space.expander();
   std::vector<uint64_t> key = space.initialKey(), firings(net.transitions.size());
   for (size_t step = 0; step < 8 && !key.empty(); ++step) {
-    expander->load(key);
-    if (!std::ranges::equal(pidmc::trimmed(encoder->encode(expander->state())), key)) __builtin_trap();
+    expander.load(key);
+    if (!std::ranges::equal(pidmc::trimmed(encoder.engine().encode(expander.engine().state(), nullptr)), key))
+      __builtin_trap();
     OneSuccessor sink(seed + step);
-    expander->expand(pidmc::Edges::Every, sink, firings.data());
+    expander.expand(pidmc::Edges::Every, sink, firings.data());
     sink.flush();
     key = sink.key;
   }

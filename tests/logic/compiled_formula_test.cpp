@@ -81,11 +81,11 @@ TEST(CompiledFormulas, AgreeWithTheInterpreter) {
       exprs.push_back(readFormula(net, {"formula", texts.back()}, Property::Kind::Invariant, "p").formula);
     }
     const StateSpace space(net, Reduction::Auto, {});
-    const auto expander = space.expander();
-    StateEvaluator evaluator(*expander);
+    Expander expander = space.expander();
+    StateEvaluator evaluator(expander.engine());
     std::vector<uint64_t> key = space.initialKey(), firings(net.transitions.size());
     for (int step = 0; step < 12; ++step) {
-      expander->load(key);
+      expander.load(key);
       for (size_t index = 0; index < exprs.size(); ++index) {
         const CompiledFormula formula(net, exprs[index], 0);
         const auto expected = outcomeOf([&] { return evaluator.valueOf(exprs[index], 0); });
@@ -99,7 +99,7 @@ TEST(CompiledFormulas, AgreeWithTheInterpreter) {
         quietHints += hint == 0;
       }
       Successors successors;
-      expander->expand(Edges::Every, successors, firings.data());
+      expander.expand(Edges::Every, successors, firings.data());
       successors.flush();
       key = successors.keys.empty() ? space.initialKey() : dice.pick(successors.keys);
     }

@@ -124,12 +124,12 @@ TEST(ProgramKeys, AreEqualExactlyForEquivalentStatesWithNestedValues) {
     const StateSpace other(net, static_cast<Reduction>(round % 3), kept);
     std::map<std::vector<uint64_t>, std::string> classes;
     std::map<std::string, std::vector<uint64_t>> keys;
-    const auto keyOf = [](Expander& coder, const State& state) {
-      const KeyView key = trimmed(coder.encode(state));
+    const auto keyOf = [](Engine& coder, const State& state) {
+      const KeyView key = trimmed(coder.encode(state, nullptr));
       return std::vector(key.begin(), key.end());
     };
-    const auto encoder = space.expander(), decoder = space.expander(), otherEncoder = other.expander(),
-               otherDecoder = other.expander();
+    const auto encoder = space.engine(), decoder = space.engine(), otherEncoder = other.engine(),
+               otherDecoder = other.engine();
     for (uint64_t trial = 0; trial < 24; ++trial) {
       State state(net);
       state.addPid(0, 1, true);
@@ -159,8 +159,8 @@ TEST(ProgramKeys, LeaveOutGarbageThatWasNotCollected) {
   const StateSpace space(net, Reduction::Auto, {});
   State state = State::initial(net);
   state.cells[0] = state.pool->map(0, {{state.addChild(1, false), 1}});
-  const auto encoder = space.expander();
-  EXPECT_TRUE(std::ranges::equal(encoder->encode(state), space.initialKey()));
+  const auto encoder = space.engine();
+  EXPECT_TRUE(std::ranges::equal(encoder->encode(state, nullptr), space.initialKey()));
 }
 
 }  // namespace

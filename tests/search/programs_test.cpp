@@ -28,16 +28,16 @@ ProgramKey withoutPadding(KeyView key) {
 class KeySearch final : public SuccessorSink {
  public:
   KeySearch(const StateSpace& space, size_t limit) : SuccessorSink(1) {
-    const auto expander = space.expander();
+    Expander expander = space.expander();
     std::vector<uint64_t> firings(space.net().transitions.size());
     add(space.initialKey(), 0);
     flush();
     try {
       for (size_t done = 0; done < keys.size() && keys.size() <= limit; ++done) {
         const ProgramKey key = keys[done];
-        expander->load(key);
-        edges += expander->expand(Edges::Every, *this, firings.data());
-        deadlocks += expander->deadlocked();
+        expander.load(key);
+        edges += expander.expand(Edges::Every, *this, firings.data());
+        deadlocks += expander.engine().deadlocked();
         flush();
       }
     } catch (const ModelError& caught) {
@@ -138,20 +138,20 @@ TEST(Programs, KeysDecodeAndAreEqualExactlyForEquivalentReachableStates) {
     const JobNet read(textJob(program.text()));
     for (const Reduction reduction : kEveryReduction) {
       const StateSpace space(read.net, reduction, read.used);
-      const auto decoder = space.expander(), encoder = space.expander();
+      const auto decoder = space.engine(), encoder = space.engine();
       for (const ProgramKey& key : KeySearch(space, 60).keys) {
         decoder->load(key);
-        ASSERT_EQ(withoutPadding(encoder->encode(decoder->state())), key) << nameOf(reduction);
+        ASSERT_EQ(withoutPadding(encoder->encode(decoder->state(), nullptr)), key) << nameOf(reduction);
       }
     }
     const Relations kept{static_cast<uint8_t>(dice.below(16))};
     const StateSpace concrete(read.net, Reduction::None, read.used), reduced(read.net, Reduction::Auto, kept);
-    const auto decoder = concrete.expander(), encoder = reduced.expander();
+    const auto decoder = concrete.engine(), encoder = reduced.engine();
     std::map<ProgramKey, std::string> classes;
     std::map<std::string, ProgramKey> keys;
     for (const ProgramKey& whole : KeySearch(concrete, 60).keys) {
       decoder->load(whole);
-      const ProgramKey key = withoutPadding(encoder->encode(decoder->state()));
+      const ProgramKey key = withoutPadding(encoder->encode(decoder->state(), nullptr));
       const std::string name =
           reference::classOf(reference::snapshotOf(decoder->state()), {program.symmetricValues}, kept);
       folded += keys.contains(name);

@@ -11,7 +11,7 @@ namespace {
 
 using StateSet = std::vector<bool>;
 
-struct Observer {
+struct Evaluator {
   Value observe(const Expr& expr, Value* /*variables*/) const {
     const auto& leaving = graph.edges[state];
     if (expr.op == Op::Deadlock) return leaving.empty();
@@ -36,7 +36,7 @@ StateSet ctlStates(const Quotient& graph, const Expr& expr) {
   if (expr.op != Op::AllPaths && expr.op != Op::SomePath) {
     std::map<const Expr*, StateSet> parts;
     for (size_t state = 0; state < result.size(); ++state) {
-      result[state] = Observer{
+      result[state] = Evaluator{
           graph, state, [&](const Expr& part) -> bool {
             if (!parts.contains(&part)) parts[&part] = ctlStates(graph, part);
             return parts[&part][state];
@@ -121,18 +121,18 @@ class GuessGraph {
   size_t stateOf(size_t node) const { return node >> parts_.size(); }
 
   bool holds(size_t node, const Expr& expr) const {
-    return Observer{graph_, stateOf(node),
-                    [&](const Expr& part) {
-                      const bool later =
-                          (node >> (std::find(parts_.begin(), parts_.end(), &part) - parts_.begin()) & 1) !=
-                          0;
-                      const bool goesOn = later && (part.op != Op::Until || holds(node, part.operands[0]));
-                      if (part.op == Op::Next) return later;
-                      if (part.op == Op::Finally || part.op == Op::Until)
-                        return holds(node, part.operands.back()) || goesOn;
-                      return holds(node, part.operands.back()) &&
-                             (later || (part.op == Op::Release && holds(node, part.operands[0])));
-                    }}
+    return Evaluator{graph_, stateOf(node),
+                     [&](const Expr& part) {
+                       const bool later =
+                           (node >> (std::find(parts_.begin(), parts_.end(), &part) - parts_.begin()) & 1) !=
+                           0;
+                       const bool goesOn = later && (part.op != Op::Until || holds(node, part.operands[0]));
+                       if (part.op == Op::Next) return later;
+                       if (part.op == Op::Finally || part.op == Op::Until)
+                         return holds(node, part.operands.back()) || goesOn;
+                       return holds(node, part.operands.back()) &&
+                              (later || (part.op == Op::Release && holds(node, part.operands[0])));
+                     }}
         .holds(expr);
   }
 

@@ -10,7 +10,7 @@
 
 #include "formats/read.hpp"
 #include "search/stored_states.hpp"
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 #include "storage/rows.hpp"
 
 namespace pidmc::test {

@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
-#include "search/trace.hpp"
+#include "search/trace_writer.hpp"
 #include "support/random_models.hpp"
 #include "support/runs.hpp"
 

@@ -22,14 +22,14 @@ void measure(const pidmc::Store& store) {
   constexpr uint64_t kSample = 50'000;
   constexpr auto kDuration = std::chrono::seconds(2);
   const pidmc::StoredStates states(store.directory, store.record);
-  const auto expander = store.space().expander();
+  Expander expander = store.space().expander();
   pidmc::KeyFinder finder(states);
   std::vector<std::vector<uint64_t>> keys;
   double threads = 0;
   for (uint64_t number = 0; number < states.size(); number += states.size() / kSample + 1) {
     const pidmc::KeyView key = finder.keyOf(number);
-    expander->load(keys.emplace_back(key.begin(), key.end()));
-    threads += static_cast<double>(expander->state().threads());
+    expander.load(keys.emplace_back(key.begin(), key.end()));
+    threads += static_cast<double>(expander.engine().state().threads());
   }
 
   using Clock = std::chrono::steady_clock;
@@ -40,8 +40,8 @@ void measure(const pidmc::Store& store) {
     const Clock::time_point start = Clock::now();
     uint64_t edges = 0;
     for (const auto& key : keys) {
-      expander->load(key);
-      edges += expander->expand(pidmc::Edges::UpToSymmetry, sink, firings.data());
+      expander.load(key);
+      edges += expander.expand(pidmc::Edges::UpToSymmetry, sink, firings.data());
     }
     fastest = std::min(fastest, std::chrono::duration<double, std::nano>(Clock::now() - start).count() /
                                     static_cast<double>(edges));

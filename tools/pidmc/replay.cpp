@@ -53,7 +53,7 @@ std::string errorAtEnd(const Net& net, const std::vector<Firing>& firings, const
       judge.noteStep();
     }
     const KeyScheme scheme(net, Reduction::None, {Relations::kAll});
-    TreeExpander observer(scheme, Interrupt::never());
+    TreeEngine observer(scheme, Interrupt::never());
     observer.load(run.state());
     if (property != nullptr && !follows) {
       for (const Expr* part : stateParts(property->formula))

@@ -2,7 +2,7 @@
 
 #include "console.hpp"
 #include "model/dialect.hpp"
-#include "model/observer.hpp"
+#include "model/evaluator.hpp"
 #include "output/trace_file.hpp"
 #include "output/units.hpp"
 #include "output_file.hpp"

@@ -7,22 +7,28 @@ namespace pidmc {
 
 /// Runs a net that has an unfolding, on packed markings. The marking is spelt out only when something asks
 /// for it: a property, a reset arc, or a count that outgrows its field.
-class PackedExpander final : public Expander {
+class PackedEngine final : public Engine {
  public:
-  PackedExpander(const Net& net, const FlatNet& flat, const EnablingTables& tables);
+  PackedEngine(const Net& net, const FlatNet& flat, const EnablingTables& tables);
 
   void load(KeyView key) override;
-  uint64_t expand(Edges edges, SuccessorSink& sink, uint64_t* firings) override;
-  TransitionGroups groups() const override { return TransitionGroups::byBinding(net_, flat_); }
-  uint64_t expandGroup(uint32_t flat, Edges edges, SuccessorSink& sink, uint64_t* firings) override;
+  KeyView encode(const State& state, Names* names) override;
+  void addTo(Diagnostics& /*diagnostics*/) const override {}
+
+  /// A selection is of one binding.
+  uint64_t expand(Selection selection, Edges edges, SuccessorSink& sink, uint64_t* firings) override;
+  void forEachEdge(Selection selection, WantsKey wantsKey, EdgeVisit visit) override;
+
   const State& state() override;
   Value count(uint32_t place) override;
   bool enabled(uint32_t transition) override;
   bool deadlocked() override;
+  bool failsAssertion() override { return false; }
+  const Names& names() override { return names_; }
+  std::span<const Pid> pids() override { return {&root_, 1}; }
   TokenCounts tokenCounts() override { return counts_; }
   const uint64_t* enabledSet() override;
   const Value* smallCounts() override;
-  KeyView encode(const State& state) override;
 
   const std::vector<Value>& marking();
   void listEnabledBindings(std::vector<uint32_t>& bindings) const;
@@ -35,6 +41,9 @@ class PackedExpander final : public Expander {
   template <size_t Words>
   uint64_t addDeltas(SuccessorSink& sink, uint64_t* firings);
   uint64_t fireOneByOne(Edges edges, SuccessorSink& sink, uint64_t* firings);
+
+  KeyView keyAfter(uint32_t flat);
+  uint64_t fire(uint32_t flat, Edges edges, SuccessorSink& sink, uint64_t* firings);
 
   const Net& net_;
   const FlatNet& flat_;
@@ -53,6 +62,8 @@ class PackedExpander final : public Expander {
   std::vector<Value> marking_, successor_, placeCounts_;
   std::vector<uint8_t> enabledAlone_, allowed_;
   State state_;
+  const Names names_{{kNull, 0}, {}, 1};
+  const Pid root_{true};
 };
 
 }  // namespace pidmc

@@ -6,7 +6,7 @@
 namespace pidmc {
 
 /// Evaluates what expressions ask of a concrete state. Throws ModelError.
-class Observer {
+class Evaluator {
  public:
   /// The values that a range has in some state.
   struct Range {
@@ -15,7 +15,7 @@ class Observer {
     uint64_t size = 0;
   };
 
-  virtual ~Observer() = default;
+  virtual ~Evaluator() = default;
 
   Value value(const Expr& expr, Value* variables) { return evaluate(expr, variables, *this); }
   virtual Value observe(const Expr& expr, Value* variables);
@@ -47,7 +47,7 @@ class Observer {
 };
 
 /// The view of a running thread, or of a `do` block, which also sees its locals and can make pids.
-class Actor : public Observer {
+class Actor : public Evaluator {
  public:
   /// The locals are those of `self`, or else start at `frame`.
   Actor(State& state, uint32_t self) : Actor(state, self, state.pids[self].frame) {}

@@ -1,4 +1,4 @@
-#include "model/observer.hpp"
+#include "model/evaluator.hpp"
 
 #include <fmt/core.h>
 
@@ -31,7 +31,7 @@ bool someDecides(uint64_t count, const Decides& decides) {
 
 }  // namespace
 
-Value Observer::observe(const Expr& expr, Value* variables) {
+Value Evaluator::observe(const Expr& expr, Value* variables) {
   try {
     return look(expr, variables);
   } catch (const PoolFull&) {
@@ -39,7 +39,7 @@ Value Observer::observe(const Expr& expr, Value* variables) {
   }
 }
 
-Value Observer::look(const Expr& expr, Value* variables) {
+Value Evaluator::look(const Expr& expr, Value* variables) {
   const auto operand = [&](size_t index) { return value(expr.operands[index], variables); };
   const auto thread = [&]() -> const PidNode& {
     const auto pid = static_cast<size_t>(operand(0));
@@ -82,7 +82,7 @@ Value Observer::look(const Expr& expr, Value* variables) {
 }
 
 /// Nothing interrupts an expression, and nested quantifiers multiply, so the outermost one bounds them all.
-Value Observer::quantify(const Expr& expr, Value* variables) {
+Value Evaluator::quantify(const Expr& expr, Value* variables) {
   if (quantifying_) return tryValues(expr, variables);
   struct Outermost {
     ~Outermost() { quantifying = false; }
@@ -99,7 +99,7 @@ Value Observer::quantify(const Expr& expr, Value* variables) {
   }
 }
 
-Value Observer::tryValues(const Expr& expr, Value* variables) {
+Value Evaluator::tryValues(const Expr& expr, Value* variables) {
   const Range range = rangeOf(expr.operands[0], variables);
   const auto holdsFor = [&](uint64_t index) {
     if (++valuesTried_ > kMostValuesTried) throw TooManyValues();
@@ -119,7 +119,7 @@ Value Observer::tryValues(const Expr& expr, Value* variables) {
   return count;
 }
 
-Value Observer::lookAtData(const Expr& expr, Value* variables) {
+Value Evaluator::lookAtData(const Expr& expr, Value* variables) {
   const Domain& type = *expr.type;
   if (expr.op == Op::Literal) {
     ValuePool::List parts;
@@ -149,7 +149,7 @@ Value Observer::lookAtData(const Expr& expr, Value* variables) {
   return pool().set(type.element(), std::move(elements));
 }
 
-void Observer::requireFit(const Expr& fit, const Domain& type, Value value) {
+void Evaluator::requireFit(const Expr& fit, const Domain& type, Value value) {
   const Net& net = *state().net;
   if (value == kNull && type.optional) return;
   // An `int` is checked only when it was optional, so its least value is null here.
@@ -170,13 +170,13 @@ void Observer::requireFit(const Expr& fit, const Domain& type, Value value) {
   });
 }
 
-uint64_t Observer::positionOf(const Expr& index, Value* variables) {
+uint64_t Evaluator::positionOf(const Expr& index, Value* variables) {
   const Value chosen = value(index.operands[1], variables);
   if (index.type->kind == Domain::Kind::Queue) return static_cast<uint64_t>(chosen);
   return index.type->isMap() ? static_cast<uint64_t>(chosen) : pool().rankOf(index.type->index(), chosen);
 }
 
-Observer::Range Observer::rangeOf(const Expr& range, Value* variables) {
+Evaluator::Range Evaluator::rangeOf(const Expr& range, Value* variables) {
   if (range.op == Op::EveryValue) return {range.type.get(), 0, cardinality(*range.type).value()};
   if (range.op == Op::Below) {
     static const Domain kNumbers = Domain::range(0, Domain{}.high);
@@ -201,8 +201,8 @@ Observer::Range Observer::rangeOf(const Expr& range, Value* variables) {
   return {nullptr, pool().list(threads), threads.size()};
 }
 
-bool Observer::matches(const std::vector<Expr>& pattern, size_t columns, const Value* token,
-                       Value* variables) {
+bool Evaluator::matches(const std::vector<Expr>& pattern, size_t columns, const Value* token,
+                        Value* variables) {
   for (size_t column = 0; column < columns; ++column) {
     const Expr& wanted = pattern[column];
     if (wanted.op == Op::Bind) {
@@ -214,7 +214,7 @@ bool Observer::matches(const std::vector<Expr>& pattern, size_t columns, const V
   return true;
 }
 
-Value Observer::countTokens(const Expr& expr, Value* variables) {
+Value Evaluator::countTokens(const Expr& expr, Value* variables) {
   const Bag& bag = state().places[expr.index()];
   Value sum = 0;
   for (size_t row = 0; row < bag.size(); ++row) {
@@ -224,7 +224,7 @@ Value Observer::countTokens(const Expr& expr, Value* variables) {
   return sum;
 }
 
-Value Observer::localOf(const Expr& expr, Value* variables) {
+Value Evaluator::localOf(const Expr& expr, Value* variables) {
   const auto pid = static_cast<size_t>(value(expr.operands[0], variables));
   const State& now = state();
   const PidNode& thread = now.pids[pid];
@@ -239,7 +239,7 @@ Value Observer::localOf(const Expr& expr, Value* variables) {
 
 Value Actor::observe(const Expr& expr, Value* variables) {
   if (expr.op == Op::Local) return state_.cells[cellOf(expr)];
-  return expr.op == Op::Fresh ? state_.addChild(self_, false) : Observer::observe(expr, variables);
+  return expr.op == Op::Fresh ? state_.addChild(self_, false) : Evaluator::observe(expr, variables);
 }
 
 std::pair<size_t, Value> Actor::assignment(const Expr& target, Value part, Value* variables) {

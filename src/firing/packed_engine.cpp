@@ -1,4 +1,4 @@
-#include "firing/packed_expander.hpp"
+#include "firing/packed_engine.hpp"
 
 #include <numeric>
 
@@ -7,7 +7,7 @@
 
 namespace pidmc {
 
-PackedExpander::PackedExpander(const Net& net, const FlatNet& flat, const EnablingTables& tables)
+PackedEngine::PackedEngine(const Net& net, const FlatNet& flat, const EnablingTables& tables)
     : net_(net),
       flat_(flat),
       tables_(tables),
@@ -27,7 +27,7 @@ PackedExpander::PackedExpander(const Net& net, const FlatNet& flat, const Enabli
     bindingsAreTransitions_ &= firstBinding_[source] == source;
 }
 
-void PackedExpander::load(KeyView key) {
+void PackedEngine::load(KeyView key) {
   if (key.size() < tables_.layout.words) {
     padded_.assign(key.begin(), key.end());
     padded_.resize(tables_.layout.words);
@@ -46,13 +46,13 @@ void PackedExpander::load(KeyView key) {
   if (prioritised_) dropOutranked();
 }
 
-const std::vector<Value>& PackedExpander::marking() {
+const std::vector<Value>& PackedEngine::marking() {
   if (!hasMarking_) packing_.unpack(key_, marking_);
   hasMarking_ = true;
   return marking_;
 }
 
-void PackedExpander::evaluateByMarking() {
+void PackedEngine::evaluateByMarking() {
   deltasFit_ = false;
   counts_ = {};
   for (const Value count : marking()) {
@@ -64,7 +64,7 @@ void PackedExpander::evaluateByMarking() {
   }
 }
 
-void PackedExpander::dropOutranked() {
+void PackedEngine::dropOutranked() {
   enabledAlone_.clear();
   for (uint32_t source = 0; source < net_.transitions.size(); ++source)
     enabledAlone_.push_back(enabled(source));
@@ -74,7 +74,8 @@ void PackedExpander::dropOutranked() {
   }
 }
 
-uint64_t PackedExpander::expand(Edges edges, SuccessorSink& sink, uint64_t* firings) {
+uint64_t PackedEngine::expand(Selection selection, Edges edges, SuccessorSink& sink, uint64_t* firings) {
+  if (selection.group != kNoIndex) return fire(selection.group, edges, sink, firings);
   if (!deltasFit_ || edges == Edges::None) return fireOneByOne(edges, sink, firings);
   if (sink.width() < tables_.layout.words) sink.widen(tables_.layout.words);
   switch (sink.width() == tables_.layout.words ? sink.width() : 0) {
@@ -86,7 +87,7 @@ uint64_t PackedExpander::expand(Edges edges, SuccessorSink& sink, uint64_t* firi
 
 /// `Words` is the width of both the layout and the sink, or 0 for any.
 template <size_t Words>
-uint64_t PackedExpander::addDeltas(SuccessorSink& sink, uint64_t* firings) {
+uint64_t PackedEngine::addDeltas(SuccessorSink& sink, uint64_t* firings) {
   const size_t words = Words != 0 ? Words : tables_.layout.words;
   const uint64_t* __restrict key = key_.data();
   const uint64_t* __restrict deltas = tables_.deltas.data();
@@ -113,17 +114,16 @@ uint64_t PackedExpander::addDeltas(SuccessorSink& sink, uint64_t* firings) {
   return total;
 }
 
-uint64_t PackedExpander::fireOneByOne(Edges edges, SuccessorSink& sink, uint64_t* firings) {
+uint64_t PackedEngine::fireOneByOne(Edges edges, SuccessorSink& sink, uint64_t* firings) {
   uint64_t total = 0;
   for (size_t setWord = 0; setWord < enabled_.size(); ++setWord) {
     for (uint64_t bits = enabled_[setWord]; bits != 0; bits &= bits - 1)
-      total +=
-          expandGroup(static_cast<uint32_t>(setWord * 64) + std::countr_zero(bits), edges, sink, firings);
+      total += fire(static_cast<uint32_t>(setWord * 64) + std::countr_zero(bits), edges, sink, firings);
   }
   return total;
 }
 
-void PackedExpander::listEnabledBindings(std::vector<uint32_t>& bindings) const {
+void PackedEngine::listEnabledBindings(std::vector<uint32_t>& bindings) const {
   bindings.clear();
   for (uint32_t word = 0; word < enabled_.size(); ++word) {
     for (uint64_t bits = enabled_[word]; bits != 0; bits &= bits - 1)
@@ -131,23 +131,53 @@ void PackedExpander::listEnabledBindings(std::vector<uint32_t>& bindings) const 
   }
 }
 
-uint64_t PackedExpander::expandGroup(uint32_t flat, Edges edges, SuccessorSink& sink, uint64_t* firings) {
-  if (!isEnabled(flat)) return 0;
-  const FlatNet::Transition& transition = flat_.transitions[flat];
-  if (!deltasFit_) {
-    successor_ = marking();
-    if (!transition.fire(successor_)) arithmetic::overflow(net_.transitions[transition.source].at);
-    if (edges != Edges::None) sink.add(packing_.pack(successor_), transition.source);
-  } else if (edges != Edges::None) {
+KeyView PackedEngine::keyAfter(uint32_t flat) {
+  if (deltasFit_) {
     moved_.resize(tables_.layout.words);
     tables_.fire(flat, key_.data(), moved_.data());
-    sink.add(moved_, transition.source);
+    return moved_;
   }
-  ++firings[transition.source];
+  successor_ = marking();
+  if (!flat_.transitions[flat].fire(successor_))
+    arithmetic::overflow(net_.transitions[tables_.sources[flat]].at);
+  return packing_.pack(successor_);
+}
+
+uint64_t PackedEngine::fire(uint32_t flat, Edges edges, SuccessorSink& sink, uint64_t* firings) {
+  if (!isEnabled(flat)) return 0;
+  // An overflow is an error whether or not the key is wanted.
+  if (edges != Edges::None || !deltasFit_) {
+    const KeyView key = keyAfter(flat);
+    if (edges != Edges::None) sink.add(key, tables_.sources[flat]);
+  }
+  ++firings[tables_.sources[flat]];
   return 1;
 }
 
-const State& PackedExpander::state() {
+void PackedEngine::forEachEdge(Selection selection, WantsKey wantsKey, EdgeVisit visit) {
+  static constexpr Name kRoot = 0;
+  std::vector<uint32_t> bindings;
+  listEnabledBindings(bindings);
+  std::vector<Edge::Detail> details;
+  for (const uint32_t flat : bindings) {
+    if (selection.group != kNoIndex && selection.group != flat) continue;
+    const std::vector<Variable>& variables = net_.transitions[tables_.sources[flat]].variables;
+    details.clear();
+    for (uint32_t index = 0; index < variables.size(); ++index) {
+      if (!variables[index].loop)
+        details.push_back({Edge::Detail::Role::Variable, index, &variables[index].domain,
+                           flat_.transitions[flat].binding[index]});
+    }
+    Edge edge{tables_.sources[flat], false, details, state_.pool.get()};
+    if (wantsKey(edge)) {
+      edge.key = keyAfter(flat);
+      edge.renaming = {&kRoot, 1};
+    }
+    visit(edge);
+  }
+}
+
+const State& PackedEngine::state() {
   if (hasState_) return state_;
   state_.clear();
   state_.addPid(0, 1, true);
@@ -158,19 +188,19 @@ const State& PackedExpander::state() {
   return state_;
 }
 
-Value PackedExpander::count(uint32_t place) {
+Value PackedEngine::count(uint32_t place) {
   const Value* counts = marking().data();
   return std::accumulate(counts + firstSlot_[place], counts + firstSlot_[place + 1], Value{0}, saturatingAdd);
 }
 
-bool PackedExpander::enabled(uint32_t transition) {
+bool PackedEngine::enabled(uint32_t transition) {
   for (size_t flat = firstBinding_[transition]; flat < firstBinding_[transition + 1]; ++flat) {
     if (isEnabled(flat)) return true;
   }
   return false;
 }
 
-const uint64_t* PackedExpander::enabledSet() {
+const uint64_t* PackedEngine::enabledSet() {
   if (bindingsAreTransitions_) return enabled_.data();
   if (std::exchange(hasSources_, true)) return enabledSources_.data();
   enabledSources_.assign(net_.transitions.size() / 64 + 1, 0);
@@ -183,7 +213,7 @@ const uint64_t* PackedExpander::enabledSet() {
   return enabledSources_.data();
 }
 
-const Value* PackedExpander::smallCounts() {
+const Value* PackedEngine::smallCounts() {
   if (counts_.total >= kSmallCount) return nullptr;
   if (slotsArePlaces_) return marking().data();
   if (!hasPlaceCounts_) {
@@ -194,11 +224,12 @@ const Value* PackedExpander::smallCounts() {
   return placeCounts_.data();
 }
 
-bool PackedExpander::deadlocked() {
+bool PackedEngine::deadlocked() {
   return std::all_of(enabled_.begin(), enabled_.end(), [](uint64_t bits) { return bits == 0; });
 }
 
-KeyView PackedExpander::encode(const State& state) {
+KeyView PackedEngine::encode(const State& state, Names* names) {
+  if (names != nullptr) *names = names_;
   successor_.clear();
   for (const Slot& slot : flat_.slots)
     successor_.push_back(state.places[slot.place].countOf(slot.values.data()));
