@@ -31,7 +31,7 @@ void ContestLines::print(const Store& store, bool last) {
     }
   }
   for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
-    const Summary::Verdict& verdict = summary.verdicts[slot];
+    const Verdict& verdict = summary.verdicts[slot];
     const Truth truth = verdict.truth;
     if (printed_[slot] || (truth == Truth::Unknown && !last)) continue;
     printed_[slot] = true;

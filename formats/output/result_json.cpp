@@ -81,7 +81,7 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   }
   json.key("properties").array([&] {
     for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
-      const Summary::Verdict& verdict = summary.verdicts[slot];
+      const Verdict& verdict = summary.verdicts[slot];
       json.object([&] {
         json.field("name", store.net().properties[slot].name);
         json.field("kind", nameOf(store.net().properties[slot].kind));

@@ -21,8 +21,7 @@ bool isDeeperThan(int levels, const Json& value) {
 }
 
 Property::Kind kindNamed(const std::string& name) {
-  using Kind = Property::Kind;
-  for (const Kind kind : {Kind::Invariant, Kind::Reachable, Kind::Bound, Kind::Ltl, Kind::Ctl}) {
+  for (const Property::Kind kind : Property::kWrittenKinds) {
     if (nameOf(kind) == name) return kind;
   }
   throw std::invalid_argument("'" + name + "' is no kind of property");

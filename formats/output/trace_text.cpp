@@ -56,7 +56,7 @@ std::string loopText(const StateText& text, const Property* property, uint64_t l
   const std::string steps = loopStart + 1 == length
                                 ? fmt::format("Step {} repeats", length)
                                 : fmt::format("Steps {} to {} repeat", loopStart + 1, length);
-  if (property != nullptr && property->kind == Property::Kind::Bounded)
+  if (property != nullptr && property->restsOn(Property::Basis::Pump))
     return steps + " for ever, leaving more tokens each time.";
   if (!text.net().folded.empty())
     return steps + " for ever: the loop closes up to an exchange of folded processes.";

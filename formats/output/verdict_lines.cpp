@@ -7,7 +7,7 @@
 namespace pidmc {
 namespace {
 
-std::string verdictText(const Store& store, size_t slot, const Summary::Verdict& verdict) {
+std::string verdictText(const Store& store, size_t slot, const Verdict& verdict) {
   std::string text(nameOf(verdict.truth));
   if (verdict.bound)
     text = verdict.truth == Truth::True ? std::to_string(*verdict.bound)

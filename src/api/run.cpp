@@ -55,7 +55,7 @@ Result resultOf(const Store& store) {
   for (size_t slot = 0; slot < summary.verdicts.size(); ++slot) {
     PropertyResult& property =
         result.properties.emplace_back(PropertyResult{store.net().properties[slot].name});
-    const Summary::Verdict& verdict = summary.verdicts[slot];
+    const Verdict& verdict = summary.verdicts[slot];
     property.reason = verdict.reason;
     property.method = verdict.method;
     property.proof = verdict.proof;

@@ -11,7 +11,7 @@ using Status = Goal::Status;
 
 bool isForMethods(const Property& property) {
   return property.undecidable.empty() && property.followed.empty() &&
-         property.kind != Property::Kind::Bounded && property.kind != Property::Kind::AllOf;
+         (property.temporal() || property.restsOn(Property::Basis::States));
 }
 
 void requireSound(const std::string& fault) {
@@ -50,18 +50,13 @@ void Board::addGoalsOf(uint32_t slot) {
   const Property& property = net_.properties[slot];
   isOpen_[slot] = true;
   openProperties_ += property.isWatched ? 0 : 1;
-  if (property.temporal()) return;
-  const bool isNumber = property.kind == Property::Kind::Bound;
-  const auto sought = [&](const Expr& formula) {
-    return isNumber || property.isExistential() ? formula : Expr::unary(Op::Not, formula);
-  };
-  if (!property.hasParts()) {
-    addGoal(sought(property.formula), property.variables, Goal::Role::Whole, slot).isNumber = isNumber;
-    return;
+  const Property::Facts facts = property.facts();
+  for (Expr& sought : checkerOf(property)->goals()) {
+    Goal& goal = addGoal(std::move(sought), property.variables,
+                         facts.hasParts ? Goal::Role::Part : Goal::Role::Whole, slot);
+    goal.isNumber = facts.isNumber;
+    if (facts.hasParts) goal.part = static_cast<uint32_t>(openParts_[slot]++);
   }
-  for (const Expr& part : property.formula.operands)
-    addGoal(sought(part), property.variables, Goal::Role::Part, slot).part =
-        static_cast<uint32_t>(openParts_[slot]++);
 }
 
 Goal& Board::hintFor(const Expr& formula, bool wanted) {
@@ -78,7 +73,7 @@ Goal& Board::hintFor(const Expr& formula, bool wanted) {
 void Board::catchUp() {
   const Lock lock(mutex_);
   for (uint32_t slot = 0; slot < net_.properties.size(); ++slot) {
-    if (decides(record_.findings.evidence[slot], net_.properties[slot].kind) ||
+    if (checkerOf(net_.properties[slot])->isDecidedBy(record_.findings.evidence[slot]) ||
         record_.properties[slot].temporalVerdict != Truth::Unknown || isMoot(net_, record_.findings, slot) ||
         record_.findings.error)
       close(slot);
@@ -134,7 +129,7 @@ std::vector<Question> Board::simplifyQuestions() {
         given.formula, [&](const Expr& part, bool wanted) { return ask(part, wanted, false); },
         [&](const Expr& part, bool wanted) { return ask(part, wanted, true); });
     // An LTL formula that is false still wants its lasso.
-    if (formula.op == Op::Constant && (formula.value != 0 || given.kind == Property::Kind::Ctl)) {
+    if (formula.op == Op::Constant && (formula.value != 0 || given.restsOn(Property::Basis::Tree))) {
       decide(slot, formula.value != 0, std::move(grounds));
       continue;
     }
@@ -201,7 +196,7 @@ void Board::conclude(Goal& goal, Status status, Grounds grounds) {
   goal.status = status;
   if (goal.property == kNoIndex) return;
   const bool isReached = status == Status::Reached;
-  const bool truth = goal.isNumber || isReached == net_.properties[goal.property].isExistential();
+  const bool truth = goal.isNumber || isReached == net_.properties[goal.property].facts().isExistential;
   if (goal.role == Goal::Role::Whole) return decide(goal.property, truth, std::move(grounds));
   if (!isReached) return decide(goal.property, truth, std::move(grounds), goal.part);
   record_.findings.evidence[goal.property].settled[goal.part] = 1;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <memory>
 #include <random>
 
 #include "search/supervisor.hpp"
@@ -10,15 +11,43 @@ namespace pidmc::deciding {
 
 using Random = std::mt19937_64;
 
+/// Real time, or a count of the looks at it, which gives the same results on every run and machine.
+class WorkClock {
+ public:
+  static WorkClock real() { return {}; }
+  static WorkClock counting() {
+    WorkClock clock;
+    clock.looks_ = std::make_shared<Clock::rep>(0);
+    return clock;
+  }
+
+  Clock::time_point now() const { return looks_ ? Clock::time_point(kLook * ++*looks_) : Clock::now(); }
+
+ private:
+  /// About what the 16 steps between two looks of an inner loop take on a small model.
+  static constexpr Clock::duration kLook = std::chrono::microseconds(4);
+
+  std::shared_ptr<Clock::rep> looks_;  ///< copies share it
+};
+
 /// The time and memory of one attempt. Its clock starts when it is first asked, so that a short attempt on a
 /// large net is not spent on setting up.
 class Budget {
  public:
-  Budget(Clock::duration time, size_t bytes, std::function<bool()> isPointless)
-      : memory(bytes), time_(time), isPointless_(std::move(isPointless)) {}
+  Budget(Clock::duration time, size_t bytes, std::function<bool()> isPointless,
+         WorkClock clock = WorkClock::real())
+      : memory(bytes), clock_(std::move(clock)), time_(time), isPointless_(std::move(isPointless)) {}
+
+  /// For polishing a trace, while another property may be waiting. Only a very large model meets the limit in
+  /// real time.
+  static Budget brief() {
+    const Clock::time_point latest = Clock::now() + std::chrono::milliseconds(50);
+    return {std::chrono::milliseconds(2), 0, [latest] { return Clock::now() > latest; },
+            WorkClock::counting()};
+  }
 
   Clock::duration left() {
-    const Clock::time_point now = Clock::now();
+    const Clock::time_point now = clock_.now();
     if (!end_) end_ = now + time_;
     return *end_ - now;
   }
@@ -31,12 +60,13 @@ class Budget {
     constexpr size_t kOverbooking = 3, kMostWays = 24;
     const size_t shares =
         std::clamp<size_t>((ways + kOverbooking - 1) / kOverbooking + (ways > 1), 1, kMostWays);
-    return {left() / static_cast<Clock::rep>(shares), memory, isPointless_};
+    return {left() / static_cast<Clock::rep>(shares), memory, isPointless_, clock_};
   }
 
   const size_t memory;
 
  private:
+  WorkClock clock_;
   Clock::duration time_;
   std::function<bool()> isPointless_;
   std::optional<Clock::time_point> end_;

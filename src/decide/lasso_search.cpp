@@ -266,7 +266,7 @@ class ProductSearch {
 
   /// The edges between the nodes that were seen, as far as there is time to find them.
   void addShortcuts() {
-    Budget budget(std::chrono::milliseconds(2), 0, [] { return false; });
+    Budget budget = Budget::brief();
     for (size_t depth = 0; depth < stack_.size() && !budget.isSpent(); ++depth) {
       const Frame& frame = stack_[depth];
       visit(frame.node);

@@ -106,7 +106,7 @@ class Dealer {
     timeLeft_ = round_.time * method.weight / kWeightOfARound;
     if (method.takes == Takes::LtlQuestion || method.takes == Takes::CtlQuestion) {
       for (Question& question : questions) {
-        if ((question.property.kind == Property::Kind::Ltl) == (method.takes == Takes::LtlQuestion))
+        if (question.property.restsOn(Property::Basis::Runs) == (method.takes == Takes::LtlQuestion))
           due_.push_back({{}, std::make_shared<Question>(std::move(question))});
       }
     } else {
@@ -143,16 +143,17 @@ class Dealer {
       while (first < task.goals.size() && !task.goals[first]->isOpen()) ++first;
       return isOver() || (task.question ? !board_.isOpen(*task.question) : first == task.goals.size());
     };
+    const WorkClock clock = round_.countsWork ? WorkClock::counting() : WorkClock::real();
     Attempt attempt{subject_,
                     board_,
-                    {task.time, round_.memory / round_.threads, isPointless},
+                    {task.time, round_.memory / round_.threads, isPointless, clock},
                     Random(task.seed),
                     std::string(method.name),
                     uint32_t{1} << task.method,
                     task.goals,
                     task.others,
                     task.question.get()};
-    const Clock::time_point start = Clock::now();
+    const Clock::time_point start = clock.now();
     // The search counts further than a cursor, and reports a model error with its trace.
     const auto stepAside = [&] {
       for (Goal* goal : task.goals) attempt.giveUp(*goal);
@@ -167,7 +168,7 @@ class Dealer {
     }
     // What is left over goes to the others. Where there may be thousands of attempts, half of the time for
     // setting up is taken from them, or a round would never end.
-    const Clock::duration saved = task.time - (Clock::now() - start);
+    const Clock::duration saved = task.time - (clock.now() - start);
     const bool hasFew = method.takes == Takes::Goals || method.takes == Takes::GoalsAnyhow;
     const Lock lock(mutex_);
     if (task.method + 1 == method_ && (saved > Clock::duration() || !hasFew))

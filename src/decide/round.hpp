@@ -14,6 +14,7 @@ struct Round {
   Clock::duration time{};
   size_t threads = 1, memory = 0;
   std::function<bool()> isCancelled;
+  bool countsWork = false;  ///< in place of time; on one thread, a round then always finds the same
 };
 
 }  // namespace pidmc::deciding

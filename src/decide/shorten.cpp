@@ -5,15 +5,8 @@
 namespace pidmc::deciding {
 namespace {
 
-/// Each way of shortening stops after this long. Another property may be waiting.
-constexpr auto kTimeToShorten = std::chrono::milliseconds(2);
-
-Budget shortBudget() {
-  return {kTimeToShorten, 0, [] { return false; }};
-}
-
 std::optional<Moves> breadthFirst(Cursor& cursor, size_t probe) {
-  Budget budget = shortBudget();
+  Budget budget = Budget::brief();
   StateTable states;
   std::vector<std::pair<uint32_t, Move>> arrivals(1);
   cursor.restart();
@@ -61,7 +54,7 @@ void dropStretches(Cursor& cursor, size_t probe, Moves& moves) {
     kinds.push_back(cursor.kindOf(move));
     cursor.take(move);
   }
-  Budget budget = shortBudget();
+  Budget budget = Budget::brief();
   for (size_t length = (moves.size() + 1) / 2; length > 0; length /= 2) {
     for (size_t first = 0; first < moves.size();) {
       if (budget.isSpent()) return;

@@ -6,7 +6,6 @@
 
 #include "firing/expander.hpp"
 #include "firing/layout.hpp"
-#include "firing/preserved.hpp"
 #include "machine/key_plan.hpp"
 #include "model/interrupt.hpp"
 #include "pid/scheme.hpp"

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/program.hpp"
+#include "model/property.hpp"
 #include "model/reading.hpp"
 
 namespace pidmc {
@@ -109,50 +110,6 @@ std::vector<std::string> bindingNames(const Transition& transition);
 
 /// Its name, with a number after `#` if an earlier local has the same.
 std::string localName(const Process& process, size_t local);
-
-/// The name of the property that no `assert` fails.
-constexpr std::string_view kAssertions = "assertions";
-
-/// The variable of a `forall` that leads an LTL formula, and keeps its value along the whole run.
-struct Followed {
-  std::string name;
-  Domain type;
-  Expr range;  ///< EveryThread or EveryValue
-  uint32_t variable = 0;
-  Position at;
-};
-
-struct Property {
-  enum class Kind : uint8_t {
-    Invariant,
-    Reachable,
-    Bound,          ///< the largest value of an integer `formula`
-    EachReachable,  ///< every operand of `formula` holds in some state
-    SomeInvariant,  ///< some operand of `formula` holds in every state
-    Ltl,
-    Ctl,
-    Bounded,  ///< no run pumps tokens up; `formula` counts them all
-    AllOf,    ///< all the other properties of its examination hold
-  };
-
-  std::string name;
-  Kind kind = Kind::Invariant;
-  Expr formula;
-  uint32_t variables = 0;  ///< how many variables its quantifiers bind
-  Position at;
-  std::string examination;         ///< the one that it is, or is a part of
-  std::string undecidable;         ///< why no run can decide it, if that is so
-  std::vector<Followed> followed;  ///< outermost first
-  bool isWatched = false;          ///< nobody has asked for it, so it keeps no run going
-  bool isRefused = false;          ///< only a store may still have it; `undecidable` says why
-
-  bool temporal() const { return kind == Kind::Ltl || kind == Kind::Ctl; }
-  bool isAssertions() const { return formula.op == Op::Not && formula.operands[0].op == Op::AssertionFails; }
-  /// Whether states that are found make it true, rather than false.
-  bool isExistential() const { return kind == Kind::Reachable || kind == Kind::EachReachable; }
-  bool hasParts() const { return hasParts(kind); }
-  static bool hasParts(Kind kind) { return kind == Kind::EachReachable || kind == Kind::SomeInvariant; }
-};
 
 /// The number of tokens in each place, whatever their colours.
 using PlaceCounts = std::vector<Value>;

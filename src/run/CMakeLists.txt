@@ -1,3 +1,4 @@
-pidmc_component(run SOURCES job.cpp store.cpp runner.cpp method_phase.cpp turns.cpp summary.cpp verify.cpp
-                        state_query.cpp sample_check.cpp job_changes.cpp repair.cpp
-                USES formats decide)
+pidmc_component(run
+  SOURCES job.cpp job_changes.cpp method_phase.cpp repair.cpp runner.cpp sample_check.cpp state_query.cpp
+          store.cpp summary.cpp turns.cpp verdicts.cpp verify.cpp
+  USES formats decide)

@@ -12,10 +12,11 @@ namespace pidmc {
 namespace {
 
 void warnOfIdleFairness(Net& net) {
-  const auto has = [&](Property::Kind kind) {
-    return std::ranges::count(net.properties, kind, &Property::kind) != 0;
+  const auto has = [&](Property::Basis basis) {
+    return std::ranges::any_of(net.properties,
+                               [&](const Property& property) { return property.restsOn(basis); });
   };
-  if (!has(Property::Kind::Ctl) || has(Property::Kind::Ltl)) return;
+  if (!has(Property::Basis::Tree) || has(Property::Basis::Runs)) return;
   if (const Duties duties(net); !duties.all.empty())
     net.warnings.push_back(net.diagnostic(
         duties.all[0].at, "warning",

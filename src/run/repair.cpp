@@ -122,8 +122,12 @@ class Repair {
     const bool isError = slot == properties.size();
     const bool needsVerdict =
         isError ? record_.job.decides()
-                : record_.properties[slot].decision || properties[slot].kind == Property::Kind::Bounded;
-    isError ? record_.errorTrace.reset() : void(record_.properties[slot] = {});
+                : record_.properties[slot].decision || properties[slot].restsOn(Property::Basis::Pump);
+    if (isError) {
+      record_.errorTrace.reset();
+    } else {
+      record_.properties[slot] = {};
+    }
     if (!needsVerdict) return;
     record_.errorSearch = ErrorSearch::NotYet;
     record_.methodRounds = 0;

@@ -25,7 +25,8 @@ struct Filter {
         property(net.dialect ? net.dialect->asked.back()
                              : readFormula(net, {"--where", text}, Property::Kind::Invariant, "where")) {
     const Preserved& preserved = store.record.preserved;
-    for (const std::string& obstacle : {preserved.obstacleTo(property), preserved.obstacleToCounting()}) {
+    for (const std::string& obstacle :
+         {checkerOf(property)->obstacleIn(preserved), preserved.obstacleToCounting()}) {
       if (!obstacle.empty()) throw InputError(obstacle);
     }
     for (const ControlPoint& point : net.points) {

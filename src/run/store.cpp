@@ -81,7 +81,8 @@ void Store::prepare() {
 void Store::settleUnsearched() {
   for (size_t slot = 0; slot < net().properties.size(); ++slot) {
     Property& property = jobNet_->net.properties[slot];
-    if (property.undecidable.empty()) property.undecidable = record.preserved.obstacleTo(property);
+    if (property.undecidable.empty())
+      property.undecidable = checkerOf(property)->obstacleIn(record.preserved);
     if (property.isRefused) {
       record.properties[slot] = {};
       record.findings.evidence[slot].witness.reset();

@@ -1,23 +1,13 @@
 #pragma once
 
 #include "run/store.hpp"
+#include "run/verdicts.hpp"
 
 namespace pidmc {
 
 /// What a checkpoint says, in the user's terms.
 struct Summary {
   enum class Status : uint8_t { Complete, Decided, Stopped, Error };
-
-  struct Verdict {
-    Truth truth = Truth::Unknown;
-    std::optional<Value> bound;  ///< the largest value so far, which is final once the truth is known
-    std::string reason;          ///< why it will stay unknown
-    std::vector<std::string>
-        neverEnabled;                ///< the transitions that make it false, if it asks that each can fire
-    std::string method;              ///< that gave it, in a run of `decide`
-    std::vector<std::string> proof;  ///< see Decision
-    bool isWatched = false;
-  };
 
   explicit Summary(const Store& store);
 
@@ -46,11 +36,6 @@ struct Summary {
 std::vector<std::string> notesOn(const Store& store);
 std::string noteOn(const SlowPath& slow, const Net& net);
 
-/// What a record says by itself.
-Truth storedTruthOf(const Net& net, const RunRecord& record, size_t slot);
-
 std::string_view nameOf(Summary::Status status);
-std::string_view nameOf(Truth truth);
-std::string_view nameOf(Property::Kind kind);
 
 }  // namespace pidmc

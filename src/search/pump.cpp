@@ -15,7 +15,7 @@ namespace {
 constexpr uint64_t kFewestStates = 64;
 
 size_t boundedSlot(const Net& net) {
-  const auto isBounded = [](const Property& property) { return property.kind == Property::Kind::Bounded; };
+  const auto isBounded = [](const Property& property) { return property.restsOn(Property::Basis::Pump); };
   return static_cast<size_t>(std::find_if(net.properties.begin(), net.properties.end(), isBounded) -
                              net.properties.begin());
 }

@@ -74,8 +74,6 @@ struct Milestone {
   Findings findings;
 };
 
-enum class Truth : uint8_t { Unknown = 0, True = 1, False = 2 };
-
 struct SavedTrace {
   storage::SavedArray steps;
   uint64_t length = 0;

@@ -19,7 +19,7 @@ Findings::Findings(const Net& net)
     : Diagnostics{.ran = std::vector<uint8_t>(net.statements.size())}, evidence(net.properties.size()) {
   for (size_t index = 0; index < evidence.size(); ++index) {
     const Property& property = net.properties[index];
-    if (property.hasParts()) evidence[index].settled.resize(property.formula.operands.size());
+    if (property.facts().hasParts) evidence[index].settled.resize(property.formula.operands.size());
   }
 }
 
@@ -58,8 +58,8 @@ uint64_t Counters::edges() const { return std::accumulate(firings.begin(), firin
 bool needsMoreStates(const Net& net, const Findings& findings) {
   for (size_t index = 0; index < net.properties.size(); ++index) {
     const Property& property = net.properties[index];
-    if (property.kind != Property::Kind::AllOf && property.undecidable.empty() && !property.isWatched &&
-        !decides(findings.evidence[index], property.kind) && !isMoot(net, findings, index)) {
+    if (!property.restsOn(Property::Basis::Others) && property.undecidable.empty() && !property.isWatched &&
+        !checkerOf(property)->isDecidedBy(findings.evidence[index]) && !isMoot(net, findings, index)) {
       return true;
     }
   }
@@ -70,17 +70,11 @@ bool isMoot(const Net& net, const Findings& findings, size_t index) {
   const std::string& examination = net.properties[index].examination;
   for (size_t other = index; !examination.empty() && other < net.properties.size(); ++other) {
     const Property& part = net.properties[other];
-    if (part.kind == Property::Kind::Bounded && part.examination == examination &&
+    if (part.restsOn(Property::Basis::Pump) && part.examination == examination &&
         findings.evidence[other].witness)
       return true;
   }
   return false;
-}
-
-bool decides(const Evidence& evidence, Property::Kind kind) {
-  if (evidence.isAnswered) return true;
-  return Property::hasParts(kind) ? std::ranges::find(evidence.settled, 0) == evidence.settled.end()
-                                  : evidence.witness.has_value();
 }
 
 }  // namespace pidmc

@@ -2,33 +2,15 @@
 
 #include <optional>
 
+#include "checkers/checker.hpp"
 #include "firing/expander.hpp"
 
 namespace pidmc {
-
-/// A state that decides something. Of several, the nearest is kept and then the smallest, so the choice does
-/// not depend on timing.
-struct Witness {
-  uint64_t depth = 0;
-  std::vector<uint64_t> key;
-
-  auto operator<=>(const Witness&) const = default;
-};
 
 struct FoundError {
   Witness state;
   Position at;
   std::string message;
-};
-
-/// What the states so far say about one property.
-struct Evidence {
-  std::optional<Witness> witness;
-  Value bound = std::numeric_limits<Value>::min();
-  std::vector<uint8_t> settled;  ///< by operand: seen true (EachReachable) or seen false (SomeInvariant)
-  std::optional<Witness>
-      fullest;  ///< for Bounded: a state with `bound` tokens, until a pump has been looked for there
-  bool isAnswered = false;  ///< the property has a Decision
 };
 
 /// Facts that may be learnt twice without harm.
@@ -66,8 +48,5 @@ bool needsMoreStates(const Net& net, const Findings& findings);
 
 /// Whether a property is part of an examination that a pump has refuted.
 bool isMoot(const Net& net, const Findings& findings, size_t index);
-
-/// Whether the evidence decides a property before all states are seen.
-bool decides(const Evidence& evidence, Property::Kind kind);
 
 }  // namespace pidmc

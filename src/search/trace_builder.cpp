@@ -14,7 +14,7 @@ bool buildTraces(ActiveRun& run) {
     const std::optional<Witness>& witness = record.findings.evidence[slot].witness;
     // A pump's trace is made when it is found.
     if (!witness || record.properties[slot].trace ||
-        run.space.net().properties[slot].kind == Property::Kind::Bounded)
+        run.space.net().properties[slot].restsOn(Property::Basis::Pump))
       continue;
     slots.emplace_back(slot, &record.properties[slot].trace);
     ends.push_back(*witness);

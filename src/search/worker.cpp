@@ -11,7 +11,11 @@ Worker::Worker(const StateSpace& space, const Interrupt& interrupt, Findings kno
       net_(space.net()),
       interrupt_(interrupt),
       expander_(space.expander(interrupt)),
-      checker_(net_, expander_.engine()) {
+      evaluator_(expander_.engine()) {
+  for (size_t slot = 0; slot < net_.properties.size(); ++slot) {
+    if (!net_.properties[slot].isRefused)
+      checkers_.emplace_back(slot, checkerOf(net_.properties[slot])).second->compile(net_);
+  }
   // Room after the counts keeps other threads' data off their cache lines.
   counters.firings.reserve(counters.firings.size() + 16);
 }
@@ -26,7 +30,12 @@ void Worker::process(const uint64_t* rows, size_t count, size_t width, const Lay
       findings.tokens = {std::max(findings.tokens.mostOfOneValue, tokens.mostOfOneValue),
                          std::max(findings.tokens.total, tokens.total)};
       if (layer.peakStride != 0 && ++sincePeaks_ >= layer.peakStride) notePeaks(layer.depth);
-      if (!findings.evidence.empty()) checker_.check(key, layer.depth, findings.evidence, hasNews);
+      for (const auto& [slot, checker] : checkers_) {
+        Evidence& known = findings.evidence[slot];
+        // A property is evaluated to the end of the layer that decides it, whichever thread gets there first.
+        if (!known.isAnswered && (!known.witness || known.witness->depth >= layer.depth))
+          hasNews |= checker->see(evaluator_, key, layer.depth, known);
+      }
       if (expander_.expand(layer.edges, *this, counters.firings.data()) != 0 ||
           !expander_.engine().deadlocked())
         continue;
@@ -61,7 +70,7 @@ void Worker::notePeaks(uint64_t depth) {
 void Worker::finishRound() {
   flush();
   inlet_->flush();
-  checker_.refresh(findings.evidence);
+  for (const auto& [slot, checker] : checkers_) checker->refresh(net_, findings.evidence[slot]);
   const bool wasSlow = findings.slowPath.has_value();
   expander_.engine().addTo(findings);
   hasNews |= findings.slowPath && !wasSlow;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "firing/state_space.hpp"
-#include "search/property_checker.hpp"
+#include "search/tally.hpp"
 #include "storage/inlet.hpp"
 
 namespace pidmc {
@@ -37,7 +37,8 @@ class alignas(64) Worker final : private SuccessorSink {
   const Net& net_;
   const Interrupt& interrupt_;
   Expander expander_;
-  PropertyChecker checker_;
+  StateEvaluator evaluator_;
+  std::vector<std::pair<size_t, std::unique_ptr<Checker>>> checkers_;  ///< each with its property's slot
   std::optional<storage::Inlet> inlet_;
   uint64_t sincePeaks_ = 0;
 };

@@ -26,24 +26,21 @@ bool onlyAsksForEnds(const Expr& goal, bool wanted) {
 }
 
 bool survivesUnseenSteps(const Property& property) {
-  if (property.kind == Property::Kind::Ltl || property.kind == Property::Kind::Bound)
-    return !contains(property.formula, isAboutEnds);
-  return onlyAsksForEnds(property.formula, property.isExistential());
+  if (property.temporal() || property.facts().isNumber) return !contains(property.formula, isAboutEnds);
+  return onlyAsksForEnds(property.formula, property.facts().isExistential);
 }
 
 bool addGoals(const CounterNet& counters, const Property& property, std::vector<Condition>& goals) {
-  if (property.kind == Property::Kind::Ltl) return false;
-  if (property.kind == Property::Kind::Bound) {
+  if (!property.restsOn(Property::Basis::States)) return false;
+  if (property.facts().isNumber) {
     const std::optional<LinearForm> form = linearFormOf(counters, property.formula, property.variables);
     if (form)
       goals.push_back({Condition::Kind::AtMost, opposite(form->sum), std::numeric_limits<Value>::min()});
     return form.has_value();
   }
-  const auto parts =
-      property.hasParts() ? std::span(property.formula.operands) : std::span(&property.formula, 1);
-  return std::ranges::all_of(parts, [&](const Expr& part) {
-    const Translation found = translate(counters, part, property.variables);
-    goals.push_back(property.isExistential() ? found.condition : found.condition.negated());
+  return std::ranges::all_of(checkerOf(property)->goals(), [&](const Expr& goal) {
+    const Translation found = translate(counters, goal, property.variables);
+    goals.push_back(found.condition);
     return found.isExact;
   });
 }
@@ -142,7 +139,7 @@ ReductionPlan::ReductionPlan(const StateSpace& space, const std::vector<Property
   std::vector<const Property*> asked;
   std::vector<const Expr*> formulas;
   for (const Property& property : properties) {
-    if (!property.undecidable.empty() || property.kind == Property::Kind::AllOf) continue;
+    if (!property.undecidable.empty() || property.restsOn(Property::Basis::Others)) continue;
     asked.push_back(&property);
     formulas.push_back(&property.formula);
   }

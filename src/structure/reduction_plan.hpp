@@ -1,5 +1,6 @@
 #pragma once
 
+#include "checkers/checker.hpp"
 #include "firing/state_space.hpp"
 #include "structure/closure.hpp"
 #include "structure/condition.hpp"

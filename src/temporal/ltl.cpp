@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "search/property_checker.hpp"
 #include "temporal/fair_components.hpp"
 #include "temporal/fair_loop.hpp"
 #include "temporal/lasso_polish.hpp"

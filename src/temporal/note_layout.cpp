@@ -4,7 +4,7 @@ namespace pidmc {
 
 NoteLayout::NoteLayout(const Net& net) : duties(Net{}), symmetricNames(firstNames(net).back()) {
   for (const Property& property : net.properties) {
-    if (property.kind != Property::Kind::Ltl) continue;
+    if (!property.restsOn(Property::Basis::Runs)) continue;
     if (duties.paidBy.empty()) duties = Duties(net);
     if (property.followed.empty() || !property.undecidable.empty()) continue;
     const Atoms atoms(property);

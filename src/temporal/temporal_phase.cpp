@@ -97,10 +97,14 @@ class TemporalPhase {
       return;
     }
     std::optional<Automaton> automaton;
-    if (property.kind == Property::Kind::Ltl) automaton = automatonFor(property, atoms_).value();
+    if (property.restsOn(Property::Basis::Runs)) automaton = automatonFor(property, atoms_).value();
     // About a byte for each node of the product goes to saved fixed points, and to sets that leave memory.
     workBytes_ = states_.size() * (automaton ? std::bit_ceil(automaton->states) : 1);
-    graph_ ? requireRoom() : buildGraph();
+    if (graph_) {
+      requireRoom();
+    } else {
+      buildGraph();
+    }
     run_.supervisor.setPhase("deciding", property.name);
     if (record_.graph.memoProperty != index) record_.graph.memo = {};
     record_.graph.memoProperty = index;
@@ -161,7 +165,7 @@ class TemporalPhase {
 void markUndecidable(Net& net) {
   const Atoms atoms(net.properties);
   for (Property& property : net.properties) {
-    if (property.kind != Property::Kind::Ltl || property.isRefused) continue;
+    if (!property.restsOn(Property::Basis::Runs) || property.isRefused) continue;
     if (property.followed.size() > Tuples::kMostVariables) {
       property.undecidable = "it follows more than " + std::to_string(Tuples::kMostVariables) + " variables";
     } else if (!automatonFor(property, atoms)) {

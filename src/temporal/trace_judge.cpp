@@ -14,8 +14,8 @@ TraceJudge::TraceJudge(const ConcreteRun& run, const Property* property, Claim c
       property_(property),
       claim_(std::move(claim)),
       scheme_(run.net(), Reduction::Auto, relations),
-      observer_(scheme_, Interrupt::never()) {
-  if (property != nullptr && property->kind == Property::Kind::Ltl) {
+      engine_(scheme_, Interrupt::never()) {
+  if (property != nullptr && property->restsOn(Property::Basis::Runs)) {
     for (const Expr* atom : stateParts(property->formula)) truths_.try_emplace(atom);
     fairness_.emplace(run.net());
     std::vector<Domain> types;
@@ -63,13 +63,13 @@ bool TraceJudge::holds(const Expr& expr) {
   std::vector<Value> variables(property_->variables);
   for (size_t position = 0; position < tuple_.size(); ++position)
     variables[property_->followed[position].variable] = followedValue(position);
-  return StateEvaluator(observer_).value(expr, variables.data()) != 0;
+  return StateEvaluator(engine_).value(expr, variables.data()) != 0;
 }
 
 /// A followed thread that the state has lost matters only to a formula that asks about its relations.
 std::vector<uint64_t> TraceJudge::keyNow() {
   if (!marker_ || !firstStep_) {
-    const KeyView key = observer_.encode(run_.state(), nullptr);
+    const KeyView key = engine_.encode(run_.state(), nullptr);
     return {key.begin(), key.end()};
   }
   const std::vector<bool> active = reachablePids(run_.state());
@@ -96,21 +96,22 @@ void TraceJudge::noteState() {
   }
   if (fairness_ && loopState_) fairness_->noteState(run_.state());
   if (truths_.empty() || !firstStep_) return;
-  observer_.load(run_.state());
+  engine_.load(run_.state());
   for (auto& [atom, truths] : truths_) truths.push_back(holds(*atom));
 }
 
 std::string TraceJudge::loopFault() {
+  if (!claim_.loopStart) return {};
   if (*claim_.loopStart > steps_) return "its loop starts after its last step";
   if (*claim_.loopStart == steps_)
-    return observer_.moves() ? "its loop has no steps, but its last state is no deadlock" : "";
+    return engine_.moves() ? "its loop has no steps, but its last state is no deadlock" : "";
   if (run_.hasFailed()) return "its loop ends in a failed assertion";
   if (keyNow() == loopKey_) return {};
   return marker_ ? "its loop does not close, not even up to a renaming of the pids that are not followed"
                  : "its loop does not close, not even up to a renaming of pids";
 }
 
-std::string TraceJudge::ltlFault() {
+std::string TraceJudge::lassoFault() {
   const std::string name = "'" + property_->name + "'";
   if (!claim_.loopStart) return "it has no loop, which a counterexample to " + name + " needs";
   if (claim_.followed.size() != tuple_.size()) return "it does not say for whom " + name + " fails";
@@ -125,23 +126,11 @@ std::string TraceJudge::ltlFault() {
   return satisfied ? name + " holds on it" : "";
 }
 
+bool TraceJudge::loopLeavesMoreTokens() { return loopState_ && strictlyCovers(run_.state(), *loopState_); }
+
 std::string TraceJudge::fault() {
-  using Kind = Property::Kind;
-  observer_.load(run_.state());
-  if (property_ != nullptr && property_->kind == Kind::Ltl) return ltlFault();
-  if (property_ != nullptr && property_->kind == Kind::Bounded)
-    return loopState_ && strictlyCovers(run_.state(), *loopState_)
-               ? ""
-               : "it has no loop that leaves more tokens than it found";
-  if (std::string fault = claim_.loopStart ? loopFault() : ""; !fault.empty() || property_ == nullptr)
-    return fault;
-  const std::string name = "'" + property_->name + "'";
-  if (property_->isAssertions() && !run_.hasFailed()) return "its last step fails no assertion";
-  if (property_->kind == Kind::Invariant && holds(property_->formula))
-    return name + " holds in its last state";
-  if (property_->kind == Kind::Reachable && !holds(property_->formula))
-    return name + " does not hold in its last state";
-  return {};
+  engine_.load(run_.state());
+  return property_ == nullptr ? loopFault() : checkerOf(*property_)->faultOf(*this);
 }
 
 std::string faultOfSavedTrace(const StateSpace& space, const storage::StoreDirectory& directory,

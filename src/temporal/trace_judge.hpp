@@ -11,7 +11,7 @@ namespace pidmc {
 
 /// Checks on the concrete semantics that a run shows what it is said to show. It uses no stored key and no
 /// automaton. All of it may throw ModelError.
-class TraceJudge {
+class TraceJudge final : private ClaimedRun {
  public:
   struct Claim {
     std::optional<uint64_t> loopStart;
@@ -34,14 +34,17 @@ class TraceJudge {
   Value followedValue(size_t position) const;
   std::vector<uint64_t> keyNow();
   bool holds(const Expr& expr);
-  std::string loopFault();
-  std::string ltlFault();
+  bool holdsAtEnd(const Expr& formula) override { return holds(formula); }
+  bool endsInFailedAssertion() override { return run_.hasFailed(); }
+  bool loopLeavesMoreTokens() override;
+  std::string loopFault() override;
+  std::string lassoFault() override;
 
   const ConcreteRun& run_;
   const Property* property_;
   const Claim claim_;
   KeyScheme scheme_;
-  TreeEngine observer_;
+  TreeEngine engine_;
   std::optional<MarkedCoder> marker_;  ///< if the property follows something
   std::optional<LoopFairness> fairness_;
   uint64_t steps_ = 0;

@@ -11,7 +11,7 @@ namespace pidmc::test {
 namespace {
 
 using Kind = Property::Kind;
-using Verdicts = std::vector<Summary::Verdict>;
+using Verdicts = std::vector<Verdict>;
 
 Verdicts verdictsBy(const std::string& method, Job job, size_t threads = 1) {
   Scratch scratch;
@@ -26,7 +26,7 @@ Verdicts verdictsBy(const std::string& method, Job job, size_t threads = 1) {
       store.net(), [&]() -> const StateSpace& { return store.space(); }, never, kMemory);
   // The others end by themselves on such small models.
   const auto time = std::chrono::milliseconds(method.ends_with("walk") ? 4 : 200);
-  deciding::Round{job.methods, 0, time, threads, kMemory, [] { return false; }}.play(subject, board);
+  deciding::Round{job.methods, 0, time, threads, kMemory, [] { return false; }, true}.play(subject, board);
   return Summary(store).verdicts;
 }
 
@@ -47,7 +47,7 @@ class Comparison {
     for (const std::string& method : deciding::methodNames()) {
       const Verdicts verdicts = method == Job::kSearch ? Verdicts() : verdictsBy(method, job, threads);
       for (size_t slot = 0; slot < verdicts.size(); ++slot) {
-        const Summary::Verdict& verdict = verdicts[slot];
+        const Verdict& verdict = verdicts[slot];
         if (verdict.truth != Truth::Unknown)
           compare(method, slot,
                   verdict.bound ? std::to_string(*verdict.bound) : std::string(nameOf(verdict.truth)));
@@ -65,8 +65,10 @@ class Comparison {
     return true;
   }
 
-  void expectAnswersBy(std::initializer_list<const char*> methods) {
-    for (const char* method : methods) EXPECT_GE(answers[method], 1) << method;
+  /// Work is counted, so on one thread the numbers are the same on every run. Each is about three quarters of
+  /// today's.
+  void expectAnswers(std::initializer_list<std::pair<const char*, size_t>> fewest) {
+    for (const auto& [method, count] : fewest) EXPECT_GE(answers[method], count) << method;
   }
 
   std::map<std::string, size_t> answers;
@@ -95,8 +97,17 @@ TEST(Methods, AgreeWithTheSearchOnPlainNets) {
   Dice dice(21);
   Comparison comparison;
   while (comparison.models < rounds(40) && !HasFailure()) comparison.add(randomPlainJob(dice));
-  comparison.expectAnswersBy({"invariants", "walk", "guided-walk", "lasso", "local-ctl", "state-equation",
-                              "traps", "stubborn", "best-first", "partial order", "fewer states"});
+  comparison.expectAnswers({{"invariants", 107},
+                            {"walk", 82},
+                            {"guided-walk", 82},
+                            {"lasso", 90},
+                            {"local-ctl", 96},
+                            {"state-equation", 181},
+                            {"traps", 184},
+                            {"stubborn", 161},
+                            {"best-first", 161},
+                            {"partial order", 36},
+                            {"fewer states", 15}});
 }
 
 TEST(Methods, AgreeWithTheSearchOnNetsWithPidsOrColours) {
@@ -121,8 +132,13 @@ TEST(Methods, AgreeWithTheSearchOnNetsWithPidsOrColours) {
     }
     comparison.add(withFormula(job, Kind::Bound, hasPids ? "threads" : "count(b) + count(link)"));
   }
-  comparison.expectAnswersBy(
-      {"invariants", "walk", "lasso", "local-ctl", "state-equation", "stubborn", "partial order"});
+  comparison.expectAnswers({{"invariants", 36},
+                            {"walk", 51},
+                            {"lasso", 37},
+                            {"local-ctl", 37},
+                            {"state-equation", 56},
+                            {"stubborn", 96},
+                            {"partial order", 23}});
 }
 
 /// The generator declares the properties; as formulas they can be asked one by one.
@@ -143,15 +159,29 @@ TEST(Methods, AgreeWithTheSearchOnPrograms) {
   Dice dice(23);
   Comparison comparison;
   while (comparison.models < rounds(20) && !HasFailure()) comparison.add(randomProgramJob(dice));
-  comparison.expectAnswersBy(
-      {"invariants", "walk", "lasso", "local-ctl", "stubborn", "best-first", "partial order"});
+  comparison.expectAnswers({{"invariants", 2},
+                            {"walk", 28},
+                            {"lasso", 30},
+                            {"local-ctl", 30},
+                            {"stubborn", 81},
+                            {"best-first", 81},
+                            {"partial order", 18},
+                            {"fewer states", 6}});
 }
 
 TEST(Threads, ShareTheMethods) {
   Dice dice(24);
   Comparison comparison;
   while (comparison.models < 3 && !HasFailure()) comparison.add(randomPlainJob(dice), 3);
-  comparison.expectAnswersBy({"walk", "lasso", "local-ctl", "stubborn"});
+  comparison.expectAnswers({{"walk", 5}, {"lasso", 6}, {"local-ctl", 7}, {"stubborn", 12}});
+}
+
+TEST(Methods, FindTheSameEachTimeWhenWorkIsCounted) {
+  const Job job = withFormula(textJob("place n; transition up { give n; } transition down { take n; }"),
+                              Kind::Bound, "count(n)");
+  const Verdict first = verdictsBy("walk", job)[0];
+  EXPECT_GT(first.bound, 3);
+  EXPECT_EQ(verdictsBy("walk", job)[0].bound, first.bound);
 }
 
 // The one fair violation takes the binding of `t` that has the arcs of `u`.
@@ -172,7 +202,7 @@ constexpr const char* kEndlessClients = R"(var locked: bool;
 TEST(Methods, ASkeletonProvesAnInvariantOfAnyNumberOfThreads) {
   for (const char* mutex : {"count(Client@critical) <= 1",
                             "forall a in Client: forall b in Client: a@critical && b@critical -> a == b"}) {
-    const Summary::Verdict verdict =
+    const Verdict verdict =
         verdictsBy("invariants", withFormula(textJob(kEndlessClients), Kind::Invariant, mutex))[0];
     EXPECT_EQ(verdict.truth, Truth::True) << mutex;
     EXPECT_THAT(verdict.proof, testing::Contains(testing::HasSubstr("count(Client@critical)")));

@@ -17,6 +17,10 @@ using Key = std::vector<uint64_t>;
 struct Labelled {
   auto operator<=>(const Labelled&) const = default;
 
+  friend void PrintTo(const Labelled& edge, std::ostream* out) {
+    *out << edge.transition << testing::PrintToString(edge.scalars);
+  }
+
   uint32_t transition;
   bool failsAssertion;
   std::vector<std::tuple<Edge::Detail::Role, uint32_t, Value>> scalars;
@@ -28,6 +32,7 @@ Labelled copyOf(const Edge& edge) {
   for (const Edge::Detail& detail : edge.details) {
     if (!detail.type->isComposite()) copy.scalars.emplace_back(detail.role, detail.index, detail.value);
   }
+  std::ranges::stable_sort(copy.scalars, {}, [](const auto& detail) { return std::get<0>(detail); });
   return copy;
 }
 

@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
 
+#include <regex>
 #include <set>
 
 #include "firing/key_planner.hpp"
+#include "firing/locality.hpp"
 #include "firing/machine_engine.hpp"
 #include "formats/read.hpp"
 #include "support/random_models.hpp"
@@ -75,12 +77,24 @@ void compareWithRunning(const std::string& model, Dice& dice, int steps, Walk& w
   walk.remembered += remembering.rememberedStates();
 }
 
+/// Moves are remembered only where every transition is local, and tokens have few values.
+std::string localPartOf(const std::string& model) {
+  std::string kept;
+  std::istringstream lines(model);
+  for (std::string line; std::getline(lines, line);) {
+    line = std::regex_replace(line, std::regex("int, int"), "bool, 0..0");
+    line = std::regex_replace(line, std::regex("(1 - )?9000000000, [0-9]+"), "true, 0") + "\n";
+    if (!line.starts_with("transition") || linesOf(readNet({"model", kept + line}))) kept += line;
+  }
+  return kept;
+}
+
 TEST(MoveMemory, AgreesWithRunningTheStepsOfRandomModels) {
   for (uint8_t bits = 0; bits <= (Relations::kParent | Relations::kAncestor); ++bits) {
     Dice dice(bits);
     Walk walk;
-    for (int model = 0; model < 60 && !HasFailure(); ++model)
-      compareWithRunning(randomFamilyModel(dice, {bits}), dice, 60, walk);
+    for (int count = 0; count < 60 && !HasFailure(); ++count)
+      compareWithRunning(localPartOf(randomFamilyModel(dice, {bits})), dice, 60, walk);
     EXPECT_GT(walk.remembered, walk.states / 10);
     EXPECT_LT(walk.remembered, walk.states);
     EXPECT_GT(walk.errors, 0);

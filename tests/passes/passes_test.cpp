@@ -18,7 +18,7 @@ bool conflict(const std::string& first, const std::string& second) {
                                         first + R"( } } }
       process B() { var v: 0..3 = 0; loop { atomic { )" +
                                         second + R"( } } }
-      init { spawn A(); spawn B(); })"});
+      init A(), B();)"});
   std::vector<Effects> steps;
   for (const Transition& transition : net.transitions) {
     if (transition.point != kNoIndex) steps.emplace_back(transition);
@@ -34,7 +34,7 @@ TEST(Effects, TellApartVariablesFieldsConstantIndicesOwnEntriesAndTheEndsOfAQueu
   EXPECT_FALSE(conflict("p.a = 1;", "p.b = 1;"));
   EXPECT_FALSE(conflict("table[0] = 1;", "table[1] = table[2];"));
   EXPECT_FALSE(conflict("own[self] = 1;", "own[self] = 2;"));
-  EXPECT_FALSE(conflict("push(q, 1);", "y = pop(q);"));
+  EXPECT_FALSE(conflict("q.push(1);", "y = q.pop();"));
 
   EXPECT_TRUE(conflict("x = 1;", "x = 1;"));
   EXPECT_TRUE(conflict("await x == 0;", "x = 1;"));
@@ -42,9 +42,9 @@ TEST(Effects, TellApartVariablesFieldsConstantIndicesOwnEntriesAndTheEndsOfAQueu
   EXPECT_TRUE(conflict("table[x] = 1;", "y = table[2];"));
   EXPECT_TRUE(conflict("table[x] = 1;", "x = 2;"));
   EXPECT_TRUE(conflict("own[self] = 1;", "y = own[other];"));
-  EXPECT_TRUE(conflict("push(q, 1);", "push(q, 2);"));
-  EXPECT_TRUE(conflict("x = pop(q);", "y = pop(q);"));
-  EXPECT_TRUE(conflict("push(q, 1);", "y = len(q);"));
+  EXPECT_TRUE(conflict("q.push(1);", "q.push(2);"));
+  EXPECT_TRUE(conflict("x = q.pop();", "y = q.pop();"));
+  EXPECT_TRUE(conflict("q.push(1);", "y = size(q);"));
 }
 
 TEST(Ranges, HoldEveryResultOfTheirOperands) {

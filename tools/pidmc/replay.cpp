@@ -30,14 +30,7 @@ Job jobFor(const TraceFile& trace, const Arguments& arguments) {
 std::string conclusion(const Property* property, const TraceFile& trace) {
   if (trace.endsInFailedAssertion || (property != nullptr && property->isAssertions()))
     return "every step is enabled, and an assertion fails at the end";
-  if (property == nullptr || property->kind == Property::Kind::Ctl) return "every step is enabled";
-  const std::string name = "'" + property->name + "'";
-  if (property->kind == Property::Kind::Bounded)
-    return "every step is enabled, and the loop leaves more tokens than it found";
-  if (property->kind == Property::Kind::Ltl)
-    return "every step is enabled, the loop is fair, and the run violates " + name;
-  return fmt::format("every step is enabled, and the last state {} {}",
-                     property->kind == Property::Kind::Invariant ? "violates" : "satisfies", name);
+  return "every step is enabled" + (property == nullptr ? "" : checkerOf(*property)->conclusion());
 }
 
 /// The first model error in the last state of a run, which is known to be possible.
@@ -53,13 +46,16 @@ std::string errorAtEnd(const Net& net, const std::vector<Firing>& firings, const
       judge.noteStep();
     }
     const KeyScheme scheme(net, Reduction::None, {Relations::kAll});
-    TreeEngine observer(scheme, Interrupt::never());
-    observer.load(run.state());
+    TreeEngine engine(scheme, Interrupt::never());
+    engine.load(run.state());
     if (property != nullptr && !follows) {
       for (const Expr* part : stateParts(property->formula))
-        StateEvaluator(observer).valueOf(*part, property->variables);
+        StateEvaluator(engine).valueOf(*part, property->variables);
     }
-    run.fireFirst({}, [](const Firing& /*firing*/, const auto& effect) { return effect(), false; });
+    run.fireFirst({}, [](const Firing& /*firing*/, const auto& effect) {
+      effect();
+      return false;
+    });
   } catch (const ModelError& error) {
     if (done == firings.size()) return net.diagnostic(error.at, "error", error.what());
   }

@@ -11,10 +11,13 @@ struct Preserved {
   /// The numbers are part of the store format.
   enum Logic : uint8_t { kStateFormulas = 1, kLtlWithoutNext = 2, kLtl = 4, kCtl = 8, kEveryLogic = 15 };
 
-  /// Why the stored states cannot decide `property`; empty if they can.
-  std::string obstacleTo(const Property& property) const;
-  /// Why they cannot be counted or listed as all that are reachable, with all their edges; empty if they can.
-  std::string obstacleToCounting() const;
+  bool keeps(Logic logic) const { return (logics & logic) != 0; }
+
+  /// Why the stored states cannot be counted or listed as all that are reachable, with all their edges; empty
+  /// if they can.
+  std::string obstacleToCounting() const {
+    return counts ? "" : "this store's reduction leaves out reachable states or edges";
+  }
 
   bool counts = true;
   Relations relations;  ///< atoms that use any other have no meaning in a stored state

@@ -1,0 +1,3 @@
+pidmc_component(checkers
+  SOURCES checker.cpp
+  USES logic)
