@@ -116,7 +116,7 @@ class Settlement {
 NodeSet fairComponents(Product& product, const Debts* debts, NodeSet set, const std::string& name,
                        Workbench& bench) {
   // With tuples, a predecessor costs ten times a successor.
-  if (product.notes().section != nullptr && bench.fitsInMemory()) {
+  if (product.notes().section != nullptr && bench.holdsGraph && bench.fitsInMemory()) {
     set = bench.memo.recall(name + ": trimmed", product.size(), [&] {
       trimDepthFirst(product, bench, set);
       return std::move(set);

@@ -79,6 +79,7 @@ class TemporalPhase {
   }
 
   void openGraph(size_t bytes) {
+    poolBytes_ = bytes;
     pool_.emplace(bytes, run_.directory.scratchPath());
     graph_.emplace(run_, states_, atoms_, *pool_);
   }
@@ -111,6 +112,7 @@ class TemporalPhase {
     memo_.emplace(*pool_, openMemo(run_.directory, record_, *pool_));
     const auto rest = [&] { atRest(); };
     Workbench bench(*pool_, *memo_, rest, run_.resources.threads, [&] { heedStop(); });
+    bench.holdsGraph = graph_->bytes() <= poolBytes_ / 2;
     if (automaton) {
       checkLtl(run_, index, *automaton, states_, *graph_, bench);
     } else {
@@ -157,7 +159,7 @@ class TemporalPhase {
   std::optional<storage::PagePool> pool_;
   std::optional<Graph> graph_;
   std::optional<FixedPointMemo> memo_;
-  uint64_t workBytes_ = 0;
+  uint64_t workBytes_ = 0, poolBytes_ = 0;
 };
 
 }  // namespace

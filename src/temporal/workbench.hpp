@@ -24,7 +24,7 @@ class Workbench {
   }
 
   size_t threads() const { return crew_.size(); }
-  /// Whether the graph and the sets that exist now do.
+  /// Whether the sets that exist now do.
   bool fitsInMemory() const { return storage::SharedPool::isPossible(pool, threads()); }
 
   /// Whether `work` nodes are worth sharing, and the sets that exist now fit in memory.
@@ -45,7 +45,10 @@ class Workbench {
         }
       }
     };
-    if (!canShare(nodes)) return selectFrom(Alone(), 0, nodes, [&] { pace(); }), std::move(selected);
+    if (!canShare(nodes)) {
+      selectFrom(Alone(), 0, nodes, [&] { pace(); });
+      return selected;
+    }
     share(nodes, nodes, true,
           [&](Together how, uint64_t begin, uint64_t end, const storage::SharedPool::User& user) {
             selectFrom(how, begin, end, [&] { user.rest(); });
@@ -55,6 +58,7 @@ class Workbench {
 
   storage::PagePool& pool;
   FixedPointMemo& memo;
+  bool holdsGraph = true;  ///< in memory, so that its edges can be followed in any order
 
  private:
   FunctionRef<void()> atRest_;
