@@ -205,14 +205,16 @@ class Suites(ScaleSuites):
 
     def fairness(self) -> None:
         """That the MCS lock serves every thread, against Spin's weak fairness."""
-        header("threads", "states", "pidmc s", "peak MiB", "Spin s", "Spin MiB", "speed-up")
-        for threads in (5, 8):
-            ours = self.start(*example("mcs", N=threads), command="check")
+        header("threads", "states", "pidmc s", "over explore", "peak MiB", "Spin s", "Spin MiB", "speed-up")
+        for threads in (5, 7, 8):
+            model = example("mcs", N=threads)
+            ours, search = self.in_turns(partial(self.start, *model, command="check"), partial(self.start, *model))
             peer: list[object] = ["", "", ""]
             if threads == 5:
                 theirs = algorithms.spin_under_fairness(threads, self.folder)
                 peer = [theirs.seconds, round(theirs.peak_mib), theirs.seconds / ours.seconds]
-            row(threads, f"{ours.result['states']:,}", ours.seconds, round(ours.peak_mib), *peer)
+            row(threads, f"{ours.result['states']:,}", ours.seconds, ours.seconds / search.seconds,
+                round(ours.peak_mib), *peer)
 
     def mpi(self) -> None:
         """Two single-threaded ranks against one process on one core."""
