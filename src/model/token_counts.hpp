@@ -10,11 +10,9 @@ struct TokenCounts {
   Value mostOfOneValue = 0;
   Value total = 0;
 
-  /// Counts `copies` sets of tokens like `others`, all of different values.
-  void add(TokenCounts others, Value copies = 1) {
+  /// The tokens of `others` must have other values than those counted so far.
+  void add(TokenCounts others) {
     mostOfOneValue = std::max(mostOfOneValue, others.mostOfOneValue);
-    if (__builtin_mul_overflow(others.total, copies, &others.total))
-      others.total = std::numeric_limits<Value>::max();
     total = saturatingAdd(total, others.total);
   }
 };

@@ -150,18 +150,6 @@ class BitReader {
     return field(zeros + 1);
   }
 
-  /// The bits read since `start`, of which there must be some.
-  Code since(size_t start, CodeArena& arena) const {
-    const size_t bits = position - start;
-    if (bits <= 64) return {wordAt(start) & ~uint64_t{0} << (64 - bits), static_cast<uint32_t>(bits), 0};
-    CodeWriter writer(arena);
-    for (; start < position; start += 64) {
-      const auto width = static_cast<unsigned>(std::min<size_t>(64, position - start));
-      writer.field(wordAt(start) >> (64 - width), width);
-    }
-    return writer.finish();
-  }
-
   size_t position = 0;
 
  private:

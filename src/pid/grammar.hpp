@@ -43,7 +43,7 @@ class KeyGrammar {
   };
 
   KeyGrammar(Descent descent, SiblingOrder siblings)
-      : siblings_(siblings), childMark_(descent.marksOrphans() ? kChildren : kUnmarked) {}
+      : siblings_(siblings), marksOrphans_(descent.marksOrphans()) {}
 
   // key, up to the tree. The readers of tokens call `readSymbol()`, and then `add(count)`.
 
@@ -91,7 +91,7 @@ class KeyGrammar {
 
   /// Under the root there are no children, and so no marks.
   Mark markOf(bool children, bool underRoot) const {
-    return underRoot || childMark_ == kUnmarked ? kUnmarked : children ? kChildren : kOrphans;
+    return underRoot || !marksOrphans_ ? kUnmarked : children ? kChildren : kOrphans;
   }
   [[gnu::always_inline]] static void writeRun(CodeWriter& out, RunHeader header, const Code& run) {
     // Finding a number's highest bit is slow on some processors, and most counts are small.
@@ -104,9 +104,8 @@ class KeyGrammar {
   /// Nothing after the last.
   [[gnu::always_inline]] std::optional<RunHeader> readRunHeader(BitReader& in, bool underRoot) const {
     if (!in.bit()) return std::nullopt;
-    const Mark mark =
-        underRoot || childMark_ == kUnmarked ? kUnmarked : static_cast<Mark>(kOrphans + in.bit());
-    return RunHeader{mark, in.gamma()};
+    const bool children = !underRoot && marksOrphans_ && in.bit();
+    return RunHeader{markOf(children, underRoot), in.gamma()};
   }
 
   /// `tied` is the run that a live node's next-pid belongs to, if there is one.
@@ -114,14 +113,9 @@ class KeyGrammar {
     out.field(tied != nullptr, siblings_.formsRuns() && live ? 2 : 1);
     if (tied != nullptr) out.code(*tied);
   }
-  /// The same for keys that form no runs.
-  [[gnu::always_inline]] static void writeEndOfRuns(CodeWriter& out) { out.bit(false); }
   [[gnu::always_inline]] bool readTied(BitReader& in, bool live) const {
     return siblings_.formsRuns() && live && in.bit();
   }
-
-  /// A node that is alone under its parent is announced by nothing but this many ones: its mark, and γ(1).
-  unsigned onesBeforeOnlyChild() const { return bitsOf(childMark_) + 1; }
 
   // run, where runs are formed. A `step` is a node's number less that of the one before it.
 
@@ -207,7 +201,7 @@ class KeyGrammar {
   }
 
   SiblingOrder siblings_;
-  Mark childMark_;
+  bool marksOrphans_;
 };
 
 }  // namespace pidmc

@@ -20,8 +20,6 @@ KeyScheme::KeyScheme(const Net& net, Reduction chosen, Relations kept)
         code.pidColumns.push_back(column);
       } else {
         code.dataColumns.push_back({column, domain});
-        const auto bits = datumBits(domain);
-        code.dataBits = code.dataBits && bits ? std::optional(*code.dataBits + *bits) : std::nullopt;
       }
     }
     const size_t holder = std::min<size_t>(code.pidColumns.size(), 2);
@@ -42,13 +40,12 @@ Code KeyScheme::symbol(CodeArena& arena, uint32_t place, const Value* values) co
 }
 
 uint32_t KeyScheme::readSymbol(BitReader& reader, Holder holder, Value* values) const {
-  const uint32_t place = readPlace(reader, holder);
+  const std::vector<uint32_t>& candidates = held_[static_cast<size_t>(holder)];
+  const uint64_t index = reader.field(indexBits_[static_cast<size_t>(holder)]);
+  if (index >= candidates.size()) throw KeyError("the key names a place that does not exist");
+  const uint32_t place = candidates[index];
   for (const auto& [column, domain] : places_[place].dataColumns) values[column] = readDatum(reader, domain);
   return place;
-}
-
-void KeyScheme::skipData(BitReader& reader, const PlaceCode& code) {
-  for (const DataColumn& data : code.dataColumns) readDatum(reader, data.domain);
 }
 
 }  // namespace pidmc

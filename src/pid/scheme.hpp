@@ -32,7 +32,6 @@ class KeyScheme {
     uint32_t index = 0;  ///< among the places with the same holder
     std::vector<uint32_t> pidColumns;
     std::vector<DataColumn> dataColumns;
-    std::optional<size_t> dataBits = 0;  ///< if the same for all tokens
   };
 
   KeyScheme(const Net& net, Reduction chosen, Relations kept);
@@ -48,12 +47,6 @@ class KeyScheme {
   /// Reads a symbol into the data columns of `values`, and returns the place.
   uint32_t readSymbol(BitReader& reader, Holder holder, Value* values) const;
 
-  void skipSymbol(BitReader& reader, Holder holder) const {
-    const PlaceCode& code = places_[readPlace(reader, holder)];
-    if (!code.dataBits) return skipData(reader, code);
-    reader.position += *code.dataBits;
-  }
-
   const bool hasPids;  ///< otherwise its tree is just the root
   const Reduction reduction;
   const Relations relations;
@@ -62,14 +55,6 @@ class KeyScheme {
   const KeyGrammar grammar;
 
  private:
-  uint32_t readPlace(BitReader& reader, Holder holder) const {
-    const std::vector<uint32_t>& candidates = held_[static_cast<size_t>(holder)];
-    const uint64_t index = reader.field(indexBits_[static_cast<size_t>(holder)]);
-    if (index >= candidates.size()) throw KeyError("the key names a place that does not exist");
-    return candidates[index];
-  }
-  static void skipData(BitReader& reader, const PlaceCode& code);
-
   const Net& net_;
   std::vector<PlaceCode> places_;
   std::array<std::vector<uint32_t>, 3> held_;

@@ -17,12 +17,13 @@ bool hasSize(const Domain& type) {
   return type.kind == Domain::Kind::Set || type.kind == Domain::Kind::Queue || type.isMap();
 }
 
-}  // namespace
-
+/// Nothing if it varies.
 std::optional<unsigned> datumBits(const Domain& domain) {
   const unsigned width = std::bit_width(offsetIn(domain, domain.high));
   return width <= kWidestFixedField ? std::optional(width) : std::nullopt;
 }
+
+}  // namespace
 
 void writeDatum(CodeWriter& out, const Domain& domain, Value value) {
   if (const auto width = datumBits(domain)) return out.field(offsetIn(domain, value), *width);

@@ -15,8 +15,6 @@ namespace pidmc {
 /// value.
 void writeDatum(CodeWriter& out, const Domain& domain, Value value);
 Value readDatum(BitReader& in, const Domain& domain);
-/// Nothing if it varies.
-std::optional<unsigned> datumBits(const Domain& domain);
 
 void writeValue(CodeWriter& out, const ValuePool& pool, const Domain& type, Value value, size_t activePids);
 /// `pids` has the index in its state of each active pid. Throws KeyError.
