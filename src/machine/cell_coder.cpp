@@ -125,7 +125,7 @@ void CellCoder::decode(KeyView key, Value* cells) {
   if (words > kLongestKey) throw KeyError("the key is too long");
   source[key.size()] = source[key.size() + 1] = 0;
   sourceWords_ = words;
-  WordReader in(source, key.size());
+  WordReader in({source, key.size()});
   in.position = 2;
   tokens_ = {};
   fixed_.read(in, cells, tokens_);

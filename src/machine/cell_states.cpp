@@ -221,13 +221,11 @@ class CellReader {
 
   void readFrame(Value node, uint32_t index) {
     state_.addFrame(pids_[node], index);
-    const ControlPoint& point = map_.net.points[index];
-    const std::vector<Local>& locals = map_.net.processes[point.process].locals;
-    for (size_t local = 0; local < locals.size(); ++local) {
-      if (!map_.net.keeps(point, local)) continue;
-      state_.cells[state_.pids[pids_[node]].frame + local] =
-          read(locals[local].domain, cells_ + map_.locals[point.process][local] + node * map_.blockSize);
-    }
+    const std::vector<Address>& locals = map_.locals[map_.net.points[index].process];
+    forEachKeptLocal(map_.net, state_.pids[pids_[node]],
+                     [&](uint32_t local, const Domain& type, size_t cell) {
+                       state_.cells[cell] = read(type, cells_ + locals[local] + node * map_.blockSize);
+                     });
   }
 
   void readSlots(size_t index, size_t column, Address slot, std::vector<Value>& token) {
@@ -320,14 +318,11 @@ std::optional<Obstacle> writeCells(const CellMap& map, const State& state, Value
   for (size_t pid = 1; pid < state.pids.size(); ++pid) {
     const PidNode& thread = state.pids[pid];
     if (thread.point == kNoIndex) continue;
-    const ControlPoint& point = net.points[thread.point];
-    const Process& process = net.processes[point.process];
-    for (size_t local = 0; local < process.locals.size(); ++local) {
-      if (!net.keeps(point, local)) continue;
-      writer.write(process.locals[local].domain, state.cells[thread.frame + local],
-                   cells + map.locals[point.process][local] + writer.nodes[pid] * map.blockSize);
-    }
-    if (writer.hasOtherUsual) return Obstacle(process.at, otherUsual);
+    const uint32_t process = net.points[thread.point].process;
+    forEachKeptLocal(net, thread, [&](uint32_t local, const Domain& type, size_t cell) {
+      writer.write(type, state.cells[cell], cells + map.locals[process][local] + nodes[pid] * map.blockSize);
+    });
+    if (writer.hasOtherUsual) return Obstacle(net.processes[process].at, otherUsual);
   }
   for (size_t index = 0; index < net.places.size(); ++index) {
     if (!writer.writePlace(index, cells)) return crowdedPlace(net, index);

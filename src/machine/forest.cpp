@@ -4,13 +4,6 @@
 #include <utility>
 
 namespace pidmc::machine {
-namespace {
-
-uint32_t headerBits(uint64_t copies) {
-  return copies < std::size(kGammaBits) ? 1 + kGammaBits[copies] : 2 * std::bit_width(copies);
-}
-
-}  // namespace
 
 [[gnu::always_inline]] inline std::strong_ordering Forest::compareTrees(const Node& left,
                                                                         const Node& right) const {
@@ -61,7 +54,7 @@ void Forest::close(Node& node) {
     for (child = run.next; child != 0 && nodes[child].code == run.code && nodes[child].length == run.length;
          child = nodes[child].next)
       ++copies;
-    const uint32_t header = headerBits(copies);
+    const uint32_t header = 1 + gammaBits(copies);
     code |= (uint64_t{1} << 63 | copies << (64 - header) | run.code >> header) >> ((length - 1) & 63);
     length += header + run.length;
   }
@@ -85,7 +78,7 @@ void Forest::close(Node& node) {
       out.aligned(uint64_t{3} << 62 | run.code >> 2, run.length + 2);
       continue;
     }
-    const uint32_t header = headerBits(copies);
+    const uint32_t header = 1 + gammaBits(copies);
     out.aligned(uint64_t{1} << 63 | copies << (64 - header), header);
     if (run.length <= 64) {
       out.aligned(run.code, run.length);

@@ -137,7 +137,7 @@ class RecordReader {
     Value value = 0;
     if (wide_ && field.guessed) [[unlikely]] {
       WordReader copy = in;
-      value = copy.number();
+      value = copy.number(copy.gamma() - 1);
       in.position = copy.position;
     } else {
       const uint64_t offset = in.field(field.width);

@@ -7,10 +7,6 @@
 
 namespace pidmc::machine {
 
-/// Finding a number's highest bit is slow on some processors, and most numbers are small.
-constexpr uint8_t kGammaBits[] = {0, 1, 3, 3, 5, 5, 5, 5, 7, 7, 7, 7, 7, 7, 7, 7};
-constexpr uint8_t kLeadingZeros[] = {4, 3, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
-
 /// Writes bits, most significant first, into words that the caller has set aside. What does not fit is lost,
 /// and full() tells.
 class WordWriter {
@@ -85,47 +81,6 @@ class WordWriter {
   unsigned used_ = 0;
 };
 
-/// The reverse. The words are followed by two of zeros, where it stays if it is asked for more.
-class WordReader {
- public:
-  WordReader(const uint64_t* words, size_t count) : words_(words), count_(count) {}
-
-  [[gnu::always_inline]] uint64_t wordAt(size_t bit) const {
-    const size_t word = std::min(bit / 64, count_);
-    return words_[word] << bit % 64 | (words_[word + 1] >> 1) >> (63 - bit % 64);
-  }
-
-  [[gnu::always_inline]] uint64_t field(unsigned width) {
-    const uint64_t word = wordAt(position);
-    position += width;
-    return width == 0 ? 0 : word >> (64 - width);
-  }
-
-  [[gnu::always_inline]] uint64_t gamma() {
-    const uint64_t ahead = wordAt(position);
-    if (ahead >> 60 != 0) [[likely]] {
-      const unsigned width = 2 * kLeadingZeros[ahead >> 60] + 1;
-      position += width;
-      return ahead >> (64 - width);
-    }
-    if (ahead == 0) throw KeyError("a number in the key has no end");
-    const auto zeros = static_cast<unsigned>(std::countl_zero(ahead));
-    position += zeros;
-    return field(zeros + 1);
-  }
-
-  int64_t number() {
-    const uint64_t length = gamma() - 1;
-    if (length > 64) throw KeyError("a number in the key is too long");
-    const uint64_t zigzag = field(static_cast<unsigned>(length));
-    return static_cast<int64_t>(zigzag >> 1 ^ (0 - (zigzag & 1)));
-  }
-
-  size_t position = 0;
-
- private:
-  const uint64_t* words_;
-  size_t count_;
-};
+using WordReader = BasicBitReader<true>;
 
 }  // namespace pidmc::machine

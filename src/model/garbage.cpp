@@ -79,14 +79,10 @@ void collectGarbage(State& state) {
   const Net& net = *state.net;
   for (size_t index = 0; index < net.variables.size(); ++index)
     sweep(net.variables[index].domain, state.cells[index]);
-  for (const PidNode& thread : state.pids) {
-    if (thread.point == kNoIndex) continue;
-    const ControlPoint& point = net.points[thread.point];
-    const std::vector<Local>& locals = net.processes[point.process].locals;
-    for (size_t local = 0; local < locals.size(); ++local) {
-      if (net.keeps(point, local)) sweep(locals[local].domain, state.cells[thread.frame + local]);
-    }
-  }
+  for (const PidNode& thread : state.pids)
+    forEachKeptLocal(net, thread, [&](uint32_t /*local*/, const Domain& type, size_t cell) {
+      sweep(type, state.cells[cell]);
+    });
 }
 
 }  // namespace pidmc

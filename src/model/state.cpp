@@ -93,14 +93,9 @@ void State::apply(const Step& step) {
 
 void State::forEachValue(FunctionRef<void(const Domain&, Value)> visit) const {
   forEachSharedValue(visit);
-  for (const PidNode& thread : pids) {
-    if (thread.point == kNoIndex) continue;
-    const ControlPoint& point = net->points[thread.point];
-    const std::vector<Local>& locals = net->processes[point.process].locals;
-    for (size_t local = 0; local < locals.size(); ++local) {
-      if (net->keeps(point, local)) visit(locals[local].domain, cells[thread.frame + local]);
-    }
-  }
+  for (const PidNode& thread : pids)
+    forEachKeptLocal(*net, thread,
+                     [&](uint32_t /*local*/, const Domain& type, size_t cell) { visit(type, cells[cell]); });
 }
 
 void State::forEachSharedValue(FunctionRef<void(const Domain&, Value)> visit) const {

@@ -66,6 +66,18 @@ struct PidNode {
   uint32_t frame = 0;         ///< where its locals then start in State::cells
 };
 
+/// Calls `visit(local, type, cell)` for each local of a thread that is part of the state where it stands. The
+/// `cell` is an index into State::cells.
+template <class Visit>
+void forEachKeptLocal(const Net& net, const PidNode& thread, const Visit& visit) {
+  if (thread.point == kNoIndex) return;
+  const ControlPoint& point = net.points[thread.point];
+  const std::vector<Local>& locals = net.processes[point.process].locals;
+  for (uint32_t local = 0; local < locals.size(); ++local) {
+    if (net.keeps(point, local)) visit(local, locals[local].domain, size_t{thread.frame} + local);
+  }
+}
+
 struct State;
 
 /// What one firing does to a state.

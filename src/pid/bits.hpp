@@ -26,6 +26,15 @@ class KeyError : public std::runtime_error {
 /// The number of bits that tell `choices` things apart.
 inline unsigned bitsFor(uint64_t choices) { return choices <= 1 ? 0 : std::bit_width(choices - 1); }
 
+/// Finding a number's highest bit is slow on some processors, and most numbers are small.
+constexpr uint8_t kGammaBits[] = {0, 1, 3, 3, 5, 5, 5, 5, 7, 7, 7, 7, 7, 7, 7, 7};
+constexpr uint8_t kLeadingZeros[] = {4, 3, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0};
+
+/// The length of the Elias gamma code of a number from 1 up.
+inline unsigned gammaBits(uint64_t value) {
+  return value < std::size(kGammaBits) ? kGammaBits[value] : 2 * std::bit_width(value) - 1;
+}
+
 /// A bit string. The first word is inline; a longer one stands whole in a CodeArena.
 struct Code {
   uint64_t head = 0;
@@ -126,40 +135,60 @@ class CodeWriter {
   uint32_t bits_ = 0;
 };
 
-class BitReader {
+/// Reads a key, and zeros past its end. If it `IsPadded`, two words of zeros follow it in memory, which
+/// spares a branch for each word.
+template <bool IsPadded>
+class BasicBitReader {
  public:
-  explicit BitReader(KeyView key) : key_(key) {}
+  explicit BasicBitReader(KeyView key) : words_(key.data()), count_(key.size()) {}
+
+  /// The 64 bits from `start` on.
+  [[gnu::always_inline]] uint64_t wordAt(size_t start) const {
+    const size_t index = indexOf(start);
+    return word(index) << start % 64 | (word(index + 1) >> 1) >> (63 - start % 64);
+  }
 
   bool bit() {
     const size_t at = position++;
-    return (word(at / 64) << at % 64) >> 63 != 0;
+    return (word(indexOf(at)) << at % 64) >> 63 != 0;
   }
 
-  uint64_t field(unsigned width) {
-    if (width == 0) return 0;
-    const uint64_t value = wordAt(position) >> (64 - width);
-    position += width;
-    return value;
-  }
-
-  uint64_t gamma() {
+  [[gnu::always_inline]] uint64_t field(unsigned width) {
     const uint64_t ahead = wordAt(position);
+    position += width;
+    return width == 0 ? 0 : ahead >> (64 - width);
+  }
+
+  [[gnu::always_inline]] uint64_t gamma() {
+    const uint64_t ahead = wordAt(position);
+    if (ahead >> 60 != 0) [[likely]] {
+      const unsigned width = 2 * kLeadingZeros[ahead >> 60] + 1;
+      position += width;
+      return ahead >> (64 - width);
+    }
     if (ahead == 0) throw KeyError("a number in the key has no end");
     const auto zeros = static_cast<unsigned>(std::countl_zero(ahead));
     position += zeros;
     return field(zeros + 1);
   }
 
+  /// A signed number, from the `length` bits of its zigzag value.
+  int64_t number(uint64_t length) {
+    if (length > 64) throw KeyError("a number in the key is too long");
+    const uint64_t zigzag = field(static_cast<unsigned>(length));
+    return static_cast<int64_t>(zigzag >> 1 ^ (0 - (zigzag & 1)));
+  }
+
   size_t position = 0;
 
  private:
-  uint64_t word(size_t index) const { return index < key_.size() ? key_[index] : 0; }
-  uint64_t wordAt(size_t start) const {
-    const unsigned used = start % 64;
-    return word(start / 64) << used | (word(start / 64 + 1) >> 1) >> (63 - used);
-  }
+  size_t indexOf(size_t at) const { return IsPadded ? std::min(at / 64, count_) : at / 64; }
+  uint64_t word(size_t index) const { return IsPadded || index < count_ ? words_[index] : 0; }
 
-  KeyView key_;
+  const uint64_t* words_;
+  size_t count_;
 };
+
+using BitReader = BasicBitReader<false>;
 
 }  // namespace pidmc

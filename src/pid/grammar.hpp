@@ -94,10 +94,7 @@ class KeyGrammar {
     return underRoot || !marksOrphans_ ? kUnmarked : children ? kChildren : kOrphans;
   }
   [[gnu::always_inline]] static void writeRun(CodeWriter& out, RunHeader header, const Code& run) {
-    // Finding a number's highest bit is slow on some processors, and most counts are small.
-    static constexpr uint8_t kGammaBits[] = {0, 1, 3, 3, 5, 5, 5, 5, 7, 7, 7, 7, 7, 7, 7, 7};
-    const unsigned countBits = header.copies < std::size(kGammaBits) ? kGammaBits[header.copies]
-                                                                     : 2 * std::bit_width(header.copies) - 1;
+    const unsigned countBits = gammaBits(header.copies);
     out.fieldAndCode(uint64_t{header.mark} << countBits | header.copies, bitsOf(header.mark) + countBits,
                      run);
   }

@@ -108,18 +108,13 @@ void Namer::describeRelations(const std::vector<Value>& active) {
 }
 
 void Namer::describeThreads() {
-  const Net& net = *state_->net;
   for (size_t pid = 1; pid < state_->pids.size(); ++pid) {
     const PidNode& thread = state_->pids[pid];
     if (thread.point == kNoIndex) continue;
     facts_.push_back({{kThread, thread.point}, {pidVertices_[pid]}});
-    const ControlPoint& point = net.points[thread.point];
-    const std::vector<Local>& locals = net.processes[point.process].locals;
-    for (uint32_t local = 0; local < locals.size(); ++local) {
-      if (!net.keeps(point, local)) continue;
-      describe(locals[local].domain, state_->cells[thread.frame + local],
-               {{kThread, thread.point, local}, {pidVertices_[pid]}});
-    }
+    forEachKeptLocal(*state_->net, thread, [&](uint32_t local, const Domain& type, size_t cell) {
+      describe(type, state_->cells[cell], {{kThread, thread.point, local}, {pidVertices_[pid]}});
+    });
   }
 }
 

@@ -1,6 +1,5 @@
 #include "pid/program_coder.hpp"
 
-#include <numeric>
 #include <utility>
 
 #include "model/garbage.hpp"
@@ -26,16 +25,11 @@ ProgramCoder::ProgramCoder(const Net& net, Reduction reduction, Relations kept, 
       skeleton_(skeletonNet_),
       encoder_(scheme_, interrupt),
       decoder_(scheme_),
-      namer_(kept, interrupt) {
-  for (const Domain& type : net.symmetric) {
-    std::vector<Value>& own = names_.symmetric.emplace_back(type.high + 1);
-    std::iota(own.begin(), own.end(), 0);
-  }
-}
+      namer_(kept, interrupt) {}
 
 void ProgramCoder::chooseNames(const State& state) {
   const std::vector<bool> active = reachablePids(state);
-  names_.pids.assign(active.size(), kNull);
+  names_.reset(state);
   pidsByName_.clear();
   for (uint32_t pid = 1; hasPids_ && pid < active.size(); ++pid) {
     if (!active[pid]) continue;
@@ -104,13 +98,9 @@ KeyView ProgramCoder::keyOf(const State& state) {
   for (const uint32_t pid : pidsByName_) {
     const PidNode& thread = state.pids[pid];
     if (thread.live) out.field(thread.point + 1, bitsFor(net_.points.size() + 1));
-    if (thread.point == kNoIndex) continue;
-    const ControlPoint& point = net_.points[thread.point];
-    const std::vector<Local>& locals = net_.processes[point.process].locals;
-    for (size_t local = 0; local < locals.size(); ++local) {
-      if (net_.keeps(point, local))
-        write(out, state, locals[local].domain, state.cells[thread.frame + local]);
-    }
+    forEachKeptLocal(net_, thread, [&](uint32_t /*local*/, const Domain& type, size_t cell) {
+      write(out, state, type, state.cells[cell]);
+    });
   }
   for (size_t place = 0; place < net_.places.size(); ++place) writeBag(out, state, place);
   key_ = out.finish();
@@ -122,13 +112,9 @@ void ProgramCoder::readThread(BitReader& in, State& state, uint32_t pid) {
   if (number == 0) return;
   if (number > net_.points.size()) throw KeyError("a thread in the key stands at no statement");
   state.addFrame(pid, static_cast<uint32_t>(number - 1));
-  const ControlPoint& point = net_.points[number - 1];
-  const std::vector<Local>& locals = net_.processes[point.process].locals;
-  for (size_t local = 0; local < locals.size(); ++local) {
-    if (net_.keeps(point, local))
-      state.cells[state.pids[pid].frame + local] =
-          readValue(in, *state.pool, locals[local].domain, pidsByName_);
-  }
+  forEachKeptLocal(net_, state.pids[pid], [&](uint32_t /*local*/, const Domain& type, size_t cell) {
+    state.cells[cell] = readValue(in, *state.pool, type, pidsByName_);
+  });
 }
 
 void ProgramCoder::decode(KeyView key, State& state) {

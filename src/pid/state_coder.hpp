@@ -10,18 +10,28 @@ namespace pidmc {
 class StateCoder {
  public:
   StateCoder(const Net& net, Reduction reduction, Relations kept,
-             const Interrupt& interrupt = Interrupt::never());
+             const Interrupt& interrupt = Interrupt::never())
+      : scheme_(net, reduction, kept), encoder_(scheme_, interrupt), decoder_(scheme_) {
+    if (net.isProgram) program_.emplace(net, reduction, kept, interrupt);
+  }
   StateCoder(const StateCoder&) = delete;
 
-  KeyView keyOf(const State& state);
+  KeyView keyOf(const State& state) { return program_ ? program_->keyOf(state) : encoder_.keyOf(state); }
 
   /// Prepares for keyAfter(). The state must stay as it is while that is used.
-  void load(const State& state);
+  void load(const State& state) {
+    if (!program_) encoder_.load(state);
+  }
   /// The step must not fail an assertion.
-  KeyView keyAfter(const Step& step);
+  KeyView keyAfter(const Step& step) {
+    return program_ ? program_->keyOf(*step.after) : encoder_.keyAfter(step);
+  }
 
   /// Throws KeyError.
-  void decode(KeyView key, State& state);
+  void decode(KeyView key, State& state) {
+    if (program_) return program_->decode(key, state);
+    decoder_.decode(key, state);
+  }
 
   /// Of the last state decoded: see KeyDecoder.
   bool hasTwins() const { return !program_ && decoder_.hasTwins(); }

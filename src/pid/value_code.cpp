@@ -33,15 +33,9 @@ void writeDatum(CodeWriter& out, const Domain& domain, Value value) {
 }
 
 Value readDatum(BitReader& in, const Domain& domain) {
-  Value value = 0;
-  if (const auto width = datumBits(domain)) {
-    value = static_cast<Value>(static_cast<uint64_t>(domain.low) + in.field(*width));
-  } else {
-    const auto length = static_cast<unsigned>(in.field(kLengthBits));
-    if (length > 64) throw KeyError("a number in the key is too long");
-    const uint64_t zigzag = in.field(length);
-    value = static_cast<Value>(zigzag >> 1 ^ (0 - (zigzag & 1)));
-  }
+  const auto width = datumBits(domain);
+  const Value value = width ? static_cast<Value>(static_cast<uint64_t>(domain.low) + in.field(*width))
+                            : in.number(in.field(kLengthBits));
   if (!domain.holds(value)) throw KeyError("a value in the key is outside its domain");
   return value;
 }
