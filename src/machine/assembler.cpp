@@ -40,7 +40,7 @@ void Assembler::endUnit() {
 Address Assembler::constant(Value value) {
   if (value == 0) return CellMap::kZero;
   const auto [entry, isNew] =
-      constants_.emplace(value, firstConstant_ + static_cast<Address>(code_.constants.size()));
+      constants_.emplace(value, code_.firstConstant + static_cast<Address>(code_.constants.size()));
   if (isNew) {
     code_.constants.push_back(value);
     code_.isFixed.push_back(1);
@@ -48,16 +48,10 @@ Address Assembler::constant(Value value) {
   return entry->second;
 }
 
-std::optional<Value> Assembler::constantIn(Address cell) const {
-  if (cell == CellMap::kZero) return 0;
-  if (cell < firstConstant_ || code_.isFixed[cell - firstConstant_] == 0) return std::nullopt;
-  return code_.constants[cell - firstConstant_];
-}
-
 Address Assembler::lasting(size_t count) {
   code_.constants.resize(code_.constants.size() + count);
   code_.isFixed.resize(code_.constants.size());
-  return firstConstant_ + static_cast<Address>(code_.constants.size() - count);
+  return code_.firstConstant + static_cast<Address>(code_.constants.size() - count);
 }
 
 Address Assembler::registers(Address count) {

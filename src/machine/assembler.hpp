@@ -16,14 +16,14 @@ class Assembler {
     uint32_t id;
   };
 
-  Assembler(Code& code, Address firstConstant) : code_(code), firstConstant_(firstConstant) {}
+  explicit Assembler(Code& code) : code_(code) {}
 
   /// Returns where the unit starts.
   uint32_t beginUnit();
   void endUnit();
 
   Address constant(Value value);
-  std::optional<Value> constantIn(Address cell) const;
+  std::optional<Value> constantIn(Address cell) const { return code_.constantIn(cell); }
   /// Cells that keep their values from one unit to the next.
   Address lasting(size_t count);
   Address registers(Address count = 1);
@@ -43,6 +43,14 @@ class Assembler {
   void jump(Label to) { add({Kind::Jump}, to); }
   void jumpIf(Kind test, Address left, Address right, Label to) { add({test, 0, left, right}, to); }
   void move(Address to, Address from) { add({Kind::Move, to, from}); }
+  /// What a helper finds in its Operation.
+  struct Arguments {
+    Address a = 0, b = 0, c = 0, base = 0, step = 0;
+  };
+  /// If the helper returns false, the code goes on at `to`, or else gives the state up.
+  void call(Helper helper, Arguments with, std::optional<Label> to = std::nullopt) {
+    add({Kind::Call, with.a, with.b, with.c, with.base, with.step, 0, helper}, to ? *to : stop(kTooMuchWork));
+  }
   /// Returns a new register with the result.
   Address compute(Kind kind, Address left, Address right = CellMap::kZero, Label to = {0});
 
@@ -59,7 +67,6 @@ class Assembler {
   Label stopWith(Address result);
 
   Code& code_;
-  const Address firstConstant_;
   std::unordered_map<Value, Address> constants_;
   uint32_t start_ = 0;
   Address used_ = 0;

@@ -17,7 +17,7 @@ void Picks::pick(Address node, Assembler::Label skip) {
   if (!enabled_) return;
   const Assembler::Label picked = out_.label();
   out_.jumpIf(Operation::Kind::IfEqual, CellMap::kSkipsTwins, CellMap::kZero, picked);
-  out_.add({.kind = Operation::Kind::Call, .a = node, .b = count(), .helper = Runtime::pick}, skip);
+  out_.call(Runtime::pick, {.a = node, .b = count()}, skip);
   out_.bind(picked);
   ++count_;
 }
@@ -171,8 +171,7 @@ class BodyCompiler {
     const Address count = out_.usedRegisters() - firstRegister_;
     for (const auto& [save, back] : saves_) {
       out_.bind(save);
-      out_.add({Kind::Call, out_.constant(-out_.usedRegisters()), 0, 0, 0, count, 0, Runtime::keep},
-               out_.stop(kTooMuchWork));
+      out_.call(Runtime::keep, {.a = out_.constant(-out_.usedRegisters()), .step = count});
       out_.jump(back);
     }
   }
@@ -330,8 +329,7 @@ class BodyCompiler {
     const Location queue = in_.locate(instruction.target);
     out_.jumpIf(Kind::IfEqual, in_.load(queue), CellMap::kZero, fail_);
     in_.copy({in_.declare(instruction.variable, type.element()).cell}, queue + 1, width, false);
-    out_.add({Kind::Call, 0, in_.addressOf(queue), 0, 0, width, 0, Runtime::removeFront},
-             out_.stop(kTooMuchWork));
+    out_.call(Runtime::removeFront, {.b = in_.addressOf(queue), .step = width});
   }
 
   void spawn(const Instruction& instruction) {
@@ -342,8 +340,8 @@ class BodyCompiler {
     for (const Expr& argument : instruction.arguments)
       arguments.push_back(in_.locateAs(argument, process.locals[arguments.size()].domain));
     const Address child = in_.declare(instruction.variable, Domain::pid()).cell;
-    out_.add({Kind::Call, child, in_.self, 0, 0, process.entry != kNoIndex, 0, Runtime::addPid},
-             out_.stop(kNeedsNodes));
+    out_.call(Runtime::addPid, {.a = child, .b = in_.self, .step = process.entry != kNoIndex},
+              out_.stop(kNeedsNodes));
     if (process.entry == kNoIndex) return;
     Expressions thread = in_;
     const Address frame = in_.indexed({0}, child, map.blockSize).shift;
@@ -361,8 +359,7 @@ class BodyCompiler {
   }
 
   void useTokens(const Instruction& instruction) {
-    const Scalar weight =
-        in_.checked(in_.scalar(instruction.value, Domain{}), Domain::range(0, Domain{}.high));
+    const Scalar weight = in_.weight(instruction.value);
     if (instruction.kind == Does::Absent)
       return out_.jumpIf(Kind::IfLessEqual, weight.cell,
                          in_.countTokens(instruction.index, instruction.arguments).cell, fail_);
@@ -378,16 +375,14 @@ class BodyCompiler {
 
   void takeOrRead(const Instruction& instruction, Scalar weight) {
     Label next = fail_;
-    std::vector<Address> nodes;
-    const Expressions::Token token =
-        in_.openTokens(instruction.index, instruction.arguments, next,
-                       [&](Address node, Label /*skip*/) { nodes.push_back(node); });
+    const Expressions::Token token = in_.openTokens(instruction.index, instruction.arguments, next);
     out_.jumpIf(Kind::IfLess, in_.load(token.count), weight.cell, next);
     // Two picks would have to be counted together, which is not worth it.
-    if (nodes.size() > 1 || (!nodes.empty() && !isChoice(instruction))) picks_.disable();
-    if (!nodes.empty()) picks_.pick(nodes[0], next);
+    const bool hasNode = !token.nodes.empty();
+    if (token.nodes.size() > 1 || (hasNode && !isChoice(instruction))) picks_.disable();
+    if (hasNode) picks_.pick(token.nodes[0], next);
     if (isChoice(instruction)) leaveChoice(out_.registers(), next);
-    if (!nodes.empty()) picks_.notePick();
+    if (hasNode) picks_.notePick();
     for (const Expr& argument : instruction.arguments) {
       if (argument.op == Op::Bind) noteChoice(in_.variables[argument.index()]);
     }

@@ -69,6 +69,14 @@ enum Result : Address {
 };
 
 struct Code {
+  /// The value of a cell that never changes.
+  std::optional<Value> constantIn(Address cell) const {
+    if (cell == CellMap::kZero) return 0;
+    if (cell < firstConstant || isFixed[cell - firstConstant] == 0) return std::nullopt;
+    return constants[cell - firstConstant];
+  }
+
+  Address firstConstant = 0;
   std::vector<Operation> operations;
   std::vector<Value> constants;  ///< the cells after the state's; a few of them do change
   std::vector<uint8_t> isFixed;  ///< by constant: it does not

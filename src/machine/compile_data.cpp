@@ -49,8 +49,8 @@ Address Expressions::addressOf(Location location) {
 
 void Expressions::copy(Location to, Location from, Address cells, bool withTrail) {
   if (cells > kMostUnrolled)
-    return out.add({Kind::Call, addressOf(to), addressOf(from), 0, withTrail, cells, 0, Runtime::copy},
-                   out.stop(kTooMuchWork));
+    return out.call(Runtime::copy,
+                    {.a = addressOf(to), .b = addressOf(from), .base = withTrail, .step = cells});
   for (Address cell = 0; cell < cells; ++cell) {
     if (!withTrail && to.shift == CellMap::kZero) {
       out.add({Kind::Load, to.base + cell, from.shift, 0, from.base + cell});
@@ -62,14 +62,14 @@ void Expressions::copy(Location to, Location from, Address cells, bool withTrail
 
 void Expressions::clear(Location location, Address cells, bool withTrail) {
   if (cells > kMostUnrolled)
-    return out.add({Kind::Call, addressOf(location), CellMap::kZero, 0, withTrail, cells, 0, Runtime::fill},
-                   out.stop(kTooMuchWork));
+    return out.call(Runtime::fill,
+                    {.a = addressOf(location), .b = CellMap::kZero, .base = withTrail, .step = cells});
   for (Address cell = 0; cell < cells; ++cell) write(location + cell, CellMap::kZero, withTrail);
 }
 
 void Expressions::jumpIfDifferent(Location left, Location right, Address cells, Label to) {
   if (cells > kMostUnrolled)
-    return out.add({Kind::Call, 0, addressOf(left), addressOf(right), 0, cells, 0, Runtime::areEqual}, to);
+    return out.call(Runtime::areEqual, {.b = addressOf(left), .c = addressOf(right), .step = cells}, to);
   for (Address cell = 0; cell < cells; ++cell)
     out.jumpIf(Kind::IfNotEqual, load(left + cell), load(right + cell), to);
 }
@@ -197,9 +197,8 @@ void Expressions::buildLiteral(const Expr& expr, const Domain& type, Location in
                     out.stop(Obstacle(expr.at, "the entries of a new '[pid]' array are not zero")));
   }
   // Each entry is a copy of the one before it.
-  out.add({Kind::Call, addressOf(into + width), addressOf(into), 0, 0, map.sizeOf(type) - width, 0,
-           Runtime::copy},
-          out.stop(kTooMuchWork));
+  out.call(Runtime::copy,
+           {.a = addressOf(into + width), .b = addressOf(into), .step = map.sizeOf(type) - width});
 }
 
 void Expressions::buildLocalOf(const Expr& expr, const Domain& type, Location into) {

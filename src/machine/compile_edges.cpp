@@ -10,22 +10,16 @@ void Expressions::emitEdge(uint32_t transition, Address picks, bool fails) {
     if (!declared[variable].loop) note(Edge::Detail::Role::Variable, variable, variables[variable]);
   }
   const Helper plain = fails ? Runtime::emitFailure : Runtime::emit;
-  out.add({.kind = Kind::Call,
-           .b = picks,
-           .base = static_cast<Address>(transition),
-           .step = fails,
-           .helper = recorder != nullptr ? Runtime::emitLabelled : plain},
-          out.stop(kIrregularSuccessor));
+  out.call(recorder != nullptr ? Runtime::emitLabelled : plain,
+           {.b = picks, .base = static_cast<Address>(transition), .step = fails},
+           out.stop(kIrregularSuccessor));
 }
 
 void Expressions::note(Edge::Detail::Role role, uint32_t index, const Binding& value) {
   if (recorder == nullptr) return;
-  out.add({.kind = Kind::Call,
-           .a = addressOf({value.cell}),
-           .base = recorder->addSite(role, index, value.type),
-           .step = map.sizeOf(value.type),
-           .helper = Runtime::note},
-          out.stop(kTooMuchWork));
+  out.call(Runtime::note, {.a = addressOf({value.cell}),
+                           .base = recorder->addSite(role, index, value.type),
+                           .step = map.sizeOf(value.type)});
 }
 
 void Expressions::skipUnselected(uint32_t transition, Label to) {

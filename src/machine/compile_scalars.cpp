@@ -114,7 +114,7 @@ Scalar Expressions::scalar(const Expr& expr, const Domain& type) {
     }
     case Op::Fresh: {
       const Address pid = out.registers();
-      out.add({.kind = Kind::Call, .a = pid, .b = self, .helper = Runtime::addPid}, out.stop(kNeedsNodes));
+      out.call(Runtime::addPid, {.a = pid, .b = self}, out.stop(kNeedsNodes));
       return inCell(pid, Domain::pid());
     }
     case Op::Fail: out.jump(error()); return constant(map.cellOf(type, 0));
@@ -184,7 +184,8 @@ Address Expressions::operate(Op op, Scalar left, Scalar right, bool mayFail) {
              isRest = op == Op::Modulo || op == Op::Remainder;
   if (roundsDown && right.low > 0) return plain(isRest ? Kind::Modulo : Kind::Divide);
   const Address result = out.registers();
-  out.add({Kind::Call, result, left.cell, right.cell, !roundsDown, isRest, 0, Runtime::divide}, error());
+  out.call(Runtime::divide,
+           {.a = result, .b = left.cell, .c = right.cell, .base = !roundsDown, .step = isRest}, error());
   return result;
 }
 
@@ -309,7 +310,7 @@ void Expressions::relate(const Expr& expr, bool wanted, Label to) {
     out.jumpIf(Kind::IfNotEqual, header(second, CellMap::kAbove), first, no);
     out.jumpIf(Kind::IfEqual, header(second, CellMap::kIsChild), CellMap::kZero, no);
   } else if (expr.op == Op::Ancestor) {
-    out.add({.kind = Kind::Call, .b = first, .c = second, .helper = Runtime::isAncestor}, no);
+    out.call(Runtime::isAncestor, {.b = first, .c = second}, no);
   } else {
     out.jumpIf(Kind::IfNotEqual, header(first, CellMap::kFamily), header(second, CellMap::kFamily), no);
     const Address gap =
@@ -349,8 +350,7 @@ void Expressions::quantify(const Expr& expr, bool wanted, Label to) {
   const Label past = out.label();
   Label next = decisive == wanted ? past : to;
   if (expr.op == Op::Forall || expr.op == Op::Exists) {
-    openTokens(expr.index(), std::span(expr.operands).first(expr.operands.size() - 1), next,
-               [](Address /*node*/, Label /*skip*/) {});
+    openTokens(expr.index(), std::span(expr.operands).first(expr.operands.size() - 1), next);
   } else {
     next = openRange(expr.operands[0], expr.index(), *expr.type, next, false).next;
   }

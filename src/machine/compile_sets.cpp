@@ -30,6 +30,12 @@ Expressions::Cursor Expressions::openNumbers(Value first, Address last, Label do
   return cursor;
 }
 
+Expressions::Cursor Expressions::openThreads(CellMap::Header cell, Address last, Label done) {
+  const Cursor cursor{out.compute(Kind::Move, out.constant(map.firstPid - 1)), out.here()};
+  out.add({Kind::Scan, cursor.position, last, CellMap::kZero, map.blocks + cell, map.blockSize}, done);
+  return cursor;
+}
+
 Expressions::Cursor Expressions::openSet(Location set, const Domain& type, Label done, Location& element) {
   if (map.maskBits(type) == 0) {
     const Address width = map.sizeOf(type.element());
@@ -39,7 +45,7 @@ Expressions::Cursor Expressions::openSet(Location set, const Domain& type, Label
   }
   const Address words = addressOf(set), bit = out.compute(Kind::Move, out.constant(-1));
   const Cursor cursor{bit, out.here()};
-  out.add({Kind::Call, bit, words, 0, 0, map.sizeOf(type), 0, Runtime::nextBit}, done);
+  out.call(Runtime::nextBit, {.a = bit, .b = words, .step = map.sizeOf(type)}, done);
   element = {bit};
   return cursor;
 }
@@ -50,14 +56,12 @@ Expressions::Cursor Expressions::openRange(const Expr& range, size_t variable, c
   if (range.op == Op::EveryThread) {
     if (!map.hasPids) throw Obstacle(range.at, "this ranges over the threads of a model that has no pids");
     const Address last = isChanging ? out.compute(Kind::Move, CellMap::kLastNode) : CellMap::kLastNode;
-    const Address thread = out.compute(Kind::Move, out.constant(map.firstPid - 1));
-    const Cursor cursor{thread, out.here()};
-    out.add({Kind::Scan, thread, last, CellMap::kZero, map.blocks + CellMap::kLive, map.blockSize}, done);
+    const Cursor cursor = openThreads(CellMap::kLive, last, done);
     if (range.value != kAnyProcess)
       standsAt(
-          thread, [&](const ControlPoint& point) { return point.process == range.value; }, false,
+          cursor.position, [&](const ControlPoint& point) { return point.process == range.value; }, false,
           cursor.next);
-    declare(variable, type).cell = thread;
+    declare(variable, type).cell = cursor.position;
     return cursor;
   }
   if (range.op == Op::Below) {
@@ -108,9 +112,8 @@ void Expressions::changeElement(Location set, const Domain& type, Location eleme
     const Location row{out.registers(width)};
     convert(element, source, row,
             adds || type.element().kind != Domain::Kind::Int ? type.element() : Domain{}.orNull());
-    out.add({Kind::Call, 0, addressOf(set), addressOf(row), withTrail, width, 0,
-             adds ? Runtime::addRow : Runtime::removeRow},
-            out.stop(kTooMuchWork));
+    out.call(adds ? Runtime::addRow : Runtime::removeRow,
+             {.b = addressOf(set), .c = addressOf(row), .base = withTrail, .step = width});
   }
   out.bind(done);
 }
@@ -167,9 +170,13 @@ void Expressions::member(const Expr& expr, bool wanted, Label to) {
     const Address width = map.sizeOf(element);
     const Location row = element.isComposite() ? locateAs(expr.operands[0], element)
                                                : Location{scalar(expr.operands[0], element).cell};
-    out.add({Kind::Call, out.registers(), addressOf(locate(expr.operands[1])), addressOf(row), width, width,
-             0, Runtime::findRow},
-            no);
+    out.call(Runtime::findRow,
+             {.a = out.registers(),
+              .b = addressOf(locate(expr.operands[1])),
+              .c = addressOf(row),
+              .base = width,
+              .step = width},
+             no);
     if (wanted) out.jump(to);
   }
   out.bind(past);
@@ -183,8 +190,7 @@ Scalar Expressions::size(const Expr& expr) {
         load(whole), 0,
         expr.type->kind == Domain::Kind::Set ? map.room.rows : static_cast<Value>(expr.type->shape->length)};
   const Address result = out.registers();
-  out.add({Kind::Call, result, addressOf(whole), 0, 0, map.sizeOf(*expr.type), 0, Runtime::countBits},
-          out.stop(kTooMuchWork));
+  out.call(Runtime::countBits, {.a = result, .b = addressOf(whole), .step = map.sizeOf(*expr.type)});
   return {result, 0, bits};
 }
 

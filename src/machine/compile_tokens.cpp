@@ -7,8 +7,7 @@
 
 namespace pidmc::machine {
 
-Expressions::Token Expressions::openSlots(size_t index, const std::vector<Column>& pattern, Label& next,
-                                          OnNode onNode) {
+Expressions::Token Expressions::openSlots(size_t index, const std::vector<Column>& pattern, Label& next) {
   const CellMap::Place& place = map.places[index];
   const std::vector<Domain>& types = map.net.places[index].columns;
   Token token{{place.address}, std::vector<Location>(types.size())};
@@ -48,7 +47,7 @@ Expressions::Token Expressions::openSlots(size_t index, const std::vector<Column
     if (place.strides[column] == 0) token.columns[column] = token.count + place.offsets[column];
   }
   for (const size_t column : open) {
-    if (CellMap::isNode(types[column])) onNode(token.columns[column].base, next);
+    if (CellMap::isNode(types[column])) token.nodes.push_back(token.columns[column].base);
   }
   return token;
 }
@@ -62,9 +61,13 @@ Expressions::Token Expressions::openRows(size_t index, const std::vector<Column>
     for (size_t column = 0; column < types.size(); ++column)
       write(wanted + place.offsets[column], scalar(*pattern[column].value, types[column]).cell, false);
     row = {0, out.registers()};
-    out.add({Kind::Call, row.shift, out.constant(place.address), addressOf(wanted), place.width - 1,
-             place.width, 0, Runtime::findRow},
-            next);
+    out.call(Runtime::findRow,
+             {.a = row.shift,
+              .b = out.constant(place.address),
+              .c = addressOf(wanted),
+              .base = place.width - 1,
+              .step = place.width},
+             next);
   } else {
     const Cursor cursor = openNumbers(1, place.address, next);
     next = cursor.next;
@@ -80,11 +83,10 @@ bool Expressions::isLookUp(size_t place, const std::vector<Column>& pattern) con
          std::ranges::none_of(map.net.places[place].columns, &Domain::isComposite);
 }
 
-Expressions::Token Expressions::openTokens(size_t index, const std::vector<Column>& pattern, Label& next,
-                                           OnNode onNode) {
+Expressions::Token Expressions::openTokens(size_t index, const std::vector<Column>& pattern, Label& next) {
   const CellMap::Place& place = map.places[index];
   const std::vector<Domain>& types = map.net.places[index].columns;
-  Token token = place.isTable ? openSlots(index, pattern, next, onNode) : openRows(index, pattern, next);
+  Token token = place.isTable ? openSlots(index, pattern, next) : openRows(index, pattern, next);
   for (size_t column = 0; column < types.size() && !isLookUp(index, pattern); ++column) {
     const Column& wanted = pattern[column];
     if (wanted.variable) {
@@ -100,8 +102,7 @@ Expressions::Token Expressions::openTokens(size_t index, const std::vector<Colum
 }
 
 /// A column is looked at only if those before it match, so one that might fail cannot be a key.
-Expressions::Token Expressions::openTokens(size_t place, std::span<const Expr> pattern, Label& next,
-                                           OnNode onNode) {
+Expressions::Token Expressions::openTokens(size_t place, std::span<const Expr> pattern, Label& next) {
   std::vector<Column> columns(map.net.places[place].columns.size());
   std::vector<Value> bound;
   bool mayHaveFailed = false;
@@ -119,7 +120,7 @@ Expressions::Token Expressions::openTokens(size_t place, std::span<const Expr> p
       mayHaveFailed = mayHaveFailed || ((waits || map.places[place].strides[column] == 0) && isRisky(wanted));
     }
   }
-  return openTokens(place, columns, next, onNode);
+  return openTokens(place, columns, next);
 }
 
 bool Expressions::isRisky(const Expr& expr) {
@@ -137,7 +138,7 @@ Scalar Expressions::countTokens(size_t place, std::span<const Expr> pattern) {
   const Address sum = out.compute(Kind::Move, CellMap::kZero);
   const Label done = out.label();
   Label next = done;
-  const Token token = openTokens(place, pattern, next, [](Address /*node*/, Label /*skip*/) {});
+  const Token token = openTokens(place, pattern, next);
   const bool isSmall = map.places[place].isTable && map.places[place].hasData;
   out.add({Kind::Add, sum, sum, load(token.count)}, isSmall ? out.stop(kTooMuchWork) : error());
   out.jump(next);
@@ -150,9 +151,9 @@ void Expressions::removeToken(size_t index, const Token& token, Scalar weight, L
   if (!place.isTable) {
     const Address change = out.compute(Kind::Subtract, CellMap::kZero, weight.cell, out.stop(kTooMuchWork));
     const Location row = token.count + (1 - place.width);
-    return out.add({Kind::Call, change, out.constant(place.address), addressOf(row), 0, place.width, 0,
-                    Runtime::moveTokens},
-                   tooFew);
+    return out.call(Runtime::moveTokens,
+                    {.a = change, .b = out.constant(place.address), .c = addressOf(row), .step = place.width},
+                    tooFew);
   }
   const Address count = load(token.count);
   out.jumpIf(Kind::IfLess, count, weight.cell, tooFew);
@@ -178,9 +179,10 @@ void Expressions::addToken(size_t index, const std::vector<Expr>& arguments, Sca
     const Location row{out.registers(place.width)};
     for (size_t column = 0; column < types.size(); ++column)
       build(arguments[column], types[column], row + place.offsets[column]);
-    return out.add({Kind::Call, weight.cell, out.constant(place.address), addressOf(row), 0, place.width, 0,
-                    Runtime::moveTokens},
-                   error());
+    return out.call(
+        Runtime::moveTokens,
+        {.a = weight.cell, .b = out.constant(place.address), .c = addressOf(row), .step = place.width},
+        error());
   }
   Location slot{place.address};
   for (size_t column = 0; column < types.size(); ++column) {
@@ -225,8 +227,7 @@ void Expressions::emptyPlace(size_t index) {
     return clear({place.address}, 1 + static_cast<Address>(map.room.rows) * place.width, true);
   const Label done = out.label();
   Label next = done;
-  clear(openTokens(index, std::span<const Expr>(), next, [](Address /*node*/, Label /*skip*/) {}).count,
-        place.width, true);
+  clear(openTokens(index, std::span<const Expr>(), next).count, place.width, true);
   out.jump(next);
   out.bind(done);
 }

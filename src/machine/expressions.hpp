@@ -57,6 +57,7 @@ class Expressions {
   /// Jumps unless the value is one of `type`.
   Scalar within(Scalar value, const Domain& type, FunctionRef<Label()> to);
   Scalar checked(Scalar value, const Domain& type);
+  Scalar weight(const Expr& expr) { return checked(scalar(expr, Domain{}), Domain::range(0, Domain{}.high)); }
   /// Counts a round of a loop that might go on for long.
   void countRound();
   void resetRounds() { out.move(work_, CellMap::kZero); }
@@ -91,6 +92,8 @@ class Expressions {
   /// Gives the variable each value in turn; jumping to `next` goes on to the one after.
   Cursor openRange(const Expr& range, size_t variable, const Domain& type, Label done, bool isChanging);
   Cursor openNumbers(Value first, Address last, Label done);
+  /// The pids up to the node in `last` in whose header `cell` is not 0.
+  Cursor openThreads(CellMap::Header cell, Address last, Label done);
   Cursor openSet(Location set, const Domain& type, Label done, Location& element);
 
   // In compile_tokens.cpp.
@@ -98,6 +101,7 @@ class Expressions {
   struct Token {
     Location count;
     std::vector<Location> columns;
+    std::vector<Address> nodes;  ///< the registers of the keys that loop over nodes, for Picks
   };
   /// What is known of a column before a token is looked for, and what to do with it otherwise.
   struct Column {
@@ -105,12 +109,10 @@ class Expressions {
     bool isKnown = false;            ///< `value` can be evaluated before any other column is looked at
     std::optional<size_t> variable;  ///< is given the column's value
   };
-  /// Called for each key that a loop gives a node, so that it may be skipped.
-  using OnNode = FunctionRef<void(Address node, Label skip)>;
   /// Compiles loops over the tokens that match. Returns the token at hand, and sets `next`, which comes in as
   /// where to go when there is none left.
-  Token openTokens(size_t place, const std::vector<Column>& pattern, Label& next, OnNode onNode);
-  Token openTokens(size_t place, std::span<const Expr> pattern, Label& next, OnNode onNode);
+  Token openTokens(size_t place, const std::vector<Column>& pattern, Label& next);
+  Token openTokens(size_t place, std::span<const Expr> pattern, Label& next);
   Scalar countTokens(size_t place, std::span<const Expr> pattern);
   /// A token that stays what it is while its place changes.
   Token held(size_t place, Token token);
@@ -176,7 +178,7 @@ class Expressions {
   Scalar size(const Expr& expr);
   Location wordOf(Location mask, const Domain& type, Address bit);
 
-  Token openSlots(size_t place, const std::vector<Column>& pattern, Label& next, OnNode onNode);
+  Token openSlots(size_t place, const std::vector<Column>& pattern, Label& next);
   bool isLookUp(size_t place, const std::vector<Column>& pattern) const;
   Token openRows(size_t place, const std::vector<Column>& pattern, Label& next);
 

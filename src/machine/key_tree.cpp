@@ -36,7 +36,7 @@ bool KeyTree::load(KeyView key) {
 
 bool KeyTree::readChildren(uint32_t parent, uint32_t& position) {
   constexpr uint32_t kMostPids = 1 << 12;
-  for (; position < sourceBits_ && wordAt(position) >> 63 != 0;) {
+  while (position < sourceBits_ && wordAt(position) >> 63 != 0) {
     const uint64_t count = wordAt(position) << 1;
     const unsigned countBits = 2 * std::countl_zero(count | uint64_t{1} << 51) + 1;
     const uint32_t index = size_++, begin = position + 1 + countBits;
@@ -47,17 +47,12 @@ bool KeyTree::readChildren(uint32_t parent, uint32_t& position) {
     pids_ += weight;
     if (length == 0 || copies == 0 || pids_ > kMostPids || size_ == nodes_.size()) return false;
     Node& node = nodes_[index];
-    node = {{topBits(ahead, length), length},
-            0,
-            position,
-            begin,
-            0,
-            copies,
-            weight,
-            static_cast<uint16_t>(parent),
-            0,
-            0,
-            static_cast<uint8_t>((wordAt(begin) >> 1) >> (63 - tagBits_))};
+    node = {.label = {topBits(ahead, length), length},
+            .begin = begin,
+            .copies = copies,
+            .weight = weight,
+            .parent = static_cast<uint16_t>(parent),
+            .tag = static_cast<uint8_t>((wordAt(begin) >> 1) >> (63 - tagBits_))};
     nodes_[parent].population += copies;
     position = begin + tagBits_ + length;
     if (position < sourceBits_ && !isFlat_ && wordAt(position) >> 63 != 0) {

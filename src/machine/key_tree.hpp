@@ -16,12 +16,12 @@ class KeyTree {
   };
 
   struct Node {
-    Bits label;                   ///< of the root: all that comes before the forest
-    uint64_t code;                ///< as in the Forest
-    uint32_t header, begin, end;  ///< where its run and its subtree start in the key, and where both end
-    uint32_t copies, weight;      ///< under one parent, and in the whole state
-    uint16_t parent, next;        ///< nodes are in preorder, and `next` follows the subtree
-    uint16_t population;          ///< children, with their copies
+    Bits label;               ///< of the root: all that comes before the forest
+    uint64_t code;            ///< as in the Forest
+    uint32_t begin, end;      ///< of its subtree in the key
+    uint32_t copies, weight;  ///< under one parent, and in the whole state
+    uint16_t parent, next;    ///< nodes are in preorder, and `next` follows the subtree
+    uint16_t population;      ///< children, with their copies
     uint8_t tag;
   };
 

@@ -14,7 +14,8 @@ Machine::Machine(const Net& net, const KeyPlan& plan, Reduction reduction, Relat
                  const Interrupt& interrupt, Labels labels)
     : map_(net, plan, reduction, kept, room),
       coder_(map_, interrupt),
-      assembler_(code_, map_.end),
+      code_{map_.end},
+      assembler_(code_),
       edges_{assembler_.lasting(1), assembler_.lasting(1), assembler_.lasting(net.transitions.size())},
       ran_(assembler_.lasting(net.statements.size())),
       expressions_(map_, assembler_, edges_),
@@ -26,7 +27,7 @@ Machine::Machine(const Net& net, const KeyPlan& plan, Reduction reduction, Relat
 
 void Machine::link() {
   runtime_.prepare(code_);
-  native_.translate(code_, map_.end);
+  native_.translate(code_);
 }
 
 void Machine::compileUnits() {

@@ -21,9 +21,8 @@ class Translator {
   using Kind = Operation::Kind;
   using Frame = Runtime::Frame;
 
-  Translator(asmjit::CodeHolder& holder, const Code& code, Address firstConstant, uint32_t first,
-             std::deque<Operation>& calls)
-      : out_(&holder), code_(code), firstConstant_(firstConstant), first_(first), calls_(calls) {
+  Translator(asmjit::CodeHolder& holder, const Code& code, uint32_t first, std::deque<Operation>& calls)
+      : out_(&holder), code_(code), first_(first), calls_(calls) {
     for (size_t index = first; index < code.operations.size(); ++index)
       labels_.push_back(out_.PIDMC_NEW_LABEL());
   }
@@ -54,15 +53,9 @@ class Translator {
   static x86::Mem cell(Address address) { return x86::qword_ptr(x86::rbx, 8 * address); }
   static x86::Mem inFrame(size_t offset) { return x86::qword_ptr(x86::r13, static_cast<int32_t>(offset)); }
 
-  std::optional<Value> constantIn(Address address) const {
-    if (address == CellMap::kZero) return 0;
-    if (address < firstConstant_ || code_.isFixed[address - firstConstant_] == 0) return std::nullopt;
-    return code_.constants[address - firstConstant_];
-  }
-
   /// The cell, or its value if that is a constant that an instruction can hold.
   asmjit::Operand source(Address address) const {
-    const auto known = constantIn(address);
+    const auto known = code_.constantIn(address);
     return known && *known == static_cast<int32_t>(*known) ? asmjit::Operand(asmjit::Imm(*known))
                                                            : asmjit::Operand(cell(address));
   }
@@ -94,21 +87,11 @@ class Translator {
 
   void translate(uint32_t index) {
     const Operation& now = code_.operations[index];
-    const auto toItsTarget = [&] { return labelOf(now.to); };
     switch (now.kind) {
       case Kind::Move: return store(cell(now.a), now.b);
-      case Kind::Add:
-        compute(now, x86::Inst::kIdAdd);
-        out_.jo(toItsTarget());
-        return;
-      case Kind::Subtract:
-        compute(now, x86::Inst::kIdSub);
-        out_.jo(toItsTarget());
-        return;
-      case Kind::Multiply:
-        computeWithCell(now, x86::Inst::kIdImul);
-        out_.jo(toItsTarget());
-        return;
+      case Kind::Add: return computeChecked(now, x86::Inst::kIdAdd, source(now.c));
+      case Kind::Subtract: return computeChecked(now, x86::Inst::kIdSub, source(now.c));
+      case Kind::Multiply: return computeChecked(now, x86::Inst::kIdImul, cell(now.c));
       case Kind::Divide:
       case Kind::Modulo: return divide(now);
       case Kind::Min: return select(now, x86::Inst::kIdCmovg);
@@ -136,14 +119,14 @@ class Translator {
         load(x86::rax, now.b);
         apply(x86::Inst::kIdSub, x86::rax, now.c);
         apply(x86::Inst::kIdCmp, x86::rax, now.a);
-        out_.ja(toItsTarget());
+        out_.ja(labelOf(now.to));
         return;
       case Kind::IfBit:
       case Kind::IfNoBit:
         load(x86::rax, now.b);
         load(x86::rcx, now.c);
         out_.bt(x86::rax, x86::rcx);
-        out_.emit(now.kind == Kind::IfBit ? x86::Inst::kIdJc : x86::Inst::kIdJnc, toItsTarget());
+        out_.emit(now.kind == Kind::IfBit ? x86::Inst::kIdJc : x86::Inst::kIdJnc, labelOf(now.to));
         return;
       case Kind::Next: return stepUp(now);
       case Kind::Scan: return scan(now);
@@ -170,11 +153,11 @@ class Translator {
     keep(now);
   }
 
-  /// For an instruction that takes no constant.
-  void computeWithCell(const Operation& now, asmjit::InstId instruction) {
+  void computeChecked(const Operation& now, asmjit::InstId instruction, const asmjit::Operand& right) {
     load(x86::rax, now.b);
-    out_.emit(instruction, x86::rax, cell(now.c));
+    out_.emit(instruction, x86::rax, right);
     keep(now);
+    out_.jo(labelOf(now.to));
   }
 
   void select(const Operation& now, asmjit::InstId move) {
@@ -324,7 +307,6 @@ class Translator {
 
   x86::Assembler out_;
   const Code& code_;
-  const Address firstConstant_;
   const uint32_t first_;
   std::deque<Operation>& calls_;
   std::vector<asmjit::Label> labels_;
@@ -353,18 +335,18 @@ NativeCode::NativeCode()
 std::string NativeCode::obstacle() {
   NativeCode trial;
   if (!trial.memory_) return "PIDMC_PORTABLE is set";
-  trial.translate({}, 0);
+  trial.translate({});
   return trial.isReady() ? "" : "the system refuses executable memory";
 }
 
-void NativeCode::translate(const Code& code, Address firstConstant) {
+void NativeCode::translate(const Code& code) {
   if (!memory_) return;
   asmjit::CodeHolder holder;
   ErrorNote errors;
   holder.init(memory_->runtime.environment());
   holder.PIDMC_SET_ERROR_HANDLER(&errors);
   const auto first = static_cast<uint32_t>(addresses_.size());
-  Translator translator(holder, code, firstConstant, first, memory_->calls);
+  Translator translator(holder, code, first, memory_->calls);
   translator.run();
   if (errors.failed || memory_->runtime.add(&enter_, &holder) != asmjit::kErrorOk) {
     enter_ = nullptr;
@@ -385,7 +367,7 @@ NativeCode::NativeCode() = default;
 
 std::string NativeCode::obstacle() { return "this pidmc was built without asmjit for x86-64"; }
 
-void NativeCode::translate(const Code& /*code*/, Address /*firstConstant*/) {}
+void NativeCode::translate(const Code& /*code*/) {}
 
 #endif
 

@@ -18,7 +18,7 @@ class NativeCode {
   static std::string obstacle();
 
   /// Translates the units that are new. The code must not change while it runs.
-  void translate(const Code& code, Address firstConstant);
+  void translate(const Code& code);
   bool isReady() const { return enter_ != nullptr; }
   Address run(Runtime& runtime, uint32_t start) const {
     return enter_(&runtime, &runtime.frame, addresses_[start]);

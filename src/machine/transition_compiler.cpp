@@ -86,7 +86,7 @@ class TransitionCompiler {
 
   bool isRisky(const Arc& arc) {
     const Assembler::Mark mark = out_.mark();
-    weightOf(arc);
+    in_.weight(arc.weight);
     const bool risky = out_.risks() != mark.risks;
     out_.takeBack(mark);
     return risky || in_.isRisky(arc.condition) ||
@@ -246,9 +246,7 @@ class TransitionCompiler {
       }
     }
     const Label before = next_;
-    std::vector<Address> nodes;
-    const Expressions::Token token = in_.openTokens(
-        arc.place, pattern, next_, [&](Address node, Label /*skip*/) { nodes.push_back(node); });
+    const Expressions::Token token = in_.openTokens(arc.place, pattern, next_);
     if (before.id != next_.id && ++loops_ > kUncountedLoops) in_.countRound();
     for (const size_t variable : fresh) noteBound(variable);
     const std::vector<Domain>& columns = map_.net.places[arc.place].columns;
@@ -256,7 +254,7 @@ class TransitionCompiler {
       comparisons_.push_back({token.columns[column], &columns[column], &arc.arguments[column]});
     if (arc.weight.value > 1 && later.empty())
       out_.jumpIf(Kind::IfLess, in_.load(token.count), out_.constant(arc.weight.value), next_);
-    for (const Address node : nodes) picks_.pick(node, next_);
+    for (const Address node : token.nodes) picks_.pick(node, next_);
     input.token = token;
     input.isTested = true;
     needsCount_ = needsCount_ || (arc.weight.value > 1 && !later.empty());
@@ -285,10 +283,6 @@ class TransitionCompiler {
     return false;
   }
 
-  Scalar weightOf(const Arc& arc) {
-    return in_.checked(in_.scalar(arc.weight, Domain{}), Domain::range(0, Domain{}.high));
-  }
-
   /// Compiles `each(weight)` inside the arc's loops and its condition. It may jump out of them.
   template <class Each>
   void forEachInstance(const Arc& arc, bool skipsNothing, const Each& each) {
@@ -302,32 +296,30 @@ class TransitionCompiler {
     }
     if (arc.loops.size() > kUncountedLoops) in_.countRound();
     in_.branch(arc.condition, false, next);
-    const Scalar weight = weightOf(arc);
+    const Scalar weight = in_.weight(arc.weight);
     if (weight.low == 0 && !skipsNothing) out_.jumpIf(Kind::IfEqual, weight.cell, CellMap::kZero, next);
     each(weight);
     if (!arc.loops.empty()) out_.jump(next);
     out_.bind(done);
   }
 
-  /// The interpreter evaluates every instance of an input arc, and reports an error in any of them.
-  void evaluateWhole(const Input& input) {
-    if (!input.isRisky) return;
-    forEachInstance(*input.arc, false, [&](Scalar /*weight*/) {
-      for (const Expr& argument : input.arc->arguments) {
-        if (argument.op != Op::Wildcard && in_.isRisky(argument)) in_.locate(argument);
-      }
-    });
+  void evaluateForErrors(const Arc& arc) {
+    for (const Expr& argument : arc.arguments) {
+      if (in_.isRisky(argument)) in_.locate(argument);
+    }
   }
 
   Expressions::Token find(const Arc& arc, Label missing) {
     std::vector<Expressions::Column> pattern;
     pattern.reserve(arc.arguments.size());
     for (const Expr& argument : arc.arguments) pattern.push_back({&argument, true});
-    return in_.openTokens(arc.place, pattern, missing, [](Address /*node*/, Label /*skip*/) {});
+    return in_.openTokens(arc.place, pattern, missing);
   }
 
   void requirePresent(Input& input) {
-    evaluateWhole(input);
+    // The interpreter evaluates every instance of an input arc, and reports an error in any of them.
+    if (input.isRisky)
+      forEachInstance(*input.arc, false, [&](Scalar /*weight*/) { evaluateForErrors(*input.arc); });
     forEachInstance(*input.arc, false, [&](Scalar weight) {
       const Expressions::Token token = find(*input.arc, next_);
       if (weight.high > 1) out_.jumpIf(Kind::IfLess, in_.load(token.count), weight.cell, next_);
@@ -338,15 +330,13 @@ class TransitionCompiler {
   void requireAbsent(Input& absent) {
     const Arc& arc = *absent.arc;
     forEachInstance(arc, true, [&](Scalar weight) {
-      for (const Expr& argument : arc.arguments) {
-        if (absent.isRisky && argument.op != Op::Wildcard && in_.isRisky(argument)) in_.locate(argument);
-      }
+      if (absent.isRisky) evaluateForErrors(arc);
       if (weight.low != 1 || weight.high != 1)
         return out_.jumpIf(Kind::IfLessEqual, weight.cell, in_.countTokens(arc.place, arc.arguments).cell,
                            next_);
       const Label none = out_.label();
       Label further = none;
-      in_.openTokens(arc.place, arc.arguments, further, [](Address /*node*/, Label /*skip*/) {});
+      in_.openTokens(arc.place, arc.arguments, further);
       out_.jump(next_);
       out_.bind(none);
     });
@@ -438,12 +428,8 @@ class TransitionCompiler {
     }
     for (const Spawn& spawn : transition_.spawns) {
       const Address parent = in_.variables[spawn.parent].cell;
-      out_.add({.kind = Kind::Call,
-                .a = in_.variables[spawn.child].cell,
-                .b = parent,
-                .step = guards_.empty(),
-                .helper = Runtime::addPid},
-               out_.stop(kNeedsNodes));
+      out_.call(Runtime::addPid, {.a = in_.variables[spawn.child].cell, .b = parent, .step = guards_.empty()},
+                out_.stop(kNeedsNodes));
     }
     for (const Guard& guard : guards_)
       in_.branch(*guard.test, false, transition_.spawns.empty() ? next_ : undo);
@@ -538,19 +524,15 @@ bool compileTransition(uint32_t index, Expressions& expressions, Address ran, bo
 }
 
 void compileProcesses(Expressions& expressions, Address ran) {
-  using Kind = Operation::Kind;
   const CellMap& map = expressions.map;
   Assembler& out = expressions.out;
-  const Address thread = out.compute(Kind::Move, out.constant(map.firstPid - 1));
-  const Assembler::Label done = out.label(), next = out.here();
-  out.add(
-      {Kind::Scan, thread, CellMap::kLastNode, CellMap::kZero, map.blocks + CellMap::kPoint, map.blockSize},
-      done);
+  const Assembler::Label done = out.label();
+  const auto [thread, next] = expressions.openThreads(CellMap::kPoint, CellMap::kLastNode, done);
   expressions.skipOtherThreads(thread, next);
   Picks picks(expressions, true);
   picks.pick(thread, next);
   const Address frame = expressions.indexed({0}, thread, map.blockSize).shift;
-  out.add({Kind::Switch, 0, expressions.load({map.blocks + CellMap::kPoint, frame}), 0, 0,
+  out.add({Operation::Kind::Switch, 0, expressions.load({map.blocks + CellMap::kPoint, frame}), 0, 0,
            static_cast<Address>(map.net.points.size() + 1)});
   std::vector<Assembler::Label> starts;
   for (out.jump(next); starts.size() < map.net.points.size(); out.jump(starts.back()))
