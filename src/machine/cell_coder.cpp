@@ -112,8 +112,14 @@ inline void CellCoder::clearNodes(Value* cells) {
 }
 
 void CellCoder::decode(KeyView key, Value* cells) {
-  for (const auto& [begin, end] : unfixed_)
-    end - begin == 1 ? void(cells[begin] = 0) : void(std::fill(cells + begin, cells + end, 0));
+  for (const auto& [begin, end] : unfixed_) {
+    // Most are one cell, for which a call of memset costs more than the store.
+    if (end - begin == 1) {
+      cells[begin] = 0;
+    } else {
+      std::fill(cells + begin, cells + end, 0);
+    }
+  }
   if (map_.hasPids) clearNodes(cells);
   cells_ = cells;
   earlier_.clear();

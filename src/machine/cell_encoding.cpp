@@ -217,8 +217,11 @@ size_t CellCoder::encodeAfter(const Value* cells, std::span<const Change> change
     out.field(1, 2);
     RecordWriter(cells, 0).write(out, schema_.fixed);
   }
-  (parts & Effect::kVarying) != 0 ? writeVarying(cells, changes, out)
-                                  : out.copy(source_.data(), starts_[0], starts_.back());
+  if ((parts & Effect::kVarying) != 0) {
+    writeVarying(cells, changes, out);
+  } else {
+    out.copy(source_.data(), starts_[0], starts_.back());
+  }
   const size_t longLabels = labels_.used();
   losesHold_ = false;
   if (parts >= Effect::kLabel) relabel(cells, changes);

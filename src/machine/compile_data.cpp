@@ -27,8 +27,8 @@ Address Expressions::load(Location location) {
 void Expressions::write(Location location, Address value, bool withTrail) {
   if (withTrail)
     return out.add({Kind::Store, 0, location.shift, value, location.base}, out.stop(kTooMuchWork));
-  location.shift == CellMap::kZero ? out.move(location.base, value)
-                                   : out.add({Kind::Put, 0, location.shift, value, location.base});
+  if (location.shift == CellMap::kZero) return out.move(location.base, value);
+  out.add({Kind::Put, 0, location.shift, value, location.base});
 }
 
 Location Expressions::indexed(Location location, Address index, Address stride) {
@@ -163,7 +163,10 @@ void Expressions::build(const Expr& expr, const Domain& type, Location into) {
   const Domain own = typeOf(expr);
   if (expr.op == Op::Constant)
     return type.optional ? clear(into, map.sizeOf(type), false) : out.jump(error());
-  if (expr.op == Op::Let) return bindLet(expr), build(expr.operands[1], type, into);
+  if (expr.op == Op::Let) {
+    bindLet(expr);
+    return build(expr.operands[1], type, into);
+  }
   if (expr.op == Op::Conditional) {
     const Label otherwise = out.label(), done = out.label();
     branch(expr.operands[0], false, otherwise);
@@ -177,8 +180,8 @@ void Expressions::build(const Expr& expr, const Domain& type, Location into) {
     return build(expr.operands[0], own, into);
   if (isStored(expr.op) || expr.op == Op::Fit) return convert(locate(expr), own, into, type);
   if (type.optional) write(into, out.constant(1), false);
-  type.kind == Domain::Kind::Set ? buildSet(expr, type.withoutNull(), into + type.optional)
-                                 : buildLiteral(expr, type.withoutNull(), into + type.optional);
+  if (type.kind == Domain::Kind::Set) return buildSet(expr, type.withoutNull(), into + type.optional);
+  buildLiteral(expr, type.withoutNull(), into + type.optional);
 }
 
 void Expressions::buildLiteral(const Expr& expr, const Domain& type, Location into) {
@@ -215,7 +218,11 @@ void Expressions::buildLocalOf(const Expr& expr, const Domain& type, Location in
     out.jump(done);
     out.bind(other);
   }
-  hasStart(*expr.type) ? build(startOf(*expr.type, expr.at), type, into) : out.jump(error());
+  if (hasStart(*expr.type)) {
+    build(startOf(*expr.type, expr.at), type, into);
+  } else {
+    out.jump(error());
+  }
   out.bind(done);
 }
 
@@ -223,13 +230,12 @@ void Expressions::convert(Location from, const Domain& source, Location into, co
   if (source.kind == Domain::Kind::Unknown) return build(Expr::constant(kNull), type, into);
   if (!type.isComposite()) return write(into, checked(inCell(load(from), source), type).cell, false);
   if (haveOneForm(source, type) && includes(type, source)) return copy(into, from, map.sizeOf(type), false);
-  const Label done = out.label();
   clear(into, map.sizeOf(type), false);
+  if (!source.optional && !type.optional) return convertParts(from, source, into, type);
+  const Label done = out.label();
   if (source.optional) out.jumpIf(Kind::IfEqual, load(from), CellMap::kZero, type.optional ? done : error());
   if (type.optional) write(into, out.constant(1), false);
-  source.optional || type.optional
-      ? convert(from + source.optional, source.withoutNull(), into + type.optional, type.withoutNull())
-      : convertParts(from, source, into, type);
+  convert(from + source.optional, source.withoutNull(), into + type.optional, type.withoutNull());
   out.bind(done);
 }
 

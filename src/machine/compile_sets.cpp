@@ -151,8 +151,12 @@ void Expressions::changeSet(Location set, const Domain& type, const Expr& change
 }
 
 void Expressions::buildSet(const Expr& expr, const Domain& type, Location into) {
-  expr.op == Op::Literal ? clear(into, map.sizeOf(type), false) : build(expr.operands[0], type, into);
-  changeSet(into, type, expr.op == Op::Literal ? expr : expr.operands[1], expr.op != Op::Difference, false);
+  if (expr.op == Op::Literal) {
+    clear(into, map.sizeOf(type), false);
+    return changeSet(into, type, expr, true, false);
+  }
+  build(expr.operands[0], type, into);
+  changeSet(into, type, expr.operands[1], expr.op != Op::Difference, false);
 }
 
 void Expressions::member(const Expr& expr, bool wanted, Label to) {

@@ -89,11 +89,11 @@ Expressions::Token Expressions::openTokens(size_t index, const std::vector<Colum
   Token token = place.isTable ? openSlots(index, pattern, next) : openRows(index, pattern, next);
   for (size_t column = 0; column < types.size() && !isLookUp(index, pattern); ++column) {
     const Column& wanted = pattern[column];
-    if (wanted.variable) {
-      Binding& binding = declare(*wanted.variable, types[column]);
-      place.strides[column] != 0
-          ? void(binding.cell = token.columns[column].base)
-          : copy({binding.cell}, token.columns[column], map.sizeOf(types[column]), false);
+    if (wanted.variable && place.strides[column] != 0) {
+      declare(*wanted.variable, types[column]).cell = token.columns[column].base;
+    } else if (wanted.variable) {
+      copy({declare(*wanted.variable, types[column]).cell}, token.columns[column], map.sizeOf(types[column]),
+           false);
     } else if (wanted.value != nullptr && !(wanted.isKnown && place.strides[column] != 0)) {
       jumpIfDifferent(token.columns[column], types[column], *wanted.value, next);
     }

@@ -94,8 +94,11 @@ void Forest::close(Node& node) {
 [[gnu::noinline]] void Forest::writeLong(WordWriter& target, const Node& node) const {
   WordWriter out = target;
   out.field(node.tag, tagBits_);
-  node.label.isLong() ? out.copy(labels_.words() + node.label.start, 0, node.label.length)
-                      : out.aligned(node.label.key, node.label.length);
+  if (node.label.isLong()) {
+    out.copy(labels_.words() + node.label.start, 0, node.label.length);
+  } else {
+    out.aligned(node.label.key, node.label.length);
+  }
   if (!isFlat_) writeChildren(out, node);
   target = out;
 }
@@ -385,7 +388,11 @@ const uint32_t* Forest::positions(std::span<const Link> links) {
     // symmetries.
     const bool isSimple = mostTied == 1 || arePairs(links);
     const bool isStable = !isSimple && std::exchange(before, kins) >= kins;
-    isStable ? label(links, areUniform(links, 1) ? 2 : 1) : refine(links);
+    if (isStable) {
+      label(links, areUniform(links, 1) ? 2 : 1);
+    } else {
+      refine(links);
+    }
     if (isSimple && mostTied > 1) hashPairs();
     sortAgain();
     kins = number();

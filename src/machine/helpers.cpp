@@ -160,7 +160,9 @@ bool Runtime::nextBit(Runtime& runtime, const Operation& operation) {
   Value& bit = runtime.frame.cells[operation.a];
   for (++bit; bit / 64 < operation.step; bit = (bit / 64 + 1) * 64) {
     const uint64_t rest = static_cast<uint64_t>(words[bit / 64]) >> bit % 64;
-    if (rest != 0) return bit += std::countr_zero(rest), true;
+    if (rest == 0) continue;
+    bit += std::countr_zero(rest);
+    return true;
   }
   return false;
 }

@@ -97,8 +97,11 @@ KeySchema::KeySchema(const CellMap& map)
     addProcess(index, numbers);
   for (size_t place = 0; place < net.places.size(); numbers += net.places[place++].columns.size()) {
     const Setting setting{.isGlobal = true, .numbers = numbers, .at = net.places[place].at};
-    map.places[place].isTable ? addSlots(place, 0, map.places[place].address, setting)
-                              : addBag(place, setting);
+    if (map.places[place].isTable) {
+      addSlots(place, 0, map.places[place].address, setting);
+    } else {
+      addBag(place, setting);
+    }
   }
   for (std::vector<Record>* records : {&kinds, &atPoint, &varying}) {
     for (Record& record : *records) record.hasGuesses = std::ranges::any_of(record.fields, &Field::guessed);

@@ -42,9 +42,11 @@ LabelCode::Form LabelCode::formOf(uint32_t kind, uint64_t point) const {
       const unsigned shift = advance(field.width);
       const Slot slot{field, shift, field.width == 0 ? 0 : ~uint64_t{0} >> (64 - field.width) << shift};
       const bool isNumber = field.kind == Field::Kind::Number;
-      isNumber && !field.nullable
-          ? form.plain.push_back({field.address, field.stride, shift, field.low, field.limit})
-          : form.others.push_back(slot);
+      if (isNumber && !field.nullable) {
+        form.plain.push_back({field.address, field.stride, shift, field.low, field.limit});
+      } else {
+        form.others.push_back(slot);
+      }
       if (field.counts || (!isNumber && field.kind != Field::Kind::Presence)) form.holding |= slot.mask;
       if (isNumber && field.valueAt(0) !=
                           (kind == pidKind_ ? map_.blank[field.address + map_.firstPid * field.stride] : 0)) {

@@ -160,7 +160,10 @@ bool LinkCode::numberRelations(uint32_t nodes) {
     uint64_t size = uint64_t{1} << relation.dataBits;
     for (uint32_t node = 0; node < relation.arity; ++node) size = saturatedProduct(size, radix_);
     constexpr uint64_t kLargest = uint64_t{1} << 62;
-    if (size > kLargest || firstNumbers_.back() + size > kLargest) return firstNumbers_.clear(), false;
+    if (size > kLargest || firstNumbers_.back() + size > kLargest) {
+      firstNumbers_.clear();
+      return false;
+    }
     firstNumbers_.push_back(firstNumbers_.back() + size);
   }
   return true;

@@ -58,7 +58,10 @@ class RecordWriter {
 
   template <bool Wide>
   [[gnu::always_inline]] static bool writeNumber(WordWriter& out, const Field& field, Value value) {
-    if (Wide && field.guessed) return out.number(value), true;
+    if (Wide && field.guessed) {
+      out.number(value);
+      return true;
+    }
     const uint64_t offset = field.offsetOf(value);
     out.field(offset, field.width);
     return offset <= field.limit;
@@ -104,8 +107,8 @@ class RecordReader {
 
   [[gnu::always_inline]] void readSequence(WordReader& in, const Field* head, Value* cells) {
     const uint64_t size = in.gamma() - 1;
-    if (size > head->limit)
-      head->width != 0 ? throw KeyError("a queue in the key is too long") : throw NeedsRoom{false};
+    if (size > head->limit && head->width != 0) throw KeyError("a queue in the key is too long");
+    if (size > head->limit) throw NeedsRoom{false};
     cells[head->address + node_ * head->stride] = static_cast<Value>(size);
     for (uint64_t index = 0; index < size; ++index, cells += head->step) {
       if (head->inner == 1 && head[1].kind == Field::Kind::Number) {

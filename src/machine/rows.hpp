@@ -13,7 +13,11 @@ inline Value* lowerRow(Value* list, Address width, const Value* wanted, Address 
     const Value* const row = list + 1 + middle * width;
     Address cell = 0;
     while (cell < length && row[cell] == wanted[cell]) ++cell;
-    cell < length&& row[cell] < wanted[cell] ? low = middle + 1 : high = middle;
+    if (cell < length && row[cell] < wanted[cell]) {
+      low = middle + 1;
+    } else {
+      high = middle;
+    }
   }
   return list + 1 + low * width;
 }

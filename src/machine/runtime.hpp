@@ -96,7 +96,10 @@ class Runtime {
   bool insertRow(Value* list, Value* row, const Value* cells, Address width, bool withTrail);
   bool eraseRow(Value* list, Value* row, Address width, bool withTrail);
   Value* at(Address cell) const { return frame.cells + frame.cells[cell]; }
-  bool fail(Result reason) { return trouble = reason, false; }
+  bool fail(Result reason) {
+    trouble = reason;
+    return false;
+  }
 
   const CellMap& map_;
   CellCoder& coder_;

@@ -126,14 +126,22 @@ class TransitionCompiler {
   }
 
   void testWhatIsReady() {
-    std::erase_if(threads_,
-                  [&](uint32_t variable) { return bound_[variable] && (requireThread(variable), true); });
-    std::erase_if(comparisons_, [&](const Comparison& one) {
-      return isReady(*one.value) && (in_.jumpIfDifferent(one.cells, *one.type, *one.value, next_), true);
-    });
+    for (const uint32_t variable : threads_) {
+      if (bound_[variable]) requireThread(variable);
+    }
+    std::erase_if(threads_, [&](uint32_t variable) -> bool { return bound_[variable]; });
+    for (const Comparison& one : comparisons_) {
+      if (isReady(*one.value)) in_.jumpIfDifferent(one.cells, *one.type, *one.value, next_);
+    }
+    std::erase_if(comparisons_, [&](const Comparison& one) { return isReady(*one.value); });
     testReadyGuards();
     for (Input& input : inputs_) {
-      if (!input.isTested && isReady(*input.arc)) input.arc->binds() ? match(input) : requirePresent(input);
+      if (input.isTested || !isReady(*input.arc)) continue;
+      if (input.arc->binds()) {
+        match(input);
+      } else {
+        requirePresent(input);
+      }
     }
     for (Input& absent : absents_) {
       if (!absent.isTested && isReady(*absent.arc)) requireAbsent(absent);

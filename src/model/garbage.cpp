@@ -8,11 +8,11 @@ namespace {
 
 class Marker {
  public:
-  explicit Marker(const State& state, bool followsLocals = true)
+  /// `forEachRoot` says which values the marking starts from.
+  explicit Marker(const State& state, decltype(&State::forEachValue) forEachRoot = &State::forEachValue)
       : reached(state.pids.size()), pool_(*state.pool) {
     for (size_t pid = 1; pid < reached.size(); ++pid) reached[pid] = state.pids[pid].live;
-    const auto start = [&](const Domain& type, Value value) { mark(type, value); };
-    followsLocals ? state.forEachValue(start) : state.forEachSharedValue(start);
+    (state.*forEachRoot)([&](const Domain& type, Value value) { mark(type, value); });
     while (!due_.empty()) {
       const Entry entry = due_.back();
       due_.pop_back();
@@ -42,7 +42,11 @@ class Marker {
       for (size_t at = 1; at < pool_.size(value); at += 2) {
         const Value pid = pool_.item(value, at);
         const Entry entry{&type.element(), pool_.item(value, at + 1)};
-        reached[static_cast<size_t>(pid)] ? due_.push_back(entry) : void(waiting_.emplace(pid, entry));
+        if (reached[static_cast<size_t>(pid)]) {
+          due_.push_back(entry);
+        } else {
+          waiting_.emplace(pid, entry);
+        }
       }
     } else {
       pool_.forEachPart(type, value, [&](const Domain& part, Value inner) { mark(part, inner); });
@@ -59,7 +63,7 @@ class Marker {
 std::vector<bool> reachablePids(const State& state) { return Marker(state).reached; }
 
 std::vector<Value> heapOf(const State& state) {
-  const Marker marker(state, false);
+  const Marker marker(state, &State::forEachSharedValue);
   std::vector<Value> heap;
   for (size_t pid = 1; pid < state.pids.size(); ++pid) {
     if (marker.reached[pid] && !state.pids[pid].live) heap.push_back(static_cast<Value>(pid));

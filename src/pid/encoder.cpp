@@ -179,8 +179,11 @@ void KeyEncoder::writeLabel(uint32_t index, const std::vector<Token>& tokens) {
       std::all_of(tokens.begin(), tokens.end(), [](const Token& token) { return token.count > 0; }));
   node.ownsTokens = !tokens.empty();
   CodeWriter writer(tree_.arena);
-  index == 0 ? KeyGrammar::writeRootLabel(writer, tokens)
-             : scheme_.grammar.writeLabel(writer, {node.live, node.spawned}, tokens);
+  if (index == 0) {
+    KeyGrammar::writeRootLabel(writer, tokens);
+  } else {
+    scheme_.grammar.writeLabel(writer, {node.live, node.spawned}, tokens);
+  }
   node.label = writer.finish();
 }
 

@@ -155,11 +155,12 @@ class KeyGrammar {
   /// after that it is a field that tells `nodes` positions apart.
   [[gnu::always_inline]] static void writeTuple(CodeWriter& out, std::span<const uint32_t> tuple,
                                                 const uint32_t* before, size_t nodes) {
-    bool samePrefix = true;
-    for (size_t column = 0; column < tuple.size(); ++column) {
-      samePrefix ? out.gamma(tuple[column] - before[column] + 1) : out.field(tuple[column], bitsFor(nodes));
-      samePrefix = samePrefix && tuple[column] == before[column];
+    size_t column = 0;
+    for (bool samePrefix = true; samePrefix && column < tuple.size(); ++column) {
+      out.gamma(tuple[column] - before[column] + 1);
+      samePrefix = tuple[column] == before[column];
     }
+    for (; column < tuple.size(); ++column) out.field(tuple[column], bitsFor(nodes));
   }
   /// `tuple` holds the one before.
   [[gnu::always_inline]] static void readTuple(BitReader& in, std::span<uint32_t> tuple, size_t nodes) {

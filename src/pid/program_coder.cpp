@@ -92,7 +92,11 @@ KeyView ProgramCoder::keyOf(const State& state) {
   chooseNames(state);
   arena_.truncate(0);
   CodeWriter out(arena_);
-  hasPids_ ? out.code(encoder_.code(), encoder_.tree().arena) : out.bit(true);
+  if (hasPids_) {
+    out.code(encoder_.code(), encoder_.tree().arena);
+  } else {
+    out.bit(true);
+  }
   for (size_t index = 0; index < net_.variables.size(); ++index)
     write(out, state, net_.variables[index].domain, state.cells[index]);
   for (const uint32_t pid : pidsByName_) {

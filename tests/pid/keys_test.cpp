@@ -60,7 +60,11 @@ class PidKeys : public testing::Test {
     }
     for (size_t count = dice.below(3); count > 0; --count) {
       const Item first = dice.pick(active);
-      dice.oneIn(2) ? ++marking.tokens[{kA, {first}}] : ++marking.tokens[{kLink, {first, dice.pick(active)}}];
+      if (dice.oneIn(2)) {
+        ++marking.tokens[{kA, {first}}];
+      } else {
+        ++marking.tokens[{kLink, {first, dice.pick(active)}}];
+      }
     }
     return marking;
   }
