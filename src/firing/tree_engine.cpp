@@ -95,7 +95,8 @@ uint64_t TreeEngine::forEachStep(Selection selection, uint64_t* firings, bool sk
 }
 
 uint64_t TreeEngine::expand(Selection selection, Edges edges, SuccessorSink& sink, uint64_t* firings) {
-  const bool skipsMirrorImages = edges != Edges::Every && !selection.thread && decoded_ && coder_.hasTwins();
+  const bool skipsMirrorImages =
+      edges != Edges::Every && !selection.thread && decoded_ && coder_.hasReplicas();
   return forEachStep(selection, firings, skipsMirrorImages, [&](const Step& step) {
     if (edges == Edges::None) return;
     if (!std::exchange(hasTree_, true)) coder_.load(state_);

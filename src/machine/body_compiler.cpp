@@ -1,6 +1,6 @@
-// A choice leaves a note of where to go on, and a way that ends, or has to wait, goes back to the last note.
-// The registers that a way has set before a choice are still there then, unless the choice is inside a loop.
-// In a body with such a choice every twin is tried, and if a variable outlasts a choice, all the registers
+// A choice leaves a note of where to go on, and a path that ends, or has to wait, goes back to the last note.
+// The registers that a path has set before a choice are still there then, unless the choice is inside a loop.
+// In a body with such a choice every replica is tried, and if a variable outlasts a choice, all the registers
 // are saved at each.
 #include "machine/body_compiler.hpp"
 
@@ -16,7 +16,7 @@ void Picks::pick(Address node, Assembler::Label skip) {
   enabled_ = enabled_ && count_ < static_cast<Value>(Runtime::kMostPicks);
   if (!enabled_) return;
   const Assembler::Label picked = out_.label();
-  out_.jumpIf(Operation::Kind::IfEqual, CellMap::kSkipsTwins, CellMap::kZero, picked);
+  out_.jumpIf(Operation::Kind::IfEqual, CellMap::kSkipsReplicas, CellMap::kZero, picked);
   out_.call(Runtime::pick, {.a = node, .b = count()}, skip);
   out_.bind(picked);
   ++count_;
@@ -38,8 +38,8 @@ namespace {
 
 using Does = Instruction::Kind;
 
-/// The ways through a body with more are counted like rounds, so that the interpreter gets to merge them.
-constexpr double kUncountedWays = 1 << 16;
+/// The paths through a body with more are counted like rounds, so that the interpreter gets to merge them.
+constexpr double kUncountedPaths = 1 << 16;
 
 class BodyCompiler {
  public:
@@ -68,7 +68,7 @@ class BodyCompiler {
     const bool loopsOverChoice = choosesInLoop();
     savesRegisters_ = loopsOverChoice && keepsVariables();
     if (loopsOverChoice) picks_.disable();
-    countsWays_ = waysBeforeLoops() > kUncountedWays;
+    countsPaths_ = pathsBeforeLoops() > kUncountedPaths;
     firstRegister_ = out_.usedRegisters();
     if (std::ranges::any_of(body_, [&](const Instruction& instruction) {
           return isChoice(instruction) && instruction.kind != Does::Fork;
@@ -116,21 +116,21 @@ class BodyCompiler {
   }
 
   /// A guess: a range that only the state knows counts as four values.
-  double waysBeforeLoops() const {
-    std::vector<double> ways(body_.size(), 1);
+  double pathsBeforeLoops() const {
+    std::vector<double> paths(body_.size(), 1);
     for (size_t at = body_.size(); at-- > 0;) {
       const Instruction& instruction = body_[at];
       double sum = 0;
       for (const uint32_t next : instruction.next) {
-        sum += ways[next];
-        ways[at] = instruction.kind == Does::Fork ? sum : std::max(ways[at], ways[next]);
+        sum += paths[next];
+        paths[at] = instruction.kind == Does::Fork ? sum : std::max(paths[at], paths[next]);
       }
       if (!isChoice(instruction) || instruction.kind == Does::Fork) continue;
-      ways[at] *= instruction.value.op == Op::EveryValue
-                      ? static_cast<double>(cardinality(*instruction.value.type).value_or(4))
-                      : 4;
+      paths[at] *= instruction.value.op == Op::EveryValue
+                       ? static_cast<double>(cardinality(*instruction.value.type).value_or(4))
+                       : 4;
     }
-    return ways[0];
+    return paths[0];
   }
 
   /// False if each variable that the body sets is read by the next instruction alone, and no loop has a range
@@ -158,7 +158,7 @@ class BodyCompiler {
 
   /// On a Fail, the code goes on at `resume`, with `position` as it is now.
   void leaveChoice(Address position, Label resume) {
-    if (countsWays_) in_.countRound();
+    if (countsPaths_) in_.countRound();
     out_.add({Kind::Choice, position}, resume);
     if (!savesRegisters_) return;
     // How many there are is known only at the end.
@@ -401,7 +401,7 @@ class BodyCompiler {
   std::vector<bool> isTestedByFork_;
   Address spare_ = 0;  ///< for a choice that has no position
   Label fail_{}, clean_{};
-  bool startsClean_, savesRegisters_ = false, countsWays_ = false;
+  bool startsClean_, savesRegisters_ = false, countsPaths_ = false;
   Address firstRegister_ = 0;
   std::vector<std::pair<Label, Label>>
       saves_;  ///< where the registers are saved, and where that goes back to

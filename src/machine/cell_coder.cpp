@@ -21,9 +21,9 @@ CellCoder::CellCoder(const CellMap& map, const Interrupt& interrupt)
       effects_(map.end),
       starts_(schema_.varying.size() + 1),
       nodeAt_(map.room.nodes),
-      twinOf_(map.room.nodes),
+      replicaOf_(map.room.nodes),
       linked_(map.room.nodes),
-      twins_(1),
+      replicas_(1),
       relabelledAt_(map.room.nodes),
       rewrittenAt_(schema_.varying.size()),
       rewritten_(schema_.varying.size()) {
@@ -167,7 +167,7 @@ void CellCoder::readNodes(WordReader& in) {
     std::fill_n(linked_.begin(), last + 1, 0);
     links_.read(in, std::span(nodeAt_).first(positions_ + 1), cells_, tokens_, linked_.data());
   }
-  if (hasTwins() || !runs_.empty()) findTwins();
+  if (hasReplicas() || !runs_.empty()) findReplicas();
 }
 
 [[gnu::flatten, gnu::noinline]] void CellCoder::readChildren(WordReader& source, uint32_t above) {
@@ -217,10 +217,10 @@ void CellCoder::readNodes(WordReader& in) {
   tokens_.add(tokens);
 }
 
-void CellCoder::findTwins() {
-  std::fill_n(twinOf_.begin(), twinsEnd_, 0);
-  twins_.resize(1);
-  twinsEnd_ = labels_.lastNode() + 1;
+void CellCoder::findReplicas() {
+  std::fill_n(replicaOf_.begin(), replicasEnd_, 0);
+  replicas_.resize(1);
+  replicasEnd_ = labels_.lastNode() + 1;
   for (const Run& run : runs_) {
     const auto isFree = [&](uint32_t copy) {
       return !links_.isUsed() || std::count(&linked_[run.begin + copy * run.size],
@@ -230,8 +230,8 @@ void CellCoder::findTwins() {
       for (end = first; end < run.copies && isFree(end);) ++end;
       for (uint32_t copy = first; end - first > 1 && copy < end; ++copy) {
         const uint32_t begin = run.begin + copy * run.size;
-        twins_.push_back({begin, run.size, copy - first, end - first, twinOf_[begin]});
-        std::fill_n(twinOf_.begin() + begin, run.size, twins_.size() - 1);
+        replicas_.push_back({begin, run.size, copy - first, end - first, replicaOf_[begin]});
+        std::fill_n(replicaOf_.begin() + begin, run.size, replicas_.size() - 1);
       }
     }
   }

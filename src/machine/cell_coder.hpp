@@ -11,10 +11,10 @@ namespace pidmc::machine {
 
 /// One of several equal subtrees in a row, which no link tells apart: the nodes from `begin` to `begin +
 /// size`.
-struct Twin {
+struct Replica {
   uint32_t begin, size;
   uint32_t copy, copies;
-  uint32_t outer;  ///< the twin that it is in; 0 for none
+  uint32_t outer;  ///< the replica that it is in; 0 for none
 };
 
 /// Turns cells into a key, and back. This is part of the store format.
@@ -51,9 +51,9 @@ class CellCoder {
 
   // Of the decoded state.
   TokenCounts tokenCounts() const { return tokens_; }
-  const Twin* twins() const { return twins_.data(); }
-  const uint32_t* twinOf() const { return twinOf_.data(); }  ///< by node: the innermost
-  bool hasTwins() const { return twins_.size() > 1; }
+  const Replica* replicas() const { return replicas_.data(); }
+  const uint32_t* replicaOf() const { return replicaOf_.data(); }  ///< by node: the innermost
+  bool hasReplicas() const { return replicas_.size() > 1; }
   std::span<const Forest::Node> nodes() const {
     return std::span(forest_.nodes).first(labels_.lastNode() + 1).subspan(firstNode_);
   }
@@ -92,7 +92,7 @@ class CellCoder {
   void clearNodes(Value* cells);
   void readNodes(WordReader& in);
   void readChildren(WordReader& in, uint32_t above);
-  void findTwins();
+  void findReplicas();
 
   size_t encodeRest(const Value* cells, std::span<const Change> changes, uint8_t parts, bool fixedIsDone,
                     uint64_t* key);
@@ -126,11 +126,11 @@ class CellCoder {
   bool hasUnheld_ = false;
   Value* cells_ = nullptr;
   TokenCounts tokens_;
-  std::vector<uint32_t> nodeAt_, twinOf_;
-  uint32_t positions_ = 0, twinsEnd_ = 0;
+  std::vector<uint32_t> nodeAt_, replicaOf_;
+  uint32_t positions_ = 0, replicasEnd_ = 0;
   std::vector<uint8_t> linked_;
   std::vector<Run> runs_;
-  std::vector<Twin> twins_;
+  std::vector<Replica> replicas_;
   EarlierSteps earlier_;
 
   // The successor at hand.

@@ -37,7 +37,7 @@ class CellMap {
   /// selected one. Where kSelectsThread is set, the first variable must be kOnlyThread.
   enum Control : Address {
     kZero,
-    kSkipsTwins,
+    kSkipsReplicas,
     kOnlyTransition,
     kSelectsThread,
     kOnlyThread,

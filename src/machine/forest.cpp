@@ -157,10 +157,10 @@ void Forest::move(uint32_t index, uint16_t above, uint8_t tag) {
 }
 
 /// Gives positions in preorder, and finds the ties. Returns the number of nodes that are the first of their
-/// kin.
+/// colour.
 uint32_t Forest::number() {
   if (isFlat_) return numberRow();
-  uint32_t position = 0, kins = 0;
+  uint32_t position = 0, colours = 0;
   for (uint32_t index = nodes[0].first, elder = 0; index != 0;) {
     Node& node = nodes[index];
     const Node& above = nodes[node.above];
@@ -169,10 +169,10 @@ uint32_t Forest::number() {
     };
     const bool repeats = tiesWith(elder);
     positions_[index] = ++position;
-    node.kin =
-        repeats ? nodes[elder].kin : static_cast<uint16_t>(above.kin + position - positions_[node.above]);
+    node.colour = repeats ? nodes[elder].colour
+                          : static_cast<uint16_t>(above.colour + position - positions_[node.above]);
     node.isTied = above.isTied || repeats || tiesWith(node.next);
-    kins += node.kin == position;
+    colours += node.colour == position;
     if (node.first != 0) {
       elder = 0;
       index = node.first;
@@ -183,28 +183,28 @@ uint32_t Forest::number() {
     index = nodes[index].next;
   }
   size_ = position;
-  return kins;
+  return colours;
 }
 
 /// The same for the root's children alone.
 inline uint32_t Forest::numberRow() {
   Node* const all = nodes.data();
   uint32_t* const positions = positions_.data();
-  uint32_t position = 0, kins = 0;
+  uint32_t position = 0, colours = 0;
   Node none{.code = ~all[all[0].first].code};
   Node* elder = &none;
   for (uint32_t index = all[0].first; index != 0; index = elder->next) {
     Node& node = all[index];
     const bool repeats = elder->hash == node.hash && areEqual(*elder, node);
     positions[index] = ++position;
-    node.kin = repeats ? elder->kin : static_cast<uint16_t>(position);
+    node.colour = repeats ? elder->colour : static_cast<uint16_t>(position);
     node.isTied = repeats;
     elder->isTied |= repeats;
-    kins += !repeats;
+    colours += !repeats;
     elder = &node;
   }
   size_ = position;
-  return kins;
+  return colours;
 }
 
 /// Only hashes have changed, so a node moves only among its neighbours with the same subtree.
@@ -231,9 +231,10 @@ void Forest::sortAgain() {
 
 [[gnu::always_inline]] inline uint64_t Forest::hashOf(const Link& link) const {
   const auto [first, second, third, fourth] = link.nodes;
-  uint64_t kins = uint64_t{nodes[first].kin} << 16 | nodes[second].kin;
-  if (link.arity > 2) kins = stirred(kins << 32 | uint64_t{nodes[third].kin} << 16 | nodes[fourth].kin);
-  return stirred(kins + (link.data << 16 | link.relation) * 0x9E3779B97F4A7C15ULL);
+  uint64_t colours = uint64_t{nodes[first].colour} << 16 | nodes[second].colour;
+  if (link.arity > 2)
+    colours = stirred(colours << 32 | uint64_t{nodes[third].colour} << 16 | nodes[fourth].colour);
+  return stirred(colours + (link.data << 16 | link.relation) * 0x9E3779B97F4A7C15ULL);
 }
 
 [[gnu::always_inline]] inline uint32_t Forest::tiedIn(const Link& link) const {
@@ -273,7 +274,7 @@ void Forest::hashPairs() {
 
 /// Pairs that are alike may come in any order, if all their nodes come in that one.
 void Forest::separatePairs() {
-  for (uint32_t index = 1; index <= last_; ++index) nodes[index].hash = uint64_t{nodes[index].kin} << 8;
+  for (uint32_t index = 1; index <= last_; ++index) nodes[index].hash = uint64_t{nodes[index].colour} << 8;
   for (size_t index = 0; index < pairs_.size(); ++index) {
     for (const uint16_t node : pairs_[index]->nodes) nodes[node].hash |= nodes[node].isTied ? index : 0;
   }
@@ -284,20 +285,20 @@ bool Forest::areUniform(std::span<const Link> links, uint32_t mostTied) {
   patterns_.clear();
   for (const Link& link : links) {
     if (const uint32_t tied = tiedIn(link); tied == 0 || tied > mostTied) continue;
-    uint64_t kins = 0;
-    for (const uint16_t node : link.nodes) kins = kins << 16 | nodes[node].kin;
-    patterns_.push_back({kins, link.data, link.relation});
+    uint64_t colours = 0;
+    for (const uint16_t node : link.nodes) colours = colours << 16 | nodes[node].colour;
+    patterns_.push_back({colours, link.data, link.relation});
   }
   if (patterns_.empty()) return true;
-  kinSizes_.assign(size_ + 1, 0);
+  colourSizes_.assign(size_ + 1, 0);
   for (uint32_t index = 1; index <= last_; ++index) {
-    if (nodes[index].kept) ++kinSizes_[nodes[index].kin];
+    if (nodes[index].kept) ++colourSizes_[nodes[index].colour];
   }
   std::ranges::sort(patterns_);
   for (size_t first = 0, end = 0; first < patterns_.size(); first = end) {
     while (end < patterns_.size() && patterns_[end] == patterns_[first]) ++end;
-    for (uint64_t kins = patterns_[first].kins; kins != 0; kins >>= 16) {
-      if (const size_t size = kinSizes_[kins & 0xFFFF]; size > 1 && size != end - first) return false;
+    for (uint64_t colours = patterns_[first].colours; colours != 0; colours >>= 16) {
+      if (const size_t size = colourSizes_[colours & 0xFFFF]; size > 1 && size != end - first) return false;
     }
   }
   return true;
@@ -333,7 +334,7 @@ void Forest::refine(std::span<const Link> links) {
   for (uint32_t index = last_; index > 0; --index) {
     Node& node = nodes[index];
     if (!node.kept || sums_[index] == 0) continue;
-    node.hash = stirred(sums_[index] + node.hash + node.kin);
+    node.hash = stirred(sums_[index] + node.hash + node.colour);
     sums_[node.above] += node.hash;
   }
 }
@@ -350,7 +351,7 @@ void Forest::label(std::span<const Link> links, uint32_t fewestTied) {
   for (uint32_t index = 1; index <= last_; ++index) {
     if (vertices_[index] == 0) continue;
     vertices_[index] = static_cast<uint32_t>(colours_.size());
-    colours_.push_back(nodes[index].kin);
+    colours_.push_back(nodes[index].colour);
   }
   labeller_.reset(colours_);
   for (uint32_t index = 1; index <= last_; ++index) {
@@ -379,7 +380,7 @@ void Forest::label(std::span<const Link> links, uint32_t fewestTied) {
 }
 
 const uint32_t* Forest::positions(std::span<const Link> links) {
-  for (uint32_t kins = number(), before = 0; kins != size_;) {
+  for (uint32_t colours = number(), before = 0; colours != size_;) {
     uint32_t mostTied = 0;
     for (auto link = links.begin(); link != links.end() && mostTied < 2; ++link)
       mostTied = std::max(mostTied, tiedIn(*link));
@@ -387,7 +388,7 @@ const uint32_t* Forest::positions(std::span<const Link> links) {
     // A link with one tied node is made a part of that node, so whatever ties remain after that are
     // symmetries.
     const bool isSimple = mostTied == 1 || arePairs(links);
-    const bool isStable = !isSimple && std::exchange(before, kins) >= kins;
+    const bool isStable = !isSimple && std::exchange(before, colours) >= colours;
     if (isStable) {
       label(links, areUniform(links, 1) ? 2 : 1);
     } else {
@@ -395,8 +396,8 @@ const uint32_t* Forest::positions(std::span<const Link> links) {
     }
     if (isSimple && mostTied > 1) hashPairs();
     sortAgain();
-    kins = number();
-    if (isSimple && kins != size_) settleTies(links);
+    colours = number();
+    if (isSimple && colours != size_) settleTies(links);
     if (isSimple || isStable) break;
   }
   return positions_.data();

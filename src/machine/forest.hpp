@@ -27,8 +27,8 @@ class Forest {
     uint64_t code = 0;  ///< the whole subtree, or a hash of it
     uint64_t hash = 0;  ///< of the links in the subtree
     uint16_t above = 0, first = 0, next = 0;
-    uint16_t kin = 0;    ///< the position of the first node that is tied with it, or its own
-    uint8_t length = 0;  ///< of its code; 65 for any longer one
+    uint16_t colour = 0;  ///< the position of the first node that is tied with it, or its own
+    uint8_t length = 0;   ///< of its code; 65 for any longer one
     uint8_t tag = 0;
     bool kept = false, isLoose = false, isTied = false;
   };
@@ -105,15 +105,15 @@ class Forest {
   std::vector<uint32_t> vertices_, colours_;
   std::vector<const Link*> pairs_;  ///< the links that join tied nodes
   std::vector<std::pair<uint32_t, uint64_t>> linkKinds_;
-  /// A link with the kin of each node in place of that node.
+  /// A link with the colour of each node in place of that node.
   struct Pattern {
     auto operator<=>(const Pattern&) const = default;
 
-    uint64_t kins, data;
+    uint64_t colours, data;
     uint32_t relation;
   };
   std::vector<Pattern> patterns_;
-  std::vector<uint16_t> kinSizes_;
+  std::vector<uint16_t> colourSizes_;
 };
 
 }  // namespace pidmc::machine

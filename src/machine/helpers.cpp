@@ -7,7 +7,7 @@
 namespace pidmc::machine {
 [[gnu::always_inline]] inline bool Runtime::count(const Operation& operation) {
   successors.count(static_cast<uint32_t>(operation.base),
-                   weights_[frame.cells[operation.b] * frame.cells[CellMap::kSkipsTwins]]);
+                   weights_[frame.cells[operation.b] * frame.cells[CellMap::kSkipsReplicas]]);
   return !interrupt_.raised() || fail(kTooMuchWork);
 }
 
@@ -50,15 +50,15 @@ bool Runtime::pick(Runtime& runtime, const Operation& operation) {
   const auto depth = static_cast<size_t>(runtime.frame.cells[operation.b]);
   const std::span earlier(runtime.picks_.data(), depth);
   uint64_t weight = runtime.weights_[depth];
-  const Twin* const twins = runtime.coder_.twins();
-  for (uint32_t index = runtime.coder_.twinOf()[node]; index != 0; index = twins[index].outer) {
-    const Twin& twin = twins[index];
+  const Replica* const replicas = runtime.coder_.replicas();
+  for (uint32_t index = runtime.coder_.replicaOf()[node]; index != 0; index = replicas[index].outer) {
+    const Replica& replica = replicas[index];
     const auto isPicked = [&](uint32_t begin) {
-      return std::ranges::any_of(earlier, [&](uint32_t other) { return other - begin < twin.size; });
+      return std::ranges::any_of(earlier, [&](uint32_t other) { return other - begin < replica.size; });
     };
-    if (isPicked(twin.begin)) break;
-    if (twin.copy != 0 && !isPicked(twin.begin - twin.size)) return false;
-    weight *= twin.copies - twin.copy;
+    if (isPicked(replica.begin)) break;
+    if (replica.copy != 0 && !isPicked(replica.begin - replica.size)) return false;
+    weight *= replica.copies - replica.copy;
   }
   runtime.picks_[depth] = node;
   runtime.weights_[depth + 1] = weight;

@@ -141,10 +141,10 @@ inline Address Machine::run(uint32_t start) {
   return trouble != kDone ? trouble : result;
 }
 
-Address Machine::expand(bool makesKeys, bool skipsTwins, Selection selection) {
+Address Machine::expand(bool makesKeys, bool skipsReplicas, Selection selection) {
   runtime_.successors.clear();
   runtime_.makesKeys = makesKeys;
-  runtime_.frame.cells[CellMap::kSkipsTwins] = skipsTwins && coder_.hasTwins() && !selection.thread;
+  runtime_.frame.cells[CellMap::kSkipsReplicas] = skipsReplicas && coder_.hasReplicas() && !selection.thread;
   if (!selection.isAll()) return expandSelection(selection);
   return order_.empty() ? run(units_[0].start) : expandByPriority();
 }

@@ -50,7 +50,7 @@ class Machine {
   std::optional<Obstacle> encode(const State& state, std::vector<uint64_t>& key, Names* names = nullptr);
 
   /// Finds the edges of the loaded state. Anything but kDone means that the interpreter has to.
-  Address expand(bool makesKeys, bool skipsTwins, Selection selection = {});
+  Address expand(bool makesKeys, bool skipsReplicas, Selection selection = {});
 
   /// The same with labelled code. It visits all the edges, or none.
   Address forEachEdge(Selection selection, WantsKey wantsKey, EdgeVisit visit);

@@ -28,7 +28,7 @@ class MoveMemory {
   TokenCounts tokenCounts() const { return tokens_; }
   bool isDeadlock() const { return found_.empty(); }
 
-  /// One edge for all twins. Returns false like load().
+  /// One edge for all replicas. Returns false like load().
   bool expand(bool makesKeys, Successors& successors);
 
  private:

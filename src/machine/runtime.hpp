@@ -23,7 +23,7 @@ class Runtime {
     Change *top = nullptr, *trail = nullptr, *trailEnd = nullptr;
     OpenChoice *choice = nullptr, *choicesEnd = nullptr;
   };
-  /// The most nodes that one way may pick.
+  /// The most nodes that one path may pick.
   static constexpr size_t kMostPicks = 16;
 
   Runtime(const CellMap& map, CellCoder& coder, const Interrupt& interrupt);
@@ -37,7 +37,7 @@ class Runtime {
   void undo() {
     for (; frame.top != frame.trail; --frame.top) frame.cells[frame.top[-1].address] = frame.top[-1].old;
   }
-  /// The portable way to run a unit. Returns the result of its Stop.
+  /// Runs a unit on any processor. Returns the result of its Stop.
   Address run(const Code& code, uint32_t start);
 
   // Helpers. A cell that is *at* something holds that thing's address.
@@ -51,8 +51,8 @@ class Runtime {
 
   /// Notes the `step` cells at a for the recorder's site `base`.
   static bool note(Runtime& runtime, const Operation& operation);
-  /// Of several twins, a way has to pick only the first that it has not picked yet, and its edges count for
-  /// the others too. This picks node `a` after `b` others, and is false if that is not needed.
+  /// Of several replicas, a path has to pick only the first that it has not picked yet, and its edges count
+  /// for the others too. This picks node `a` after `b` others, and is false if that is not needed.
   static bool pick(Runtime& runtime, const Operation& operation);
   /// a = a new child of b, which is live if `step` is 1.
   static bool addPid(Runtime& runtime, const Operation& operation);

@@ -271,7 +271,7 @@ enum class InstructionKind : uint8_t {
   Switch,  ///< to the one of `next` that `value` numbers
   Note,    ///< only tells a trace of `statement`, and of `index` and `arguments`, which the net's Dialect
            ///< explains
-  Credit,  ///< the way also counts as a step for the net's fairness `index`, with the one of `arguments`
+  Credit,  ///< the path also counts as a step for the net's fairness `index`, with the one of `arguments`
 };
 
 struct InstructionFacts {

@@ -15,7 +15,7 @@ constexpr uint32_t kNoIndex = ~uint32_t{0};
 constexpr Value kMostRounds = 1'000'000;
 
 /// A body is a graph of these. Each path from its first instruction to a Finish on which nothing has to wait
-/// is a *way*, and each way is an edge.
+/// is an edge.
 struct Instruction {
   using Kind = InstructionKind;
 

@@ -25,8 +25,8 @@ void KeyDecoder::decode(KeyView key, State& state) {
 
   frames_.clear();
   preorder_.clear();
-  twins_.assign(1, Twin{});
-  twinOf_.assign(1, 0);
+  replicas_.assign(1, Replica{});
+  replicaOf_.assign(1, 0);
   if (KeyGrammar::readLoneTop(reader_)) {
     openNode(0, 1, 0);
   } else {
@@ -42,21 +42,21 @@ void KeyDecoder::decode(KeyView key, State& state) {
         frame.next = Frame::Next::AfterMember;
         if (const auto step = scheme_.grammar.readStep(reader_))
           frame.number = state.pids[frame.holder].spawned + *step;
-        openNode(frame.holder, frame.number, frame.twin);
+        openNode(frame.holder, frame.number, frame.replica);
         break;
     }
   }
   if (scheme_.hasLinks()) readLinks();
 }
 
-uint32_t KeyDecoder::addPid(uint32_t parent, uint64_t number, uint32_t twin) {
+uint32_t KeyDecoder::addPid(uint32_t parent, uint64_t number, uint32_t replica) {
   if (state_->pids.size() > kMaxPids) throw TooManyPids();
-  twinOf_.push_back(twin);
+  replicaOf_.push_back(replica);
   return state_->addPid(parent, number, false);
 }
 
-void KeyDecoder::openNode(uint32_t parent, uint64_t number, uint32_t twin) {
-  const uint32_t node = addPid(parent, number, twin);
+void KeyDecoder::openNode(uint32_t parent, uint64_t number, uint32_t replica) {
+  const uint32_t node = addPid(parent, number, replica);
   preorder_.push_back(node);
   uint32_t place = 0;
   const auto [live, children] = scheme_.grammar.readLabel(
@@ -92,17 +92,17 @@ void KeyDecoder::startRun(Frame& frame) {
 
 void KeyDecoder::startCopy(Frame& frame) {
   const auto begin = static_cast<uint32_t>(state_->pids.size());
-  frame.twin = twinOf_[frame.node];
+  frame.replica = replicaOf_[frame.node];
   if (frame.copyBegin != 0 && !keepsHierarchicalOrder(scheme_.reduction)) {
-    twins_.push_back({begin, begin - frame.copyBegin, frame.twin});
-    frame.twin = static_cast<uint32_t>(twins_.size() - 1);
+    replicas_.push_back({begin, begin - frame.copyBegin, frame.replica});
+    frame.replica = static_cast<uint32_t>(replicas_.size() - 1);
   }
   frame.copyBegin = begin;
   --frame.copiesLeft;
   reader_.position = frame.runPosition;
 
   frame.holder =
-      frame.distant ? addPid(frame.node, state_->pids[frame.node].spawned + 1, frame.twin) : frame.node;
+      frame.distant ? addPid(frame.node, state_->pids[frame.node].spawned + 1, frame.replica) : frame.node;
   const uint64_t last = state_->pids[frame.holder].spawned;
   frame.number = last + (last != 0 && scheme_.siblings.formsRuns() ? 2 : 1);
   frame.next = Frame::Next::Member;
@@ -142,25 +142,26 @@ void KeyDecoder::readLinks() {
       state_->places[place].add(values_.data(), group->count);
     }
   }
-  forgetLinkedTwins();
+  forgetLinkedReplicas();
 }
 
 /// Subtrees with equal codes are interchangeable only while no link tells them apart.
-void KeyDecoder::forgetLinkedTwins() {
+void KeyDecoder::forgetLinkedReplicas() {
   std::partial_sum(linkedBefore_.begin(), linkedBefore_.end(), linkedBefore_.begin());
-  for (Twin& twin : twins_) {
-    if (linkedBefore_[twin.begin + twin.size] != linkedBefore_[twin.begin - twin.size]) twin.size = 0;
+  for (Replica& replica : replicas_) {
+    if (linkedBefore_[replica.begin + replica.size] != linkedBefore_[replica.begin - replica.size])
+      replica.size = 0;
   }
 }
 
 bool KeyDecoder::isMirrorImage(std::span<const Value> pids) const {
   for (const Value pid : pids) {
-    for (uint32_t index = twinOf_[static_cast<size_t>(pid)]; index != 0; index = twins_[index].outer) {
-      const Twin& twin = twins_[index];
+    for (uint32_t index = replicaOf_[static_cast<size_t>(pid)]; index != 0; index = replicas_[index].outer) {
+      const Replica& replica = replicas_[index];
       const auto inCopyBefore = [&](Value other) {
-        return other < twin.begin && other >= twin.begin - twin.size;
+        return other < replica.begin && other >= replica.begin - replica.size;
       };
-      if (twin.size != 0 && std::none_of(pids.begin(), pids.end(), inCopyBefore)) return true;
+      if (replica.size != 0 && std::none_of(pids.begin(), pids.end(), inCopyBefore)) return true;
     }
   }
   return false;

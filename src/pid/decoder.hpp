@@ -18,7 +18,7 @@ class KeyDecoder {
   /// After the last key.
   size_t position() const { return reader_.position; }
 
-  bool hasTwins() const { return twins_.size() > 1; }
+  bool hasReplicas() const { return replicas_.size() > 1; }
 
   /// Whether exchanging two identical subtrees of the last decoded state turns a binding with these pids into
   /// an earlier one. Of each class of symmetric bindings, at least the first is not a mirror image.
@@ -26,7 +26,7 @@ class KeyDecoder {
 
  private:
   /// A run, with all below it, that repeats the one before: pids `begin` to `begin + size`.
-  struct Twin {
+  struct Replica {
     uint32_t begin, size, outer;
   };
 
@@ -39,21 +39,21 @@ class KeyDecoder {
     bool distant = false, tied = false;
     uint32_t holder = 0;  ///< the parent of the current run's members
     uint32_t copyBegin = 0;
-    uint32_t twin = 0;
+    uint32_t replica = 0;
     uint64_t number = 0;  ///< of the next member
     uint64_t copiesLeft = 0;
     uint64_t spawned = 0;
     size_t runPosition = 0;
   };
 
-  uint32_t addPid(uint32_t parent, uint64_t number, uint32_t twin);
-  void openNode(uint32_t parent, uint64_t number, uint32_t twin);
+  uint32_t addPid(uint32_t parent, uint64_t number, uint32_t replica);
+  void openNode(uint32_t parent, uint64_t number, uint32_t replica);
   void startRun(Frame& frame);
   void startCopy(Frame& frame);
   void afterMember(Frame& frame);
   void closeNode();
   void readLinks();
-  void forgetLinkedTwins();
+  void forgetLinkedReplicas();
 
   const KeyScheme& scheme_;
   BitReader reader_{{}};
@@ -61,8 +61,8 @@ class KeyDecoder {
   std::vector<Frame> frames_;
   std::vector<Value> values_;
   std::vector<uint32_t> preorder_, positions_, linkedBefore_;
-  std::vector<Twin> twins_;       ///< index 0 stands for none
-  std::vector<uint32_t> twinOf_;  ///< by pid: the innermost twin that it is in
+  std::vector<Replica> replicas_;    ///< index 0 stands for none
+  std::vector<uint32_t> replicaOf_;  ///< by pid: the innermost replica that it is in
 };
 
 }  // namespace pidmc

@@ -34,7 +34,7 @@ class StateCoder {
   }
 
   /// Of the last state decoded: see KeyDecoder.
-  bool hasTwins() const { return !program_ && decoder_.hasTwins(); }
+  bool hasReplicas() const { return !program_ && decoder_.hasReplicas(); }
   bool isMirrorImage(std::span<const Value> pids) const { return decoder_.isMirrorImage(pids); }
 
   bool sawOrphan() const { return program_ ? program_->sawOrphan() : encoder_.sawOrphan(); }
