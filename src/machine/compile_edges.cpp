@@ -9,8 +9,7 @@ void Expressions::emitEdge(uint32_t transition, Address picks, bool fails) {
   for (uint32_t variable = 0; variable < declared.size(); ++variable) {
     if (!declared[variable].loop) note(Edge::Detail::Role::Variable, variable, variables[variable]);
   }
-  const Helper plain = fails ? Runtime::emitFailure : Runtime::emit;
-  out.call(recorder != nullptr ? Runtime::emitLabelled : plain,
+  out.call(recorder != nullptr || fails ? Runtime::emitAny : Runtime::emit,
            {.b = picks, .base = static_cast<Address>(transition), .step = fails},
            out.stop(kIrregularSuccessor));
 }

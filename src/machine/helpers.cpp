@@ -26,16 +26,11 @@ namespace pidmc::machine {
   return false;
 }
 
-bool Runtime::emitFailure(Runtime& runtime, const Operation& operation) {
-  runtime.successors.failsAssertion = true;
-  return runtime.count(operation);
-}
-
-bool Runtime::emitLabelled(Runtime& runtime, const Operation& operation) try {
+bool Runtime::emitAny(Runtime& runtime, const Operation& operation) try {
   const bool fails = operation.step == 1;
-  if (runtime.recorder == nullptr || !runtime.makesKeys)
-    return fails ? emitFailure(runtime, operation) : emit(runtime, operation);
   runtime.successors.failsAssertion |= fails;
+  if (runtime.recorder == nullptr || !runtime.makesKeys)
+    return fails ? runtime.count(operation) : emit(runtime, operation);
   if (runtime.recorder->isFull()) return runtime.fail(kTooMuchWork);
   const Frame& frame = runtime.frame;
   return runtime.count(operation) && runtime.recorder->record(frame.cells, {frame.trail, frame.top},

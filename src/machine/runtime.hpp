@@ -44,10 +44,8 @@ class Runtime {
 
   /// An edge of transition `base`, after `b` picks.
   static bool emit(Runtime& runtime, const Operation& operation);
-  static bool emitFailure(Runtime& runtime, const Operation& operation);
-
-  /// In labelled code, for both: `step` is 1 for a failure.
-  static bool emitLabelled(Runtime& runtime, const Operation& operation);
+  /// The same for one that may have a label, or fails an assertion if `step` is 1.
+  static bool emitAny(Runtime& runtime, const Operation& operation);
 
   /// Notes the `step` cells at a for the recorder's site `base`.
   static bool note(Runtime& runtime, const Operation& operation);

@@ -31,17 +31,7 @@ class WordWriter {
     aligned(value << ((64 - width) & 63), width);
   }
 
-  [[gnu::always_inline]] void gamma(uint64_t value) {
-    if (value < std::size(kGammaBits)) [[likely]]
-      return field(value, kGammaBits[value]);
-    unsigned width = std::bit_width(value);
-    if (width > 32) [[unlikely]] {
-      aligned(0, width - 1);
-    } else {
-      width += width - 1;
-    }
-    field(value, width);
-  }
+  [[gnu::always_inline]] void gamma(uint64_t value) { writeGamma(*this, value); }
 
   /// Any number: the length of its zigzag value, and that.
   void number(int64_t value) {

@@ -1,5 +1,7 @@
 #include "model/state.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -144,12 +146,7 @@ std::string State::pidText(Value pid) const {
   for (auto node = static_cast<size_t>(pid); node != 0; node = pids[node].parent) {
     numbers.push_back(pids[node].number);
   }
-  std::string text;
-  for (auto number = numbers.rbegin(); number != numbers.rend(); ++number) {
-    if (!text.empty()) text += '.';
-    text += std::to_string(*number);
-  }
-  return text;
+  return fmt::format("{}", fmt::join(numbers.rbegin(), numbers.rend(), "."));
 }
 
 }  // namespace pidmc

@@ -35,6 +35,15 @@ inline unsigned gammaBits(uint64_t value) {
   return value < std::size(kGammaBits) ? kGammaBits[value] : 2 * std::bit_width(value) - 1;
 }
 
+/// That code is the number itself, after a zero for each of its bits but the first.
+template <class Writer>
+[[gnu::always_inline]] inline void writeGamma(Writer& out, uint64_t value) {
+  if (value >> 32 == 0) [[likely]]
+    return out.field(value, gammaBits(value));
+  out.field(0, std::bit_width(value) - 1);
+  out.field(value, std::bit_width(value));
+}
+
 /// A bit string. The first word is inline; a longer one stands whole in a CodeArena.
 struct Code {
   uint64_t head = 0;
@@ -84,16 +93,7 @@ class CodeWriter {
     if (width != 0) aligned(value << (64 - width), width);
   }
 
-  /// Elias gamma code of a number from 1 up.
-  [[gnu::always_inline]] void gamma(uint64_t value) {
-    unsigned width = std::bit_width(value);
-    if (width > 32) [[unlikely]] {
-      aligned(0, width - 1);
-    } else {
-      width += width - 1;
-    }
-    aligned(value << (64 - width), width);
-  }
+  [[gnu::always_inline]] void gamma(uint64_t value) { writeGamma(*this, value); }
 
   [[gnu::always_inline]] void code(const Code& code) { this->code(code, arena_); }
 
