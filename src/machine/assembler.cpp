@@ -1,3 +1,5 @@
+// Code is written in one pass, so a jump names a label until its unit ends. Every exit with one result shares
+// a Stop after the unit's last operation, which keeps the rare cases out of the straight line of code.
 #include "machine/assembler.hpp"
 
 #include <algorithm>
@@ -8,7 +10,7 @@ namespace {
 
 /// With its native code, that is about 100 MiB for each thread.
 constexpr size_t kMostOperations = size_t{1} << 20;
-/// 2 MiB.
+/// That is 2 MiB for each thread, more than the largest state takes.
 constexpr Address kMostRegisters = 1 << 18;
 
 }  // namespace
@@ -103,6 +105,8 @@ Address Assembler::compute(Kind kind, Address left, Address right, Label to) {
   return result;
 }
 
+/// Lets a compiler try something, to see whether it is possible or may fail. The code that stays must not
+/// jump to a label that was bound since the mark.
 void Assembler::takeBack(const Mark& mark) {
   code_.operations.resize(mark.size);
   code_.obstacles.erase(code_.obstacles.begin() + static_cast<ptrdiff_t>(mark.obstacles),

@@ -1,7 +1,10 @@
-// A choice leaves a note of where to go on, and a path that ends, or has to wait, goes back to the last note.
-// The registers that a path has set before a choice are still there then, unless the choice is inside a loop.
-// In a body with such a choice every replica is tried, and if a variable outlasts a choice, all the registers
-// are saved at each.
+// A body is run by backtracking, as in a Prolog machine: a choice leaves a note of where to go on, and a path
+// that ends, or has to wait, undoes the trail down to the last note. So paths share the work of their common
+// start, and no state is copied.
+//
+// Registers have no trail. Those that a path has set before a choice are still there when it comes back,
+// unless the choice is inside a loop. In a body with such a choice every replica is tried, and if a variable
+// outlasts a choice, all the registers are saved at each.
 #include "machine/body_compiler.hpp"
 
 #include <algorithm>
@@ -12,6 +15,7 @@
 
 namespace pidmc::machine {
 
+/// Once the Runtime has no room for more picks, every node is tried, which is slower and just as right.
 void Picks::pick(Address node, Assembler::Label skip) {
   enabled_ = enabled_ && count_ < static_cast<Value>(Runtime::kMostPicks);
   if (!enabled_) return;
@@ -38,7 +42,8 @@ namespace {
 
 using Does = Instruction::Kind;
 
-/// The paths through a body with more are counted like rounds, so that the interpreter gets to merge them.
+/// In a body with more paths than this, choices are counted like the rounds of a loop. A step with too many
+/// then goes to the interpreter, which merges equal paths. In a smaller body the count would only cost time.
 constexpr double kUncountedPaths = 1 << 16;
 
 class BodyCompiler {
@@ -176,6 +181,8 @@ class BodyCompiler {
     }
   }
 
+  /// An instruction that cannot be compiled becomes a Stop, so that only the states that reach it need the
+  /// interpreter, and not the whole model.
   void compileOrStop(uint32_t at, FunctionRef<void(uint32_t)> finish) {
     const Instruction& instruction = body_[at];
     const Assembler::Mark mark = out_.mark();
@@ -332,6 +339,7 @@ class BodyCompiler {
     out_.call(Runtime::removeFront, {.b = in_.addressOf(queue), .step = width});
   }
 
+  /// The arguments are evaluated first, so that they do not see the new thread.
   void spawn(const Instruction& instruction) {
     const CellMap& map = in_.map;
     const Process& process = map.net.processes[instruction.index];
@@ -403,8 +411,8 @@ class BodyCompiler {
   Label fail_{}, clean_{};
   bool startsClean_, savesRegisters_ = false, countsPaths_ = false;
   Address firstRegister_ = 0;
-  std::vector<std::pair<Label, Label>>
-      saves_;  ///< where the registers are saved, and where that goes back to
+  /// Where the registers are saved, and where that goes back to.
+  std::vector<std::pair<Label, Label>> saves_;
 };
 
 }  // namespace

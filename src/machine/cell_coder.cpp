@@ -1,4 +1,6 @@
-// The CellCoder's tables, and its reading of keys.
+// The CellCoder's tables, and its reading of keys. Decoding is done once for a state and encoding once for
+// each edge, so decoding keeps all that can spare the edges work: where each part starts in the key, the
+// sorted forest with its codes, and the replicas.
 #include "machine/cell_coder.hpp"
 
 #include <algorithm>
@@ -64,6 +66,8 @@ void CellCoder::noteRelation(const Relation& relation, size_t depth, Address shi
   for (const Field& field : relation.fields) effects_[field.address + shift].parts |= Effect::kLinks;
 }
 
+/// Inverts the schema, so that the trail of a step says which parts of the key it has touched. An effect too
+/// many costs time; one too few would leave a stale part in the key.
 void CellCoder::noteEffects() {
   const auto note = [&](const Record& record, Effect effect) {
     noteRecord(record.fields.data(), record.fields.data() + record.fields.size(), 0, effect);
@@ -111,9 +115,11 @@ inline void CellCoder::clearNodes(Value* cells) {
   }
 }
 
+/// The cells of the fixed fields are not cleared, since FixedCode sets only those that differ from the last
+/// key.
 void CellCoder::decode(KeyView key, Value* cells) {
   for (const auto& [begin, end] : unfixed_) {
-    // Most are one cell, for which a call of memset costs more than the store.
+    // For one cell, a call of memset would cost more than the store.
     if (end - begin == 1) {
       cells[begin] = 0;
     } else {
@@ -170,6 +176,8 @@ void CellCoder::readNodes(WordReader& in) {
   if (hasReplicas() || !runs_.empty()) findReplicas();
 }
 
+/// A run of equal subtrees stands once in the key, so its bits are read again for each copy. The key is
+/// canonical, so children come in their order, and a short subtree's bits are its code: nothing is sorted.
 [[gnu::flatten, gnu::noinline]] void CellCoder::readChildren(WordReader& source, uint32_t above) {
   WordReader in = source;
   TokenCounts tokens;
@@ -217,6 +225,8 @@ void CellCoder::readNodes(WordReader& in) {
   tokens_.add(tokens);
 }
 
+/// The copies of a run are replicas as far as they stand side by side and no link names a node in them. Runs
+/// are listed in preorder, so an outer replica is known before those inside it.
 void CellCoder::findReplicas() {
   std::fill_n(replicaOf_.begin(), replicasEnd_, 0);
   replicas_.resize(1);

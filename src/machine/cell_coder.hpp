@@ -9,8 +9,9 @@
 
 namespace pidmc::machine {
 
-/// One of several equal subtrees in a row, which no link tells apart: the nodes from `begin` to `begin +
-/// size`.
+/// One of several equal subtrees in a row, which no link tells apart: `size` nodes from `begin` on.
+/// Exchanging two replicas is an automorphism of the state, so the steps of one stand for those of the
+/// others.
 struct Replica {
   uint32_t begin, size;
   uint32_t copy, copies;
@@ -27,7 +28,8 @@ struct Replica {
 /// the step has touched are written anew, and parts that it has left alone are copied.
 class CellCoder {
  public:
-  /// A longer key is left to the general form.
+  /// In words. A longer key is left to the general form, so that room for a key can be set aside before it is
+  /// written.
   static constexpr size_t kLongestKey = 4096;
 
   CellCoder(const CellMap& map, const Interrupt& interrupt);
@@ -40,8 +42,7 @@ class CellCoder {
   void decode(KeyView key, Value* cells);
 
   /// These write up to kLongestKey words and return their number, or 0 for an irregular state. A `renaming`
-  /// gets
-  /// the name that each node has once that key is decoded; a node's own name is 1 less than its number.
+  /// gets the name that each node has once that key is decoded; a node's own name is 1 less than its number.
   size_t encode(const Value* cells, uint64_t* key, Name* renaming);
   size_t encodeAfter(const Value* cells, std::span<const Change> changes, uint64_t* key);
   size_t encodeAfter(const Value* cells, std::span<const Change> changes, uint64_t* key, Name* renaming);
@@ -65,7 +66,7 @@ class CellCoder {
   const DescentCode& descent() const { return descent_; }
 
  private:
-  /// What has to be written anew when a cell changes.
+  /// What has to be written anew when a cell changes. The flags rise with the work, and are compared by that.
   struct Effect {
     enum : uint8_t {
       kFixed = 1,

@@ -1,4 +1,7 @@
-// The CellCoder's writing of keys.
+// The CellCoder's writing of keys. A step changes few cells, and each part of a key depends only on the cells
+// whose Effect names it. So the parts that the trail does not touch are copied from the predecessor's key,
+// and the result is the key that encode() would make from nothing. The forest is changed in place, and
+// restored for the next edge.
 #include <algorithm>
 #include <utility>
 
@@ -19,6 +22,8 @@ size_t CellCoder::finish(WordWriter& out, uint64_t* key) {
   return words;
 }
 
+/// Loosens the nodes whose labels have changed. A cell that holds nodes, or a mask of them, is a bit in their
+/// labels, so both the node that it has lost and the one that it has gained are looked at.
 [[gnu::flatten]] void CellCoder::relabel(const Value* cells, std::span<const Change> changes) {
   const uint32_t decoded = labels_.lastNode();
   const auto touch = [&](Value index) {
@@ -51,8 +56,10 @@ size_t CellCoder::finish(WordWriter& out, uint64_t* key) {
   }
 }
 
-/// Keeps the pids that are held and those that links reach from them, and drops the others with their links.
-/// Returns the first that it has dropped, or one past the last.
+/// The garbage collector: keeps the pids that are held and those that links reach from them, and drops the
+/// others with their links. A link counts once all its weak nodes are kept, as the entry of a `[pid]` array
+/// does once its index is reachable. Such links are moved to the front until none is added. Returns the first
+/// node that it has dropped, or one past the last.
 uint32_t CellCoder::dropInactive(uint32_t last) {
   Forest::Node* const nodes = forest_.nodes.data();
   uint32_t inactive = 0;
@@ -83,6 +90,8 @@ uint32_t CellCoder::dropInactive(uint32_t last) {
   return first;
 }
 
+/// The order matters: links decide which pids stay, those decide where each hangs, and only the sorted forest
+/// has positions for the links.
 bool CellCoder::writeNodes(const Value* cells, WordWriter& out, bool familyChanged) {
   const auto last = static_cast<uint32_t>(cells[CellMap::kLastNode]);
   if (const Relation* misfit = links_.isUsed() ? links_.gather(cells) : nullptr)
@@ -151,6 +160,8 @@ size_t CellCoder::encode(const Value* cells, uint64_t* key, Name* renaming) {
   return isRegular ? finish(out, key) : 0;
 }
 
+/// A step that changes only fixed fields ends here, with a few bits changed in a copy of the key. Negative
+/// addresses in the trail are registers, which are no part of the state.
 size_t CellCoder::encodeAfter(const Value* cells, std::span<const Change> changes, uint64_t* key) {
   const uint64_t* const source = source_.data();
   size_t words = std::max(sourceWords_, starts_[0] / 64 + 1);
@@ -173,6 +184,7 @@ size_t CellCoder::encodeAfter(const Value* cells, std::span<const Change> change
   return words;
 }
 
+/// Sorting many links is dear, so a step that has done the same as an earlier one gets the key of that.
 [[gnu::noinline]] size_t CellCoder::encodeOnce(const Value* cells, std::span<const Change> changes,
                                                uint8_t parts, bool fixedIsDone, uint64_t* key) {
   // The parent of a new pid is not among the changes.

@@ -1,3 +1,6 @@
+// Every part of a state gets an address that is a constant, or a constant plus indices times strides, so code
+// needs no pointers and no allocation. The globals come first. What exists once for each node follows in
+// stretches, so that decoding has to clear only the nodes that the last state had.
 #include "machine/cell_map.hpp"
 
 #include <algorithm>
@@ -144,6 +147,8 @@ Address CellMap::addPlace(size_t index) {
   return cells;
 }
 
+/// A new pid must find its entries in place, since making one writes only its header. So the blank cells hold
+/// the value that each `[pid]` array starts with.
 void CellMap::addUsualEntries() {
   blank.resize(end);
   if (std::ranges::none_of(net.variables,
@@ -163,6 +168,7 @@ void CellMap::addUsualEntries() {
   blankIsZero = std::ranges::count(blank, 0) == end;
 }
 
+/// Throws Obstacle for a type that has no flat form.
 void CellMap::requireCells(const Domain& type, Position at, bool mayBeUsual) const {
   if (!type.isComposite()) return;
   if (type.isMap() && !mayBeUsual && !startsAsZero(type.element()))

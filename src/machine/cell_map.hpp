@@ -9,7 +9,8 @@ namespace pidmc::machine {
 /// An index into the cells. Those of the state are from 0 up.
 using Address = int32_t;
 
-/// How much the cells have room for. It grows as states need, and has no effect on keys.
+/// How much the cells have room for. It grows as states need, and has no effect on keys. With 64 nodes, a set
+/// of them is one word.
 struct Room {
   uint32_t nodes = 64, rows = 4;
 };
@@ -25,8 +26,8 @@ Room smallestRoom(const Net& net, const KeyPlan& plan);
 ///
 ///     record, array   its parts in a row; `[pid] T` has an entry for every node
 ///     T?              if T is composite, a flag and then a T
-///     set             a *mask*, with a bit for each node or small number; or else its size and its sorted
-///     elements queue, bag      its size, and its elements; a row of a bag is its columns and then its count
+///     set             a *mask*, with a bit for each node or small number; or else a size and sorted elements
+///     queue, bag      its size, and its elements; a row of a bag is its columns and then its count
 ///     table           slots, each a count and then the columns that are no keys
 class CellMap {
  public:

@@ -1,3 +1,5 @@
+// Cells keep less than a State: no inactive pids, and of the pids' numbers only what the kept relations can
+// tell. So reading invents a state with the same relations, and writing that one gives the same key again.
 #include "machine/cell_states.hpp"
 
 #include <algorithm>
@@ -44,6 +46,8 @@ class CellWriter {
     });
   }
 
+  /// Nodes keep the order of the pids, so each comes after its ancestors. Siblings whose parent has no node
+  /// share a family number past all nodes, which no parent can be taken for.
   void writePids(Value* cells) {
     const std::vector<PidNode>& pids = state_.pids;
     std::vector<bool> kept = reachablePids(state_);
@@ -191,6 +195,9 @@ class CellReader {
     }
   }
 
+  /// `row` is the nodes under `parent`, by family; the run of its next-pid comes last. A run goes under an
+  /// invented parent if it is one of orphans, or if a gap in the numbers would not keep it from the run
+  /// before.
   void addRuns(Value parent, const std::vector<Value>& row, SiblingOrder siblings) {
     const auto anchor = static_cast<uint32_t>(pids_[parent]);
     const bool knowsParents = parent != 0 && map_.relations.has(Relations::kParent);

@@ -4,7 +4,8 @@
 
 #include "machine/cell_map.hpp"
 
-// From a State to cells, and back.
+// From a State to cells, and back: the bridge to the interpreter, and to whatever shows states. Neither
+// direction is on the path of a regular edge.
 namespace pidmc::machine {
 
 /// Thrown for a state that would fit a larger Room.

@@ -2,6 +2,9 @@
 
 #include "machine/cell_map.hpp"
 
+// The machine's code: three-address operations on one array of cells, with a trail and a stack of choices for
+// backtracking. Registers and constants are cells too, so an operand has only one form. Runtime::run()
+// defines what each operation does, and NativeCode does the same faster.
 namespace pidmc::machine {
 
 class Runtime;

@@ -1,4 +1,6 @@
-// Expressions: variables and their parts, and values of several cells.
+// Expressions: variables and their parts, and values of several cells. A stored value is used where it
+// stands, and any other is built in registers. Within one form, equal values have equal cells, so copying and
+// comparing need no types; a value is converted only where two forms meet.
 #include <algorithm>
 
 #include "machine/expressions.hpp"
@@ -86,6 +88,7 @@ void Expressions::jumpIfDifferent(Location cells, const Domain& type, const Expr
   jumpIfDifferent(cells, locateAs(value, both), map.sizeOf(both), to);
 }
 
+/// Of two types that have a common one: whether a value of both has the same cells in each.
 bool Expressions::haveOneForm(const Domain& left, const Domain& right) const {
   if (!left.isComposite() || !right.isComposite())
     return !left.isComposite() && !right.isComposite() && CellMap::isNode(left) == CellMap::isNode(right);
@@ -96,6 +99,8 @@ bool Expressions::haveOneForm(const Domain& left, const Domain& right) const {
   return haveOneForm(left.element(), right.element());
 }
 
+/// A `[pid]` array that is built or converted starts from zeros, which is right only if the blank entries are
+/// zero too.
 void Expressions::requireWholeMaps(const Domain& type, Position at) const {
   if (type.traits().hasMaps && !map.blankIsZero)
     throw Obstacle(at, "a whole '[pid]' array is used, and the entries of one do not start as zero");
@@ -268,6 +273,7 @@ void Expressions::assign(Location target, const Domain& type, const Expr& value)
   copy(target, locateAs(value, type), map.sizeOf(type), true);
 }
 
+/// The value is evaluated before the target is located, as in the interpreter.
 void Expressions::assign(const Expr& target, const Expr& value) {
   const Domain type = typeOf(target);
   const Expr& change = value.op == Op::Fit ? value.operands[0] : value;

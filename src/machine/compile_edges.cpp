@@ -1,4 +1,5 @@
-// Expressions: the code that selects edges, labels them and hands them over.
+// Expressions: the code that selects edges, labels them and hands them over. A selection is put into control
+// cells that the code tests, so one compilation serves for all the edges, one transition's and one thread's.
 #include "machine/expressions.hpp"
 #include "machine/runtime.hpp"
 

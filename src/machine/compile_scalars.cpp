@@ -1,4 +1,6 @@
-// Expressions: numbers and conditions.
+// Expressions: numbers and conditions. A condition becomes jumps, and has a value only where one is asked
+// for. A number carries an interval that holds all its values, so a check that the interval makes needless is
+// left out. An expression with no check left cannot fail, and may be tested in any order.
 #include <algorithm>
 
 #include "machine/expressions.hpp"
@@ -60,6 +62,8 @@ Scalar Expressions::inCell(Address cell, const Domain& type) const {
   return {cell, low, high, type.optional};
 }
 
+/// Tests only what the bounds leave open, and returns the narrower bounds. `to` is a function since asking
+/// for the label of an error counts as a risk.
 Scalar Expressions::within(Scalar value, const Domain& type, FunctionRef<Label()> to) {
   const Scalar wanted = inCell(value.cell, type);
   const Address null = out.constant(map.cellOf(type, kNull));
@@ -84,6 +88,8 @@ Scalar Expressions::checked(Scalar value, const Domain& type) {
   return within(value, type, [&] { return error(); });
 }
 
+/// It gives up a little before the limit of the language, and the interpreter then decides whether that is
+/// passed.
 void Expressions::countRound() {
   const Label goesOn = out.label();
   out.add({Kind::Next, work_, out.constant(kMostRounds - 2)}, goesOn);
@@ -161,6 +167,7 @@ Scalar Expressions::combine(Op op, Scalar left, Scalar right) {
   return values.isEmpty() ? Scalar{result} : Scalar{result, values.low, values.high};
 }
 
+/// An operation that cannot overflow still needs a target, and gets one that counts as no risk.
 Address Expressions::operate(Op op, Scalar left, Scalar right, bool mayFail) {
   const auto plain = [&](Kind kind) { return out.compute(kind, left.cell, right.cell); };
   const auto checked = [&](Kind kind) {
@@ -321,6 +328,7 @@ void Expressions::relate(const Expr& expr, bool wanted, Label to) {
   out.bind(past);
 }
 
+/// `test` is asked while compiling, and its answers become a mask with a bit for each control point.
 void Expressions::standsAt(Address node, FunctionRef<bool(const ControlPoint&)> test, bool wanted, Label to) {
   const std::vector<ControlPoint>& points = map.net.points;
   const Address point = header(node, CellMap::kPoint);
@@ -345,6 +353,8 @@ void Expressions::branchInLoop(const Expr& body, bool wanted, Label to) {
   --quantifiers_;
 }
 
+/// The first value that decides ends the loop. An error in the body gives the state to the interpreter, which
+/// knows whether another value would have decided.
 void Expressions::quantify(const Expr& expr, bool wanted, Label to) {
   const bool decisive = expr.op == Op::Exists || expr.op == Op::ExistsIn;
   const Label past = out.label();

@@ -1,4 +1,7 @@
-// Expressions: sets, and loops over ranges.
+// Expressions: sets, and loops over ranges. A set is a mask or a sorted list, with zeros after its end, so
+// equal sets have equal cells. A loop is opened and never closed: the code after it is its body, and ends by
+// jumping to the cursor's `next`. So loops nest by being opened one after another, and a choice can resume
+// one.
 #include "machine/expressions.hpp"
 #include "machine/runtime.hpp"
 
@@ -50,6 +53,7 @@ Expressions::Cursor Expressions::openSet(Location set, const Domain& type, Label
   return cursor;
 }
 
+/// If the body `isChanging` the state, the loop goes over the range as it was at the start.
 Expressions::Cursor Expressions::openRange(const Expr& range, size_t variable, const Domain& type, Label done,
                                            bool isChanging) {
   if (range.op == Op::Heap) throw Obstacle(range.at, "this ranges over the heap");

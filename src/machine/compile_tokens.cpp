@@ -1,4 +1,6 @@
-// Expressions: looking for tokens in a place, and moving them.
+// Expressions: looking for tokens in a place, and moving them. In a table, the known keys of a pattern give
+// an address and only the others need loops. In a bag, a token of known scalars is found by bisection, and
+// any other by a scan. Either finds each matching token once, so the plan changes the time and not the edges.
 #include <algorithm>
 
 #include "machine/cell_states.hpp"
@@ -7,6 +9,8 @@
 
 namespace pidmc::machine {
 
+/// A key outside its column's type matches no token, and is no error. The last unknown key is a Scan, which
+/// passes over the empty slots.
 Expressions::Token Expressions::openSlots(size_t index, const std::vector<Column>& pattern, Label& next) {
   const CellMap::Place& place = map.places[index];
   const std::vector<Domain>& types = map.net.places[index].columns;
@@ -123,6 +127,7 @@ Expressions::Token Expressions::openTokens(size_t place, std::span<const Expr> p
   return openTokens(place, columns, next);
 }
 
+/// Compiles it on trial, so the answer is that of the very checks that the code would have.
 bool Expressions::isRisky(const Expr& expr) {
   if (expr.operands.empty()) return false;
   const Assembler::Mark mark = out.mark();
@@ -161,6 +166,7 @@ void Expressions::removeToken(size_t index, const Token& token, Scalar weight, L
   write(token.count, out.compute(Kind::Subtract, count, weight.cell, out.stop(kTooMuchWork)), true);
 }
 
+/// The rows of a bag move when one is added or removed, so the row is copied. Slots stay where they are.
 Expressions::Token Expressions::held(size_t index, Token token) {
   const CellMap::Place& place = map.places[index];
   if (place.isTable) return token;

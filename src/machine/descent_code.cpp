@@ -1,3 +1,6 @@
+// A Forest sorts the children of a node, and so forgets their order. Where the order of siblings counts, it
+// is therefore turned into depth: a run becomes a chain, and the tag of each edge says how the two are
+// related. Two states then have the same forest just if the kept relations cannot tell them apart.
 #include "machine/descent_code.hpp"
 
 #include <utility>
@@ -11,6 +14,8 @@ DescentCode::DescentCode(const CellMap& map)
       youngest_(2 * size_t{map.room.nodes}),
       edges_(map.room.nodes) {}
 
+/// Nodes come after their ancestors and their elder siblings, so one pass backwards keeps the ancestors, and
+/// one forwards finds each node's nearest kept ancestor and the member before it in its run.
 bool DescentCode::hang(const Value* cells, Forest& forest, uint32_t firstChanged, uint32_t last) {
   const bool formsRuns = siblings_.formsRuns();
   const uint32_t first = formsRuns ? static_cast<uint32_t>(map_.firstPid) : firstChanged;
@@ -67,6 +72,7 @@ inline void DescentCode::tieRuns(const Value* cells, Forest& forest, uint32_t la
   }
 }
 
+/// The reverse of hang(). It invents the smallest numbers that give the same tags again.
 void DescentCode::place(Value* cells, uint32_t node, uint32_t above, uint8_t tag) const {
   Value* const header = cells + map_.header(node, CellMap::kLive);
   if (tag > kNextWithGap || (above == 0 && tag != kDistant))

@@ -1,3 +1,5 @@
+// Two steps from one state that leave the same values in the same cells have the same successor. The hash is
+// a sum, so the order of the changes does not count, and a match is confirmed by comparing them.
 #include "machine/earlier_steps.hpp"
 
 #include <algorithm>

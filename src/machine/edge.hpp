@@ -3,6 +3,8 @@
 #include "pid/bits.hpp"
 #include "pid/names.hpp"
 
+// What the engines say about an edge beyond its target. A key forgets the names of pids, so whatever follows
+// a thread along a run needs to know who acted, and what each is called afterwards.
 namespace pidmc {
 
 /// An edge of a stored state with its label. Pids and symmetric values in it are the *numbers* that they have

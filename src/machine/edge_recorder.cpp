@@ -1,3 +1,6 @@
+// A label has to be read while the step's changes are still in the cells, and is handed out only when the
+// state is done. So the parts of all edges are appended to a few arrays, and an edge keeps just their
+// lengths.
 #include "machine/edge_recorder.hpp"
 
 namespace pidmc::machine {

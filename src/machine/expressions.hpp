@@ -6,6 +6,8 @@
 #include "machine/edge_recorder.hpp"
 #include "model/function_ref.hpp"
 
+// The part of the compiler that transitions, bodies and formulas share. Its code has to agree with the
+// interpreter only where it gets to the end: in any doubt it may stop, and the state is done again there.
 namespace pidmc::machine {
 
 /// The cell that holds a scalar, and bounds on its value, which is null only if it says so.

@@ -1,3 +1,6 @@
+// The cells still hold the fields of the key before, since every step is undone. So the bits in which two
+// keys differ lead to the only fields that need reading, and the total of tokens is corrected by their
+// differences.
 #include "machine/fixed_code.hpp"
 
 #include "machine/record_code.hpp"
@@ -23,6 +26,7 @@ FixedCode::FixedCode(const Record& record, size_t firstBit)
   last_.resize(masks_.size());
 }
 
+/// `isKnown_` is false while the cells change, so that after a KeyError the next key is read whole.
 void FixedCode::read(WordReader& in, Value* cells, TokenCounts& tokens) {
   const bool isWide = record_.hasGuesses && in.wordAt(in.position) >> 63 != 0;
   if (isWide || !isKnown_) [[unlikely]] {

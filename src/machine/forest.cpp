@@ -1,3 +1,6 @@
+// The sorting is that of Aho, Hopcroft and Ullman's test of rooted trees for isomorphism, with a subtree's
+// bits as its code. A step changes the codes only on the paths from its nodes to the root, so only those are
+// taken out and put back. Links are then dealt with by colour refinement: see positions().
 #include "machine/forest.hpp"
 
 #include <algorithm>
@@ -27,6 +30,8 @@ namespace pidmc::machine {
   return std::is_eq(compareTrees(left, right));
 }
 
+/// For equal codes of which one is a hash. Comparing the subtrees whole keeps a collision from merging
+/// states.
 [[gnu::noinline]] std::strong_ordering Forest::compareLong(const Node& left, const Node& right) const {
   const auto headOf = [](const Node& node) {
     return std::tuple(node.length, node.tag, node.label.length, node.label.key);
@@ -45,6 +50,7 @@ namespace pidmc::machine {
   return std::is_neq(order) ? order : (one != 0) <=> (other != 0);
 }
 
+/// The bits are gathered before it is known whether they fit a word. If not, they are dropped for a hash.
 void Forest::close(Node& node) {
   uint64_t code = uint64_t{node.tag} << ((64 - tagBits_) & 63) | node.label.key >> tagBits_;
   uint32_t length = tagBits_ + node.label.length + !isFlat_;
@@ -145,6 +151,7 @@ void Forest::move(uint32_t index, uint16_t above, uint8_t tag) {
   nodes[index].tag = tag;
 }
 
+/// The loose nodes are in descending order, so a node is closed after all its children are back.
 [[gnu::flatten]] void Forest::write(WordWriter& target) {
   for (const uint16_t index : std::span(loose_).first(looseCount_)) {
     if (!nodes[index].kept) continue;
@@ -156,8 +163,9 @@ void Forest::move(uint32_t index, uint16_t above, uint8_t tag) {
   target = out;
 }
 
-/// Gives positions in preorder, and finds the ties. Returns the number of nodes that are the first of their
-/// colour.
+/// Gives positions in preorder, and colours. Neighbours with equal subtrees and equal hashes are tied, and so
+/// are the nodes at the same offset in them. Such nodes get one colour, the first of their positions, which
+/// does not depend on how the ties are ordered. Returns the number of colours.
 uint32_t Forest::number() {
   if (isFlat_) return numberRow();
   uint32_t position = 0, colours = 0;
@@ -280,7 +288,8 @@ void Forest::separatePairs() {
   }
 }
 
-/// Of the links with one to `mostTied` tied nodes: whether all that are tied with a node have the same as it.
+/// Of the links with one to `mostTied` tied nodes: whether all nodes of a colour have the same. It counts and
+/// uses no hash: each pattern must occur once for each node of every tied colour in it.
 bool Forest::areUniform(std::span<const Link> links, uint32_t mostTied) {
   patterns_.clear();
   for (const Link& link : links) {
@@ -318,7 +327,9 @@ void Forest::settleTies(std::span<const Link> links) {
   number();
 }
 
-/// A subtree without links keeps the hash 0.
+/// One round of colour refinement. A node's hash takes in the links that it stands in, with the colours of
+/// their nodes, and the hashes below it. They are added up, so their order does not count. A subtree without
+/// links keeps the hash 0.
 void Forest::refine(std::span<const Link> links) {
   std::fill_n(sums_.begin(), last_ + 1, 0);
   for (const Link& link : links) {
@@ -339,7 +350,9 @@ void Forest::refine(std::span<const Link> links) {
   }
 }
 
-/// The colours must tell all about the links with fewer tied nodes than `fewestTied`.
+/// Gives the Labeller the nodes of links and their ancestors, and makes its ranks their hashes. The edges
+/// below tied nodes are tuples too, so that a subtree moves as a whole. The colours must tell all about the
+/// links with fewer tied nodes than `fewestTied`, which are left out.
 void Forest::label(std::span<const Link> links, uint32_t fewestTied) {
   vertices_.assign(last_ + 1, 0);
   for (const Link& link : links) {
@@ -379,14 +392,23 @@ void Forest::label(std::span<const Link> links, uint32_t fewestTied) {
     nodes[index].hash = vertices_[index] != 0 ? 1 + ranks[vertices_[index]] : 0;
 }
 
+/// The bits of the forest are the same however tied nodes are ordered, but those of the links are not. So
+/// ties are broken until each that is left is a symmetry of the state, by the cheapest means that will do.
+///
+/// If no link has a tied node, any order does. If no link has two, or those that do are disjoint, one round
+/// of refinement sorts the nodes, and settleTies() checks what is left. Otherwise refinement goes on while it
+/// adds colours, and then the Labeller searches.
+///
+/// Each of these choices, and each hash, depends only on colours and on the data of links, never on the
+/// numbers of nodes. So equivalent states take the same course and get the same key. A collision only leaves
+/// a tie, which the Labeller then breaks.
 const uint32_t* Forest::positions(std::span<const Link> links) {
   for (uint32_t colours = number(), before = 0; colours != size_;) {
     uint32_t mostTied = 0;
     for (auto link = links.begin(); link != links.end() && mostTied < 2; ++link)
       mostTied = std::max(mostTied, tiedIn(*link));
     if (mostTied == 0) break;
-    // A link with one tied node is made a part of that node, so whatever ties remain after that are
-    // symmetries.
+    // A link with one tied node is in effect a part of the label of that node.
     const bool isSimple = mostTied == 1 || arePairs(links);
     const bool isStable = !isSimple && std::exchange(before, colours) >= colours;
     if (isStable) {

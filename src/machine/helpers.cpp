@@ -1,4 +1,6 @@
-// The Runtime's helpers. Native code calls them, so none may throw.
+// The Runtime's helpers: what is too long for an operation, written once for portable and native code. An
+// exception cannot pass through native code, so none may throw: it is kept in `thrown` until the code has
+// stopped.
 #include <algorithm>
 
 #include "machine/rows.hpp"
@@ -40,6 +42,9 @@ bool Runtime::emitAny(Runtime& runtime, const Operation& operation) try {
   return false;
 }
 
+/// The replicas that a path has not picked from are interchangeable, so it takes only the first of them, and
+/// its weight is multiplied by their number. The picked ones are thus always the first of their row. A
+/// replica that was picked from is no longer like the others, and neither are the outer ones that it is in.
 bool Runtime::pick(Runtime& runtime, const Operation& operation) {
   const auto node = static_cast<uint32_t>(runtime.frame.cells[operation.a]);
   const auto depth = static_cast<size_t>(runtime.frame.cells[operation.b]);
@@ -97,6 +102,7 @@ bool Runtime::addPid(Runtime& runtime, const Operation& operation) {
   return runtime.set(spawned, *spawned + 1, true);
 }
 
+/// A node comes after its ancestors, so the climb can end once it is not past the one that is looked for.
 bool Runtime::isAncestor(Runtime& runtime, const Operation& operation) {
   const Value* const cells = runtime.frame.cells;
   Value node = cells[operation.c];
@@ -187,6 +193,7 @@ bool Runtime::insertRow(Value* list, Value* row, const Value* cells, Address wid
   return set(list, *list + 1, withTrail);
 }
 
+/// Leaves zeros after the last row, so that equal lists have equal cells.
 bool Runtime::eraseRow(Value* list, Value* row, Address width, bool withTrail) {
   const Value* const end = list + 1 + *list * width;
   for (Value* cell = row; cell != end; ++cell) {

@@ -30,8 +30,8 @@ struct KeyPlan {
   };
 
   std::vector<Place> places;
-  std::vector<Numbers>
-      numbers;  ///< for the shared variables, the locals of each process, then each place's columns
+  /// For the shared variables, the locals of each process, and then each place's columns.
+  std::vector<Numbers> numbers;
   std::vector<uint64_t> labels;  ///< the usual ones, which a key names by their number; ascending
   uint32_t mostNodes = 64, mostRows = 4;
 };

@@ -1,3 +1,7 @@
+// One walk over the types of the model decides where each cell goes in a key. It carries the nodes that index
+// the cells at hand, and their number decides between the globals, a label and a link. No field then holds
+// the number of a node: renaming the nodes only permutes the labels and the ends of links, which is what the
+// Forest undoes. The order of the walk and the limits below are part of the store format.
 #include "machine/key_schema.hpp"
 
 #include <algorithm>
@@ -14,7 +18,8 @@ constexpr int kSpareBitsInLink = 8;
 /// A link is sorted as one word, with its nodes.
 constexpr uint32_t kMostDataBitsInLink = 40;
 
-/// So many shared variables that hold a node get a bit in every label, which is quicker than a link.
+/// So many shared variables that hold a node get a bit in every label, which is quicker than a link. More
+/// would make all labels long, though each such bit is set in only one.
 constexpr size_t kMostTargets = 4;
 
 Field plainNumber(Address address, Value low, uint64_t limit) {
@@ -64,6 +69,7 @@ void KeySchema::addRelation(Relation::Kind kind, Address address, Address step, 
   relations.push_back(std::move(relation));
 }
 
+/// An index that keys do not rename is unrolled. One that they do becomes the node of a label, or of a link.
 template <class Inside>
 void KeySchema::addEntries(const Domain& index, Address address, Address stride, bool weak, Setting setting,
                            const Inside& inside) {
@@ -253,6 +259,8 @@ void KeySchema::addSet(const Domain& type, Address address, const Setting& setti
   }
 }
 
+/// A queue is walked twice if it has nodes in it: its size and its data are a Sequence, and the nodes are
+/// links, with a relation for each slot. Inside a link, whose width is fixed, all slots are written.
 void KeySchema::addQueue(const Domain& type, Address address, Setting setting) {
   const Domain& element = type.element();
   const Address width = map_.sizeOf(element);

@@ -35,6 +35,7 @@ bool KeyTree::load(KeyView key) {
 }
 
 bool KeyTree::readChildren(uint32_t parent, uint32_t& position) {
+  // Keeps weights and populations from overflowing, whatever the bits say.
   constexpr uint32_t kMostPids = 1 << 12;
   while (position < sourceBits_ && wordAt(position) >> 63 != 0) {
     const uint64_t count = wordAt(position) << 1;
@@ -119,6 +120,8 @@ template <class Visit>
   return true;
 }
 
+/// `added` carries the subtree that was just written to the level above, where it takes the place of a copy
+/// of `replaced`. A level needs only the bits of the one below, so two buffers take turns.
 size_t KeyTree::keyAfter(uint32_t node, std::span<const Edit> edits, const Bits* children, uint64_t* key) {
   std::array<Subtree, kMostNewChildren + 1> added;
   size_t count = 0;

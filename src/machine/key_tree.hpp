@@ -31,6 +31,8 @@ class KeyTree {
     uint16_t firstChild = 0, endChild = 0;
   };
 
+  /// These size the arrays, so that an edit allocates nothing. What goes beyond them is left to the
+  /// CellCoder.
   static constexpr size_t kLongestKey = 64, kMostNewChildren = 8;
 
   explicit KeyTree(const CellCoder& coder);

@@ -1,3 +1,7 @@
+// A label is made for each node that a step touches, so the usual case has a short cut. For each kind and
+// point, a Form has the shift of every field, and the label is put together in one word. Any other is written
+// out by a RecordWriter. Both give the same bits for a label that fits, and whether it fits depends on its
+// cells alone, so each label has one code.
 #include "machine/label_code.hpp"
 
 #include <algorithm>
@@ -62,6 +66,7 @@ LabelCode::Form LabelCode::formOf(uint32_t kind, uint64_t point) const {
   return form;
 }
 
+/// The table is at most an eighth full, so the first slot nearly always decides.
 [[gnu::always_inline]] inline size_t LabelCode::slotOf(uint64_t word) const {
   size_t slot = (word ^ word >> 31) * 0x9E3779B97F4A7C15ULL >> (61 - numberBits_);
   while (usual_[slot].word != word && usual_[slot].number != 0) slot = (slot + 1) & (usual_.size() - 1);
@@ -148,6 +153,8 @@ void LabelCode::beginReading() {
   return nextOfKind_[kind]++;
 }
 
+/// The cells are blank, so only the fields with a bit set are visited, and those for which zeros do not mean
+/// blank.
 uint32_t LabelCode::read(WordReader& in, Value* cells, TokenCounts& tokens, Label& label) {
   const uint64_t ahead = in.wordAt(in.position), number = (ahead >> 1) >> (63 - numberBits_);
   if (number > map_.plan.labels.size()) throw KeyError("the key has a label that does not exist");

@@ -1,3 +1,6 @@
+// The links of a state are a set of numbers, so sorting them makes their order canonical once the positions
+// are. It is also short: the gaps take about log2(possible links / links) bits each, however many nodes a
+// link has.
 #include "machine/link_code.hpp"
 
 #include <algorithm>
@@ -12,6 +15,7 @@ namespace {
 /// Scanning a bitmap of this many words for each link costs about as much as sorting them.
 constexpr size_t kBitmapWordsPerLink = 3;
 
+/// About the logarithm of the mean gap. The reader knows both numbers, so the order need not be in the key.
 unsigned golombOrder(uint64_t universe, uint64_t links) {
   return std::max<int>(
       0, static_cast<int>(std::bit_width(universe)) - static_cast<int>(std::bit_width(links)) - 1);
@@ -153,6 +157,8 @@ inline bool LinkCode::addItem(const Relation& relation, Address shift, Link link
   return true;
 }
 
+/// Gives each relation its range of numbers, which depends only on how many nodes there are. The limit leaves
+/// room to add the Golomb code's offset to a gap.
 bool LinkCode::numberRelations(uint32_t nodes) {
   if (std::exchange(radix_, nodes + 1) == nodes + 1) return !firstNumbers_.empty();
   firstNumbers_.assign(1, 0);
@@ -169,6 +175,8 @@ bool LinkCode::numberRelations(uint32_t nodes) {
   return true;
 }
 
+/// Dense numbers are sorted by a bitmap, and up to 16 others by counting, whose quadratic work is then still
+/// small. Both rely on no two links being equal.
 inline void LinkCode::sortNumbers() {
   const size_t words = firstNumbers_.back() / 64 + 1;
   if (words > kBitmapWordsPerLink * count_) {

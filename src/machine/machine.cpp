@@ -1,3 +1,6 @@
+// A state is decoded into the cells once. The code then makes each step in place, hands it to the coder and
+// undoes it, so the cells hold that state again whenever the code ends, even if it gives up. Without
+// priorities the whole model is one unit; with them, each transition is one, and they are run in their order.
 #include "machine/machine.hpp"
 
 #include <algorithm>
@@ -70,6 +73,8 @@ void Machine::compileUnits() {
   }
 }
 
+/// An outranked transition has no edges, but may still outrank another, or meet a model error that has to be
+/// reported. Only then does it get a probe.
 Machine::Unit Machine::compileUnit(uint32_t transition, bool isYieldedTo) {
   const Transition& declared = map_.net.transitions[transition];
   Unit unit{.priority = declared.priority, .yieldsTo = declared.yieldsTo};
@@ -184,6 +189,7 @@ Address Machine::forEachEdge(Selection selection, WantsKey wantsKey, EdgeVisit v
   return result;
 }
 
+/// A unit runs after all that can outrank it, so no edge has to be taken back but the count of a probe.
 Address Machine::expandByPriority() {
   Successors& found = runtime_.successors;
   const bool makesKeys = runtime_.makesKeys;

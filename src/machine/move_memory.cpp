@@ -1,3 +1,7 @@
+// Each binding of a transition ends at one node, the lowest of its line, or at the root if it has no pid. So
+// the edges of a state are the moves of each of its nodes, and a run of equal subtrees is looked up once and
+// counted by its weight. The table is only a cache: it is emptied when it fills, and whatever it cannot
+// answer is left to the machine, which gives the same keys.
 #include "machine/move_memory.hpp"
 #include "model/priorities.hpp"
 #include "pid/sibling_order.hpp"
@@ -7,6 +11,7 @@ namespace {
 
 /// With its moves that is a quarter of a MiB, which stays in the processor's second cache.
 constexpr unsigned kSlotBits = 12;
+/// An Entry numbers moves, and an Edit its children, in 16 bits.
 constexpr size_t kMostMoves = 1 << 12, kMostSpawns = KeyTree::kMostNewChildren;
 
 /// A state that is answered earns 1, one that is not costs 1, and learning a line costs about two states.
@@ -135,6 +140,8 @@ TokenCounts MoveMemory::loadLine(std::span<const KeyTree::Node* const> line) {
   return learner_.coder().tokenCounts();
 }
 
+/// Keeps only the edges whose line ends at the last node, and only the tokens of that node. The others belong
+/// to the nodes above it, and would count twice.
 [[gnu::noinline]] bool MoveMemory::learn(std::span<const KeyTree::Node* const> line, Entry& entry) {
   const Value above = line.empty() ? 0 : loadLine(line.subspan(1)).total;
   const TokenCounts tokens = loadLine(line);

@@ -1,6 +1,10 @@
-// Each operation becomes a few instructions on the cells in memory, with constants written into them. rbx
-// holds the cells, r12 the runtime, r13 its frame and r14 the top of the trail, which the frame has whenever
-// a helper runs. An open choice holds the address at which to go on.
+// Each operation becomes a few instructions on the cells in memory, with constants written into them. No cell
+// is kept in a register from one operation to the next, so each can be checked against Runtime::run() by
+// itself, and any can be jumped to.
+//
+// rbx holds the cells, r12 the runtime, r13 its frame and r14 the top of the trail, which the frame has
+// whenever a helper runs. r15 is saved only to align the stack for calls. An open choice holds the address at
+// which to go on.
 #include "machine/native_code.hpp"
 
 #ifdef PIDMC_NATIVE_CODE

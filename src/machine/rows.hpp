@@ -2,6 +2,7 @@
 
 #include "machine/cell_map.hpp"
 
+// Bags, and sets that are no masks, keep their rows sorted, so that equal ones have equal cells.
 namespace pidmc::machine {
 
 /// Of a list of sorted rows, which starts with their number: the first whose first `length` cells are not

@@ -1,3 +1,6 @@
+// The portable loop, which is the definition of the operations. Each change to the state leaves the old value
+// in the trail. That serves twice: backtracking undoes it, and the coder reads from it what a step has
+// changed.
 #include "machine/runtime.hpp"
 
 #include <algorithm>

@@ -23,7 +23,7 @@ class Runtime {
     Change *top = nullptr, *trail = nullptr, *trailEnd = nullptr;
     OpenChoice *choice = nullptr, *choicesEnd = nullptr;
   };
-  /// The most nodes that one path may pick.
+  /// The most nodes that one path may pick. Each pick looks at all those before it.
   static constexpr size_t kMostPicks = 16;
 
   Runtime(const CellMap& map, CellCoder& coder, const Interrupt& interrupt);

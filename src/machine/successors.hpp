@@ -2,6 +2,8 @@
 
 #include "machine/cell_coder.hpp"
 
+// The machine may give a state up after some of its edges, and the interpreter then finds them all again. So
+// edges are collected here, and handed on only when the state is done.
 namespace pidmc::machine {
 
 /// The edges of a state, and their keys one after another.

@@ -1,6 +1,7 @@
-// Each condition is tested as soon as its variables have values, and the arc of which most is known is
-// matched next. The one thing to beware of is a model error that the language reports and an early test would
-// hide: a guard goes before an arc, or before an earlier guard, only if that cannot fail.
+// Finding the bindings of a transition is a join of its arcs, and is compiled to nested loops. Each condition
+// is tested as soon as its variables have values, and the arc of which most is known is matched next. Any
+// order finds the same bindings. The one thing to beware of is a model error that the language reports and an
+// early test would hide: a guard goes before an arc, or before an earlier guard, only if that cannot fail.
 #include "machine/transition_compiler.hpp"
 
 #include <algorithm>
@@ -197,7 +198,9 @@ class TransitionCompiler {
   }
 
   /// Lower for an arc that is likely to match fewer tokens, and far higher for one with a column that has to
-  /// wait.
+  /// wait. The weights are guesses, and only decide the order of the loops: a loop over a key costs a little
+  /// more than one over a bag, an arc waits if a guard may yet give it a value, and a `take` goes before an
+  /// equal `read`.
   int costOf(const Arc& arc) const {
     const CellMap::Place& place = map_.places[arc.place];
     int cost = place.isTable ? 0 : 3;
@@ -389,6 +392,8 @@ class TransitionCompiler {
     });
   }
 
+  /// Taking a token and giving one with the same keys leaves its slot full, so only the data is written. That
+  /// keeps the trail, and so the work on the key, short.
   void findReplacements() {
     for (const Arc& give : transition_.gives) {
       if (!transition_.body.empty() || !give.binds() || give.weight.value != 1 || !hasOnlySlots(give.place) ||
@@ -420,6 +425,8 @@ class TransitionCompiler {
       throw Obstacle(arc.at, "this arc counts tokens or threads that its own transition changes");
   }
 
+  /// The guards that are left name a new pid, might fail, or come after one that might. The new pids are made
+  /// for them, but are not live until they have passed, since guards see the threads before the step.
   void fire(Address ran, bool isProbe) {
     const Label undo = out_.label();
     for (Input& input : inputs_) {
@@ -501,7 +508,7 @@ class TransitionCompiler {
 
   void emit() { in_.emitEdge(index_, picks_.count(), false); }
 
-  /// Deeper nests count their rounds, so that they can be interrupted.
+  /// Deeper nests count their rounds, so that they can be interrupted. Shallower ones end soon enough.
   static constexpr size_t kUncountedLoops = 3;
 
   const uint32_t index_;

@@ -5,6 +5,9 @@
 
 #include "pid/bits.hpp"
 
+// The bits of the machine's keys. Unlike a CodeWriter, a WordWriter never allocates and is a few words large.
+// So a hot loop works on a local copy, which the compiler can keep in registers, and an attempt is taken back
+// by going on from an older copy.
 namespace pidmc::machine {
 
 /// Writes bits, most significant first, into words that the caller has set aside. What does not fit is lost,

@@ -90,6 +90,8 @@ void KeyDecoder::startRun(Frame& frame) {
   startCopy(frame);
 }
 
+/// Equal runs stand once in the key, so their bits are read again for each copy. A gap in the numbers keeps a
+/// copy from joining the run before it.
 void KeyDecoder::startCopy(Frame& frame) {
   const auto begin = static_cast<uint32_t>(state_->pids.size());
   frame.replica = replicaOf_[frame.node];
@@ -154,6 +156,8 @@ void KeyDecoder::forgetLinkedReplicas() {
   }
 }
 
+/// If a binding has a pid in a replica and none in the one before, exchanging the two gives a binding with
+/// smaller pids and an equivalent successor. That cannot go on for ever, so one of each class is left.
 bool KeyDecoder::isMirrorImage(std::span<const Value> pids) const {
   for (const Value pid : pids) {
     for (uint32_t index = replicaOf_[static_cast<size_t>(pid)]; index != 0; index = replicas_[index].outer) {

@@ -48,6 +48,8 @@ void KeyEncoder::load(const State& state) {
   loaded_ = {size, tree_.runs.size(), tree_.floats.size(), tree_.arena.size()};
 }
 
+/// A node's code depends only on its label and on what is below it, so all but the touched nodes and their
+/// ancestors keep theirs. The step stays in the tree until the next call, for tree() to show.
 KeyView KeyEncoder::keyAfter(const Step& step) {
   undoStep();
   touch(0);

@@ -78,6 +78,8 @@ void Labeller::split(Numbers& cells) {
   }
 }
 
+/// Colour refinement. A vertex's signature is a sum over the tuples that it stands in, of their labels, their
+/// cells and its own column, so it does not depend on how vertices or tuples are numbered.
 void Labeller::refine(Numbers& cells) {
   size_t before = 0;
   do {
@@ -182,6 +184,8 @@ size_t Labeller::visitLeaf() {
   return path_.size();
 }
 
+/// An automorphism that fixes the path maps the branch of a vertex onto that of its image, with the same
+/// leaves. So one vertex of each orbit of those automorphisms is enough.
 bool Labeller::inOrbitOfTried(Level& level, uint32_t vertex) {
   const size_t size = order_.size();
   for (; level.generatorsApplied < generators_.size(); level.generatorsApplied += size) {
@@ -195,6 +199,8 @@ bool Labeller::inOrbitOfTried(Level& level, uint32_t vertex) {
                      [&](uint32_t tried) { return findSet(level.orbits, tried) == orbit; });
 }
 
+/// Tries each vertex of the first cell that has several. That choice depends only on the cells, so isomorphic
+/// inputs have the same leaves. Returns the depth at which the search goes on: see visitLeaf().
 size_t Labeller::search(size_t depth) {
   Level& level = levels_[depth];
   refine(level.cells);

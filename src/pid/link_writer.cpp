@@ -58,7 +58,8 @@ void LinkWriter::traverse(const PidTree& tree) {
   }
 }
 
-/// Returns whether a run with a link in it ties with another run.
+/// The *core* is the nodes of links, with the first of their runs and all that those hang under; no other
+/// node needs the Labeller. Returns whether a run with a link in it ties with another run.
 bool LinkWriter::markCore(const PidTree& tree) {
   bool ties = false;
   core_.clear();

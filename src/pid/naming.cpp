@@ -133,6 +133,8 @@ void Namer::describeTokens() {
   }
 }
 
+/// A token or an element has no index, so it gets a vertex. The facts about its parts share that, which says
+/// that they belong together.
 Namer::Fact Namer::pathToItem(Fact path) {
   path.vertices.push_back(addVertex(kItem));
   facts_.push_back(path);
@@ -140,6 +142,8 @@ Namer::Fact Namer::pathToItem(Fact path) {
   return path;
 }
 
+/// Data under no name or item is the same under every renaming, and needs no fact. The elements of a set all
+/// get one position, since their order depends on the names.
 void Namer::describe(const Domain& type, Value value, Fact path) {
   ValuePool& pool = *state_->pool;
   if (!type.hasNames() || value == kNull) {

@@ -27,6 +27,8 @@ ProgramCoder::ProgramCoder(const Net& net, Reduction reduction, Relations kept, 
       decoder_(scheme_),
       namer_(kept, interrupt) {}
 
+/// Also leaves the skeleton's key in the encoder. With a different number at each pid, that tree has no ties,
+/// so it needs no labelling of its own.
 void ProgramCoder::chooseNames(const State& state) {
   const std::vector<bool> active = reachablePids(state);
   names_.reset(state);
@@ -70,6 +72,7 @@ void ProgramCoder::write(CodeWriter& out, const State& state, const Domain& type
   writeValue(out, pool, type, pool.renamed(pool, type, value, rename), pidsByName_.size());
 }
 
+/// The order of a Bag depends on the old names, so the tokens are sorted by their new bits.
 void ProgramCoder::writeBag(CodeWriter& out, const State& state, size_t place) {
   const Bag& bag = state.places[place];
   const std::vector<Domain>& columns = net_.places[place].columns;

@@ -71,6 +71,8 @@ uint32_t SubtreeCoder::nextKept(uint32_t child) const {
   return child;
 }
 
+/// A run hangs here if the kept relations can tie it to this node, by descent or by its next-pid. Otherwise
+/// it floats upwards, so that the key does not tell whose children those were.
 void SubtreeCoder::formRuns(uint32_t index) {
   const Node* const nodes = tree_.nodes.data();
   const Node& node = nodes[index];
