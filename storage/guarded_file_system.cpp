@@ -159,9 +159,6 @@ class GuardedFileSystem : public rocksdb::FileSystemWrapper {
   IOStatus Truncate(Path path, size_t size, Io io, Debug debug) override {
     return unlessFenced(path, [&] { return target()->Truncate(path, size, io, debug); });
   }
-  IOStatus LockFile(Path path, Io io, rocksdb::FileLock** lock, Debug debug) override {
-    return unlessFenced(path, [&] { return target()->LockFile(path, io, lock, debug); });
-  }
 
  private:
   static IOStatus withTrueCause(IOStatus status, Path path, int flags) {

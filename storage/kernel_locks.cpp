@@ -26,23 +26,14 @@ HostLock::HostLock(const std::string& directory)
     throw StoreError(fmt::format("cannot open {}: {}", directory, std::strerror(errno)));
 }
 
-bool HostLock::tryLock() {
-  return flock(directory_.number(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
-}
-
 void HostLock::lock() {
   // A writer that is just ending holds the lock for a moment more.
   constexpr int kAttempts = 50;
-  for (int attempt = 0; !tryLock(); ++attempt) {
+  for (int attempt = 0; flock(directory_.number(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+       ++attempt) {
     if (attempt == kAttempts) refuseSecondWriter(path_, "on this host");
     std::this_thread::sleep_for(std::chrono::milliseconds(10));
   }
-}
-
-bool HostLock::isHeldByAnother() const {
-  if (flock(directory_.number(), LOCK_SH | LOCK_NB) != 0) return errno == EWOULDBLOCK;
-  flock(directory_.number(), LOCK_UN);
-  return false;
 }
 
 FileLock probeLock(const std::string& path) {

@@ -8,17 +8,14 @@
 // that is *held* is ever believed without a test.
 namespace pidmc::storage {
 
-/// `flock` on a directory. It holds on one host only, and is all that the first release takes.
+/// `flock` on a directory. It holds on one host only.
 class HostLock {
  public:
   /// Throws StoreError if the directory cannot be opened.
   explicit HostLock(const std::string& directory);
 
-  /// False only if another process holds it.
-  bool tryLock();
   /// Throws StoreError if another process keeps holding it.
   void lock();
-  bool isHeldByAnother() const;
 
  private:
   std::string path_;

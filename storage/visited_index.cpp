@@ -1,83 +1,26 @@
 #include "storage/visited_index.hpp"
 
-#include <rocksdb/cache.h>
 #include <rocksdb/convenience.h>
 #include <rocksdb/db.h>
 #include <rocksdb/env.h>
-#include <rocksdb/file_system.h>
 #include <rocksdb/sst_file_reader.h>
 #include <rocksdb/sst_file_writer.h>
-#include <rocksdb/table.h>
 #include <rocksdb/version.h>
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <bit>
 #include <cstring>
 #include <future>
-#include <thread>
 #include <utility>
 
 #include "storage/disk.hpp"
+#include "storage/index_file_system.hpp"
+#include "storage/index_options.hpp"
 #include "storage/index_policy.hpp"
-#include "storage/read_ahead_file.hpp"
 
 namespace pidmc::storage {
 namespace {
-
-/// With RocksDB's own logger, a full disk aborts the process.
-class SilentLogger : public rocksdb::Logger {
- public:
-  using rocksdb::Logger::Logv;
-  void Logv(const char* /*format*/, va_list /*arguments*/) override {}
-};
-
-/// The store's file system, with some of RocksDB's habits changed.
-class IndexFileSystem : public rocksdb::FileSystemWrapper {
- public:
-  using Io = const rocksdb::IOOptions&;
-  using Debug = rocksdb::IODebugContext*;
-
-  IndexFileSystem() : FileSystemWrapper(fileSystem()) {}
-  const char* Name() const override { return "IndexFileSystem"; }
-
-  rocksdb::IOStatus NewRandomAccessFile(const std::string& path, const rocksdb::FileOptions& options,
-                                        std::unique_ptr<rocksdb::FSRandomAccessFile>* file,
-                                        Debug debug) override {
-    rocksdb::IOStatus status = target()->NewRandomAccessFile(path, options, file, debug);
-    if (status.ok()) *file = std::make_unique<ReadAheadFile>(std::move(*file));
-    return status;
-  }
-
-  /// After a failed ingestion RocksDB deletes the new tables, although its MANIFEST may already name them,
-  /// and then cannot be opened. Kept, they are either used or swept away by the next opening.
-  rocksdb::IOStatus DeleteFile(const std::string& path, Io io, Debug debug) override {
-    const bool keep = std::this_thread::get_id() == ingester && path.ends_with(".sst");
-    return keep ? rocksdb::IOStatus::OK() : target()->DeleteFile(path, io, debug);
-  }
-
-  /// Ingesting links each file and then deletes its old name, but not every file system has hard links.
-  rocksdb::IOStatus LinkFile(const std::string& from, const std::string& to, Io io, Debug debug) override {
-    return target()->RenameFile(from, to, io, debug);
-  }
-
-  /// The WriterClaim decides who writes. This lock only shows the first release that someone does, so RocksDB
-  /// must not give up where it cannot be had.
-  rocksdb::IOStatus LockFile(const std::string& path, Io io, rocksdb::FileLock** lock, Debug debug) override {
-    if (!target()->LockFile(path, io, lock, debug).ok()) *lock = &noLock_;
-    return rocksdb::IOStatus::OK();
-  }
-  rocksdb::IOStatus UnlockFile(rocksdb::FileLock* lock, Io io, Debug debug) override {
-    return lock == &noLock_ ? rocksdb::IOStatus::OK() : target()->UnlockFile(lock, io, debug);
-  }
-
-  /// The thread whose ingestion is under way, or has failed.
-  std::atomic<std::thread::id> ingester;
-
- private:
-  rocksdb::FileLock noLock_;
-};
 
 /// A key on disk is its bits as bytes, without the zero bytes at the end.
 rocksdb::Slice keyBytes(const uint64_t* row, size_t width, uint64_t* buffer) {
@@ -85,77 +28,6 @@ rocksdb::Slice keyBytes(const uint64_t* row, size_t width, uint64_t* buffer) {
   for (size_t word = 0; word < width; ++word) buffer[word] = __builtin_bswap64(row[word]);
   return {reinterpret_cast<const char*>(buffer),
           width * 8 - static_cast<size_t>(std::countr_zero(row[width - 1])) / 8};
-}
-
-/// A look-up reads and unpacks a whole block, so one holds about 128 keys, and at least a page.
-constexpr size_t kSmallestBlockBytes = size_t{1} << 12;
-constexpr size_t kLargestBlockBytes = size_t{1} << 20;
-/// Before compression. It gives a run several files, so that a merge can free them one by one.
-constexpr size_t kLargestFileBytes = size_t{1} << 27;
-/// What each thread that writes a file may hold for it.
-constexpr size_t kIndexBytesPerFile = size_t{1} << 19;
-/// Each file costs a dozen keys of memory for good, so it has at least a few hundred.
-constexpr size_t kFewestBlocksPerFile = 48;
-
-/// A table's index has a key for each block, and stays in memory while the table is written. So long keys get
-/// larger blocks and, past that, smaller files.
-size_t blockBytesFor(size_t width) {
-  return std::clamp(std::bit_floor(width * 1024), kSmallestBlockBytes, kLargestBlockBytes);
-}
-
-/// Partitioned indexes that live in the cache keep memory flat however large the store grows.
-std::shared_ptr<rocksdb::TableFactory> tableFactory(std::shared_ptr<rocksdb::Cache> cache,
-                                                    size_t blockBytes) {
-  rocksdb::BlockBasedTableOptions table;
-  table.block_cache = std::move(cache);
-  table.block_size = blockBytes;
-  table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
-  table.cache_index_and_filter_blocks = true;
-  table.pin_top_level_index_and_filter = false;
-  // Twice the default, as sorted keys share long prefixes, which each restart repeats.
-  table.block_restart_interval = 32;
-  table.index_block_restart_interval = 8;
-  // Newer defaults would make tables that RocksDB 7.8 cannot read.
-  table.format_version = 5;
-  table.checksum = rocksdb::kXXH3;
-  table.max_auto_readahead_size = size_t{1} << 16;
-  return std::shared_ptr<rocksdb::TableFactory>(rocksdb::NewBlockBasedTableFactory(table));
-}
-
-rocksdb::Options makeOptions(rocksdb::Env* env, size_t cacheBytes) {
-  rocksdb::Options options;
-  options.env = env;
-  // Never destroyed, as RocksDB's background threads outlive any database.
-  static const auto* const logger = new std::shared_ptr<rocksdb::Logger>(std::make_shared<SilentLogger>());
-  options.info_log = *logger;
-  options.create_if_missing = true;
-  options.db_host_id.clear();
-  options.allow_fallocate = false;
-  options.stats_dump_period_sec = 0;
-  options.stats_persist_period_sec = 0;
-  // Half of the usual limit on descriptors. The sizes and counts below keep RocksDB within the memory cap.
-  options.max_open_files = 500;
-  options.max_file_opening_threads = 1;
-  options.table_cache_numshardbits = 2;
-  options.max_background_jobs = 2;
-  options.max_bgerror_resume_count = 0;
-  options.writable_file_max_buffer_size = size_t{1} << 17;
-  options.compaction_readahead_size = 0;  // From RocksDB 8 on, 2 MiB for each file of a merge otherwise.
-  options.write_buffer_size = size_t{1} << 16;  // Nothing is ever put into a memtable.
-  options.compression = rocksdb::kLZ4Compression;
-
-  options.compaction_style = rocksdb::kCompactionStyleLevel;
-  options.num_levels = kIndexLevels;
-  options.disable_auto_compactions = true;
-  options.level_compaction_dynamic_level_bytes = false;
-  options.max_bytes_for_level_multiplier = 1;  // Or the sizes that it plans for forty levels overflow.
-  options.level0_slowdown_writes_trigger = options.level0_stop_writes_trigger = 1 << 20;
-  options.soft_pending_compaction_bytes_limit = options.hard_pending_compaction_bytes_limit = 0;
-
-  options.ttl = options.periodic_compaction_seconds = 0;
-
-  options.table_factory = tableFactory(rocksdb::NewLRUCache(cacheBytes, 2, false, 0.8), kSmallestBlockBytes);
-  return options;
 }
 
 }  // namespace
@@ -223,7 +95,7 @@ VisitedIndex::VisitedIndex(const std::string& shareDirectory, size_t cacheBytes,
     : impl_(std::make_unique<Impl>()) {
   impl_->path = pathIn(shareDirectory);
   impl_->incoming = shareDirectory + "/incoming";
-  impl_->options = makeOptions(impl_->env.get(), cacheBytes);
+  impl_->options = indexOptions(impl_->env.get(), cacheBytes);
   open(access);
 }
 
@@ -277,18 +149,12 @@ void VisitedIndex::clear() {
 }
 
 size_t VisitedIndex::prepareFor(size_t width) {
-  const size_t rowBytes = width * sizeof(uint64_t);
-  const size_t blockBytes = blockBytesFor(width);
-  const size_t fileBytes =
-      std::min(kLargestFileBytes, std::max(kFewestBlocksPerFile, kIndexBytesPerFile / rowBytes) * blockBytes);
-  const auto& table = *impl_->options.table_factory->GetOptions<rocksdb::BlockBasedTableOptions>();
-  if (table.block_size != blockBytes) {
-    impl_->options.table_factory = tableFactory(table.block_cache, blockBytes);
+  if (const size_t blockBytes = fitBlocks(impl_->options, width)) {
     impl_->check(impl_->database->SetOptions(
         {{"block_based_table_factory", "{block_size=" + std::to_string(blockBytes) + ";}"}}));
   }
-  impl_->mergedFileBytes = fileBytes / 8;  // A merge counts compressed bytes.
-  return fileBytes / rowBytes;
+  impl_->mergedFileBytes = fileBytesFor(width) / 8;  // A merge counts compressed bytes.
+  return fileBytesFor(width) / (width * sizeof(uint64_t));
 }
 
 std::string VisitedIndex::freshIncomingDirectory() const {

@@ -10,7 +10,6 @@
 #include <random>
 
 #include "storage/disk.hpp"
-#include "storage/visited_index.hpp"
 
 namespace pidmc::storage {
 namespace {
@@ -49,7 +48,6 @@ WriterClaim::WriterClaim(std::string store, Options options)
     : store_(std::move(store)),
       folder_(fmt::format("{}/{}", store_, kFolder)),
       options_(std::move(options)),
-      hostLock_(store_),
       record_(OwnerRecord::ofThisProcess(store_, options_.job, options_.rank)) {
   try {
     const Lock lock(mutex_);
@@ -89,7 +87,6 @@ std::optional<std::string> WriterClaim::ownerOf(const std::string& store) {
     if (fate == OwnerRecord::Fate::Alive || (fate == OwnerRecord::Fate::Unknown && beatLately))
       return record.describe();
   }
-  if (HostLock(store).isHeldByAnother()) return "on this host";
   return std::nullopt;
 }
 
@@ -136,11 +133,7 @@ void WriterClaim::outwaitRivals() {
         (fate == Alive ? owner : suspect) = rival.describe();
       }
     }
-    if (owner.empty() && suspect.empty()) {
-      if (options_.rank != 0) return;
-      owner = ownerWithoutRecord();
-      if (owner.empty()) return;
-    }
+    if (owner.empty() && suspect.empty()) return;
     ownedSince = owner.empty() ? std::nullopt : std::optional(ownedSince.value_or(now));
     if (ownedSince && now - *ownedSince >= kPatience) refuseSecondWriter(store_, owner);
     if (owner.empty() && now - start >= kPatience && !std::exchange(noted, true) && options_.note) {
@@ -148,16 +141,6 @@ void WriterClaim::outwaitRivals() {
                                 store_, suspect, options_.lease.count() / 1000));
     }
   }
-}
-
-/// The first release leaves no record. It locks the directory, and RocksDB locks its indexes.
-std::string WriterClaim::ownerWithoutRecord() {
-  if (!hostLock_.tryLock()) return "on this host";
-  for (const std::string& name : listDirectory(store_)) {
-    const std::string lock = VisitedIndex::pathIn(store_ + "/" + name) + "/LOCK";
-    if (probeLock(lock) == FileLock::Held) return "it holds " + lock;
-  }
-  return {};
 }
 
 /// Returns false if it has to try again.

@@ -53,7 +53,6 @@ class WriterClaim {
  private:
   std::vector<OwnerRecord> rivals() const PIDMC_REQUIRES(mutex_);
   void outwaitRivals() PIDMC_REQUIRES(mutex_);
-  std::string ownerWithoutRecord();
   bool announce() PIDMC_REQUIRES(mutex_);
   void withdraw() PIDMC_REQUIRES(mutex_);
   void keepBeating();
@@ -63,7 +62,6 @@ class WriterClaim {
 
   const std::string store_, folder_;
   const Options options_;
-  HostLock hostLock_;
   Descriptor file_;
 
   Mutex mutex_;

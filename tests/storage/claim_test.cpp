@@ -50,24 +50,6 @@ TEST_F(Claim, ASecondWriterIsToldWhoHasIt) {
   EXPECT_TRUE(std::filesystem::is_empty(store_));
 }
 
-TEST_F(Claim, TheFirstReleaseAndThisOneKeepEachOtherOut) {
-  {
-    storage::HostLock released(store_);
-    released.lock();
-    EXPECT_THROW(WriterClaim(store_, {}), StoreError);
-  }
-  const WriterClaim claim(store_, {});
-  EXPECT_FALSE(storage::HostLock(store_).tryLock());
-}
-
-TEST_F(Claim, TheFirstReleaseOnAnotherHostIsSeenByItsLockOnTheIndex) {
-  std::filesystem::create_directories(store_ + "/share-0-0/visited");
-  const std::string path = store_ + "/share-0-0/visited/LOCK";
-  const storage::Descriptor file(path, O_RDWR | O_CREAT);
-  ASSERT_TRUE(storage::lockFile(file, path));
-  EXPECT_THAT([&] { const WriterClaim claim(store_, {}); }, ThrowsMessage<StoreError>(HasSubstr(path)));
-}
-
 TEST_F(Claim, ASilentOwnerOnAnotherHostLosesItAfterOneLease) {
   const OwnerRecord silent = leaveRecordOfAnotherHost();
   std::string note;

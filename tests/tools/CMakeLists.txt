@@ -6,7 +6,7 @@ function(pidmc_script_test name)
                        ENVIRONMENT "PIDMC_CHECK_INVARIANTS=1;PIDMC=$<TARGET_FILE:pidmc>;PYTHONPATH=${PROJECT_SOURCE_DIR}/tools")
 endfunction()
 
-foreach(topic language programs liveness promela random_promela commands decide limits stats interruption file_systems batch_jobs workflows migration docs editors release report install
+foreach(topic language programs liveness promela random_promela commands decide limits stats interruption file_systems batch_jobs workflows migration docs editors report install
               outputs repeating hosts)
   pidmc_script_test(${topic} -m unittest test_${topic})
 endforeach()

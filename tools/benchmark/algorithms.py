@@ -1,4 +1,4 @@
-"""Threaded algorithms, as nets and as processes, against Spin, Rumur and the first release."""
+"""Threaded algorithms, as nets and as processes, against Spin and Rumur."""
 
 import re
 from collections.abc import Callable
@@ -12,7 +12,6 @@ from harness import PIDMC, ROOT, Command, Run, defined, example, require, run
 
 TWINS = Path(__file__).parent / "algorithms"
 EXAMPLES = ROOT / "examples"
-FIRST_RELEASE = "6d04558"
 
 
 @dataclass
@@ -57,20 +56,9 @@ SAME_SPACES = [("twophase_data_counter", "twophase_data", 8), ("chang_roberts_gu
                ("twophase_priority", "twophase", 30)]
 
 
-def first_release() -> Path:
-    """Builds it from the repository's own history, once."""
-    folder = ROOT / "build" / FIRST_RELEASE
-    if not (folder / "build" / "pidmc").exists():
-        folder.mkdir(exist_ok=True)
-        build(["git", "archive", "--output", folder / "source.tar", FIRST_RELEASE], ROOT)
-        build(["tar", "-xf", "source.tar"], folder)
-        build(["tools/build.sh", "build", "pidmc", "-DPIDMC_TESTS=OFF"], folder)
-    return folder / "build" / "pidmc"
-
-
-def explorer(program: Path, arguments: Command, threads: int, store: Path, command: str = "explore") -> Run:
+def explorer(arguments: Command, threads: int, store: Path, command: str = "explore") -> Run:
     run(["rm", "-rf", store])
-    done = run([program, command, *arguments, "--threads", threads, "--store", store, "--json"])
+    done = run([PIDMC, command, *arguments, "--threads", threads, "--store", store, "--json"])
     require(done.code == 0, f"exit code {done.code}: {done.err}")
     return done
 
@@ -120,32 +108,29 @@ def fastest(attempts: list[Callable[[], Run]], turns: int) -> list[Run]:
     return [min(runs, key=attrgetter("seconds")) for runs in zip(*rounds)]
 
 
-def measure(work: Work, folder: Path, release: Path) -> list[object]:
+def measure(work: Work, folder: Path) -> list[object]:
     """A row of the table."""
     store = folder / "store"
     net = work.arguments(work.net)
-    probe = explorer(PIDMC, net, 1, store)
+    probe = explorer(net, 1, store)
     states = probe.result["states"]
-    attempts: dict[str, Callable[[], Run]] = {"release": partial(explorer, release, net, 1, store)}
+    attempts: dict[str, Callable[[], Run]] = {}
     for name, model in [("net", work.net), ("processes", work.processes)]:
         for threads in (1, 2) if model else ():
-            attempts[f"{name} {threads}"] = partial(explorer, PIDMC, work.arguments(model or work.net), threads, store)
+            attempts[f"{name} {threads}"] = partial(explorer, work.arguments(model or work.net), threads, store)
     if work.spin or work.rumur:
         attempts["peer"] = (spin if work.spin else rumur)(work, states, folder)
     runs = dict(zip(attempts, fastest(list(attempts.values()), 1 if probe.seconds > 10 else 3)))
-    require(all(runs["release"].result[key] == probe.result[key] for key in ("states", "edges")),
-            f"{work.title}: the first release counts otherwise")
 
     def seconds(*names: str) -> str:
         return ", ".join(f"{runs[name].seconds:.2f}" for name in names) if names[0] in runs else ""
     peer = ("Spin " if work.spin else "Rumur ") + seconds("peer") if "peer" in runs else ""
     size = " ".join(f"{name}={value}" for name, value in work.constants.items())
-    return [f"{work.title} {size}", f"{states:,}", peer, seconds("release"), seconds("net 1", "net 2"),
-            seconds("processes 1", "processes 2")]
+    return [f"{work.title} {size}", f"{states:,}", peer, seconds("net 1", "net 2"), seconds("processes 1", "processes 2")]
 
 
-def comparisons(folder: Path, release: Path) -> list[list[object]]:
-    """Rows with the ratio of two times, in the first release and now."""
+def comparisons(folder: Path) -> list[list[object]]:
+    """Rows with the ratio of two times."""
     pairs: list[tuple[str, list[tuple[str, Command]]]] = [
         (f"{detail} over {twin}", [("explore", [TWINS / f"{name}.tnet", *defined(N=size)]) for name in (detail, twin)])
         for detail, twin, size in SAME_SPACES]
@@ -153,10 +138,7 @@ def comparisons(folder: Path, release: Path) -> list[list[object]]:
     pairs.append(("check over explore, on server", [("check", server), ("explore", server)]))
     rows: list[list[object]] = []
     for title, pair in pairs:
-        ratios = []
-        for program, turns in [(release, 1), (PIDMC, 3)]:
-            first, second = fastest([partial(explorer, program, arguments, 1, folder / "store", command)
-                                     for command, arguments in pair], turns)
-            ratios.append(first.seconds / second.seconds)
-        rows.append([title, *ratios])
+        first, second = fastest([partial(explorer, arguments, 1, folder / "store", command)
+                                 for command, arguments in pair], 3)
+        rows.append([title, first.seconds / second.seconds])
     return rows

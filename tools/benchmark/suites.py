@@ -16,14 +16,13 @@ IN_MEMORY = ["Kanban-PT-00005", "FMS-PT-00005", "Peterson-PT-3", "LamportFastMut
 
 class Suites(ScaleSuites):
     def algorithms(self) -> None:
-        """Threaded algorithms as nets and as processes, against Spin, Rumur and the first release."""
-        release = algorithms.first_release()
-        header("work", "states", "peer s", "first release s", "net s: 1 thread, 2", "processes s: 1 thread, 2")
+        """Threaded algorithms as nets and as processes, against Spin and Rumur."""
+        header("work", "states", "peer s", "net s: 1 thread, 2", "processes s: 1 thread, 2")
         for work in algorithms.WORKS:
-            row(*algorithms.measure(work, self.folder, release))
+            row(*algorithms.measure(work, self.folder))
         print()
-        header("time of", "first release", "now")
-        for cells in algorithms.comparisons(self.folder, release):
+        header("time of", "ratio")
+        for cells in algorithms.comparisons(self.folder):
             row(*cells)
 
     def beem_model(self, name: str) -> Path:
