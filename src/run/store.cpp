@@ -34,10 +34,6 @@ std::string outlineOf(const Net& net) {
   return text;
 }
 
-bool hasOwnFile(const std::optional<SavedTrace>& trace) {
-  return trace && trace->steps.bytes > trace->steps.tail.size();
-}
-
 }  // namespace
 
 RunRecord readRecord(const storage::StoreDirectory& directory) {
@@ -126,7 +122,7 @@ std::string Store::readAsRecorded() {
 void Store::loadAsRecorded() {
   try {
     const std::string reason = readAsRecorded();
-    if (record.reading < kThirdReading) fitOlderRecord();
+    fitToModel(record, net());
     if (!reason.empty()) return setMark(reason);
     if (record.counters.firings.size() != net().transitions.size() ||
         record.properties.size() != net().properties.size() ||
@@ -143,29 +139,6 @@ void Store::loadAsRecorded() {
     if (record.reading < kThirdReading && net().isProgram) return setMark(std::string(kOtherStates));
     throw storage::DamagedFile(directory.manifestPath(), error.what(), storage::DamagedFile::kBeyondRepair);
   }
-}
-
-/// The part of the migration to format 3 that needs the model.
-void Store::fitOlderRecord() {
-  const std::vector<Property>& properties = net().properties;
-  if (net().dialect) record.findings.ran.resize(net().statements.size());
-  const auto slot = std::ranges::find_if(properties, &Property::isWatched) - properties.begin();
-  if (slot == std::ssize(properties) || record.properties.size() + 1 != properties.size() ||
-      record.findings.evidence.size() != record.properties.size())
-    return;
-  // A long trace is in a file that is named by its slot, and is built again for its new one.
-  const auto moveUp = [&](std::optional<SavedTrace>& trace) {
-    if (!hasOwnFile(trace)) return;
-    trace.reset();
-    record.finished = false;
-  };
-  moveUp(record.errorTrace);
-  if (slot < std::ssize(record.properties)) moveUp(record.properties.back().trace);
-  PropertyRecord watched;
-  if (record.counters.deadlocks + record.unexpandedDeadlocks != 0)
-    watched.obstacle = "the pidmc that began this run did not ask that of its deadlocks";
-  record.properties.insert(record.properties.begin() + slot, watched);
-  record.findings.evidence.insert(record.findings.evidence.begin() + slot, Evidence());
 }
 
 void Store::setMark(std::string reason) {

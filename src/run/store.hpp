@@ -46,7 +46,6 @@ class Store {
   void loadAsRecorded();
   void reduceSpace();
   std::string readAsRecorded();
-  void fitOlderRecord();
   void settleUnsearched();
   void setMark(std::string reason);
 

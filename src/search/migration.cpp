@@ -1,5 +1,6 @@
 #include "search/migration.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cstring>
 
@@ -97,12 +98,11 @@ void toFormat2(RunRecord& record) {
   record.preserved = {.relations = record.format.relations};
 }
 
-/// What needs the model is left to Store::load().
+/// What needs the model is left to fitToModel().
 void toFormat3(RunRecord& record) {
   record.reading = record.job.acceptedBy;
   // A graph that was under way is built again: its notes name threads in another way, and its fixed points
-  // have
-  // no names.
+  // have no names.
   record.graph = {};
 }
 
@@ -119,6 +119,29 @@ RunRecord recordIn(const storage::Manifest& manifest, const std::string& origin)
     kMigrations.at(format - 1)(record);
   record.storedFormat = manifest.format;
   return record;
+}
+
+void fitToModel(RunRecord& record, const Net& net) {
+  if (record.reading >= kThirdReading) return;
+  const std::vector<Property>& properties = net.properties;
+  if (net.dialect) record.findings.ran.resize(net.statements.size());
+  const auto slot = std::ranges::find_if(properties, &Property::isWatched) - properties.begin();
+  if (slot == std::ssize(properties) || record.properties.size() + 1 != properties.size() ||
+      record.findings.evidence.size() != record.properties.size())
+    return;
+  // A long trace is in a file that is named by its slot, and is built again for its new one.
+  const auto moveUp = [&](std::optional<SavedTrace>& trace) {
+    if (!trace || trace->steps.bytes <= trace->steps.tail.size()) return;
+    trace.reset();
+    record.finished = false;
+  };
+  moveUp(record.errorTrace);
+  if (slot < std::ssize(record.properties)) moveUp(record.properties.back().trace);
+  PropertyRecord watched;
+  if (record.counters.deadlocks + record.unexpandedDeadlocks != 0)
+    watched.obstacle = "the pidmc that began this run did not ask that of its deadlocks";
+  record.properties.insert(record.properties.begin() + slot, watched);
+  record.findings.evidence.insert(record.findings.evidence.begin() + slot, Evidence());
 }
 
 }  // namespace pidmc

@@ -9,4 +9,7 @@ namespace pidmc {
 /// next checkpoint. Throws storage::StoreError, naming `origin`.
 RunRecord recordIn(const storage::Manifest& manifest, const std::string& origin);
 
+/// The part of the migrations that needs the model. It leaves a record of today's reading as it is.
+void fitToModel(RunRecord& record, const Net& net);
+
 }  // namespace pidmc
