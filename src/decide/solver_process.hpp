@@ -1,15 +1,13 @@
 #pragma once
 
-#include <sys/types.h>
-
+#include "base/child_process.hpp"
 #include "decide/budget.hpp"
 #include "decide/solver_protocol.hpp"
 
 namespace pidmc::deciding {
 
 /// Z3 heeds neither a clock nor a limit on memory, and its crash must not end a run, so it is a program of
-/// its own. That is spawned, since some MPI fabrics forbid a fork. It dies with this object, or with the
-/// thread that made it.
+/// its own. It dies with this object, or with the thread that made it.
 class SolverProcess {
  public:
   explicit SolverProcess(size_t memory);
@@ -21,7 +19,7 @@ class SolverProcess {
   std::optional<Message> ask(const Message& request, Budget& budget) const;
 
  private:
-  pid_t child_ = -1;
+  std::optional<ChildProcess> child_;
   int socket_ = -1;
 };
 
