@@ -1,3 +1,4 @@
+find_package(ICU REQUIRED COMPONENTS uc i18n)
 find_package(pugixml REQUIRED)
 find_package(ZLIB REQUIRED)
 
@@ -23,4 +24,4 @@ pidmc_component(formats
           tnet/program_reader.cpp tnet/reader.cpp tnet/statement_parser.cpp tnet/symbols.cpp
           tnet/transition.cpp tnet/type_parser.cpp tnet/writer.cpp
   USES passes
-  PRIVATE pugixml::pugixml ZLIB::ZLIB)
+  PRIVATE ICU::uc ICU::i18n pugixml::pugixml ZLIB::ZLIB)

@@ -8,7 +8,7 @@ needs="build|g++|a C++20 compiler: GCC 12 or Clang 16, or later
 build|cmake ninja-build|CMake 3.22 or later, and Ninja
 build|librocksdb-dev|RocksDB 7.8 to 11, as a shared library with LZ4, and its headers
 build|libcereal-dev libcli11-dev nlohmann-json3-dev libxxhash-dev|the headers of Cereal, CLI11, nlohmann-json and xxHash
-build|libpugixml-dev libfmt-dev zlib1g-dev|pugixml, fmt and zlib, with their headers
+build|libicu-dev libpugixml-dev libfmt-dev zlib1g-dev|ICU, pugixml, fmt and zlib, with their headers
 build|cpp|GCC's C preprocessor, at run time, only for Promela
 build|libasmjit-dev|asmjit, only to run models as native x86-64 code
 build|libz3-dev|Z3, only for the proofs of decide
@@ -18,7 +18,7 @@ test|spin|Spin, only to compare verdicts with
 test|chromium dpkg-dev file|Chromium, dpkg and file, only for the tests of reports and of the .deb
 lint|clang-format clang-tidy-16 shellcheck flake8 mypy|clang-format 14, clang-tidy 16, ShellCheck, flake8 and mypy
 clang|clang-19|Clang 16 or later
-benchmark|python3 spin rumur git|Python 3.11 or later, Spin, Rumur and git"
+benchmark|python3 spin rumur|Python 3.11 or later, Spin and Rumur"
 
 missing=() described=()
 while IFS='|' read -r group packages description; do

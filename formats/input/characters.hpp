@@ -21,7 +21,6 @@ struct Character {
 };
 
 Character firstCharacter(std::string_view text);
-void appendUtf8(std::string& text, char32_t code);
 
 /// The length of the white space, Unicode's included, that `text` starts with.
 size_t leadingSpace(std::string_view text);

@@ -2,12 +2,17 @@
 
 #define ZLIB_CONST
 #include <fmt/core.h>
-#include <iconv.h>
+#include <unicode/ucnv.h>
+#include <unicode/ucsdet.h>
+#include <unicode/unistr.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
-#include <cerrno>
 #include <memory>
+#include <optional>
+#include <pugixml.hpp>
+#include <span>
 
 #include "formats/input/characters.hpp"
 #include "formats/input/limits.hpp"
@@ -15,16 +20,8 @@
 namespace pidmc::input {
 namespace {
 
-using namespace std::string_view_literals;
-
 constexpr std::string_view kGzipMagic = "\x1F\x8B";
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
-using Chunk = std::array<char, size_t{1} << 16>;
-
-void appendWithinLimit(std::string& text, const Chunk& chunk, size_t unused, const std::string& name) {
-  if (text.size() + chunk.size() - unused > kMaxFileBytes) refuseSize(name);
-  text.append(chunk.data(), chunk.size() - unused);
-}
 
 std::string gunzip(const std::string& name, std::string_view packed) {
   z_stream stream{};
@@ -34,14 +31,15 @@ std::string gunzip(const std::string& name, std::string_view packed) {
   stream.next_in = reinterpret_cast<const Bytef*>(packed.data());
   stream.avail_in = static_cast<uInt>(packed.size());
   std::string text;
-  for (Chunk chunk;;) {
+  for (std::array<char, size_t{1} << 16> chunk;;) {
     stream.next_out = reinterpret_cast<Bytef*>(chunk.data());
     stream.avail_out = chunk.size();
     const int status = inflate(&stream, Z_NO_FLUSH);
     if (status != Z_OK && status != Z_STREAM_END) {
       throw InputError(fmt::format("{}: the gzip data is damaged or cut short; fetch the file again", name));
     }
-    appendWithinLimit(text, chunk, stream.avail_out, name);
+    if (text.size() + chunk.size() - stream.avail_out > kMaxFileBytes) refuseSize(name);
+    text.append(chunk.data(), chunk.size() - stream.avail_out);
     if (status == Z_OK) continue;
     const std::string_view rest = packed.substr(packed.size() - stream.avail_in);
     if (rest.find_first_not_of('\0') == std::string_view::npos) return text;
@@ -49,62 +47,47 @@ std::string gunzip(const std::string& name, std::string_view packed) {
   }
 }
 
-std::string convert(const std::string& name, std::string& bytes, const std::string& encoding) {
-  iconv_t opened = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<intptr_t>(opened) == -1) {
+/// The form of Unicode that ICU finds. Its guesses at code pages rest on the statistics of prose, and so are
+/// of no use for a model.
+std::optional<std::string> unicodeFormOf(std::string_view bytes) {
+  // ICU gives this much to text that is only nearly well formed, and less to plain ASCII.
+  constexpr int kDoubtful = 25;
+  UErrorCode status = U_ZERO_ERROR;
+  const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(&status));
+  ucsdet_setText(detector.getAlias(), bytes.data(), static_cast<int32_t>(bytes.size()), &status);
+  int32_t count = 0;
+  const UCharsetMatch** const matches = ucsdet_detectAll(detector.getAlias(), &count, &status);
+  for (const UCharsetMatch* match : std::span(matches, static_cast<size_t>(count))) {
+    const std::string_view name = ucsdet_getName(match, &status);
+    if (name.starts_with("UTF") && ucsdet_getConfidence(match, &status) > kDoubtful) return std::string(name);
+  }
+  return std::nullopt;
+}
+
+/// Windows-1252 extends Latin-1 and ASCII. It also serves where an editor has kept a declaration of Unicode.
+std::string codePageOf(std::string_view bytes) {
+  pugi::xml_document prolog;
+  prolog.load_buffer(bytes.data(), bytes.find('>') + 1, pugi::parse_declaration, pugi::encoding_utf8);
+  const std::string declared = lowerCase(prolog.child("xml").attribute("encoding").as_string("latin1"));
+  const bool isWestern = declared.starts_with("utf") || isOneOf(declared, "us-ascii iso-8859-1 latin1");
+  return isWestern ? "windows-1252" : declared;
+}
+
+std::string toUtf8(const std::string& name, std::string_view bytes, const std::string& encoding) {
+  UErrorCode status = U_ZERO_ERROR;
+  // ICU would take a name that it does not list for that of a file.
+  const char* const listed = ucnv_getAlias(encoding.c_str(), 0, &status);
+  if (listed == nullptr)
     throw InputError(fmt::format("{}: unknown encoding '{}'; save the file as UTF-8", name, encoding));
-  }
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(opened, iconv_close);
+  const icu::LocalUConverterPointer converter(ucnv_open(listed, &status));
+  ucnv_setToUCallBack(converter.getAlias(), UCNV_TO_U_CALLBACK_STOP, nullptr, nullptr, nullptr, &status);
   std::string text;
-  char* in = bytes.data();
-  Chunk chunk;
-  for (size_t left = bytes.size(); left > 0;) {
-    char* out = chunk.data();
-    size_t room = chunk.size();
-    if (iconv(converter.get(), &in, &left, &out, &room) == SIZE_MAX && errno != E2BIG) {
-      throw InputError(fmt::format("{}: byte {} is not {} text; save the file as UTF-8", name,
-                                   bytes.size() - left, encoding));
-    }
-    appendWithinLimit(text, chunk, room, name);
-  }
+  const icu::UnicodeString wide(bytes.data(), static_cast<int32_t>(bytes.size()), converter.getAlias(),
+                                status);
+  if (status > U_ZERO_ERROR)
+    throw InputError(fmt::format("{}: this is not {} text; save the file as UTF-8", name, encoding));
+  if (wide.toUTF8String(text).size() > kMaxFileBytes) refuseSize(name);
   return text;
-}
-
-bool isUtf8(std::string_view text) {
-  while (!text.empty()) {
-    const size_t bytes = isAscii(text[0]) ? 1 : firstCharacter(text).bytes;
-    if (bytes == 0) return false;
-    text.remove_prefix(bytes);
-  }
-  return true;
-}
-
-std::string declaredEncoding(std::string_view bytes) {
-  if (!bytes.starts_with("<?xml")) return {};
-  const std::string_view declaration = bytes.substr(0, bytes.find('>'));
-  const size_t open = declaration.find_first_of("\"'", declaration.find("encoding"));
-  if (open == std::string_view::npos) return {};
-  const std::string_view rest = declaration.substr(open + 1);
-  return lowerCase(rest.substr(0, rest.find_first_of("\"'/")));
-}
-
-/// Empty for UTF-8. Every format starts with an ASCII character, so zero bytes give away the wide encodings.
-std::string encodingOf(std::string_view bytes) {
-  if (bytes.size() >= 4) {
-    if (bytes.starts_with("\0\0"sv)) return "UTF-32BE";
-    if (bytes.substr(2, 2) == "\0\0"sv) return "UTF-32LE";
-  }
-  if (bytes.size() >= 2) {
-    if (bytes.starts_with("\xFE\xFF") || bytes[0] == '\0') return "UTF-16BE";
-    if (bytes.starts_with("\xFF\xFE") || bytes[1] == '\0') return "UTF-16LE";
-  }
-  // Editors often keep a declaration that no longer fits, and other encodings hardly ever pass as UTF-8.
-  if (isUtf8(bytes)) return {};
-  const std::string declared = declaredEncoding(bytes);
-  if (declared.empty() || declared.starts_with("utf") || declared == "us-ascii") return "WINDOWS-1252";
-  // What claims to be Latin-1 is mostly its Windows superset, which leaves five bytes undefined.
-  const bool fitsWindows = bytes.find_first_of("\x81\x8D\x8F\x90\x9D") == std::string_view::npos;
-  return fitsWindows && isOneOf(declared, "iso-8859-1 latin1") ? "WINDOWS-1252" : declared;
 }
 
 void unifyLineEnds(std::string& text) {
@@ -139,12 +122,15 @@ Source decode(std::string name, std::string bytes) {
   if (bytes.starts_with(kGzipMagic)) bytes = gunzip(name, bytes);
   refuseArchive(name, bytes);
   if (bytes.starts_with(kUtf8Mark)) bytes.erase(0, kUtf8Mark.size());
-  if (const std::string encoding = encodingOf(bytes); !encoding.empty()) {
-    bytes = convert(name, bytes, encoding);
+  // Large files are mostly plain ASCII, which needs no second copy.
+  if (!std::ranges::all_of(bytes, [](char byte) { return byte != '\0' && isAscii(byte); })) {
+    const std::optional<std::string> unicode = unicodeFormOf(bytes);
+    bytes = toUtf8(name, bytes, unicode ? *unicode : codePageOf(bytes));
   }
   if (bytes.starts_with(kUtf8Mark)) bytes.erase(0, kUtf8Mark.size());
   if (bytes.find('\0') != std::string::npos) {
-    throw InputError(fmt::format("{}: this is not a text file; pass a model or a property file", name));
+    throw InputError(fmt::format(
+        "{}: this is not a text file; pass a model or a property file, or save the file as UTF-8", name));
   }
   // DOS programs end a text with Ctrl-Z.
   if (bytes.ends_with('\x1A')) bytes.pop_back();

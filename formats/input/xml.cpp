@@ -28,7 +28,7 @@ std::string tidied(std::string_view raw) {
       result += ' ';
       raw.remove_prefix(std::max<size_t>(1, input::leadingSpace(raw)));
     } else {
-      input::appendUtf8(result, next.bytes == 0 ? U'\uFFFD' : next.code);
+      result += next.bytes == 0 ? "\uFFFD" : raw.substr(0, next.bytes);
       raw.remove_prefix(std::max<size_t>(1, next.bytes));
     }
   }

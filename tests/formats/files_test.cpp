@@ -71,6 +71,11 @@ TEST(Decoding, GivesUtf8WithUnixLineEnds) {
     EXPECT_EQ(decoded(bytes), "pé\n");
   }
   EXPECT_THAT(decoded("<?xml version='1.0' encoding='ISO-8859-2'?>\xB3"), testing::EndsWith("ł"));
+  EXPECT_THAT(decoded("<?xml version='1.0' encoding='ISO-8859-1'?>\x80\x81"), testing::EndsWith("€\u0081"));
+  EXPECT_THAT(decoded("<?xml version='1.0' encoding='ISO-8859-2'?>ł"), testing::EndsWith("ł"));
+  EXPECT_THAT(decoded("<?xml version='1.0' encoding='UTF-8'?>\xE9 "), testing::EndsWith("é "));
+  EXPECT_EQ(decoded("// caf\xE9"), "// café");
+  EXPECT_EQ(decoded("p\0\0\0\xE9\0\0\0"s), "pé");
 }
 
 TEST(Decoding, RefusesWhatIsNoText) {
@@ -81,6 +86,8 @@ TEST(Decoding, RefusesWhatIsNoText) {
       {"PK\3\4", "archive"},
       {"\177ELF\0"s, "not a text file"},
       {"\xFF\xFEp", "not UTF-16LE text"},
+      {"<?xml version='1.0' encoding='../runes'?>\xE9 ", "save the file as UTF-8"},
+      {"<?xml version='1.0' encoding='Shift_JIS'?>\x81 ", "save the file as UTF-8"},
   };
   for (const Case& one : cases) EXPECT_THAT(refusalOf([&] { decoded(one.text); }), HasSubstr(one.expected));
   EXPECT_THAT(refusalOf([] { loadSource(PIDMC_SOURCE_DIR "/no such file"); }), HasSubstr("cannot read"));
