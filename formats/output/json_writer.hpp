@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <string_view>
@@ -38,6 +39,11 @@ class JsonWriter {
     array([&] {
       for (const Item& item : items) value(item);
     });
+  }
+  template <class Item>
+  void value(const std::optional<Item>& item) {
+    if (item) return value(*item);
+    null();
   }
   void null() { literal("null"); }
 

@@ -23,18 +23,22 @@ void writeError(JsonWriter& json, const Store& store, bool traces) {
   writeTrace(json, store, store.record.properties.size(), traces);
 }
 
+void writeFigures(JsonWriter& json, uint64_t states, uint64_t edges, uint64_t depth, uint64_t deadlocks) {
+  json.field("states", states);
+  json.field("edges", edges);
+  json.field("depth", depth);
+  json.field("deadlocks", deadlocks);
+}
+
 void writeCounts(JsonWriter& json, const Store& store, const Summary& summary) {
   const RunRecord& record = store.record;
-  json.field("states", summary.states);
-  json.field("edges", summary.edges);
-  json.field("depth", summary.depth);
-  json.field("deadlocks", summary.deadlocks);
+  writeFigures(json, summary.states, summary.edges, summary.depth, summary.deadlocks);
   if (summary.endsInFinalMarking) json.field("final_marking_is_deadlock", true);
   json.field("max_tokens_in_place", summary.tokens.mostOfOneValue);
   json.field("max_tokens_in_marking", summary.tokens.total);
   json.field("reduction", nameOf(record.format.reduction));
   json.field("relations", record.format.relations.names());
-  summary.clean ? json.field("clean", *summary.clean) : json.key("clean").null();
+  json.field("clean", summary.clean);
   json.field("frontier", summary.frontier);
   const bool sawEveryEdge = summary.sawEveryState && record.preserved.counts;
   if (sawEveryEdge) json.field("never_fired", summary.neverFired);
@@ -57,7 +61,8 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
   const RunRecord& record = store.record;
   json.field("status", nameOf(summary.status));
   json.field("finished", record.finished);
-  record.job.decides() ? json.field("methods", record.job.methods) : writeCounts(json, store, summary);
+  if (record.job.decides()) json.field("methods", record.job.methods);
+  if (!record.job.decides()) writeCounts(json, store, summary);
   if (!store.changedFiles.empty()) json.field("changed", store.changedFiles);
   if (summary.skipsAssertions) json.field("assertions", "not checked");
   if (record.job.partialOrder) json.field("partial_order", true);
@@ -97,6 +102,13 @@ void writeResultFields(JsonWriter& json, const Store& store, bool traces) {
     }
   });
   if (record.findings.error) json.key("error").object([&] { writeError(json, store, traces); });
+}
+
+void writeUnloadedFields(JsonWriter& json, bool counts) {
+  json.field("status", nameOf(Summary::Status::Stopped));
+  json.field("finished", false);
+  if (counts) writeFigures(json, 0, 0, 0, 0);
+  json.key("properties").array([] {});
 }
 
 void writePreserved(JsonWriter& json, const Preserved& preserved) {

@@ -19,54 +19,39 @@ std::string csvCell(std::string text) {
   return quoted + "\"";
 }
 
-std::string csvHeader(const StateText& text) {
-  if (const auto& dialect = text.net().dialect) {
-    std::string line = "depth";
-    for (const Datum& variable : dialect->viewOf(State::initial(text.net())).variables)
-      (line += ',') += csvCell(
-          variable.name == "depth" || variable.name == "processes" ? "var " + variable.name : variable.name);
-    return line + ",processes";
+/// Calls `add(name, cell)` for each column after the depth. A name that two columns would share gets a
+/// prefix.
+template <class Add>
+void forEachColumn(const StateText& text, const State& state, const Add& add) {
+  const Net& net = text.net();
+  if (net.dialect) {
+    const StateView view = net.dialect->viewOf(state);
+    for (const Datum& variable : view.variables) {
+      add(variable.name == "depth" || variable.name == "processes" ? "var " + variable.name : variable.name,
+          variable.kind == Datum::Kind::Number ? datumText(variable) : csvCell(datumText(variable)));
+    }
+    return add("processes", csvCell(StateText::onOneLine(text.processes(view))));
   }
-  std::string line = text.showsThreads() ? "depth,threads" : "depth";
-  for (const Place& place : text.net().places)
-    (line += ',') +=
-        csvCell(place.name == "depth" || place.name == "threads" ? "place " + place.name : place.name);
-  for (const SharedVariable& variable : text.net().variables) {
-    const bool clashes = variable.name == "depth" || variable.name == "threads" ||
-                         std::ranges::count(text.net().places, variable.name, &Place::name) != 0 ||
-                         std::ranges::count(text.net().processes, variable.name, &Process::name) != 0;
-    if (!variable.name.empty()) (line += ',') += csvCell(clashes ? "var " + variable.name : variable.name);
-  }
-  for (const Process& process : text.net().processes) (line += ',') += csvCell(process.name);
-  return line;
-}
-
-std::string csvRow(const StateText& text, const StoredState& stored) {
-  std::string line = std::to_string(stored.depth);
-  if (const auto& dialect = text.net().dialect) {
-    const StateView view = dialect->viewOf(stored.state);
-    for (const Datum& variable : view.variables)
-      (line += ',') +=
-          variable.kind == Datum::Kind::Number ? datumText(variable) : csvCell(datumText(variable));
-    return line + ',' + csvCell(StateText::onOneLine(text.processes(view)));
-  }
-  if (text.showsThreads()) (line += ',') += StateText::threads(stored.state);
-  for (uint32_t place = 0; place < stored.state.places.size(); ++place) {
-    const Bag& bag = stored.state.places[place];
+  if (text.showsThreads()) add("threads", StateText::threads(state));
+  for (uint32_t place = 0; place < state.places.size(); ++place) {
+    const Bag& bag = state.places[place];
     std::string cell = bag.arity() == 0 ? std::to_string(bag.total()) : "";
     for (size_t row = 0; bag.arity() != 0 && row < bag.size(); ++row) {
-      (cell += row == 0 ? "" : " ") += text.tuple(stored.state, place, bag.row(row));
+      (cell += row == 0 ? "" : " ") += text.tuple(state, place, bag.row(row));
       if (bag.count(row) != 1) (cell += '*') += std::to_string(bag.count(row));
     }
-    (line += ',') += csvCell(std::move(cell));
+    const std::string& name = net.places[place].name;
+    add(name == "depth" || name == "threads" ? "place " + name : name, csvCell(std::move(cell)));
   }
-  const Net& net = text.net();
-  const State& state = stored.state;
   for (size_t index = 0; index < net.variables.size(); ++index) {
+    const std::string& name = net.variables[index].name;
+    if (name.empty()) continue;
     const Domain& type = net.variables[index].domain;
+    const bool clashes = name == "depth" || name == "threads" ||
+                         std::ranges::count(net.places, name, &Place::name) != 0 ||
+                         std::ranges::count(net.processes, name, &Process::name) != 0;
     const std::string cell = text.value(state, type, state.cells[index]);
-    if (!net.variables[index].name.empty())
-      (line += ',') += type.kind == Domain::Kind::Int ? cell : csvCell(cell);
+    add(clashes ? "var " + name : name, type.kind == Domain::Kind::Int ? cell : csvCell(cell));
   }
   for (size_t process = 0; process < net.processes.size(); ++process) {
     std::string cell;
@@ -75,8 +60,21 @@ std::string csvRow(const StateText& text, const StoredState& stored) {
       if (point != kNoIndex && net.points[point].process == process)
         cell += (cell.empty() ? "" : "; ") + state.pidText(pid) + " at " + StateText::threadState(state, pid);
     }
-    (line += ',') += csvCell(std::move(cell));
+    add(net.processes[process].name, csvCell(std::move(cell)));
   }
+}
+
+std::string csvHeader(const StateText& text) {
+  std::string line = "depth";
+  forEachColumn(text, State::initial(text.net()),
+                [&](const std::string& name, const std::string&) { (line += ',') += csvCell(name); });
+  return line;
+}
+
+std::string csvRow(const StateText& text, const StoredState& stored) {
+  std::string line = std::to_string(stored.depth);
+  forEachColumn(text, stored.state,
+                [&](const std::string&, const std::string& cell) { (line += ',') += cell; });
   return line;
 }
 

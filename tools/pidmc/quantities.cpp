@@ -1,25 +1,27 @@
 #include "quantities.hpp"
 
-#include <algorithm>
+#include <CLI/App.hpp>
 #include <charconv>
 #include <cmath>
-#include <map>
-#include <string>
+
+#include "formats/input/characters.hpp"
 
 namespace pidmc::cli {
 namespace {
 
-std::optional<uint64_t> parseScaled(std::string_view text, const std::map<std::string, double>& units,
-                                    double largest) {
-  double number = 0;
-  const auto [end, error] = std::from_chars(text.begin(), text.end(), number);
-  std::string unit(end, text.end());
-  std::transform(unit.begin(), unit.end(), unit.begin(),
-                 [](unsigned char byte) { return std::tolower(byte); });
-  const auto scale = units.find(unit);
-  if (error != std::errc() || scale == units.end() || !(number >= 0 && number * scale->second <= largest))
+using Units = std::map<std::string, double>;
+
+/// CLI11 keeps six digits of a product, so `units` are multiples of a large one, which is worth `scale`.
+std::optional<uint64_t> parseScaled(std::string text, const Units& units, double scale, double largest) {
+  // CLI11 would take a unit alone for one of it, as when a script's variable is not set.
+  if (text.empty() || input::isAsciiLetter(text[0])) return std::nullopt;
+  try {
+    if (!CLI::AsNumberWithUnit(units)(text).empty()) return std::nullopt;
+  } catch (const CLI::ValidationError&) {
     return std::nullopt;
-  return static_cast<uint64_t>(std::ceil(number * scale->second));
+  }
+  const double number = std::strtod(text.c_str(), nullptr) * scale;
+  return number >= 0 && number <= largest ? std::optional<uint64_t>(std::round(number)) : std::nullopt;
 }
 
 }  // namespace
@@ -31,22 +33,24 @@ std::optional<uint64_t> parseCount(std::string_view text) {
   const char* const last = digits.data() + digits.size();
   const auto [end, error] = std::from_chars(digits.data(), last, count);
   if (error == std::errc() && end == last) return count;
-  return digits.find_first_of("eE") == std::string::npos ? std::nullopt
-                                                         : parseScaled(digits, {{"", 1}}, 0x1p63);
+  double number = 0;
+  const auto real = std::from_chars(digits.data(), last, number, std::chars_format::scientific);
+  if (real.ec != std::errc() || real.ptr != last || !(number >= 0 && number <= 0x1p63)) return std::nullopt;
+  return static_cast<uint64_t>(std::ceil(number));
 }
 
 std::optional<uint64_t> parseBytes(std::string_view text) {
-  std::map<std::string, double> units{{"", 1}, {"b", 1}};
-  double scale = 1;
+  Units mebibytes{{"b", 0x1p-20}};
+  double scale = 0x1p-20;
   for (const std::string prefix : {"k", "m", "g", "t"})
-    units[prefix] = units[prefix + "b"] = units[prefix + "ib"] = scale *= 1024;
-  return parseScaled(text, units, 0x1p56);
+    mebibytes[prefix] = mebibytes[prefix + "b"] = mebibytes[prefix + "ib"] = scale *= 1024;
+  const bool hasUnit = !text.empty() && input::isAsciiLetter(text.back());
+  return parseScaled(std::string(text) + (hasUnit ? "" : "b"), mebibytes, 0x1p20, 0x1p56);
 }
 
 std::optional<uint64_t> parseMilliseconds(std::string_view text) {
-  return parseScaled(
-      text, {{"ms", 1}, {"", 1e3}, {"s", 1e3}, {"m", 60e3}, {"min", 60e3}, {"h", 3600e3}, {"d", 86400e3}},
-      1e12);
+  const Units seconds{{"ms", 1e-3}, {"s", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86400}};
+  return parseScaled(std::string(text), seconds, 1e3, 1e12);
 }
 
 }  // namespace pidmc::cli

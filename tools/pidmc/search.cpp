@@ -103,20 +103,19 @@ class Invocation {
     if (arguments_.json) {
       JsonWriter json(std::cout);
       json.object([&] {
-        json.field("status", "stopped");
-        json.field("finished", false);
-        for (const char* figure : {"states", "edges", "depth", "deadlocks"}) {
-          if (arguments_.command == startRun && !arguments_.job.decides()) json.field(figure, 0);
-        }
-        json.key("properties").array([] {});
-        json.field("stopped_by", timedOut ? "time-limit" : "signal");
-        if (path.empty()) return;
-        json.field("store", path);
-        json.field("resume", resumeCommand(path));
+        writeUnloadedFields(json, arguments_.command == startRun && !arguments_.job.decides());
+        writeStop(json, timedOut ? "time-limit" : "signal", path);
       });
     }
     std::cerr << "Stopped by " << (timedOut ? "--time-limit" : "a signal") << " before the model was loaded. "
               << (path.empty() ? "Nothing was stored." : "To go on:\n  " + resumeCommand(path)) << '\n';
+  }
+
+  void writeStop(JsonWriter& json, std::string_view reason, const std::string& store) const {
+    json.field("stopped_by", reason);
+    if (store.empty()) return;
+    json.field("store", store);
+    json.field("resume", resumeCommand(store));
   }
 
   void endOutputEarly() {
@@ -185,10 +184,8 @@ class Invocation {
         writeResultFields(json, store, true);
         json.field("peak_memory", peakResidentBytes());
         if (arguments_.stats) json.key("stats").object([&] { writeStatsFields(json, runner_.stats()); });
-        if (!store.record.finished || !arguments_.store.empty()) json.field("store", store.directory.path());
-        if (store.record.finished) return;
-        json.field("stopped_by", reasonOf(pause));
-        json.field("resume", resumeCommand(store.directory.path()));
+        if (!store.record.finished) return writeStop(json, reasonOf(pause), store.directory.path());
+        if (!arguments_.store.empty()) json.field("store", store.directory.path());
       });
     }
     std::cout.flush();
