@@ -30,15 +30,11 @@ Source readAll(std::FILE* file, const std::string& name) {
   return input::decode(name, std::move(bytes));
 }
 
-struct CloseFile {
-  void operator()(std::FILE* file) const { std::fclose(file); }
-};
-
 }  // namespace
 
 Source loadSource(const std::string& path) {
   if (path == "-") return readAll(stdin, "<stdin>");
-  const std::unique_ptr<std::FILE, CloseFile> file(std::fopen(path.c_str(), "rb"));
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
   if (!file) refuseUnreadable(path);
   std::error_code sizeUnknown;
   if (std::filesystem::file_size(path, sizeUnknown) > input::kMaxFileBytes && !sizeUnknown) {

@@ -1,7 +1,5 @@
 #include "formats/contest/properties.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formats/input/build.hpp"
@@ -103,8 +101,8 @@ class PropertyReader {
   std::vector<Node> operands(Node element, size_t count) const {
     std::vector<Node> inside = xml::elements(element);
     if (count == 0 ? !inside.empty() : inside.size() == count) return inside;
-    reporter_.fail(xml::offset(element), fmt::format("<{}> has {} operands; give it {}", xml::tag(element),
-                                                     inside.size(), std::max<size_t>(count, 1)));
+    reporter_.fail(xml::offset(element), "<{}> has {} operands; give it {}", xml::tag(element), inside.size(),
+                   std::max<size_t>(count, 1));
   }
 
   /// The sum of the Count, or the disjunction of the Enabled, of the nodes listed in `element`.
@@ -113,7 +111,7 @@ class PropertyReader {
     std::vector<Expr> terms;
     for (const Node node : operands(element, 0)) {
       const size_t offset = xml::offset(node);
-      if (xml::tag(node) != kind) reporter_.fail(offset, fmt::format("expected a <{}>", kind));
+      if (xml::tag(node) != kind) reporter_.fail(offset, "expected a <{}>", kind);
       const uint32_t index =
           (op == Op::Count ? places_ : transitions_).resolve(xml::text(node), reporter_, offset);
       terms.push_back({op, index, {}, reporter_.at(offset)});
@@ -149,11 +147,10 @@ class PropertyReader {
       return Expr::binary(Op::Until, std::move(before),
                           expression(operands(xml::child(element, "reach"), 1)[0], false), at);
     }
-    reporter_.fail(
-        at.offset,
-        fmt::format("<{}> is not supported as a truth value, or is incomplete; use the elements of "
-                    "the contest's reachability, LTL and CTL formulas",
-                    tag));
+    reporter_.fail(at.offset,
+                   "<{}> is not supported as a truth value, or is incomplete; use the elements of the "
+                   "contest's reachability, LTL and CTL formulas",
+                   tag);
   }
 
   const input::Reporter& reporter_;

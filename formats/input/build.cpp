@@ -42,18 +42,17 @@ uint64_t loopRounds(const Transition& transition, const Arc& arc) {
 
 void checkDomains(const Transition& transition, const Reporter& reporter) {
   for (const Variable& variable : transition.variables) {
-    if (variable.chosen && sizeOf(variable.domain) > kMaxChoices) {
+    if (variable.chosen && sizeOf(variable.domain) > kMaxChoices)
       reporter.fail(variable.at.offset,
-                    fmt::format("'{}' ranges over more than the limit of {} values; use a smaller domain",
-                                variable.name, kMaxChoices));
-    }
+                    "'{}' ranges over more than the limit of {} values; use a smaller domain", variable.name,
+                    kMaxChoices);
   }
   for (const auto* arcs : {&transition.takes, &transition.reads, &transition.gives, &transition.absents}) {
     for (const Arc& arc : *arcs) {
       if (loopRounds(transition, arc) <= kMaxLoopRounds) continue;
       reporter.fail(arc.at.offset,
-                    fmt::format("this arc ranges over more than the limit of {} values; use smaller domains",
-                                kMaxLoopRounds));
+                    "this arc ranges over more than the limit of {} values; use smaller domains",
+                    kMaxLoopRounds);
     }
   }
 }
@@ -67,12 +66,10 @@ void checkInitSize(const Transition& init, const Reporter& reporter) {
     uint64_t terms = sizeOf(arc.weight) + sizeOf(arc.condition) + arc.loops.size();
     for (const Expr& argument : arc.arguments) terms += sizeOf(argument);
     rounds += loopRounds(init, arc) * (1 + terms / kTermsPerRound);
-    if (rounds > kMaxLoopRounds) {
+    if (rounds > kMaxLoopRounds)
       reporter.fail(arc.at.offset,
-                    fmt::format("the initial marking ranges over more than the limit of {} values; use "
-                                "smaller domains",
-                                kMaxLoopRounds));
-    }
+                    "the initial marking ranges over more than the limit of {} values; use smaller domains",
+                    kMaxLoopRounds);
   }
 }
 
@@ -111,9 +108,9 @@ bool checkInitialState(Net& net) {
 }
 
 [[noreturn]] void refusePriorityCount(const Reporter& reporter, size_t offset) {
-  reporter.fail(offset, fmt::format("the priorities relate more than the limit of {} pairs of transitions; "
-                                    "use numbered priorities",
-                                    kMaxExpansion));
+  reporter.fail(
+      offset, "the priorities relate more than the limit of {} pairs of transitions; use numbered priorities",
+      kMaxExpansion);
 }
 
 }  // namespace
@@ -146,15 +143,9 @@ void requireValues(const Domain& type, const Reporter& reporter, size_t offset) 
   if (cardinality(type) == 0) reporter.fail(offset, "this range is empty; write its lower end first");
 }
 
-size_t sizeOf(const Expr& expr) {
-  size_t size = 1;
-  for (const Expr& operand : expr.operands) size += sizeOf(operand);
-  return size;
-}
-
 void refuseNesting(const Reporter& reporter, size_t offset) {
-  reporter.fail(offset, fmt::format("this is nested deeper than the limit of {} levels; split or flatten it",
-                                    kMaxExpressionDepth));
+  reporter.fail(offset, "this is nested deeper than the limit of {} levels; split or flatten it",
+                kMaxExpressionDepth);
 }
 
 void checkDepth(const Expr& expr, const Reporter& reporter) {
@@ -164,8 +155,8 @@ void checkDepth(const Expr& expr, const Reporter& reporter) {
 void checkNet(Net& net, const Reporter& reporter) {
   for (const Place& place : net.places) {
     if (place.columns.size() <= kMaxColumns) continue;
-    reporter.fail(place.at.offset, fmt::format("place '{}' has more than the limit of {} columns; split it",
-                                               place.name, kMaxColumns));
+    reporter.fail(place.at.offset, "place '{}' has more than the limit of {} columns; split it", place.name,
+                  kMaxColumns);
   }
   for (const Transition& transition : net.transitions) checkDomains(transition, reporter);
   checkDomains(net.init, reporter);
@@ -206,11 +197,10 @@ void PriorityOrder::apply(Net& net, const Reporter& reporter) const {
     std::vector<uint32_t>& reached = net.transitions[lowest].yieldsTo;
     for (size_t next = 0; next <= reached.size(); ++next) {
       for (const Pair* pair : above[next == 0 ? lowest : reached[next - 1]]) {
-        if (pair->higher == lowest) {
-          reporter.fail(pair->offset, fmt::format("transition '{}' gets priority over itself; remove one "
-                                                  "priority of the cycle",
-                                                  net.transitions[lowest].name));
-        }
+        if (pair->higher == lowest)
+          reporter.fail(pair->offset,
+                        "transition '{}' gets priority over itself; remove one priority of the cycle",
+                        net.transitions[lowest].name);
         if (++steps > kMaxSteps || related > kMaxExpansion) refusePriorityCount(reporter, pair->offset);
         if (reachedFrom[pair->higher] == lowest) continue;
         reachedFrom[pair->higher] = lowest;

@@ -18,7 +18,15 @@ Expr joined(Op op, std::vector<Expr> operands, Position at);
 /// Refuses a type for a variable if it has no value.
 void requireValues(const Domain& type, const Reporter& reporter, size_t offset);
 
-size_t sizeOf(const Expr& expr);
+/// The number of terms in an expression, or in a reader's syntax for one.
+template <class Tree>
+requires requires(Tree tree) { tree.operands; }
+size_t sizeOf(const Tree& tree) {
+  size_t size = 1;
+  for (const Tree& operand : tree.operands) size += sizeOf(operand);
+  return size;
+}
+
 void checkDepth(const Expr& expr, const Reporter& reporter);
 [[noreturn]] void refuseNesting(const Reporter& reporter, size_t offset);
 

@@ -21,9 +21,8 @@ std::string_view Cursor::advance(size_t length) {
                                       [&](const Comment& kind) { return rest().starts_with(kind.open); });
     if (comment == comments_.end()) return passed;
     const size_t close = rest().find(comment->close, comment->open.size());
-    if (close == std::string_view::npos && comment->close != "\n") {
-      reporter_.fail(offset_, fmt::format("this comment never ends; add '{}'", comment->close));
-    }
+    if (close == std::string_view::npos && comment->close != "\n")
+      reporter_.fail(offset_, "this comment never ends; add '{}'", comment->close);
     offset_ += close == std::string_view::npos ? rest().size() : close + comment->close.size();
   }
 }
@@ -43,8 +42,8 @@ void Cursor::expected(std::string_view wanted) const {
     reporter_.fail(offset_, "a control character; remove it");
   const std::string_view found =
       rest().substr(0, std::max(leadingWord(rest()), firstCharacter(rest()).bytes));
-  reporter_.fail(offset_, fmt::format("expected {}, but found {}", wanted,
-                                      atEnd() ? "the end of the text" : fmt::format("'{}'", found)));
+  reporter_.fail(offset_, "expected {}, but found {}", wanted,
+                 atEnd() ? "the end of the text" : fmt::format("'{}'", found));
 }
 
 }  // namespace pidmc::input

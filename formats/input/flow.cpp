@@ -222,9 +222,8 @@ class StepCutter {
 }  // namespace
 
 void refuseCodeSize(const Reporter& reporter, size_t offset) {
-  reporter.fail(offset,
-                fmt::format("with its calls written out, the program passes the limit of {} instructions",
-                            kMaxInstructions));
+  reporter.fail(offset, "with its calls written out, the program passes the limit of {} instructions",
+                kMaxInstructions);
 }
 
 void addSteps(const std::vector<Flow>& flows, Net& net, const Reporter& reporter) {

@@ -4,6 +4,11 @@
 
 namespace pidmc::input {
 
+Op prefixOperator(char letter) {
+  constexpr Op kOperators[] = {Op::Not, Op::Globally, Op::Finally, Op::Next, Op::AllPaths, Op::SomePath};
+  return kOperators[std::string_view("!GFXAE").find(letter)];
+}
+
 bool isPathQuantifier(const Expr& expr) { return expr.op == Op::AllPaths || expr.op == Op::SomePath; }
 
 bool isPathOperator(const Expr& expr) { return isTemporal(expr.op) && !isPathQuantifier(expr); }

@@ -5,6 +5,9 @@
 // Which logic a formula is in, for readers whose syntax lets path quantifiers and operators mix freely.
 namespace pidmc::input {
 
+/// What one of `!GFXAE` stands for.
+Op prefixOperator(char letter);
+
 bool isPathQuantifier(const Expr& expr);
 bool isPathOperator(const Expr& expr);
 

@@ -93,9 +93,7 @@ bool NameIndex::knows(const std::string& name) const {
 }
 
 void NameIndex::declare(const std::string& name, size_t index, const Reporter& reporter, size_t offset) {
-  if (!add(name, index)) {
-    reporter.fail(offset, fmt::format("{} '{}' is declared twice; rename one of them", kind_, name));
-  }
+  if (!add(name, index)) reporter.fail(offset, "{} '{}' is declared twice; rename one of them", kind_, name);
 }
 
 std::optional<uint32_t> NameIndex::find(const std::string& name) const {
@@ -111,15 +109,13 @@ uint32_t NameIndex::resolve(const std::string& name, const Reporter& reporter, s
     if (labelled->second.size() == 1) return labelled->second[0];
     std::vector<std::string> bearers;
     for (const uint32_t index : labelled->second) bearers.push_back(names_.at(index));
-    reporter.fail(
-        offset, fmt::format("several {}s are labelled '{}'; write one of {}", kind_, name, listed(bearers)));
+    reporter.fail(offset, "several {}s are labelled '{}'; write one of {}", kind_, name, listed(bearers));
   }
   const std::string advice = names_.empty()
                                  ? std::string(advice_)
                                  : fmt::format("{} (there are {})", advice_, candidatesFor(wanted));
-  reporter.fail(offset,
-                fmt::format("unknown {} '{}'; {}", kind_, name,
-                            Suggestion(name).considerKeys(indices_).considerKeys(labels_).orElse(advice)));
+  reporter.fail(offset, "unknown {} '{}'; {}", kind_, name,
+                Suggestion(name).considerKeys(indices_).considerKeys(labels_).orElse(advice));
 }
 
 std::string NameIndex::candidatesFor(const std::string& name) const {

@@ -1,7 +1,5 @@
 #include "formats/input/reporter.hpp"
 
-#include <fmt/core.h>
-
 #include "formats/input/limits.hpp"
 
 namespace pidmc::input {

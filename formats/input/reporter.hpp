@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/core.h>
+
 #include <string>
 #include <string_view>
 #include <unordered_set>
@@ -26,6 +28,11 @@ class Reporter {
   Position at(size_t offset) const { return {index_, static_cast<uint32_t>(offset)}; }
 
   [[noreturn]] void fail(size_t offset, std::string_view message) const;
+  template <class First, class... Rest>
+  [[noreturn]] void fail(size_t offset, fmt::format_string<const First&, const Rest&...> pattern,
+                         const First& first, const Rest&... rest) const {
+    fail(offset, fmt::format(pattern, first, rest...));
+  }
   void warn(size_t offset, std::string_view message) const;
   void warnOnce(size_t offset, const std::string& message);
   bool wantsWarnings() const;

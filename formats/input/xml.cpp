@@ -1,7 +1,5 @@
 #include "formats/input/xml.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formats/input/characters.hpp"
@@ -11,11 +9,9 @@ namespace pidmc::xml {
 namespace {
 
 void checkDepth(Node node, size_t depth, const input::Reporter& reporter) {
-  if (depth > input::kMaxXmlDepth) {
-    reporter.fail(offset(node),
-                  fmt::format("elements are nested deeper than the limit of {} levels; flatten them",
-                              input::kMaxXmlDepth));
-  }
+  if (depth > input::kMaxXmlDepth)
+    reporter.fail(offset(node), "elements are nested deeper than the limit of {} levels; flatten them",
+                  input::kMaxXmlDepth);
   for (const Node inner : node.children()) checkDepth(inner, depth + 1, reporter);
 }
 
@@ -42,11 +38,10 @@ Node parse(pugi::xml_document& document, const input::Reporter& reporter) {
   const pugi::xml_parse_result result = document.load_buffer(
       source.data(), source.size(), pugi::parse_default | pugi::parse_doctype, pugi::encoding_utf8);
   if (result.status == pugi::status_out_of_memory) throw std::bad_alloc();
-  if (!result) {
+  if (!result)
     reporter.fail(static_cast<size_t>(result.offset),
-                  fmt::format("malformed XML ({}); repair the file, or save it again if it was cut short",
-                              input::lowerCase(result.description())));
-  }
+                  "malformed XML ({}); repair the file, or save it again if it was cut short",
+                  input::lowerCase(result.description()));
   for (const Node node : document.children()) {
     if (node.type() == pugi::node_doctype &&
         std::string_view(node.value()).find("<!ENTITY") != std::string::npos) {
@@ -70,10 +65,11 @@ size_t offset(Node node) {
   return static_cast<size_t>(std::max<ptrdiff_t>(0, node.offset_debug() - bracket));
 }
 
-std::vector<Node> elements(Node parent) {
+std::vector<Node> elements(Node parent, std::string_view tags) {
   std::vector<Node> result;
   for (const Node node : parent.children()) {
-    if (node.type() == pugi::node_element) result.push_back(node);
+    if (node.type() == pugi::node_element && (tags.empty() || input::isOneOf(tag(node), tags)))
+      result.push_back(node);
   }
   return result;
 }

@@ -19,7 +19,8 @@ Node parse(pugi::xml_document& document, const input::Reporter& reporter);
 std::string_view tag(Node node);
 size_t offset(Node node);
 
-std::vector<Node> elements(Node parent);
+/// All, or those with one of the space-separated tags.
+std::vector<Node> elements(Node parent, std::string_view tags = {});
 /// The first child element with this tag, or a null node.
 Node child(Node parent, std::string_view name);
 

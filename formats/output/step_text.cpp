@@ -300,11 +300,7 @@ void writeStepFields(JsonWriter& json, const StateText& text, const ConcreteRun&
     json.field("line", net.statements[transition.statement].line);
     json.field("statement", net.statements[transition.statement].text);
   }
-  if (const std::vector<bool> tests = testsOf(run); !tests.empty()) {
-    json.key("tests").array([&] {
-      for (const bool truth : tests) json.value(truth);
-    });
-  }
+  if (const std::vector<bool> tests = testsOf(run); !tests.empty()) json.field("tests", tests);
   if (net.dialect) writeActions(json, net, actionsOf(run));
   if (net.isProgram) {
     json.key("changed").object([&] {

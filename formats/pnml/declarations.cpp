@@ -1,7 +1,5 @@
 #include "formats/pnml/declarations.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formats/input/characters.hpp"
@@ -12,12 +10,6 @@ namespace {
 
 using input::isOneOf;
 using xml::Node;
-
-std::vector<Node> childrenTagged(Node parent, std::string_view tag) {
-  std::vector<Node> children = xml::elements(parent);
-  std::erase_if(children, [&](Node child) { return xml::tag(child) != tag; });
-  return children;
-}
 
 /// Their names if these tell them apart, else their ids.
 std::vector<std::string> memberNames(const std::vector<Node>& members) {
@@ -69,8 +61,7 @@ Node Declarations::findOperator(Node user) const {
 
 Value Declarations::integer(Node element, const char* attribute) const {
   if (const auto value = input::parseInteger(element.attribute(attribute).value())) return *value;
-  reporter_.fail(xml::offset(element),
-                 fmt::format("'{}' is not a 64-bit integer here; write one", attribute));
+  reporter_.fail(xml::offset(element), "'{}' is not a 64-bit integer here; write one", attribute);
 }
 
 Sort Declarations::sort(Node element) {
@@ -89,8 +80,7 @@ Sort Declarations::sort(Node element) {
 Sort Declarations::sortIn(Node element) {
   const std::vector<Node> inside = xml::elements(element);
   if (inside.size() == 1) return sort(inside[0]);
-  reporter_.fail(xml::offset(element),
-                 fmt::format("<{}> needs exactly one sort; give it one", xml::tag(element)));
+  reporter_.fail(xml::offset(element), "<{}> needs exactly one sort; give it one", xml::tag(element));
 }
 
 Sort Declarations::build(Node element) {
@@ -110,8 +100,8 @@ Sort Declarations::build(Node element) {
   }
   if (tag == "integer") return {Domain{}};
   if (tag == "natural" || tag == "positive") return {Domain::range(tag == "natural" ? 0 : 1, Domain{}.high)};
-  reporter_.fail(xml::offset(element),
-                 fmt::format("the sort <{}> is not supported; use the sorts of symmetric nets", tag));
+  reporter_.fail(xml::offset(element), "the sort <{}> is not supported; use the sorts of symmetric nets",
+                 tag);
 }
 
 Sort Declarations::product(Node element) {
@@ -120,18 +110,15 @@ Sort Declarations::product(Node element) {
     const Sort more = sort(factor);
     columns.insert(columns.end(), more.begin(), more.end());
     if (columns.size() <= input::kMaxColumns) continue;
-    reporter_.fail(
-        xml::offset(element),
-        fmt::format("this product has more than the limit of {} parts; split it", input::kMaxColumns));
+    reporter_.fail(xml::offset(element), "this product has more than the limit of {} parts; split it",
+                   input::kMaxColumns);
   }
   return columns;
 }
 
 Domain Declarations::enumeration(Node element, Node named, std::string_view memberTag) {
-  const std::vector<Node> members = childrenTagged(element, memberTag);
-  if (members.empty()) {
-    reporter_.fail(xml::offset(element), fmt::format("this sort is empty; give it a <{}>", memberTag));
-  }
+  const std::vector<Node> members = xml::elements(element, memberTag);
+  if (members.empty()) reporter_.fail(xml::offset(element), "this sort is empty; give it a <{}>", memberTag);
   for (size_t i = 0; i < members.size(); ++i) ordinals_[xml::offset(members[i])] = static_cast<Value>(i);
   std::string name = xml::attribute(named, "name");
   if (name.empty()) name = xml::attribute(named, "id");
@@ -150,7 +137,7 @@ Domain Declarations::readPartition(Node element) {
                    "exactly one <partitionelement>; correct it");
   };
   if (base.size() != 1) refuse(element);
-  const std::vector<Node> classes = childrenTagged(element, "partitionelement");
+  const std::vector<Node> classes = xml::elements(element, "partitionelement");
   size_t listed = 0;
   for (const Node part : classes) listed += xml::elements(part).size();
   if (listed != input::sizeOf(base[0])) refuse(element);

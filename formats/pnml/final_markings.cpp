@@ -33,11 +33,8 @@ std::vector<PlaceCounts> readFinalMarkings(const Graph& graph, input::Reporter& 
     if (markings.size() * graph.places.size() > input::kMaxExpansion)
       reporter.fail(xml::offset(marking), "there are too many final markings; keep fewer");
     std::vector<Entry> entries;
-    for (const Node entry : xml::elements(marking)) {
-      if (xml::tag(entry) == "place")
-        entries.emplace_back(places.find(xml::attribute(entry, "idref")),
-                             Labels::Text{textOf(entry), xml::offset(entry)});
-    }
+    for (const Node entry : xml::elements(marking, "place"))
+      entries.push_back({places.find(xml::attribute(entry, "idref")), {textOf(entry), xml::offset(entry)}});
     add(entries);
   }
   if (!markings.empty()) return markings;

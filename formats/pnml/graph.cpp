@@ -25,8 +25,7 @@ std::string listNets(const std::vector<Node>& nets) {
 /// Several nets only where they are TAPAAL's components, which are marked as active or not.
 std::vector<Node> selectNets(Node root, const std::string& wanted, input::Reporter& reporter) {
   std::vector<Node> nets = xml::tag(root) == "net" ? std::vector{root} : xml::elements(root);
-  for (const Node module : xml::elements(root)) {
-    if (xml::tag(module) != "module") continue;
+  for (const Node module : xml::elements(root, "module")) {
     reporter.noteIgnoredBefore(kSecondReading, xml::offset(module), "<module> elements");
     for (const Node inner : xml::elements(module)) nets.push_back(inner);
   }
@@ -39,8 +38,8 @@ std::vector<Node> selectNets(Node root, const std::string& wanted, input::Report
       if (displayName(net) == wanted) named.push_back(net);
     }
     if (named.size() == 1) return named;
-    reporter.fail(xml::offset(root),
-                  fmt::format("no single net is called '{}'; give --net one of {}", wanted, listNets(nets)));
+    reporter.fail(xml::offset(root), "no single net is called '{}'; give --net one of {}", wanted,
+                  listNets(nets));
   }
   std::vector<Node> active;
   std::copy_if(nets.begin(), nets.end(), std::back_inserter(active),
@@ -49,8 +48,8 @@ std::vector<Node> selectNets(Node root, const std::string& wanted, input::Report
       std::all_of(nets.begin(), nets.end(), [](Node net) { return net.attribute("active"); });
   if (components && !active.empty()) return active;
   if (nets.size() == 1) return nets;
-  reporter.fail(xml::offset(nets[1]),
-                fmt::format("this file holds {} nets; pick one with --net: {}", nets.size(), listNets(nets)));
+  reporter.fail(xml::offset(nets[1]), "this file holds {} nets; pick one with --net: {}", nets.size(),
+                listNets(nets));
 }
 
 class Flattener {
@@ -99,13 +98,12 @@ class Flattener {
   std::string required(Node element, const char* attribute) const {
     std::string value = xml::attribute(element, attribute);
     if (!value.empty()) return value;
-    reporter_.fail(xml::offset(element),
-                   fmt::format("this <{}> has no '{}'; add one", xml::tag(element), attribute));
+    reporter_.fail(xml::offset(element), "this <{}> has no '{}'; add one", xml::tag(element), attribute);
   }
 
   void declare(Ends& ends, const std::string& id, const End& end) const {
     if (ends.try_emplace(id, end).second) return;
-    reporter_.fail(xml::offset(end.element), fmt::format("two nodes have the id '{}'; rename one", id));
+    reporter_.fail(xml::offset(end.element), "two nodes have the id '{}'; rename one", id);
   }
 
   void besideNets(Node element) {
@@ -124,9 +122,8 @@ class Flattener {
       for (const Node marking : xml::elements(element)) graph_.finalMarkings.push_back(marking);
       return;
     }
-    for (const Node inner :
-         xml::tag(element) == "toolspecific" ? xml::elements(element) : std::vector<Node>()) {
-      if (isOneOf(xml::tag(inner), "finalmarkings finalMarkings")) annotation(inner);
+    if (xml::tag(element) == "toolspecific") {
+      for (const Node inner : xml::elements(element, "finalmarkings finalMarkings")) annotation(inner);
     }
     if (isOneOf(xml::tag(element), "token tokenclass")) graph_.tokenColours.push_back(element);
     labels_.screenOther(element);
@@ -135,10 +132,8 @@ class Flattener {
   /// WoPeD refines a transition by a page of the same id, which holds a net and repeats the places around it.
   void collect(Node container, bool inSubprocess) {
     std::unordered_set<std::string> refined;
-    std::vector<Node> pages;
-    for (const Node page : xml::elements(container)) {
-      if (xml::tag(page) != "page") continue;
-      pages.push_back(page);
+    const std::vector<Node> pages = xml::elements(container, "page");
+    for (const Node page : pages) {
       if (xml::child(xml::child(page, "net"), "transition")) refined.insert(xml::attribute(page, "id"));
     }
     if (xml::text(container).find('&') != std::string::npos) {
@@ -192,10 +187,8 @@ class Flattener {
     const std::string id = required(user, attribute);
     const auto found = ends_.find(id);
     if (found != ends_.end()) return found->second;
-    reporter_.fail(
-        xml::offset(user),
-        fmt::format("no place or transition has the id '{}'; {}", id,
-                    input::Suggestion(id).considerKeys(ends_).orElse("add it, or remove this element")));
+    reporter_.fail(xml::offset(user), "no place or transition has the id '{}'; {}", id,
+                   input::Suggestion(id).considerKeys(ends_).orElse("add it, or remove this element"));
   }
 
   End resolve(Node arc, const char* attribute) {
@@ -219,11 +212,9 @@ class Flattener {
 
   void join(Node arc, const End& source, const End& target) {
     const bool fromPlace = source.kind == End::Kind::Place;
-    if (fromPlace == (target.kind == End::Kind::Place)) {
-      reporter_.fail(xml::offset(arc),
-                     fmt::format("this arc joins two {}; lead it between a place and a transition",
-                                 fromPlace ? "places" : "transitions"));
-    }
+    if (fromPlace == (target.kind == End::Kind::Place))
+      reporter_.fail(xml::offset(arc), "this arc joins two {}; lead it between a place and a transition",
+                     fromPlace ? "places" : "transitions");
     const End& transition = fromPlace ? target : source;
     if (transition.kind == End::Kind::Subprocess) return;
     graph_.arcs.push_back({arc, (fromPlace ? source : target).index, transition.index, fromPlace});

@@ -65,10 +65,8 @@ std::optional<Value> parseCount(std::string_view text) {
 
 Labels::Labels(Node root, Net& net, input::Reporter& reporter, const ReadOptions& options)
     : net_(net), reporter_(reporter) {
-  for (const Node element : xml::elements(root)) {
-    if (xml::tag(element) == "constant")
-      constants_[xml::attribute(element, "name")] = xml::attribute(element, "value");
-  }
+  for (const Node element : xml::elements(root, "constant"))
+    constants_[xml::attribute(element, "name")] = xml::attribute(element, "value");
   for (const auto& [name, value] : options.defines) {
     if (!constants_.contains(name)) continue;
     if (!parseCount(value))
@@ -85,8 +83,7 @@ std::string displayName(Node node) {
 Node Labels::find(Node object, std::string_view name) const {
   const Node label = xml::child(object, name);
   for (Node later = label.next_sibling(); later; later = later.next_sibling()) {
-    if (xml::tag(later) == name)
-      reporter_.fail(xml::offset(later), fmt::format("a second <{}>; keep only one", name));
+    if (xml::tag(later) == name) reporter_.fail(xml::offset(later), "a second <{}>; keep only one", name);
   }
   return label;
 }
@@ -95,10 +92,9 @@ std::string Labels::content(Node label) const {
   const Node holder = textHolder(label);
   for (const Node inner : xml::elements(holder)) {
     if (isOneOf(xml::tag(inner), "graphics toolspecific")) continue;
-    reporter_.fail(
-        xml::offset(inner),
-        fmt::format("<{}> in <{}> is not supported; save the net as a standard P/T or symmetric net",
-                    xml::tag(inner), xml::tag(label)));
+    reporter_.fail(xml::offset(inner),
+                   "<{}> in <{}> is not supported; save the net as a standard P/T or symmetric net",
+                   xml::tag(inner), xml::tag(label));
   }
   const std::string written = xml::text(holder);
   return written.empty() ? xml::attribute(label, "value") : written;
@@ -119,9 +115,9 @@ Value Labels::count(const Text& text) const {
     return *value;
   }
   reporter_.fail(text.offset,
-                 fmt::format("'{}' is not a count; write a whole number from 0 to 2^63 - 1 (parameters "
-                             "and marking-dependent weights are not supported)",
-                             text.value));
+                 "'{}' is not a count; write a whole number from 0 to 2^63 - 1 (parameters and "
+                 "marking-dependent weights are not supported)",
+                 text.value);
 }
 
 Node Labels::structure(Node object, std::string_view name) const {
@@ -129,11 +125,10 @@ Node Labels::structure(Node object, std::string_view name) const {
   const std::vector<Node> inside = xml::elements(find(label, "structure"));
   if (inside.size() == 1) return inside[0];
   if (inside.empty() && content(label).empty()) return {};
-  reporter_.fail(
-      xml::offset(label),
-      fmt::format("<{}> needs a <structure> with one element, as its text is only a comment; let the "
-                  "editor parse the labels and save the net again",
-                  name));
+  reporter_.fail(xml::offset(label),
+                 "<{}> needs a <structure> with one element, as its text is only a comment; let the editor "
+                 "parse the labels and save the net again",
+                 name);
 }
 
 void Labels::refuse(Node element) const {

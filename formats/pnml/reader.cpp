@@ -197,9 +197,8 @@ class Reader {
       const Variable& variable = transition.variables[i];
       if (variable.chosen || variable.loop || bound[i]) continue;
       reporter_.fail(variable.at.offset,
-                     fmt::format("'{}' has an infinite sort and no input arc binds it; give it a "
-                                 "finite sort",
-                                 variable.name));
+                     "'{}' has an infinite sort and no input arc binds it; give it a finite sort",
+                     variable.name);
     }
   }
 
@@ -297,12 +296,10 @@ class Reader {
 void read(Net& net, input::Reporter& reporter, const ReadOptions& options) {
   pugi::xml_document document;
   const Node root = xml::parse(document, reporter);
-  if (!input::isOneOf(xml::tag(root), "pnml net module")) {
-    reporter.fail(xml::offset(root),
-                  fmt::format("this XML file starts with <{}>, not <pnml>; {}", xml::tag(root),
-                              xml::tag(root) == "property-set" ? "pass it with --properties, beside the model"
-                                                               : "export the net as PNML"));
-  }
+  if (!input::isOneOf(xml::tag(root), "pnml net module"))
+    reporter.fail(xml::offset(root), "this XML file starts with <{}>, not <pnml>; {}", xml::tag(root),
+                  xml::tag(root) == "property-set" ? "pass it with --properties, beside the model"
+                                                   : "export the net as PNML");
   const Labels labels(root, net, reporter, options);
   const Graph graph = flatten(root, options.net, labels, reporter);
   if (!graph.name.empty()) net.name = graph.name;

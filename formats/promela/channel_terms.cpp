@@ -129,14 +129,12 @@ Expr Terms::canCommunicate(const Node& node, const Self& self, bool withPartner)
     } else if (node.kind == Node::Kind::Send && !withPartner) {
       ways.push_back(literal(1));
     } else if (node.kind == Node::Kind::Send) {
-      for (const Family& family : layout.families) {
-        ways.push_back(someProcess(family, [&](const Self& other) {
-          std::vector<Expr> takers;
-          for (const Receiver& receiver : receivers(family, *channel.site))
-            takers.push_back(accepts(receiver, other, node, *channel.site, self));
-          return anyOf(std::move(takers));
-        }));
-      }
+      ways = someProcesses([&](const Self& other) {
+        std::vector<Expr> takers;
+        for (const Receiver& receiver : receivers(*other.family, *channel.site))
+          takers.push_back(accepts(receiver, other, node, *channel.site, self));
+        return anyOf(std::move(takers));
+      });
     }
     can = choice(one->condition, anyOf(std::move(ways)), std::move(can));
   }

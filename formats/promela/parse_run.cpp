@@ -25,11 +25,9 @@ Term Parser::run() {
   if (!proctypeNames_.contains(called.text))
     throw Mistake{called.at, "there is no proctype '" + called.text + "'"};
   std::vector<Term> given;
-  expect("(");
-  ++brackets_;
-  if (!peek().is(")")) arguments(given, false);
-  --brackets_;
-  expect(")");
+  bracketed("(", ")", [&] {
+    if (!peek().is(")")) arguments(given, false);
+  });
   const Value priority = priorityOr(1);
   pendingRun_ = add(Is::Run, at, std::move(given));
   node(pendingRun_).proctype = proctypeNames_.at(called.text);

@@ -382,20 +382,15 @@ uint32_t Parser::communication(Term channel) {
 
 uint32_t Parser::print() {
   const Token& keyword = next();
-  expect("(");
-  ++brackets_;
   std::string format = "%e";
   std::vector<Term> shown;
-  if (keyword.is("printm")) {
-    shown.push_back(scalar(expression()));
-  } else {
+  bracketed("(", ")", [&] {
+    if (keyword.is("printm")) return shown.push_back(scalar(expression()));
     if (peek().kind != Token::Kind::String) expected("a text in double quotes");
     format = next().text;
     format = format.substr(1, format.size() - 2);
     while (accept(",")) shown.push_back(scalar(expression()));
-  }
-  --brackets_;
-  expect(")");
+  });
   const uint32_t made = add(Is::Print, keyword.at, std::move(shown));
   node(made).format = std::move(format);
   return made;

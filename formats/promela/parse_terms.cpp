@@ -3,7 +3,9 @@
 
 #include <array>
 
+#include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
+#include "formats/input/logics.hpp"
 #include "formats/input/names.hpp"
 #include "formats/promela/parser.hpp"
 #include "formats/promela/ranges.hpp"
@@ -49,17 +51,11 @@ const Binary* binaryFor(std::string_view sign) {
   return found != kBinaries.end() ? found : nullptr;
 }
 
-size_t termsIn(const Term& term) {
-  size_t count = 0;
-  term.forEachPart([&](const Term& /*part*/) { ++count; });
-  return count;
-}
-
 Term combined(const Binary& binary, Term left, Term right, Position at) {
   constexpr size_t kMostRepeatedTerms = 10'000;
   const Position start = left.at;
   if (binary.op == Op::Constant && binary.level <= kUntilLevel &&
-      termsIn(left) + termsIn(right) > kMostRepeatedTerms)
+      input::sizeOf(left) + input::sizeOf(right) > kMostRepeatedTerms)
     throw Mistake{at, "this formula is too large"};
   if (binary.spellings.starts_with("<->"))
     return Term::apply(
@@ -177,14 +173,8 @@ std::optional<Term> Parser::temporalUnary() {
   if (input::isOneOf(word, "eventually F")) return above(Op::Finally, 1);
   if (input::isOneOf(word, "next X")) return above(Op::Next, 1);
   if (!input::isOneOf(word, "A E AG AF AX EG EF EX")) return std::nullopt;
-  const Op quantifier = word[0] == 'A' ? Op::AllPaths : Op::SomePath;
-  if (word.size() == 1) return above(quantifier, 1);
-  return Term::apply(quantifier,
-                     {above(word[1] == 'G'   ? Op::Globally
-                            : word[1] == 'F' ? Op::Finally
-                                             : Op::Next,
-                            1)},
-                     at);
+  if (word.size() == 1) return above(input::prefixOperator(word[0]), 1);
+  return Term::apply(input::prefixOperator(word[0]), {above(input::prefixOperator(word[1]), 1)}, at);
 }
 
 Term Parser::unary() {
@@ -238,11 +228,7 @@ Term Parser::primary() {
   Term term = reference(*variable);
   if (!input::isOneOf(peek().text, "? ??") || !peek(1).is("[")) return term;
   Term poll{Term::Kind::Poll, term.at, next().is("??") ? 1 : 0, {channel(term)}};
-  next();
-  ++brackets_;
-  arguments(poll.operands, true);
-  --brackets_;
-  expect("]");
+  bracketed("[", "]", [&] { arguments(poll.operands, true); });
   return poll;
 }
 
@@ -294,15 +280,13 @@ Term Parser::reference(uint32_t declaration) {
   for (;;) {
     const Declaration& declared = program_.declarations[term.declaration()];
     if (peek().is("[") && !(inFormula_ && peek(1).is("]"))) {
-      const Position at = next().at;
-      ++brackets_;
-      Term index = scalar(expression());
-      // To Spin, any variable is an array of one.
-      if (declared.length == 0 && constantValue(index) != 0)
-        throw Mistake{at, "'" + declared.name + "' is no array"};
-      if (declared.length != 0) term = {Term::Kind::Index, term.at, 0, {term, std::move(index)}};
-      --brackets_;
-      expect("]");
+      bracketed("[", "]", [&, at = peek().at] {
+        Term index = scalar(expression());
+        // To Spin, any variable is an array of one.
+        if (declared.length == 0 && constantValue(index) != 0)
+          throw Mistake{at, "'" + declared.name + "' is no array"};
+        if (declared.length != 0) term = {Term::Kind::Index, term.at, 0, {term, std::move(index)}};
+      });
     }
     if (!accept(".")) return term;
     if (declared.type.kind != Type::Kind::Structure ||
@@ -370,13 +354,7 @@ Term Parser::ownNumber(Position at) {
 /// `a, b, c` or `a(b, c)`, with each structure as its scalars.
 void Parser::arguments(std::vector<Term>& into, bool receives) {
   const Nesting nesting(*this);
-  const auto inBrackets = [&] {
-    next();
-    ++brackets_;
-    arguments(into, receives);
-    --brackets_;
-    expect(")");
-  };
+  const auto inBrackets = [&] { bracketed("(", ")", [&] { arguments(into, receives); }); };
   do {
     const Position at = peek().at;
     if (receives && peek().is("(")) {

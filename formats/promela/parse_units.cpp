@@ -101,6 +101,14 @@ void Parser::readAside(const std::vector<Token>& tokens, FunctionRef<void()> rea
   at_ = at;
 }
 
+void Parser::bracketed(std::string_view open, std::string_view close, FunctionRef<void()> read) {
+  expect(open);
+  ++brackets_;
+  read();
+  --brackets_;
+  expect(close);
+}
+
 Program Parser::parse(std::vector<Token> tokens, std::vector<Formula> asked) {
   Parser parser;
   parser.tokens_ = &tokens;

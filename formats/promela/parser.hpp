@@ -51,6 +51,8 @@ class Parser {
   std::vector<Token> braced();
   std::string textFrom(size_t first) const;
   void readAside(const std::vector<Token>& tokens, FunctionRef<void()> read);
+  /// Between brackets, the end of a line does not end a statement.
+  void bracketed(std::string_view open, std::string_view close, FunctionRef<void()> read);
   void unit();
   void mtypes();
   void typeDefinition();

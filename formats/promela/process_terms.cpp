@@ -35,6 +35,13 @@ Expr Terms::someProcess(const Family& family, FunctionRef<Expr(const Self&)> hol
                                           {}, instance.value);
 }
 
+std::vector<Expr> Terms::someProcesses(FunctionRef<Expr(const Self&)> holds) {
+  std::vector<Expr> byFamily;
+  byFamily.reserve(layout.families.size());
+  for (const Family& family : layout.families) byFamily.push_back(someProcess(family, holds));
+  return byFamily;
+}
+
 Expr Terms::standsAt(const Self& self, FunctionRef<bool(const Node&)> test) const {
   const uint32_t proctype = self.family->proctype;
   const std::vector<uint32_t>& resting = analysis.resting[proctype];
@@ -53,14 +60,10 @@ Expr Terms::standsAt(const Self& self, FunctionRef<bool(const Node&)> test) cons
 }
 
 Expr Terms::someStandsAt(std::string_view labelPrefix) {
-  std::vector<Expr> byFamily;
-  byFamily.reserve(layout.families.size());
-  for (const Family& family : layout.families)
-    byFamily.push_back(someProcess(family, [&](const Self& one) {
-      return standsAt(one, [&](const Node& node) { return node.hasLabel(labelPrefix); });
-    }));
+  const auto isLabelled = [&](const Node& node) { return node.hasLabel(labelPrefix); };
+  std::vector<Expr> byFamily = someProcesses([&](const Self& one) { return standsAt(one, isLabelled); });
   for (size_t node = 0; program.trace && node < program.trace->nodes.size(); ++node) {
-    if (program.trace->nodes[node].hasLabel(labelPrefix))
+    if (isLabelled(program.trace->nodes[node]))
       byFamily.push_back(equals(shared(layout.tracePlace).expr, static_cast<Value>(node)));
   }
   return anyOf(std::move(byFamily));
@@ -163,15 +166,10 @@ Expr Terms::isEnabled(const Self& process, Position at) {
 }
 
 Expr Terms::isOutranked(const Self& self) {
-  std::vector<Expr> byFamily;
-  byFamily.reserve(layout.families.size());
-  for (const Family& family : layout.families) {
-    byFamily.push_back(someProcess(family, [&](const Self& other) {
-      return allOf({applied(Op::Greater, priorityOf(other).expr, priorityOf(self).expr),
-                    isEnabled(other, program.proctypes[family.proctype].at)});
-    }));
-  }
-  return anyOf(std::move(byFamily));
+  return anyOf(someProcesses([&](const Self& other) {
+    return allOf({applied(Op::Greater, priorityOf(other).expr, priorityOf(self).expr),
+                  isEnabled(other, program.proctypes[other.family->proctype].at)});
+  }));
 }
 
 /// No step is possible, but for those that wait for it.

@@ -97,14 +97,9 @@ std::vector<Property> ownProperties(Terms& terms, bool asksForProgress) {
     properties.push_back({names.claim(name), kind, std::move(formula), terms.variables, at});
   };
   add("never_stuck", Property::Kind::Invariant, {}, [&] {
-    std::vector<Expr> waiting;
-    waiting.reserve(terms.layout.families.size());
-    for (const Family& family : terms.layout.families) {
-      waiting.push_back(terms.someProcess(family, [&](const Self& one) {
-        return terms.standsAt(
-            one, [](const Node& node) { return node.kind != Node::Kind::End && !node.hasLabel("end"); });
-      }));
-    }
+    const auto isStuck = [](const Node& node) { return node.kind != Is::End && !node.hasLabel("end"); };
+    std::vector<Expr> waiting =
+        terms.someProcesses([&](const Self& one) { return terms.standsAt(one, isStuck); });
     if (program.trace)
       waiting.push_back(allOf({negation(equals(terms.shared(terms.layout.processCount).expr, 0)),
                                TraceMonitor(terms).isIncomplete()}));

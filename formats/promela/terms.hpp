@@ -54,6 +54,8 @@ class Terms {
   /// The instances that a family has room for, or for a Stack those that it has.
   Expr instances(const Family& family) const;
   Expr someProcess(const Family& family, FunctionRef<Expr(const Self&)> holds);
+  /// The same for each family.
+  std::vector<Expr> someProcesses(FunctionRef<Expr(const Self&)> holds);
   Expr standsAt(const Self& self, FunctionRef<bool(const Node&)> test) const;
   Expr someStandsAt(std::string_view labelPrefix);
   /// Whether an option's statement could be executed, if there were no escapes. Unless `withPartner`, a

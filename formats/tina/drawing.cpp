@@ -3,8 +3,6 @@
 //   t X Y NAME EARLIEST LATEST ANCHOR       or   t X Y NAME ANCHOR EARLIEST LATEST ANCHOR LABEL ANCHOR
 //   e FROM TO WEIGHT ANCHOR                 or   e FROM ANGLE RADIUS TO ANGLE RADIUS WEIGHT ANCHOR
 //   n ... (a note)      h NAME ...
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formats/input/build.hpp"
@@ -20,11 +18,7 @@ namespace {
 
 using input::ArcKind;
 
-struct Field {
-  std::string text;
-  size_t offset = 0;
-};
-using Line = std::vector<Field>;
+using Line = std::vector<Name>;
 
 class DrawingReader {
  public:
@@ -37,8 +31,7 @@ class DrawingReader {
       Line line = nextLine();
       const std::string& kind = line[0].text;
       if (!input::isOneOf(kind, "p t e n h"))
-        reporter_.fail(line[0].offset,
-                       fmt::format("expected 'p', 't', 'e', 'n' or 'h', but found '{}'", kind));
+        reporter_.fail(line[0].offset, "expected 'p', 't', 'e', 'n' or 'h', but found '{}'", kind);
       if (kind == "p") place(line);
       if (kind == "t") transition(line);
       if (kind == "h" && line.size() > 1 && !line[1].text.empty()) net_.name = line[1].text;
@@ -53,11 +46,10 @@ class DrawingReader {
   Line nextLine() {
     for (Line line;;) {
       const std::string_view rest = cursor_.rest();
-      Field& field = line.emplace_back(Field{{}, cursor_.offset()});
+      Name& field = line.emplace_back(Name{{}, cursor_.offset()});
       size_t length = 0;
       if (rest[0] == '{') {
-        length = readBraces(rest, field.text);
-        if (length == 0) reporter_.fail(field.offset, "this name never ends; add '}'");
+        length = readBraces(reporter_, field.offset, field.text);
       } else {
         while (length < rest.size() && input::leadingSpace(rest.substr(length, 4)) == 0) ++length;
         field.text = rest.substr(0, length);
@@ -70,24 +62,19 @@ class DrawingReader {
 
   void requireShape(const Line& line, size_t fewer, size_t more, std::string_view shape) const {
     if (line.size() == fewer || line.size() == more) return;
-    reporter_.fail(line[0].offset, fmt::format("this line has {} fields, not {} or {}; write '{}'",
-                                               line.size(), fewer, more, shape));
+    reporter_.fail(line[0].offset, "this line has {} fields, not {} or {}; write '{}'", line.size(), fewer,
+                   more, shape);
   }
 
-  Value count(const Field& field, size_t skipped = 0) const {
+  Value count(const Name& field, size_t skipped = 0) const {
     if (const auto value = parseCount(std::string_view(field.text).substr(skipped))) return *value;
-    reporter_.fail(field.offset,
-                   fmt::format("expected a count below 2^63, such as 2 or 4K, but found '{}'", field.text));
+    reporter_.fail(field.offset, "expected a count below 2^63, such as 2 or 4K, but found '{}'", field.text);
   }
 
   template <class Object>
-  Object& declare(std::vector<Object>& objects, input::NameIndex& index, const Field& name) {
-    if (name.text.empty()) reporter_.fail(name.offset, "a name cannot be empty; write one in the braces");
+  Object& declare(std::vector<Object>& objects, input::NameIndex& index, const Name& name) {
     index.declare(name.text, objects.size(), reporter_, name.offset);
-    Object& object = objects.emplace_back();
-    object.name = name.text;
-    object.at = reporter_.at(name.offset);
-    return object;
+    return addNode(objects, name, reporter_);
   }
 
   void place(const Line& line) {
@@ -101,7 +88,7 @@ class DrawingReader {
     requireShape(line, 7, 10, "t X Y NAME 0 w ANCHOR");
     const bool labelled = line.size() == 10;
     declare(net_.transitions, transitions_, line[3]).label = labelled ? line[8].text : "";
-    const Field &earliest = line[labelled ? 5 : 4], &latest = line[labelled ? 6 : 5];
+    const Name &earliest = line[labelled ? 5 : 4], &latest = line[labelled ? 6 : 5];
     // A minus sign marks an open end.
     const bool open = earliest.text.starts_with('-');
     const bool endless = latest.text == "w" || latest.text == "-w";
@@ -113,7 +100,7 @@ class DrawingReader {
   void edge(const Line& line) {
     requireShape(line, 5, 9, "e FROM TO WEIGHT ANCHOR");
     const bool curved = line.size() == 9;
-    const Field &from = line[1], &to = line[curved ? 4 : 2], &weight = line[curved ? 7 : 3];
+    const Name &from = line[1], &to = line[curved ? 4 : 2], &weight = line[curved ? 7 : 3];
     const bool taking = places_.find(from.text) && transitions_.find(to.text);
     const bool giving = transitions_.find(from.text) && places_.find(to.text);
     if (taking && giving)
@@ -125,11 +112,9 @@ class DrawingReader {
     priorities_.add({resolve(from)}, {resolve(to)}, reporter_, from.offset);
   }
 
-  uint32_t resolve(const Field& name) const {
-    return transitions_.resolve(name.text, reporter_, name.offset);
-  }
+  uint32_t resolve(const Name& name) const { return transitions_.resolve(name.text, reporter_, name.offset); }
 
-  void takeArc(uint32_t place, uint32_t transition, const Field& weight) {
+  void takeArc(uint32_t place, uint32_t transition, const Name& weight) {
     const std::string sign = weight.text.substr(0, weight.text.find_first_not_of("?!-*"));
     if (sign == "!" || sign == "!-") return reporter_.unsupported(weight.offset, "stopwatch arcs");
     if (sign == "**") return arcs_.add({ArcKind::Reset, transition, place, 1, weight.offset});

@@ -14,11 +14,6 @@ namespace {
 
 using input::ArcKind;
 
-struct Name {
-  std::string text;
-  size_t offset = 0;
-};
-
 struct Priority {
   std::vector<Name> higher;
   std::vector<Name> lower;
@@ -59,9 +54,7 @@ class Reader {
     Name name{{}, cursor_.offset()};
     const std::string_view rest = cursor_.rest();
     if (rest[0] != '{') return {std::string(cursor_.advance(word().size())), name.offset};
-    const size_t length = readBraces(rest, name.text);
-    if (length == 0) reporter_.fail(name.offset, "this name never ends; add '}'");
-    cursor_.advance(length);
+    cursor_.advance(readBraces(reporter_, name.offset, name.text));
     return name;
   }
 
@@ -69,11 +62,7 @@ class Reader {
   uint32_t mention(std::vector<Object>& objects, input::NameIndex& index) {
     refuseScript();
     const Name name = text();
-    if (name.text.empty()) reporter_.fail(name.offset, "a name cannot be empty; write one in the braces");
-    if (index.add(name.text, objects.size())) {
-      objects.emplace_back().name = name.text;
-      objects.back().at = reporter_.at(name.offset);
-    }
+    if (index.add(name.text, objects.size())) addNode(objects, name, reporter_);
     return *index.find(name.text);
   }
 

@@ -11,13 +11,14 @@ size_t leadingName(std::string_view text) {
   return length;
 }
 
-size_t readBraces(std::string_view text, std::string& name) {
+size_t readBraces(const input::Reporter& reporter, size_t offset, std::string& name) {
+  const std::string_view text = reporter.text().substr(offset);
   for (size_t i = 1; i < text.size(); ++i) {
     if (text[i] == '}') return i + 1;
     if (text[i] == '\\' && text.substr(i + 1, 1).find_first_of("{}\\") == 0) ++i;
     name += text[i];
   }
-  return 0;
+  reporter.fail(offset, "this name never ends; add '}'");
 }
 
 std::optional<Value> parseCount(std::string_view word) {

@@ -1,6 +1,4 @@
 // The Checker's handling of what binds variables: quantifiers, and calls of functions.
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formats/input/build.hpp"
@@ -62,12 +60,10 @@ Typed Checker::range(const Term& term) {
     return requireState(term.token), Typed{Expr::typed(Op::EveryThread, type, {}, at, kAnyProcess), type};
   const auto count = cardinality(type);
   if (!count)
-    reporter_.fail(at.offset,
-                   fmt::format("'{}' is no finite type; write a range such as 1..N", net_.typeName(type)));
-  if (*count > input::kMaxLoopRounds) {
-    reporter_.fail(at.offset, fmt::format("this type has more than the limit of {} values to range over",
-                                          input::kMaxLoopRounds));
-  }
+    reporter_.fail(at.offset, "'{}' is no finite type; write a range such as 1..N", net_.typeName(type));
+  if (*count > input::kMaxLoopRounds)
+    reporter_.fail(at.offset, "this type has more than the limit of {} values to range over",
+                   input::kMaxLoopRounds);
   return {Expr::typed(Op::EveryValue, type, {}, at), type};
 }
 
@@ -90,11 +86,9 @@ Typed Checker::over(const Term& term) {
 
 Typed Checker::spelledOut(const Term& term, const Domain& type) {
   const uint64_t count = cardinality(type).value();
-  if (count > kMostCopiesOfFormula) {
-    reporter_.fail(term.token.offset,
-                   fmt::format("a quantifier around a temporal formula may have at most {} values",
-                               kMostCopiesOfFormula));
-  }
+  if (count > kMostCopiesOfFormula)
+    reporter_.fail(term.token.offset, "a quantifier around a temporal formula may have at most {} values",
+                   kMostCopiesOfFormula);
   std::vector<Expr> copies;
   for (uint64_t rank = 0; rank < count; ++rank) {
     const size_t outer = bindings();
@@ -105,9 +99,8 @@ Typed Checker::spelledOut(const Term& term, const Domain& type) {
     if (quantifiedTerms_ > input::kMaxCallTerms)
       reporter_.fail(
           term.token.offset,
-          fmt::format(
-              "with a copy for each value, this formula passes the limit of {} terms; use fewer values",
-              input::kMaxCallTerms));
+          "with a copy for each value, this formula passes the limit of {} terms; use fewer values",
+          input::kMaxCallTerms);
   }
   return {input::joined(term.op == Op::ForallIn ? Op::And : Op::Or, std::move(copies),
                         reporter_.at(term.token.offset)),
@@ -135,7 +128,7 @@ std::vector<Followed> Checker::follow(Term& formula) {
 
 void Checker::requireContextOf(const Expr& body, const Token& call) const {
   const auto refuse = [&](std::string_view reason) {
-    reporter_.fail(call.offset, fmt::format("'{}' cannot be used here, since {}", call.text, reason));
+    reporter_.fail(call.offset, "'{}' cannot be used here, since {}", call.text, reason);
   };
   contains(body, [&](const Expr& part) {
     if (factsOf(part.op).has(OpFacts::kPropertyOnly) && context_ < Context::Definition)
@@ -169,8 +162,7 @@ Typed Checker::inlined(const Term& call, const Symbol& symbol) {
   if (!self && contains(definition.body, [&](const Expr& part) {
         return part.op == Op::Variable && part.index() == selfIndex;
       }))
-    reporter_.fail(name.offset,
-                   fmt::format("'{}' uses 'self', and there is no running thread here", name.text));
+    reporter_.fail(name.offset, "'{}' uses 'self', and there is no running thread here", name.text);
   meanings.push_back(Expr::variable(self.value_or(0), reporter_.at(name.offset)));
   while (meanings.size() < definition.variables) meanings.push_back(scratch(Domain{}, name.offset).expr);
 
@@ -181,13 +173,10 @@ Typed Checker::inlined(const Term& call, const Symbol& symbol) {
   }
   const size_t terms = input::sizeOf(result) + definition.variables;
   inlinedTerms_ += terms;
-  if (terms > input::kMaxCallTerms || inlinedTerms_ > input::kMaxTermsOfAllCalls) {
-    reporter_.fail(
-        name.offset,
-        fmt::format("with its calls written out, this passes the limit of {} terms; call "
-                    "functions less often",
-                    terms > input::kMaxCallTerms ? input::kMaxCallTerms : input::kMaxTermsOfAllCalls));
-  }
+  if (terms > input::kMaxCallTerms || inlinedTerms_ > input::kMaxTermsOfAllCalls)
+    reporter_.fail(name.offset,
+                   "with its calls written out, this passes the limit of {} terms; call functions less often",
+                   terms > input::kMaxCallTerms ? input::kMaxCallTerms : input::kMaxTermsOfAllCalls);
   input::checkDepth(result, reporter_);
   return {std::move(result), definition.result};
 }

@@ -1,6 +1,4 @@
 // The Checker's handling of records, arrays, sets and queues.
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formats/input/build.hpp"
@@ -15,8 +13,8 @@ size_t fieldOf(const Domain& record, const Token& name, const input::Reporter& r
   if (found != fields.end()) return static_cast<size_t>(found - fields.begin());
   input::Suggestion suggestion(name.text);
   for (const std::string& field : fields) suggestion.consider(field);
-  reporter.fail(name.offset, fmt::format("'{}' has no field '{}'; {}", record.shape->name, name.text,
-                                         suggestion.orElse("it has " + input::listed(fields))));
+  reporter.fail(name.offset, "'{}' has no field '{}'; {}", record.shape->name, name.text,
+                suggestion.orElse("it has " + input::listed(fields)));
 }
 
 }  // namespace
@@ -25,8 +23,7 @@ Typed Checker::container(const Term& term, std::initializer_list<Domain::Kind> k
                          std::string_view wanted) {
   Typed typed = withoutNull(check(term));
   if (std::ranges::count(kinds, typed.type.kind) != 0) return typed;
-  reporter_.fail(term.token.offset,
-                 fmt::format("type error: expected {}, but this is {}", wanted, describe(typed.type)));
+  reporter_.fail(term.token.offset, "type error: expected {}, but this is {}", wanted, describe(typed.type));
 }
 
 Typed Checker::index(const Term& term) {
@@ -87,8 +84,7 @@ Typed Checker::recordLiteral(const Term& term) {
   std::vector<const Term*> given(shape.fields.size());
   for (const Term& field : term.operands) {
     if (std::exchange(given[fieldOf(type, field.token, reporter_)], field.operands.data()) != nullptr)
-      reporter_.fail(field.token.offset,
-                     fmt::format("the field '{}' is given twice; keep one", field.token.text));
+      reporter_.fail(field.token.offset, "the field '{}' is given twice; keep one", field.token.text);
   }
   std::vector<Expr> fields;
   for (size_t field = 0; field < given.size(); ++field)

@@ -1,7 +1,5 @@
 // The Checker's handling of what other tools allow in formulas: bare places, their own constants, and prefix
 // operators that reach over a comparison.
-#include <fmt/core.h>
-
 #include "formats/input/characters.hpp"
 #include "formats/tnet/checker.hpp"
 
@@ -67,12 +65,11 @@ std::optional<Term> Checker::withPrefixLifted(const Term& comparison) const {
 
 std::optional<Typed> Checker::foreignName(const Token& token) const {
   const Position at = reporter_.at(token.offset);
-  if (symbols_.transitions.knows(token.text)) {
+  if (symbols_.transitions.knows(token.text))
     reporter_.fail(token.offset,
-                   fmt::format("'{0}' is a transition, which could mean that it is enabled or that it "
-                               "fires; write enabled({0}) for the first, and test the marking for the second",
-                               token.text));
-  }
+                   "'{0}' is a transition, which could mean that it is enabled or that it fires; write "
+                   "enabled({0}) for the first, and test the marking for the second",
+                   token.text);
   if (token.kind == Token::Kind::Quoted) return std::nullopt;
   if (input::isOneOf(token.text, "TRUE True T")) return Typed{Expr::constant(1, at), Domain::boolean()};
   if (input::isOneOf(token.text, "FALSE False")) return Typed{Expr::constant(0, at), Domain::boolean()};

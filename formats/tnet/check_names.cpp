@@ -15,18 +15,17 @@ bool isStateWord(const Token& token) { return token.is("threads") || token.is("d
 
 void Checker::requireProperty(const Token& token) const {
   if (context_ >= Context::Definition) return;
-  reporter_.fail(token.offset, fmt::format("'{}' may be used in properties only", token.text));
+  reporter_.fail(token.offset, "'{}' may be used in properties only", token.text);
 }
 
 void Checker::requireState(const Token& token) const {
   if (context_ > Context::Init) return;
-  reporter_.fail(token.offset,
-                 fmt::format("'{}' looks at a state, and there is none here; write a constant", token.text));
+  reporter_.fail(token.offset, "'{}' looks at a state, and there is none here; write a constant", token.text);
 }
 
 void Checker::bind(const Token& name, Typed meaning) {
   if (name.is("true") || name.is("false"))
-    reporter_.fail(name.offset, fmt::format("'{}' has a meaning of its own; choose another name", name.text));
+    reporter_.fail(name.offset, "'{}' has a meaning of its own; choose another name", name.text);
   bindings_.emplace_back(name.text == "_" ? "" : name.text, std::move(meaning));
 }
 
@@ -90,11 +89,11 @@ Typed Checker::name(const Token& token) {
 Typed Checker::meaningOf(const Token& token, const Symbol& symbol) {
   const Position at = reporter_.at(token.offset);
   if (symbol.isType())
-    reporter_.fail(token.offset, fmt::format("'{}' is a type; write a value or a variable", token.text));
+    reporter_.fail(token.offset, "'{}' is a type; write a value or a variable", token.text);
   if (symbol.kind == Symbol::Kind::Definition) return inlined({Term::Kind::Call, token}, symbol);
   if (symbol.kind == Symbol::Kind::Variable) {
     if (context_ == Context::Constant)
-      reporter_.fail(token.offset, fmt::format("'{}' is a variable; a constant is needed here", token.text));
+      reporter_.fail(token.offset, "'{}' is a variable; a constant is needed here", token.text);
     return {{Op::Shared, symbol.value, {}, at}, symbol.domain};
   }
   scope_.noteConstant(token.text);
@@ -111,12 +110,10 @@ std::optional<Typed> Checker::newWord(const Token& token) {
     return Typed{{Op::Stuck, 0, {}, at}, Domain::boolean()};
   if (token.is("self") && self) return Typed{Expr::variable(*self, at), Domain::pid()};
   if (token.is("fresh") && makesPids) return Typed{{Op::Fresh, 0, {}, at}, Domain::pid()};
-  if (context_ == Context::Statement && !self && (token.is("self") || token.is("fresh"))) {
+  if (context_ == Context::Statement && !self && (token.is("self") || token.is("fresh")))
     reporter_.fail(token.offset,
-                   fmt::format("'{}' needs a running thread; give the transition exactly one, with "
-                               "a clause 'thread t;'",
-                               token.text));
-  }
+                   "'{}' needs a running thread; give the transition exactly one, with a clause 'thread t;'",
+                   token.text);
   if (context_ != Context::Property && token.is("fresh")) {
     reporter_.fail(token.offset,
                    "'fresh' makes a pid, which cannot be done here; assign it to a variable in a statement");
@@ -127,10 +124,8 @@ std::optional<Typed> Checker::newWord(const Token& token) {
 Typed Checker::variable(const Token& token) {
   if (const auto index = scope_.find(token)) {
     Scope::Entry& entry = scope_[*index];
-    if (entry.spawned && beforeSpawning) {
-      reporter_.fail(token.offset,
-                     fmt::format("'{}' is a new pid; use it in 'when' and 'give' only", token.text));
-    }
+    if (entry.spawned && beforeSpawning)
+      reporter_.fail(token.offset, "'{}' is a new pid; use it in 'when' and 'give' only", token.text);
     ++entry.uses;
     return {Expr::variable(*index, reporter_.at(token.offset)), entry.variable.domain};
   }
@@ -142,11 +137,9 @@ Typed Checker::variable(const Token& token) {
 void Checker::refuseName(const Token& token) const {
   if (token.text == "_") reporter_.fail(token.offset, "'_' has no value here; write an expression");
   if ((isStateWord(token) || token.is("stuck")) && context_ != Context::Constant) requireProperty(token);
-  if (symbols_.processes.knows(token.text)) {
-    reporter_.fail(
-        token.offset,
-        fmt::format("'{0}' is a process; write 'forall t in {0}: ...' or count({0}@label)", token.text));
-  }
+  if (symbols_.processes.knows(token.text))
+    reporter_.fail(token.offset, "'{0}' is a process; write 'forall t in {0}: ...' or count({0}@label)",
+                   token.text);
   std::string advice = "declare it earlier with 'const'; variables are not allowed here";
   input::Suggestion suggestion = scope_.suggest(token.text, symbols_);
   for (const std::string_view word : {"true", "false"}) suggestion.consider(word);
@@ -176,14 +169,13 @@ void Checker::refuseName(const Token& token) const {
     for (const Process& process : net_.processes) {
       if (std::ranges::count(process.locals, token.text, &Local::name) == 0) continue;
       reporter_.fail(token.offset,
-                     fmt::format("'{0}' is local to each thread of '{1}'; write 'forall t in {1}: t.{0} ...'",
-                                 token.text, process.name));
+                     "'{0}' is local to each thread of '{1}'; write 'forall t in {1}: t.{0} ...'", token.text,
+                     process.name);
     }
   }
   const bool isLater = symbols_.values.contains(token.text);
-  reporter_.fail(token.offset,
-                 fmt::format("unknown name '{}'; {}", token.text,
-                             isLater ? "declare it before it is used" : suggestion.orElse(advice)));
+  reporter_.fail(token.offset, "unknown name '{}'; {}", token.text,
+                 isLater ? "declare it before it is used" : suggestion.orElse(advice));
 }
 
 Typed Checker::checkExpecting(const Term& term, const Domain& hint) {
@@ -219,7 +211,7 @@ Value Checker::valueOf(const Expr& expr) const {
     });
     return Actor(nothing, 0).value(expr, std::vector<Value>(count).data());
   } catch (const ModelError& error) {
-    reporter_.fail(error.at.offset, fmt::format("{}; change the expression or its constants", error.what()));
+    reporter_.fail(error.at.offset, "{}; change the expression or its constants", error.what());
   }
 }
 
@@ -228,12 +220,11 @@ Value Checker::constantInteger(const Term& term) const {
 }
 
 uint32_t Checker::placeOf(const Term& pattern, bool mayBeBare) const {
-  if (symbols_.processes.knows(pattern.token.text)) {
+  if (symbols_.processes.knows(pattern.token.text))
     reporter_.fail(pattern.token.offset,
-                   fmt::format("'{0}' is a process and no place; its threads are started with "
-                               "'spawn {0}(...)', and ranged over with 't in {0}'",
-                               pattern.token.text));
-  }
+                   "'{0}' is a process and no place; its threads are started with 'spawn {0}(...)', and "
+                   "ranged over with 't in {0}'",
+                   pattern.token.text);
   const uint32_t place = symbols_.places.resolve(pattern.token.text, reporter_, pattern.token.offset);
   const size_t columns = net_.places[place].columns.size();
   const size_t arguments = pattern.operands.size();

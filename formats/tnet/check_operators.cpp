@@ -1,6 +1,4 @@
 // The Checker's handling of operators and calls.
-#include <fmt/core.h>
-
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
 #include "formats/tnet/checker.hpp"
@@ -11,34 +9,30 @@ namespace {
 using input::folded;
 
 [[noreturn]] void refuseFunction(const Token& name, const Symbols& symbols, const input::Reporter& reporter) {
-  if (symbols.procedures.knows(name.text)) {
-    reporter.fail(name.offset,
-                  fmt::format("'{}' is a procedure, and has no value; call it as a statement", name.text));
-  }
+  if (symbols.procedures.knows(name.text))
+    reporter.fail(name.offset, "'{}' is a procedure, and has no value; call it as a statement", name.text);
   input::Suggestion suggestion(name.text);
   for (const Function& function : kFunctions) suggestion.consider(function.name);
   if (input::isOneOf(name.text, "len length card"))
-    reporter.fail(name.offset, fmt::format("unknown function '{}'; write size(...)", name.text));
+    reporter.fail(name.offset, "unknown function '{}'; write size(...)", name.text);
   suggestion.consider("size");
   for (const auto& [known, symbol] : symbols.values) {
     if (symbol.kind == Symbol::Kind::Definition) suggestion.consider(known);
   }
   const bool temporal = input::isOneOf(name.text, "G F X AG AF AX EG EF EX");
   reporter.fail(
-      name.offset,
-      fmt::format(
-          "unknown function '{}'; {}", name.text,
-          suggestion.orElse(
-              temporal ? "G, F and X belong in 'ltl', AG to EX in 'ctl'"
-                       : "to count tokens, write count(place(...)); a function is declared with 'def'")));
+      name.offset, "unknown function '{}'; {}", name.text,
+      suggestion.orElse(temporal
+                            ? "G, F and X belong in 'ltl', AG to EX in 'ctl'"
+                            : "to count tokens, write count(place(...)); a function is declared with 'def'"));
 }
 
 }  // namespace
 
 void Checker::requireArguments(const Term& call, size_t count) const {
   if (call.operands.size() == count) return;
-  reporter_.fail(call.token.offset,
-                 fmt::format("'{}' has the wrong number of arguments; give it {}", call.token.text, count));
+  reporter_.fail(call.token.offset, "'{}' has the wrong number of arguments; give it {}", call.token.text,
+                 count);
 }
 
 Typed Checker::check(const Term& term) {
@@ -208,9 +202,8 @@ Typed Checker::call(const Term& term) {
   if (const Symbol* counted = symbols_.find(first.token.text); op == Op::Count && counted != nullptr &&
                                                                counted->domain.isComposite() &&
                                                                !symbols_.places.knows(first.token.text))
-    reporter_.fail(
-        first.token.offset,
-        fmt::format("'{0}' is no place; write size({0}), or count(x in D: ...)", first.token.text));
+    reporter_.fail(first.token.offset, "'{0}' is no place; write size({0}), or count(x in D: ...)",
+                   first.token.text);
   switch (op) {
     case Op::Min:
     case Op::Max:
@@ -226,12 +219,11 @@ Typed Checker::call(const Term& term) {
     case Op::Successor:
     case Op::Predecessor: {
       Typed member = withoutNull(check(first));
-      if (member.type.kind != Domain::Kind::Enum) {
-        reporter_.fail(first.token.offset,
-                       fmt::format("type error: expected an enum member, but this is {}; step through "
-                                   "integers with (i + 1) % N",
-                                   describe(member.type)));
-      }
+      if (member.type.kind != Domain::Kind::Enum)
+        reporter_.fail(
+            first.token.offset,
+            "type error: expected an enum member, but this is {}; step through integers with (i + 1) % N",
+            describe(member.type));
       Expr result = Expr::unary(op, std::move(member.expr), at);
       result.value = static_cast<Value>(net_.enums[member.type.enumeration].members.size());
       return {folded(std::move(result)), member.type};

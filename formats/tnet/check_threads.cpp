@@ -1,6 +1,4 @@
 // The Checker's handling of what is asked about the threads of processes.
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formats/tnet/checker.hpp"
@@ -13,9 +11,8 @@ uint32_t Checker::labelOf(const Token& label, uint32_t process) const {
   if (process != kNoIndex && std::ranges::count(net_.processes[process].labels, index) == 0) {
     std::vector<std::string> own;
     for (const uint32_t other : net_.processes[process].labels) own.push_back(net_.labels[other]);
-    reporter_.fail(label.offset,
-                   fmt::format("process '{}' has no label '{}'; it has {}", net_.processes[process].name,
-                               label.text, own.empty() ? "none" : input::listed(own)));
+    reporter_.fail(label.offset, "process '{}' has no label '{}'; it has {}", net_.processes[process].name,
+                   label.text, own.empty() ? "none" : input::listed(own));
   }
   return index;
 }
@@ -41,11 +38,11 @@ Typed Checker::countAt(const Term& term) {
 
 Typed Checker::localOf(const Term& term, Typed thread) const {
   const Token& name = term.token;
-  if (context_ < Context::Definition) {
-    reporter_.fail(name.offset, fmt::format("only a property may read a thread's local; to share it, declare "
-                                            "'var {}: [pid] ...' outside the process",
-                                            name.text));
-  }
+  if (context_ < Context::Definition)
+    reporter_.fail(name.offset,
+                   "only a property may read a thread's local; to share it, declare 'var {}: [pid] ...' "
+                   "outside the process",
+                   name.text);
   std::optional<Domain> type;
   std::vector<Expr> operands{std::move(thread.expr)};
   input::Suggestion suggestion(name.text);
@@ -58,23 +55,20 @@ Typed Checker::localOf(const Term& term, Typed thread) const {
       suggestion.consider(locals[local].name);
       if (locals[local].name != name.text) continue;
       type = commonType(type.value_or(locals[local].domain), locals[local].domain);
-      if (!type || operands.back().value >= 0) {
+      if (!type || operands.back().value >= 0)
         reporter_.fail(name.offset,
-                       fmt::format("there are locals '{}' of different types; rename one, or take the "
-                                   "thread from one process, as in 'forall t in {}'",
-                                   name.text, net_.processes[process].name));
-      }
+                       "there are locals '{}' of different types; rename one, or take the thread from one "
+                       "process, as in 'forall t in {}'",
+                       name.text, net_.processes[process].name);
       operands.back().value = static_cast<Value>(local);
     }
   }
-  if (!type) {
-    reporter_.fail(name.offset,
-                   fmt::format("{} '{}'; {}",
-                               thread.process == kNoIndex
-                                   ? "no process has a local"
-                                   : "process '" + net_.processes[thread.process].name + "' has no local",
-                               name.text, suggestion.orElse("declare it with 'var' in the process")));
-  }
+  if (!type)
+    reporter_.fail(name.offset, "{} '{}'; {}",
+                   thread.process == kNoIndex
+                       ? "no process has a local"
+                       : "process '" + net_.processes[thread.process].name + "' has no local",
+                   name.text, suggestion.orElse("declare it with 'var' in the process"));
   return {Expr::typed(Op::LocalOf, *type, std::move(operands), reporter_.at(name.offset)), *type};
 }
 

@@ -1,6 +1,7 @@
 // The Checker's handling of types: what they mean, and which values fit them.
 #include <fmt/core.h>
 
+#include "formats/input/build.hpp"
 #include "formats/input/limits.hpp"
 #include "formats/tnet/checker.hpp"
 
@@ -33,8 +34,8 @@ void Checker::requireType(const Domain& found, const Domain& wanted, size_t offs
   } else if (wanted.kind == Domain::Kind::Bool) {
     advice = "compare it with something, in parentheses if it follows a prefix operator";
   }
-  reporter_.fail(offset, fmt::format("type error: expected {}, but this is {}; {}", describe(wanted),
-                                     describe(found), advice));
+  reporter_.fail(offset, "type error: expected {}, but this is {}; {}", describe(wanted), describe(found),
+                 advice);
 }
 
 Typed Checker::withoutNull(Typed typed) {
@@ -69,12 +70,10 @@ Expr Checker::initialValue(const Token& name, const Domain& type, const Term* va
   if (value == nullptr) {
     if (hasStart(type)) return startOf(type, reporter_.at(name.offset));
     const bool isSymmetric = type.kind == Domain::Kind::Symmetric;
-    reporter_.fail(
-        name.offset,
-        fmt::format("'{}' needs an initial value, since '{}' has no value to start with; write {}, or "
-                    "make it optional with '?'",
-                    name.text, net_.typeName(type),
-                    isSymmetric ? "'= any " + type.shape->name + "'" : "one"));
+    reporter_.fail(name.offset,
+                   "'{}' needs an initial value, since '{}' has no value to start with; write {}, or make it "
+                   "optional with '?'",
+                   name.text, net_.typeName(type), isSymmetric ? "'= any " + type.shape->name + "'" : "one");
   }
   std::vector<const Domain*> levels{&type};
   while (levels.back()->kind == Domain::Kind::Array) levels.push_back(&levels.back()->element());
@@ -93,13 +92,10 @@ Expr Checker::initialValue(const Token& name, const Domain& type, const Term* va
 
 void Checker::requireSmall(const Domain& type, size_t offset) const {
   if (type.traits().depth > input::kMaxTypeDepth)
-    reporter_.fail(
-        offset, fmt::format("this type is nested deeper than the limit of {} levels", input::kMaxTypeDepth));
-  if (type.traits().scalars > input::kMaxScalars) {
-    reporter_.fail(offset,
-                   fmt::format("a value of this type has more than the limit of {} parts; make it smaller",
-                               input::kMaxScalars));
-  }
+    reporter_.fail(offset, "this type is nested deeper than the limit of {} levels", input::kMaxTypeDepth);
+  if (type.traits().scalars > input::kMaxScalars)
+    reporter_.fail(offset, "a value of this type has more than the limit of {} parts; make it smaller",
+                   input::kMaxScalars);
 }
 
 bool Checker::namesType(const Term& term) const {
@@ -117,12 +113,11 @@ Domain Checker::namedType(const Token& token) const {
   if (token.is("int")) return Domain{};
   if (const Domain* type = symbols_.findType(token)) return *type;
   if (token.is("record") || token.is("symmetric") || token.is("enum"))
-    reporter_.fail(token.offset,
-                   fmt::format("this needs a name; declare it earlier as 'type Name = {} ...;'", token.text));
+    reporter_.fail(token.offset, "this needs a name; declare it earlier as 'type Name = {} ...;'",
+                   token.text);
   if (token.is("thread") || token.is("heap"))
-    reporter_.fail(
-        token.offset,
-        fmt::format("'{}' is a domain to range over; the type of its values is 'pid'", token.text));
+    reporter_.fail(token.offset, "'{}' is a domain to range over; the type of its values is 'pid'",
+                   token.text);
   if (token.is("queue") || token.is("set"))
     reporter_.fail(token.offset, "write these types as 'queue[4] of T' and 'set of T'");
   input::Suggestion suggestion(token.text);
@@ -131,19 +126,16 @@ Domain Checker::namedType(const Token& token) const {
     if (meaning.isType() || meaning.domain.kind == Domain::Kind::Set) suggestion.consider(known);
   }
   for (const Process& process : net_.processes) suggestion.consider(process.name);
-  reporter_.fail(
-      token.offset,
-      fmt::format("unknown type '{}'; {}", token.text,
-                  symbols_.processes.knows(token.text)
-                      ? "the type of a thread is 'pid'"
-                      : suggestion.orElse("declare it earlier with 'type', or write a range as 1..N")));
+  reporter_.fail(token.offset, "unknown type '{}'; {}", token.text,
+                 symbols_.processes.knows(token.text)
+                     ? "the type of a thread is 'pid'"
+                     : suggestion.orElse("declare it earlier with 'type', or write a range as 1..N"));
 }
 
 Domain Checker::compositeType(const Term& syntax) const {
   const Term& last = syntax.operands.back();
   const Domain element = domain(last);
-  if (cardinality(element) == 0)
-    reporter_.fail(last.token.offset, "this range is empty; write its lower end first");
+  input::requireValues(element, reporter_, last.token.offset);
   if (syntax.kind == Term::Kind::SetType) return Domain::set(element);
   const Term& first = syntax.operands[0];
   if (syntax.kind == Term::Kind::QueueType) {
@@ -152,12 +144,10 @@ Domain Checker::compositeType(const Term& syntax) const {
     return Domain::queue(element, static_cast<uint64_t>(capacity));
   }
   const Domain index = domain(first);
-  if (index != Domain::pid() && !cardinality(index)) {
+  if (index != Domain::pid() && !cardinality(index))
     reporter_.fail(first.token.offset,
-                   fmt::format("an array's index must be 'pid' or a finite type such as 1..N, and '{}' "
-                               "is neither",
-                               net_.typeName(index)));
-  }
+                   "an array's index must be 'pid' or a finite type such as 1..N, and '{}' is neither",
+                   net_.typeName(index));
   return Domain::array(index, element);
 }
 

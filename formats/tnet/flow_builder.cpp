@@ -98,12 +98,10 @@ void FlowBuilder::land(const Jumps& jumps, uint32_t node) {
 }
 
 void FlowBuilder::block(const Block& statements) {
-  if (++depth_ > input::kMaxStatementDepth) {
+  if (++depth_ > input::kMaxStatementDepth)
     reporter_.fail(current_->token.offset,
-                   fmt::format("with its calls written out, this is nested deeper than the "
-                               "limit of {} levels",
-                               input::kMaxStatementDepth));
-  }
+                   "with its calls written out, this is nested deeper than the limit of {} levels",
+                   input::kMaxStatementDepth);
   const Setting same(current_, current_);
   const size_t outer = checker_.bindings();
   for (const StatementSyntax& syntax : statements) statement(syntax);
@@ -186,10 +184,9 @@ Typed FlowBuilder::addLocal(const Token& name, const Domain& type) {
     locals_.push_back({name.text, type, inProcedure});
     uint64_t scalars = 0;
     for (const Local& local : locals_) scalars += local.domain.traits().scalars;
-    if (locals_.size() > input::kMaxLocals || scalars > input::kMaxScalars) {
-      reporter_.fail(name.offset, fmt::format("the locals pass the limit of {} variables with {} parts",
-                                              input::kMaxLocals, input::kMaxScalars));
-    }
+    if (locals_.size() > input::kMaxLocals || scalars > input::kMaxScalars)
+      reporter_.fail(name.offset, "the locals pass the limit of {} variables with {} parts",
+                     input::kMaxLocals, input::kMaxScalars);
   }
   return {{Op::Local, index, {}, reporter_.at(name.offset)}, type};
 }
@@ -221,7 +218,7 @@ Expr FlowBuilder::anyValue(const Domain& type) {
 void FlowBuilder::declare(const StatementSyntax& syntax) {
   const Token& name = syntax.target->token;
   if (checker_.findBinding(name.text) != nullptr || checker_.scope().find(name))
-    reporter_.fail(name.offset, fmt::format("there is a local '{}' already; choose another name", name.text));
+    reporter_.fail(name.offset, "there is a local '{}' already; choose another name", name.text);
   const Domain type = checker_.domain(*syntax.type);
   input::requireValues(type, reporter_, syntax.type->token.offset);
   checker_.anyValue = [&](const Domain& symmetric) { return anyValue(symmetric); };
@@ -299,12 +296,10 @@ void FlowBuilder::assignResult(const StatementSyntax& syntax, Typed result) {
 
 void FlowBuilder::useQueue(const StatementSyntax& syntax) {
   const Typed queue = Checker::withoutNull(target(syntax.values[0], true));
-  if (queue.type.kind != Domain::Kind::Queue) {
-    reporter_.fail(
-        syntax.values[0].token.offset,
-        fmt::format("type error: expected a queue, but this is {}{}", checker_.describe(queue.type),
-                    queue.type.kind == Domain::Kind::Set ? "; add to a set with 's += {x};'" : ""));
-  }
+  if (queue.type.kind != Domain::Kind::Queue)
+    reporter_.fail(syntax.values[0].token.offset, "type error: expected a queue, but this is {}{}",
+                   checker_.describe(queue.type),
+                   queue.type.kind == Domain::Kind::Set ? "; add to a set with 's += {x};'" : "");
   Instruction instruction{syntax.kind == Written::Push ? Kind::Push : Kind::Pop, {}, {}, queue.expr};
   instruction.index = static_cast<uint32_t>(queue.type.shape->length);
   if (syntax.kind == Written::Push) {
@@ -360,15 +355,13 @@ void FlowBuilder::call(const StatementSyntax& syntax) {
   const Term& written = syntax.values[0];
   const Token& name = written.token;
   if (context_.symbols.processes.knows(name.text) && !context_.symbols.procedures.knows(name.text))
-    reporter_.fail(name.offset,
-                   fmt::format("'{0}' is a process; start it with 'spawn {0}(...);'", name.text));
+    reporter_.fail(name.offset, "'{0}' is a process; start it with 'spawn {0}(...);'", name.text);
   const RoutineSyntax& procedure =
       context_.procedures[context_.symbols.procedures.resolve(name.text, reporter_, name.offset)];
   if (std::ranges::count(routines_, &procedure, &Routine::syntax) != 0)
-    reporter_.fail(
-        name.offset,
-        fmt::format("'{}' calls itself, and procedures cannot be recursive; use a loop, or spawn a process",
-                    name.text));
+    reporter_.fail(name.offset,
+                   "'{}' calls itself, and procedures cannot be recursive; use a loop, or spawn a process",
+                   name.text);
   checker_.requireArguments(written, procedure.parameters.size());
   std::vector<Expr> arguments;
   for (const TypedName& parameter : procedure.parameters) {
@@ -483,8 +476,8 @@ void FlowBuilder::jump(const StatementSyntax& syntax) {
   if (syntax.kind == Written::Return) return routine.returns.push_back(emitJump());
   if (routine.loops.empty())
     reporter_.fail(syntax.token.offset,
-                   fmt::format("'{}' stands in no loop; to leave a procedure or a process, write 'return;'",
-                               syntax.token.text));
+                   "'{}' stands in no loop; to leave a procedure or a process, write 'return;'",
+                   syntax.token.text);
   (syntax.kind == Written::Break ? routine.loops.back().breaks : routine.loops.back().continues)
       .push_back(emitJump());
 }

@@ -1,12 +1,12 @@
 // The Parser's handling of the spellings of Spin, Spot, LoLA, TINA, NuSMV and TAPAAL in formulas. Temporal
 // operators may stand anywhere here; formula.cpp sees to the logic.
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <span>
 #include <utility>
 
+#include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
+#include "formats/input/logics.hpp"
 #include "formats/tnet/parser.hpp"
 #include "formats/tnet/symbols.hpp"
 
@@ -50,17 +50,6 @@ std::string_view meaningOf(const Token& token, const Synonyms (&table)[Count]) {
     if (token.kind != Token::Kind::Quoted && isOneOf(token.text, entry.spellings)) return entry.meaning;
   }
   return {};
-}
-
-Op prefixOperator(char letter) {
-  constexpr Op kOperators[] = {Op::Not, Op::Globally, Op::Finally, Op::Next, Op::AllPaths, Op::SomePath};
-  return kOperators[std::string_view("!GFXAE").find(letter)];
-}
-
-size_t termsIn(const Term& term) {
-  size_t size = 1;
-  for (const Term& operand : term.operands) size += termsIn(operand);
-  return size;
 }
 
 bool isBarePrefix(const Term& term) {
@@ -123,10 +112,9 @@ void Parser::refuseTwoReadings(std::string_view spelling, const Term& left, cons
       continue;
     const std::string_view first = side == &left ? other : spelling,
                            second = side == &left ? spelling : other;
-    lexer_.reporter().fail(offset,
-                           fmt::format("this could mean (a {0} b) {1} c or a {0} (b {1} c), depending on the "
-                                       "tool; add parentheses",
-                                       first, second));
+    lexer_.reporter().fail(
+        offset, "this could mean (a {0} b) {1} c or a {0} (b {1} c), depending on the tool; add parentheses",
+        first, second);
   }
 }
 
@@ -146,10 +134,9 @@ void Parser::refuseOpenPrefix(const Term& left, const Term& right, size_t offset
   };
   const size_t operand = innermostPrefix(*prefix).operandAt;
   lexer_.reporter().fail(
-      offset,
-      fmt::format("this could mean {0} ({1} {2}) or ({0} {1}) {2}, depending on the tool; add parentheses",
-                  written(prefix->token.offset, operand), written(operand, offset),
-                  written(offset, lexer_.consumedUpTo())));
+      offset, "this could mean {0} ({1} {2}) or ({0} {1}) {2}, depending on the tool; add parentheses",
+      written(prefix->token.offset, operand), written(operand, offset),
+      written(offset, lexer_.consumedUpTo()));
 }
 
 Term Parser::joinForeign(const BinaryOperator& found, Token token, Term left, Term right) {
@@ -167,7 +154,7 @@ Term Parser::joinForeign(const BinaryOperator& found, Token token, Term left, Te
     right = grouped(Op::Not, std::move(right));
   } else if (isOneOf(found.spelling, "W M")) {
     // a W b is b R (a || b), and a M b is b U (a && b).
-    copiedTerms_ += termsIn(right);
+    copiedTerms_ += input::sizeOf(right);
     if (copiedTerms_ > kMaxCopiedTerms)
       lexer_.reporter().fail(token.offset, "too many nested 'W' and 'M'; write 'R' and 'U'");
     Term junction = grouped(found.spelling == "W" ? Op::Or : Op::And, std::move(left));
@@ -226,7 +213,7 @@ std::optional<Term> Parser::foreignPrefix() {
   if (!operand)
     operand = binary(isOneOf(token.text, "INVARIANT REACHABLE IMPOSSIBLE") ? kConditionalLevel : kUnaryLevel);
   for (auto letter = letters.rbegin(); letter != letters.rend(); ++letter) {
-    operand = combine(prefixOperator(*letter), token, std::move(*operand));
+    operand = combine(input::prefixOperator(*letter), token, std::move(*operand));
     operand->operandAt = operandAt;
   }
   return operand;

@@ -82,7 +82,7 @@ std::string Lexer::describeNext() {
 }
 
 void Lexer::expected(std::string_view wanted) {
-  reporter_.fail(peek().offset, fmt::format("expected {}, but found {}", wanted, describeNext()));
+  reporter_.fail(peek().offset, "expected {}, but found {}", wanted, describeNext());
 }
 
 void Lexer::expectedKeyword(std::string_view wanted, std::string_view keywords) {
@@ -91,8 +91,8 @@ void Lexer::expectedKeyword(std::string_view wanted, std::string_view keywords) 
     end = std::min(keywords.find(' ', begin), keywords.size());
     suggestion.consider(keywords.substr(begin, end - begin));
   }
-  reporter_.fail(peek().offset, fmt::format("expected {}, but found {}; {}", wanted, describeNext(),
-                                            suggestion.orElse(fmt::format("write one of: {}", keywords))));
+  reporter_.fail(peek().offset, "expected {}, but found {}; {}", wanted, describeNext(),
+                 suggestion.orElse(fmt::format("write one of: {}", keywords)));
 }
 
 void Lexer::skipSpaceAndComments() {
@@ -198,10 +198,7 @@ std::optional<Token> Lexer::scanForeign() {
   Token token{Token::Kind::Quoted, static_cast<uint32_t>(offset_)};
   size_t length = longNameLength();
   token.text = rest.substr(0, length);
-  if (rest[0] == '{') {
-    length = tina::readBraces(rest, token.text);
-    if (length == 0) reporter_.fail(offset_, "this name never ends; add '}'");
-  }
+  if (rest[0] == '{') length = tina::readBraces(reporter_, offset_, token.text);
   refuseLeadsTo();
   for (const auto& [written, meant] : kForeignSymbols) {
     if (length != 0 || !rest.starts_with(written)) continue;
@@ -230,9 +227,9 @@ size_t Lexer::longNameLength() const {
   if (longest > word && spelling_ != Spelling::Lola && isName(word) &&
       rest.substr(word, 1).find_first_of("+-*/%<>=!&|") == 0) {
     reporter_.fail(offset_,
-                   fmt::format("'{0}' could be one name or start with the name '{1}'; write \"{0}\" for the "
-                               "first, and put a space after '{1}' for the second",
-                               rest.substr(0, longest), rest.substr(0, word)));
+                   "'{0}' could be one name or start with the name '{1}'; write \"{0}\" for the first, and "
+                   "put a space after '{1}' for the second",
+                   rest.substr(0, longest), rest.substr(0, word));
   }
   return longest;
 }
@@ -242,22 +239,22 @@ size_t Lexer::symbolLength() const {
   constexpr std::string_view kSingle = "(){}[],;:?=<>+-*/%!.@";
   if (input::isOneOf(rest.substr(0, 2), ".. -> || && == != <= >= += -=")) return 2;
   if (kSingle.find(rest[0]) != std::string_view::npos) return 1;
-  if (rest[0] == '&' || rest[0] == '|') {
-    reporter_.fail(offset_, fmt::format("'{0}' is no operator; write '{0}{0}'", rest[0]));
-  }
+  if (rest[0] == '&' || rest[0] == '|')
+    reporter_.fail(offset_, "'{0}' is no operator; write '{0}{0}'", rest[0]);
   refuseLeadsTo();
   if (rest[0] == '#') reporter_.fail(offset_, "unexpected '#'; start a comment with '//'");
-  reporter_.fail(offset_, fmt::format("unexpected character U+{:04X}; remove it or, if it is part of a name, "
-                                      "put the name in plain double quotes",
-                                      static_cast<uint32_t>(input::firstCharacter(rest).code)));
+  reporter_.fail(offset_,
+                 "unexpected character U+{:04X}; remove it or, if it is part of a name, put the name in "
+                 "plain double quotes",
+                 static_cast<uint32_t>(input::firstCharacter(rest).code));
 }
 
 void Lexer::refuseLeadsTo() const {
   for (const std::string_view leadsTo : {"~>", "-->"}) {
     if (!text_.substr(offset_).starts_with(leadsTo)) continue;
-    reporter_.fail(offset_, fmt::format("'{}' (leads to) is not supported; write G (a -> F b) in 'ltl', or "
-                                        "AG (a -> AF b) in 'ctl'",
-                                        leadsTo));
+    reporter_.fail(
+        offset_, "'{}' (leads to) is not supported; write G (a -> F b) in 'ltl', or AG (a -> AF b) in 'ctl'",
+        leadsTo);
   }
 }
 

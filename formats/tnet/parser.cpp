@@ -4,16 +4,13 @@
 
 #include "formats/input/build.hpp"
 #include "formats/input/characters.hpp"
+#include "formats/input/logics.hpp"
 
 namespace pidmc::tnet {
 namespace {
 
 bool isWordAmong(const Token& token, std::string_view words) {
   return token.kind == Token::Kind::Word && input::isOneOf(token.text, words);
-}
-
-Op temporalOperator(char letter) {
-  return letter == 'G' ? Op::Globally : letter == 'F' ? Op::Finally : Op::Next;
 }
 
 }  // namespace
@@ -57,10 +54,9 @@ bool Parser::startsExpression(const Token& token) const {
 Term Parser::binary(int loosest) {
   // A level of an expression may cost two here: one for its operator and one for its parentheses.
   if (++nesting_ > 2 * kMaxExpressionDepth)
-    lexer_.reporter().fail(
-        lexer_.peek().offset,
-        fmt::format("with its parentheses, this is nested deeper than the limit of {} levels",
-                    2 * kMaxExpressionDepth));
+    lexer_.reporter().fail(lexer_.peek().offset,
+                           "with its parentheses, this is nested deeper than the limit of {} levels",
+                           2 * kMaxExpressionDepth);
   Term left = unary();
   for (auto found = nextOperator(); found && found->level >= loosest; found = nextOperator()) {
     Token token = lexer_.next();
@@ -86,7 +82,7 @@ Term Parser::unary() {
   if (token.is("!") || token.is("-")) {
     op = token.is("!") ? Op::Not : Op::Negate;
   } else if (logic == Property::Kind::Ltl && isWordAmong(token, "G F X")) {
-    op = temporalOperator(token.text[0]);
+    op = input::prefixOperator(token.text[0]);
   } else if (logic == Property::Kind::Ctl && isWordAmong(token, "A E AG AF AX EG EF EX")) {
     return pathQuantifier();
   } else if (isWordAmong(token, "forall exists") && lexer_.peek(1).isName() && lexer_.peek(2).is("in")) {
@@ -112,7 +108,7 @@ Term Parser::pathQuantifier() {
   const Token word = lexer_.next();
   Term path{Term::Kind::Operator, word, Op::Until};
   if (word.text.size() == 2) {
-    path.op = temporalOperator(word.text[1]);
+    path.op = input::prefixOperator(word.text[1]);
     append(path, binary(kUnaryLevel));
   } else {
     lexer_.expect("[");
@@ -121,7 +117,7 @@ Term Parser::pathQuantifier() {
     append(path, expression());
     lexer_.expect("]");
   }
-  return combine(word.text[0] == 'A' ? Op::AllPaths : Op::SomePath, word, std::move(path));
+  return combine(input::prefixOperator(word.text[0]), word, std::move(path));
 }
 
 Term Parser::over(Op op) {

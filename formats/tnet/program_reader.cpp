@@ -33,8 +33,7 @@ void ProgramReader::variable() {
   input::requireValues(type, reporter_, written.token.offset);
   sharedScalars_ += type.traits().scalars;
   if (sharedScalars_ > input::kMaxScalars)
-    reporter_.fail(name.offset,
-                   fmt::format("the shared variables pass the limit of {} parts", input::kMaxScalars));
+    reporter_.fail(name.offset, "the shared variables pass the limit of {} parts", input::kMaxScalars);
   std::optional<Term> value;
   if (lexer_.accept("=")) value = parser_.expression();
   Expr initial = init_.initialValue(name, type, value ? &*value : nullptr);
@@ -62,15 +61,13 @@ Domain ProgramReader::symmetric(const Token& name) {
   net_.isProgram = true;
   const Term written = parser_.expression();
   const Value count = init_.constantInteger(written);
-  if (count < 1 || count > static_cast<Value>(input::kMaxSymmetricValues)) {
-    reporter_.fail(written.token.offset,
-                   fmt::format("a symmetric type has from 1 to the limit of {} values, and not {}",
-                               input::kMaxSymmetricValues, count));
-  }
+  if (count < 1 || count > static_cast<Value>(input::kMaxSymmetricValues))
+    reporter_.fail(written.token.offset, "a symmetric type has from 1 to the limit of {} values, and not {}",
+                   input::kMaxSymmetricValues, count);
   symmetricValues_ += static_cast<uint64_t>(count);
   if (symmetricValues_ > input::kMaxScalars)
-    reporter_.fail(name.offset, fmt::format("the symmetric types pass the limit of {} values together",
-                                            input::kMaxScalars));
+    reporter_.fail(name.offset, "the symmetric types pass the limit of {} values together",
+                   input::kMaxScalars);
   return net_.symmetric.emplace_back(
       Domain::symmetric(name.text, static_cast<uint32_t>(net_.symmetric.size()), count));
 }
@@ -121,7 +118,7 @@ void ProgramReader::completeDefinition(const Token& use, size_t index) {
   const auto unchecked = uncheckedDefinitions_.find(index);
   if (unchecked == uncheckedDefinitions_.end()) return;
   if (definitionsUnderWay_.contains(index))
-    reporter_.fail(use.offset, fmt::format("'{}' calls itself, and functions cannot be recursive", use.text));
+    reporter_.fail(use.offset, "'{}' calls itself, and functions cannot be recursive", use.text);
   // A formula that fails is read again in other spellings, so this has to be undone after an error too.
   std::set<size_t> underWay = definitionsUnderWay_;
   underWay.insert(index);
@@ -150,8 +147,7 @@ void ProgramReader::declareLabels(const Block& block, std::set<std::string>& own
   for (const StatementSyntax& statement : block) {
     for (const Token& label : statement.labels) {
       if (!own.insert(label.text).second)
-        reporter_.fail(label.offset,
-                       fmt::format("there is a label '{}' here already; choose another name", label.text));
+        reporter_.fail(label.offset, "there is a label '{}' here already; choose another name", label.text);
       if (symbols_.labels.add(label.text, net_.labels.size())) net_.labels.push_back(label.text);
     }
     if (statement.kind == StatementSyntax::Kind::Spawn) spawned_.insert(statement.values[0].token.text);
@@ -176,7 +172,7 @@ void ProgramReader::process() {
   RoutineSyntax routine = head("a name for the process");
   const Token& name = routine.name;
   if (symbols_.places.knows(name.text))
-    reporter_.fail(name.offset, fmt::format("there is a place '{}' already; choose another name", name.text));
+    reporter_.fail(name.offset, "there is a place '{}' already; choose another name", name.text);
   symbols_.processes.declare(name.text, net_.processes.size(), reporter_, name.offset);
   Process process{name.text, reporter_.at(name.offset), static_cast<uint32_t>(routine.parameters.size())};
   for (const TypedName& parameter : routine.parameters)
@@ -235,11 +231,9 @@ void ProgramReader::addFirstThreads(const ArcSyntax& syntax, size_t loop) {
     reporter_.fail(offset, "'init' ranges over too many values; use smaller domains");
   if (loop < syntax.loops.size()) {
     const Ranging& ranging = syntax.loops[loop];
-    if (loop == input::kMaxStatementDepth) {
-      reporter_.fail(ranging.variable.offset,
-                     fmt::format("these loops are nested deeper than the limit of {} levels",
-                                 input::kMaxStatementDepth));
-    }
+    if (loop == input::kMaxStatementDepth)
+      reporter_.fail(ranging.variable.offset, "these loops are nested deeper than the limit of {} levels",
+                     input::kMaxStatementDepth);
     const Domain type = init_.domain(ranging.domain);
     if (!type.isFinite())
       reporter_.fail(ranging.domain.token.offset,
@@ -263,17 +257,14 @@ void ProgramReader::addFirstThreads(const ArcSyntax& syntax, size_t loop) {
   const Instruction spawn = FlowBuilder::spawnOf(syntax.pattern, code_, init_);
   const Value count =
       constantOf(syntax.condition, Domain::boolean()) != 0 ? constantOf(syntax.weight, Domain{}) : 0;
-  if (count < 0)
-    reporter_.fail(offset, fmt::format("there cannot be {} threads; write a number from 0 up", count));
+  if (count < 0) reporter_.fail(offset, "there cannot be {} threads; write a number from 0 up", count);
   uint64_t each = 1;
   for (const Local& local : net_.processes[spawn.index].locals) each += local.domain.traits().scalars;
   threadScalars_ +=
       std::min(saturatedProduct(each, static_cast<uint64_t>(count)), 2 * input::kMaxScalars + 1);
-  if (threadScalars_ > 2 * input::kMaxScalars) {
-    reporter_.fail(offset,
-                   fmt::format("the first threads and their locals pass the limit of {} parts; start fewer",
-                               2 * input::kMaxScalars));
-  }
+  if (threadScalars_ > 2 * input::kMaxScalars)
+    reporter_.fail(offset, "the first threads and their locals pass the limit of {} parts; start fewer",
+                   2 * input::kMaxScalars);
   net_.firstThreads.insert(net_.firstThreads.end(), static_cast<size_t>(count), spawn);
 }
 

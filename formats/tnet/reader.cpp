@@ -100,9 +100,9 @@ class ModelReader {
     const auto refuseFairDefinition = [&] {
       if (lexer_.peek().is("process") && lexer_.peek(1).isName() && lexer_.peek(2).is("("))
         reporter_.fail(lexer_.peek().offset,
-                       fmt::format("fairness is a declaration of its own; write 'process {0}(...) {{ ... }}' "
-                                   "and then 'fair process {0};'",
-                                   lexer_.peek(1).text));
+                       "fairness is a declaration of its own; write 'process {0}(...) {{ ... }}' and then "
+                       "'fair process {0};'",
+                       lexer_.peek(1).text);
     };
     if (lexer_.accept("fair")) {
       refuseFairDefinition();
@@ -170,7 +170,7 @@ class ModelReader {
     const bool truth = input::isOneOf(spelling, "1 true yes on");
     if (type.kind == Domain::Kind::Bool && (truth || input::isOneOf(spelling, "0 false no off")) &&
         symbols_.find(term.token.text) == nullptr && !term.token.is("true") && !term.token.is("false")) {
-      reporter.fail(0, fmt::format("'{0}' is a truth value; write -D {0}={1}", name, truth));
+      reporter.fail(0, "'{0}' is a truth value; write -D {0}={1}", name, truth);
     }
     Checker checker(net_, symbols_, reporter, Context::Constant);
     return checker.valueOf(checker.checkAs(term, type));
@@ -208,8 +208,7 @@ class ModelReader {
     do {
       const Token name = lexer_.name("a name for the place");
       if (symbols_.processes.knows(name.text))
-        reporter_.fail(name.offset,
-                       fmt::format("there is a process '{}' already; choose another name", name.text));
+        reporter_.fail(name.offset, "there is a process '{}' already; choose another name", name.text);
       symbols_.places.declare(name.text, net_.places.size(), reporter_, name.offset);
       Place& place = net_.places.emplace_back(Place{name.text, {}, reporter_.at(name.offset)});
       if (!lexer_.accept("(")) continue;
@@ -281,7 +280,7 @@ class ModelReader {
     }
     if (const Token& name = lexer_.peek();
         symbols_.processes.knows(name.text) && !symbols_.transitions.knows(name.text))
-      reporter_.fail(name.offset, fmt::format("'{0}' is a process; write 'fair process {0};'", name.text));
+      reporter_.fail(name.offset, "'{0}' is a process; write 'fair process {0};'", name.text);
     const std::vector<uint32_t> transitions = transitionList();
     if (lexer_.accept("per")) return fairnessPerValue({strong.has_value(), kNoIndex, transitions, {}, at});
     for (const uint32_t index : transitions) {
@@ -305,17 +304,18 @@ class ModelReader {
         return variable.name == name.text && !variable.loop;
       });
       if (found == transition.variables.end() || name.text == "_")
-        reporter_.fail(name.offset,
-                       fmt::format("transition '{}' has no variable '{}'", transition.name, name.text));
+        reporter_.fail(name.offset, "transition '{}' has no variable '{}'", transition.name, name.text);
       const auto variable = static_cast<uint32_t>(found - transition.variables.begin());
       if (std::ranges::count(transition.spawns, variable, &Spawn::child) != 0)
-        reporter_.fail(name.offset, fmt::format("'{}' is a pid that transition '{}' creates, so it is never "
-                                                "the same twice; name the thread that starts it",
-                                                name.text, transition.name));
+        reporter_.fail(name.offset,
+                       "'{}' is a pid that transition '{}' creates, so it is never the same twice; name the "
+                       "thread that starts it",
+                       name.text, transition.name);
       if (hasUnorderedNames(found->domain))
-        reporter_.fail(name.offset, fmt::format("fairness cannot follow a '{}', in which pids or symmetric "
-                                                "values stand in no order; name one of them",
-                                                net_.typeName(found->domain)));
+        reporter_.fail(name.offset,
+                       "fairness cannot follow a '{}', in which pids or symmetric values stand in no order; "
+                       "name one of them",
+                       net_.typeName(found->domain));
       constants_.requireType(found->domain, type.value_or(found->domain), name.offset);
       type = found->domain;
       fairness.variables.push_back(variable);

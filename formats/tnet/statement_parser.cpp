@@ -1,6 +1,4 @@
 // The Parser's handling of statements.
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "formats/input/characters.hpp"
@@ -23,11 +21,9 @@ bool isMethod(const Term& term, std::string_view name) {
 }  // namespace
 
 Block Parser::block() {
-  if (++blockNesting_ > input::kMaxStatementDepth) {
-    lexer_.reporter().fail(
-        lexer_.peek().offset,
-        fmt::format("this block is nested deeper than the limit of {} levels", input::kMaxStatementDepth));
-  }
+  if (++blockNesting_ > input::kMaxStatementDepth)
+    lexer_.reporter().fail(lexer_.peek().offset, "this block is nested deeper than the limit of {} levels",
+                           input::kMaxStatementDepth);
   Block statements;
   for (lexer_.expect("{"); !lexer_.accept("}");) statements.push_back(statement());
   --blockNesting_;
@@ -139,11 +135,10 @@ bool Parser::keywordStatement(StatementSyntax& into) {
 }
 
 void Parser::refuseStepInDeclaration(const StatementSyntax& declaration) {
-  lexer_.reporter().fail(
-      lexer_.peek().offset,
-      fmt::format("'spawn' and 'pop' are statements; declare '{0}' first, as optional if it is "
-                  "a pid, and then write '{0} = ...;'",
-                  declaration.target->token.text));
+  lexer_.reporter().fail(lexer_.peek().offset,
+                         "'spawn' and 'pop' are statements; declare '{0}' first, as optional if it is a pid, "
+                         "and then write '{0} = ...;'",
+                         declaration.target->token.text);
 }
 
 void Parser::assignmentOrCall(StatementSyntax& into) {

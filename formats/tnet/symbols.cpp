@@ -83,14 +83,13 @@ const Domain* Symbols::findType(const Token& name) const {
 void Symbols::declare(const Token& name, const Symbol& symbol, const input::Reporter& reporter) {
   if (name.text == "_" || name.is("true") || name.is("false") ||
       (symbol.isType() && (name.is("pid") || name.is("bool") || name.is("int")))) {
-    reporter.fail(name.offset, fmt::format("'{}' has a meaning of its own; choose another name", name.text));
+    reporter.fail(name.offset, "'{}' has a meaning of its own; choose another name", name.text);
   }
   const auto [entry, isNew] = values.try_emplace(name.text, symbol);
   if (!isNew) {
     const bool isValue = !entry->second.isOfState();
-    reporter.fail(name.offset,
-                  fmt::format("'{}' is already {}; choose another name", name.text,
-                              isValue ? "a constant, a type or an enum member" : "a variable or a function"));
+    reporter.fail(name.offset, "'{}' is already {}; choose another name", name.text,
+                  isValue ? "a constant, a type or an enum member" : "a variable or a function");
   }
   entry->second.offset = name.offset;
 }

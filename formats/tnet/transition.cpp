@@ -19,8 +19,7 @@ void dropRepeats(std::vector<uint32_t>& indices) {
 
 void TransitionChecker::requireVariable(const Token& name) const {
   if (checker_.namesVariable({Term::Kind::Name, name})) return;
-  reporter_.fail(name.offset,
-                 fmt::format("'{}' already has a meaning; choose another name for the variable", name.text));
+  reporter_.fail(name.offset, "'{}' already has a meaning; choose another name for the variable", name.text);
 }
 
 uint32_t TransitionChecker::source(const Token& name, const Domain& type) {
@@ -28,12 +27,11 @@ uint32_t TransitionChecker::source(const Token& name, const Domain& type) {
   Scope& scope = checker_.scope();
   const auto known = scope.find(name);
   const uint32_t index = known ? *known : scope.open(name, type, reporter_);
-  if (scope[index].spawned) {
+  if (scope[index].spawned)
     reporter_.fail(name.offset,
-                   fmt::format("'{}' is a new pid, which can have no other source and cannot spawn "
-                               "or exit yet; use it in 'when' and 'give' only",
-                               name.text));
-  }
+                   "'{}' is a new pid, which can have no other source and cannot spawn or exit yet; use it "
+                   "in 'when' and 'give' only",
+                   name.text);
   Domain& declared = scope[index].variable.domain;
   checker_.requireType(declared, type, name.offset);
   // It may get its value from any of its sources, and be looked at before the others have had their say.
@@ -49,12 +47,10 @@ Domain TransitionChecker::finiteDomain(const Ranging& ranging) const {
                                                              : symbol != nullptr && symbol->isOfState();
   Domain domain = isSet ? Domain::set(Domain{}) : checker_.domain(ranging.domain);
   if (domain.isFinite()) return domain;
-  reporter_.fail(
-      ranging.domain.token.offset,
-      fmt::format("'{}' needs a finite data domain; {}", ranging.variable.text,
-                  domain.isPid()      ? "write 'thread' to pick a live thread"
-                  : domain.isSimple() ? "write a range as 1..N"
-                                      : "for any other, write the arc as a statement in a 'do' block"));
+  reporter_.fail(ranging.domain.token.offset, "'{}' needs a finite data domain; {}", ranging.variable.text,
+                 domain.isPid()      ? "write 'thread' to pick a live thread"
+                 : domain.isSimple() ? "write a range as 1..N"
+                                     : "for any other, write the arc as a statement in a 'do' block");
 }
 
 void TransitionChecker::declareThreads(const TransitionSyntax& syntax, Transition& into) {
@@ -148,10 +144,9 @@ Arc TransitionChecker::arc(const ArcSyntax& syntax, Role role) {
   const size_t outer = scope.size();
   for (const Ranging& loop : syntax.loops) {
     requireVariable(loop.variable);
-    if (scope.find(loop.variable) >= outer) {
-      reporter_.fail(loop.variable.offset,
-                     fmt::format("this arc has two loops over '{}'; rename one", loop.variable.text));
-    }
+    if (scope.find(loop.variable) >= outer)
+      reporter_.fail(loop.variable.offset, "this arc has two loops over '{}'; rename one",
+                     loop.variable.text);
     result.loops.push_back(scope.open(loop.variable, finiteDomain(loop), reporter_));
     scope[result.loops.back()].variable.loop = true;
     ++scope[result.loops.back()].uses;

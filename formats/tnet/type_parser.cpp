@@ -9,11 +9,9 @@
 namespace pidmc::tnet {
 
 Term Parser::typeOrSet(bool maySet) {
-  if (++typeNesting_ > input::kMaxTypeDepth && !maySet) {
-    lexer_.reporter().fail(
-        lexer_.peek().offset,
-        fmt::format("this type is nested deeper than the limit of {} levels", input::kMaxTypeDepth));
-  }
+  if (++typeNesting_ > input::kMaxTypeDepth && !maySet)
+    lexer_.reporter().fail(lexer_.peek().offset, "this type is nested deeper than the limit of {} levels",
+                           input::kMaxTypeDepth);
   Term type = plainType(maySet);
   while (lexer_.peek().is("?")) {
     Term optional{Term::Kind::Optional, type.token};
@@ -108,11 +106,10 @@ std::vector<TypedName> Parser::typedNames(std::string_view what, std::string_vie
     Token name = lexer_.name(what);
     for (const TypedName& earlier : result) {
       if (earlier.name.text == name.text)
-        lexer_.reporter().fail(name.offset, fmt::format("'{}' is here twice; rename one", name.text));
+        lexer_.reporter().fail(name.offset, "'{}' is here twice; rename one", name.text);
     }
     if (result.size() == input::kMaxLocals)
-      lexer_.reporter().fail(name.offset,
-                             fmt::format("this list passes the limit of {} names", input::kMaxLocals));
+      lexer_.reporter().fail(name.offset, "this list passes the limit of {} names", input::kMaxLocals);
     lexer_.expect(":");
     result.push_back({std::move(name), type()});
     if (!lexer_.accept(",") && !lexer_.peek().is(close)) lexer_.expected(fmt::format("',' or '{}'", close));

@@ -75,15 +75,12 @@ Marking::Field publicField(const State& state, const Domain& domain, Value value
 
 Marking publicMarking(const Net& net, const State& state) {
   Marking marking;
-  for (size_t pid = 1; pid < state.pids.size(); ++pid) {
-    if (state.pids[pid].live)
-      marking.threads[state.pidText(static_cast<Value>(pid))] = state.pids[pid].spawned;
-  }
   for (size_t index = 0; index < net.variables.size(); ++index)
     marking.variables[publicName(net.variables[index])] =
         publicField(state, net.variables[index].domain, state.cells[index]);
   for (size_t pid = 1; pid < state.pids.size(); ++pid) {
     const PidNode& thread = state.pids[pid];
+    if (thread.live) marking.threads[state.pidText(static_cast<Value>(pid))] = thread.spawned;
     if (thread.point == kNoIndex) continue;
     const ControlPoint& point = net.points[thread.point];
     const Process& process = net.processes[point.process];

@@ -68,9 +68,9 @@ class ValueReader {
       const Value index = isUsual ? 0 : value(type.index());
       expect(":");
       const Value entry = value(type.element());
-      isUsual ? void(usual = entry)
-              : void(entries[type.isMap() ? index : static_cast<Value>(pool_.rankOf(type.index(), index))] =
-                         entry);
+      if (isUsual) usual = entry;
+      if (!isUsual)
+        entries[type.isMap() ? index : static_cast<Value>(pool_.rankOf(type.index(), index))] = entry;
     });
     if (type.isMap() ? !usual && !hasStart(type.element()) : entries.size() != type.shape->length)
       throw Misfit();

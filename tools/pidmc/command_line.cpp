@@ -72,12 +72,9 @@ class Builder {
 
   Builder& model() {
     Job& job = arguments_.job;
-    command_
-        .add_option(
-            "MODEL", arguments_.model,
-            "A .tnet, Promela, PNML, TINA (.net, .ndr) or LoLA file, gzipped or not; - reads standard input")
-        ->required()
-        ->type_name("");
+    option("MODEL", "", arguments_.model,
+           "A .tnet, Promela, PNML, TINA (.net, .ndr) or LoLA file, gzipped or not; - reads standard input")
+        ->required();
     repeatable("-D,--define", "NAME=VALUE",
                "Override a constant, or define a macro of Promela; NAME alone is NAME=1",
                [&job](const std::string& text) {
@@ -85,33 +82,36 @@ class Builder {
                  job.defines.emplace_back(text.substr(0, equals),
                                           equals == std::string::npos ? "1" : text.substr(equals + 1));
                });
-    command_.add_option("--net", job.net, "Which net to read from a file that holds several")
-        ->type_name("ID");
+    option("--net", "ID", job.net, "Which net to read from a file that holds several");
     command_.add_flag("--underlying-net", job.underlyingNet,
                       "Drop what cannot be honoured, such as time intervals, and go on");
-    command_
-        .add_option_function<std::string>(
-            "--initial", [&job](const std::string& text) { job.initialMarking = text; },
-            "Start from this marking instead, such as 'p=1, q=2'")
-        ->type_name("MARKING");
-    command_
-        .add_option_function<std::string>(
-            "--final", [&job](const std::string& text) { job.finalMarking = text; },
-            "The marking in which a workflow should end")
-        ->type_name("MARKING");
+    option("--initial", "MARKING", job.initialMarking, "Start from this marking instead, such as 'p=1, q=2'");
+    option("--final", "MARKING", job.finalMarking, "The marking in which a workflow should end");
     return *this;
   }
 
+  /// `placeholder` stands for its value in the help.
+  template <class Target>
+  CLI::Option* option(const std::string& name, const std::string& placeholder, Target& target,
+                      const std::string& help) {
+    return command_.add_option(name, target, help)->type_name(placeholder);
+  }
+
+  CLI::Option* option(const std::string& name, const std::string& placeholder,
+                      std::optional<std::string>& target, const std::string& help) {
+    return command_
+        .add_option_function<std::string>(
+            name, [&target](const std::string& text) { target = text; }, help)
+        ->type_name(placeholder);
+  }
+
   Builder& store() {
-    command_.add_option("STORE", arguments_.store, "The directory of a run")
-        ->required()
-        ->type_name("")
-        ->check(refuseEmptyName);
+    option("STORE", "", arguments_.store, "The directory of a run")->required()->check(refuseEmptyName);
     return *this;
   }
 
   Builder& output(const std::string& name, std::string& path, const std::string& help) {
-    command_.add_option(name, path, help)->type_name("FILE")->check(refuseEmptyName);
+    option(name, "FILE", path, help)->check(refuseEmptyName);
     command_.add_flag("--force", arguments_.force, "Replace that file, whatever it holds");
     return *this;
   }
@@ -135,10 +135,8 @@ class Builder {
 
   Builder& newRun() {
     Arguments& arguments = arguments_;
-    command_
-        .add_option("--store", arguments.store,
-                    "The run's directory; a run of the same job in it goes on (default: a temporary one)")
-        ->type_name("DIR")
+    option("--store", "DIR", arguments.store,
+           "The run's directory; a run of the same job in it goes on (default: a temporary one)")
         ->check(refuseEmptyName);
     command_
         .add_option_function<std::string>(
@@ -260,15 +258,10 @@ void addStoreCommands(CLI::App& app, Arguments& arguments) {
   Builder dumping(app, arguments, "dump", dump, "Print a run's states, or its graph",
                   "run1 --where 'count(slots) == 0' --limit 10 --format trees");
   dumping.store()
-      ->add_option("--format", arguments.format,
-                   "text (the default), jsonl, csv or trees for states; dot or aut for the graph")
-      ->type_name("")
+      .option("--format", "", arguments.format,
+              "text (the default), jsonl, csv or trees for states; dot or aut for the graph")
       ->check(CLI::IsMember({"text", "jsonl", "csv", "trees", "dot", "aut"}));
-  dumping
-      ->add_option_function<std::string>(
-          "--where", [&](const std::string& text) { arguments.query.where = text; },
-          "Only states in which this holds")
-      ->type_name("EXPR");
+  dumping.option("--where", "EXPR", arguments.query.where, "Only states in which this holds");
   dumping
       .quantity("--depth", kCount, "Only the states of this layer",
                 [&](uint64_t depth) { arguments.query.depth = depth; })
@@ -315,18 +308,16 @@ void addModelCommands(CLI::App& app, Arguments& arguments) {
           "Run a saved trace step by step, and check that it shows what it claims", "fifo_lock.tnet bug.json")
       .model()
       .json()
-      ->add_option("TRACE", arguments.traceFile, "A file written by --trace")
-      ->required()
-      ->type_name("");
+      .option("TRACE", "", arguments.traceFile, "A file written by --trace")
+      ->required();
 
   Builder converting(app, arguments, "convert", convert, "Write a net as .tnet, or unfolded as P/T PNML",
                      "model.pnml -o model.tnet");
   converting.model().output("-o,--output,OUTPUT", arguments.outputFile,
                             "Where to write (default: standard output)");
   converting
-      ->add_option("--to,--format", arguments.format,
-                   "The format (default: by the output's extension, else tnet)")
-      ->type_name("")
+      .option("--to,--format", "", arguments.format,
+              "The format (default: by the output's extension, else tnet)")
       ->check(CLI::IsMember({"tnet", "pnml"}));
 }
 
@@ -364,8 +355,7 @@ std::optional<int> parseCommandLine(int argc, char** argv, bool print, Arguments
       .properties()
       .newRun()
       .running()
-      ->add_option("--methods", arguments.job.methods, "Use only these, with commas between them")
-      ->type_name("")
+      .option("--methods", "", arguments.job.methods, "Use only these, with commas between them")
       ->allow_extra_args(false)
       ->delimiter(',')
       ->check(CLI::IsMember(deciding::methodNames()));

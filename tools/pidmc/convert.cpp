@@ -1,6 +1,7 @@
 #include <sstream>
 
 #include "console.hpp"
+#include "formats/input/characters.hpp"
 #include "formats/read.hpp"
 #include "formats/write_net.hpp"
 #include "output_file.hpp"
@@ -38,9 +39,7 @@ ExitCode convert(const Arguments& arguments, Cluster& /*cluster*/) {
   const OutputFile output(arguments.outputFile, OutputFile::Kind::Model, arguments.force);
   const Net net = readModel(loadJob(arguments));
   printWarnings(net.warnings, arguments);
-  std::string name = arguments.outputFile;
-  std::transform(name.begin(), name.end(), name.begin(),
-                 [](unsigned char byte) { return std::tolower(byte); });
+  const std::string name = input::lowerCase(arguments.outputFile);
   // Nothing is written until the whole net is known to be expressible.
   std::ostringstream text;
   if (arguments.format.empty() ? name.ends_with(".pnml") || name.ends_with(".xml")

@@ -54,7 +54,10 @@ ExitCode lint(const Arguments& arguments, Cluster& /*cluster*/) {
     });
     return kSuccess;
   }
-  if (net.dialect) return printPromela(net, slow), kSuccess;
+  if (net.dialect) {
+    printPromela(net, slow);
+    return kSuccess;
+  }
   std::vector<std::string> parts;
   if (!net.processes.empty())
     parts.push_back(fmt::format("{} process{}", net.processes.size(), net.processes.size() == 1 ? "" : "es"));
