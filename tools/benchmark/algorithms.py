@@ -126,7 +126,8 @@ def measure(work: Work, folder: Path) -> list[object]:
         return ", ".join(f"{runs[name].seconds:.2f}" for name in names) if names[0] in runs else ""
     peer = ("Spin " if work.spin else "Rumur ") + seconds("peer") if "peer" in runs else ""
     size = " ".join(f"{name}={value}" for name, value in work.constants.items())
-    return [f"{work.title} {size}", f"{states:,}", peer, seconds("net 1", "net 2"), seconds("processes 1", "processes 2")]
+    return [f"{work.title} {size}", f"{states:,}", peer, seconds("net 1", "net 2"),
+            seconds("processes 1", "processes 2")]
 
 
 def comparisons(folder: Path) -> list[list[object]]:
