@@ -364,6 +364,7 @@ void FlowBuilder::call(const StatementSyntax& syntax) {
                    name.text);
   checker_.requireArguments(written, procedure.parameters.size());
   std::vector<Expr> arguments;
+  arguments.reserve(procedure.parameters.size());
   for (const TypedName& parameter : procedure.parameters) {
     arguments.push_back(
         checker_.checkStored(written.operands[arguments.size()], checker_.domain(parameter.type)));
