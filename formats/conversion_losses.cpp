@@ -4,7 +4,7 @@
 
 #include "formats/input/names.hpp"
 #include "formats/write_net.hpp"
-#include "model/duties.hpp"
+#include "model/fairness_constraints.hpp"
 
 namespace pidmc {
 namespace {
@@ -49,11 +49,11 @@ std::vector<std::string> lossesIn(const Net& converted, const Net& original) {
   if (converted.properties.empty())
     warn("this format holds no properties, so it lacks",
          missingFrom(converted.properties, original.properties), "give them on the command line");
-  if (Duties(converted).all.empty()) {
-    for (const Duty& duty : Duties(original).all)
+  if (FairnessConstraints(converted).all.empty()) {
+    for (const FairnessConstraint& constraint : FairnessConstraints(original).all)
       warnings.push_back(fmt::format(
           "warning: this format holds no fairness, so it lacks that of {}; LTL verdicts may change",
-          subjectOf(original, duty)));
+          subjectOf(original, constraint)));
   }
   warn("what can never fire is left out:", missingFrom(converted.transitions, original.transitions),
        "Soundness and the examinations of liveness may change");

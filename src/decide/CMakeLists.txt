@@ -1,8 +1,9 @@
 pidmc_component(decide
-  SOURCES view.cpp subject.cpp counter_cursor.cpp key_cursor.cpp state_table.cpp chooser.cpp shorten.cpp
-          trace_desk.cpp simplifier.cpp board.cpp method.cpp round.cpp walker.cpp walk.cpp guided_walk.cpp
-          ordered_search.cpp best_first.cpp stubborn_search.cpp lasso_search.cpp local_ctl.cpp solver.cpp solver_process.cpp
-          questioning.cpp invariants.cpp state_equation.cpp traps.cpp error_search.cpp
+  SOURCES best_first.cpp chooser.cpp counter_cursor.cpp error_search.cpp goal_table.cpp guided_walk.cpp
+          invariants.cpp key_cursor.cpp lasso_search.cpp local_ctl.cpp method.cpp ordered_search.cpp
+          questioning.cpp round.cpp shorten.cpp simplifier.cpp solver.cpp solver_process.cpp
+          state_equation.cpp state_table.cpp stubborn_search.cpp subject.cpp trace_desk.cpp traps.cpp view.cpp
+          walk.cpp walker.cpp
   USES structure temporal)
 
 find_path(Z3_INCLUDE_DIR z3.h PATH_SUFFIXES z3)

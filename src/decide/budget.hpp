@@ -55,11 +55,11 @@ class Budget {
   /// For inner loops: it looks only now and then.
   bool isSpentNow() { return isSpent_ = isSpent_ || (++calls_ % 16 == 0 && isSpent()); }
 
-  /// For one of `ways` things that are still to do. Most need far less than their share, so each gets more.
-  Budget share(size_t ways) {
-    constexpr size_t kOverbooking = 3, kMostWays = 24;
+  /// For one of `tasks` that are still to do. Most need far less than their share, so each gets more.
+  Budget share(size_t tasks) {
+    constexpr size_t kOverbooking = 3, kMostShares = 24;
     const size_t shares =
-        std::clamp<size_t>((ways + kOverbooking - 1) / kOverbooking + (ways > 1), 1, kMostWays);
+        std::clamp<size_t>((tasks + kOverbooking - 1) / kOverbooking + (tasks > 1), 1, kMostShares);
     return {left() / static_cast<Clock::rep>(shares), memory, isPointless_, clock_};
   }
 

@@ -45,9 +45,9 @@ bool cannotFail(const Net& net) {
 
 class ErrorHunt {
  public:
-  ErrorHunt(Subject& subject, Board& board) : board_(board), hasThreads_(usesPids(subject.net())) {
+  ErrorHunt(Subject& subject, GoalTable& goalTable) : goalTable_(goalTable), hasThreads_(usesPids(subject.net())) {
     Focus focus{.keeps = Focus::Keeps::Edges};
-    for (Goal* goal : board.openGoals()) {
+    for (Goal* goal : goalTable.openGoals()) {
       if (goal->property == kNoIndex || !subject.net().properties[goal->property].isWatched) continue;
       watched_ = goal;
       focus.probes = {goal->probe()};
@@ -65,11 +65,11 @@ class ErrorHunt {
         expand(state);
       } catch (const ModelError& error) {
         cursor_->jumpTo(states_[state]);
-        board_.fail(error, *cursor_, pathTo(state));
+        goalTable_.fail(error, *cursor_, pathTo(state));
         return ErrorSearch::FoundNone;
       }
     }
-    if (watched_ != nullptr && watched_->isOpen()) board_.refute(*watched_, {std::string(Job::kSearch)});
+    if (watched_ != nullptr && watched_->isOpen()) goalTable_.refute(*watched_, {std::string(Job::kSearch)});
     return ErrorSearch::RuledOut;
   }
 
@@ -89,7 +89,7 @@ class ErrorHunt {
       if (states_.insert(cursor_->keyAfter(move)).second) arrivals_.push_back({state, move, depth + 1});
     }
     if (watched_ != nullptr && watched_->isOpen() && cursor_->valueOf(0) != 0)
-      board_.reach(*watched_, *cursor_, 0, pathTo(state), std::string(Job::kSearch));
+      goalTable_.reach(*watched_, *cursor_, 0, pathTo(state), std::string(Job::kSearch));
   }
 
   Moves pathTo(uint32_t state) const {
@@ -98,7 +98,7 @@ class ErrorHunt {
     return {path.rbegin(), path.rend()};
   }
 
-  Board& board_;
+  GoalTable& goalTable_;
   const bool hasThreads_;
   Goal* watched_ = nullptr;
   std::unique_ptr<Cursor> cursor_;
@@ -109,10 +109,10 @@ class ErrorHunt {
 
 }  // namespace
 
-ErrorSearch searchForErrors(Subject& subject, Board& board, size_t memory, const Interrupt& interrupt) {
+ErrorSearch searchForErrors(Subject& subject, GoalTable& goalTable, size_t memory, const Interrupt& interrupt) {
   if (cannotFail(subject.net())) return ErrorSearch::RuledOut;
   try {
-    return ErrorHunt(subject, board).run(memory, interrupt);
+    return ErrorHunt(subject, goalTable).run(memory, interrupt);
   } catch (const TokenGame::Overflow&) {
     return ErrorSearch::FoundNone;
   }

@@ -20,7 +20,7 @@ struct Grounds {
 };
 
 /// Is there a state in which a formula holds; or how large does a number get? State properties come down to
-/// these, and they simplify temporal ones. Methods read a goal, and only the Board changes it.
+/// these, and they simplify temporal ones. Methods read a goal, and only the GoalTable changes it.
 struct Goal {
   enum class Status : uint8_t { Open, Claimed, Reached, Unreachable, Dropped };
   enum class Role : uint8_t {

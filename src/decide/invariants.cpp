@@ -101,12 +101,12 @@ void boundByInvariants(Attempt& attempt) {
       if (view == nullptr || !goal->isOpen()) continue;
       Target target = view->targetOf(goal->probe());
       if (target.condition.is(false))
-        attempt.board.refute(*goal, {attempt.method, view->textOf(target.reasons)});
+        attempt.goalTable.refute(*goal, {attempt.method, view->textOf(target.reasons)});
       if (!target.isNumber) continue;
-      attempt.board.raise(*goal, target.numberIn(view->counters.flat.initial));
+      attempt.goalTable.raise(*goal, target.numberIn(view->counters.flat.initial));
       if (const std::optional<Value> ceiling =
               view->facts.ceilingOf(opposite(target.condition.sum), target.reasons))
-        attempt.board.cap(*goal, target.offset + *ceiling, {attempt.method, view->textOf(target.reasons)});
+        attempt.goalTable.cap(*goal, target.offset + *ceiling, {attempt.method, view->textOf(target.reasons)});
     }
   }
   for (Goal* goal : attempt.goals) attempt.giveUp(*goal);

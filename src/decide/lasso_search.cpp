@@ -9,7 +9,7 @@
 #include "decide/method.hpp"
 #include "decide/state_table.hpp"
 #include "logic/automaton.hpp"
-#include "model/duties.hpp"
+#include "model/fairness_constraints.hpp"
 
 namespace pidmc::deciding {
 namespace {
@@ -93,12 +93,12 @@ struct Violations {
       });
     }
     // Fairness that is owed just once is one more set. The rest is left to the judge of traces.
-    const Duties duties(net);
+    const FairnessConstraints constraints(net);
     uint32_t sets = automaton.sets;
-    paidBy.resize(duties.all.empty() ? 0 : net.transitions.size());
-    for (const Duty& duty : duties.all) {
-      if (duty.type || duties.hasCredits || sets == 64) continue;
-      for (const uint32_t transition : duty.transitions) paidBy[transition] |= uint64_t{1} << sets;
+    paidBy.resize(constraints.all.empty() ? 0 : net.transitions.size());
+    for (const FairnessConstraint& constraint : constraints.all) {
+      if (constraint.type || constraints.hasCredits || sets == 64) continue;
+      for (const uint32_t transition : constraint.transitions) paidBy[transition] |= uint64_t{1} << sets;
       fairSets |= uint64_t{1} << sets++;
     }
     allSets = sets == 64 ? ~uint64_t{0} : (uint64_t{1} << sets) - 1;
@@ -315,9 +315,9 @@ void lassoSearch(Attempt& attempt) {
     ProductSearch search(attempt, *cursor, violations, chooser);
     const ProductSearch::Outcome outcome = search.run(sizes.next());
     if (outcome == ProductSearch::Outcome::NoLasso)
-      return attempt.board.answer(question, true, attempt.method);
+      return attempt.goalTable.answer(question, true, attempt.method);
     if (outcome == ProductSearch::Outcome::Lasso &&
-        attempt.board.answer(question, false, attempt.method, *cursor, search.lasso()))
+        attempt.goalTable.answer(question, false, attempt.method, *cursor, search.lasso()))
       return;
   } while (!attempt.budget.isSpent());
 }

@@ -304,9 +304,9 @@ void localCtl(Attempt& attempt) {
     truth = evaluator.evaluateWithin(allowances.next());
   } while (truth == Truth::Unknown && evaluator.hasRoom() && !attempt.budget.isSpent());
   if (evaluator.witness) {
-    attempt.board.answer(question, truth == Truth::True, attempt.method, *cursor, {*evaluator.witness});
+    attempt.goalTable.answer(question, truth == Truth::True, attempt.method, *cursor, {*evaluator.witness});
   } else if (truth != Truth::Unknown) {
-    attempt.board.answer(question, truth == Truth::True, attempt.method);
+    attempt.goalTable.answer(question, truth == Truth::True, attempt.method);
   }
 }
 

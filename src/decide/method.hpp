@@ -1,18 +1,18 @@
 #pragma once
 
-#include "decide/board.hpp"
+#include "decide/goal_table.hpp"
 #include "decide/subject.hpp"
 
 namespace pidmc::deciding {
 
-/// All that a method gets for one try. It keeps nothing from one to the next but what it puts on the board.
+/// All that a method gets for one try. It keeps nothing from one to the next but what it puts in the table of goals.
 struct Attempt {
   std::vector<Probe> probes() const;
   /// The method will not be given this goal again.
   void giveUp(Goal& goal) const { goal.exhausted |= methodBit; }
 
   Subject& subject;
-  Board& board;
+  GoalTable& goalTable;
   Budget budget;
   Random random;
   std::string method;

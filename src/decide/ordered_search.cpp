@@ -22,7 +22,7 @@ class OrderedSearch {
       search();
     } catch (const ModelError& error) {
       cursor_->jumpTo(states_[examined_]);
-      attempt_.board.fail(error, *cursor_, pathTo(examined_));
+      attempt_.goalTable.fail(error, *cursor_, pathTo(examined_));
     }
   }
 
@@ -46,8 +46,8 @@ class OrderedSearch {
         cursor_->takeBack();
       }
     }
-    goal_.isNumber ? attempt_.board.cap(goal_, goal_.best, {attempt_.method})
-                   : attempt_.board.refute(goal_, {attempt_.method});
+    goal_.isNumber ? attempt_.goalTable.cap(goal_, goal_.best, {attempt_.method})
+                   : attempt_.goalTable.refute(goal_, {attempt_.method});
   }
 
   struct Arrival {
@@ -61,10 +61,10 @@ class OrderedSearch {
     const uint32_t state = examined_ = static_cast<uint32_t>(arrivals_.size());
     arrivals_.push_back({from, move});
     const Value value = cursor_->valueOf(0);
-    if (goal_.isNumber && value > goal_.best) attempt_.board.raise(goal_, value);
+    if (goal_.isNumber && value > goal_.best) attempt_.goalTable.raise(goal_, value);
     if (goal_.isNumber || value == 0)
       return open_.emplace(cursor_->distance(0), isStubborn_ ? ~state : state), true;
-    attempt_.board.reach(goal_, *cursor_, 0, pathTo(state), attempt_.method);
+    attempt_.goalTable.reach(goal_, *cursor_, 0, pathTo(state), attempt_.method);
     return false;
   }
 

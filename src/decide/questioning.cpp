@@ -21,11 +21,11 @@ Condition withDeadlocksSpeltOut(const Condition& condition, const FlatNet& net) 
 }
 
 /// Each of these returns whether the theory has said all it can.
-bool questionTruth(Theory& theory, const Condition& condition, const Target& target, Goal& goal, Board& board,
+bool questionTruth(Theory& theory, const Condition& condition, const Target& target, Goal& goal, GoalTable& goalTable,
                    Budget& budget) {
   while (goal.isOpen() && !budget.isSpent()) {
     const Answer answer = theory.solver.solve(condition, budget);
-    if (answer == Answer::Unsolvable) board.refute(goal, theory.grounds(target));
+    if (answer == Answer::Unsolvable) goalTable.refute(goal, theory.grounds(target));
     if (answer != Answer::Solvable) return false;
     theory.pursue(budget);
     if (goal.isOpen() && !theory.refine(budget)) return !budget.isSpent();
@@ -34,7 +34,7 @@ bool questionTruth(Theory& theory, const Condition& condition, const Target& tar
 }
 
 /// Finds the theory's own maximum: by doubling until there is a ceiling, and then by halving.
-bool questionNumber(Theory& theory, const Target& target, Goal& goal, Board& board, Budget& budget) {
+bool questionNumber(Theory& theory, const Target& target, Goal& goal, GoalTable& goalTable, Budget& budget) {
   constexpr Value kNoCeiling = std::numeric_limits<Value>::max();
   Value allowed = goal.best;
   // The first guesses are that the largest value has been seen, and that the ceiling can be reached.
@@ -49,7 +49,7 @@ bool questionNumber(Theory& theory, const Target& target, Goal& goal, Board& boa
     const Answer answer = theory.solver.solve(target.atLeast(least), budget);
     if (answer == Answer::Unknown) return false;
     if (answer == Answer::Unsolvable) {
-      board.cap(goal, least - 1, theory.grounds(target));
+      goalTable.cap(goal, least - 1, theory.grounds(target));
       continue;
     }
     allowed = target.numberIn(theory.solver.solution);
@@ -74,10 +74,10 @@ std::vector<Goal*> question(Theory& theory, const FlatNet& net, const std::vecto
     // Reading the theory may take longer than a share.
     if (theory.solver.isCold() && theory.solver.solve({}, budget) != Answer::Solvable) break;
     Budget share = budget.share(goals.size() - index);
-    if (goal.isNumber) attempt.board.raise(goal, target.numberIn(net.initial));
-    if (goal.isNumber ? questionNumber(theory, target, goal, attempt.board, share)
+    if (goal.isNumber) attempt.goalTable.raise(goal, target.numberIn(net.initial));
+    if (goal.isNumber ? questionNumber(theory, target, goal, attempt.goalTable, share)
                       : questionTruth(theory, withDeadlocksSpeltOut(target.condition, net), target, goal,
-                                      attempt.board, share))
+                                      attempt.goalTable, share))
       exhausted.push_back(&goal);
   }
   return exhausted;

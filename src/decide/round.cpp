@@ -18,8 +18,8 @@ constexpr Clock::duration kTimeToShrink = std::chrono::nanoseconds(1500);
 /// most of the goals may be gone.
 class Dealer {
  public:
-  Dealer(const Round& round, Subject& subject, Board& board)
-      : round_(round), subject_(subject), board_(board), random_(round.number) {}
+  Dealer(const Round& round, Subject& subject, GoalTable& goalTable)
+      : round_(round), subject_(subject), goalTable_(goalTable), random_(round.number) {}
 
   void work() {
     try {
@@ -37,7 +37,7 @@ class Dealer {
   bool finish() {
     const Lock lock(mutex_);
     if (failure_) std::rethrow_exception(failure_);
-    board_.simplifyQuestions();
+    goalTable_.simplifyQuestions();
     return hasDealt_;
   }
 
@@ -51,9 +51,9 @@ class Dealer {
     std::vector<Probe> others;
   };
 
-  bool isOver() const { return board_.isClear() || hasFailed_ || round_.isCancelled(); }
+  bool isOver() const { return goalTable_.isClear() || hasFailed_ || round_.isCancelled(); }
   bool isOpen(const Task& task) const {
-    return task.question ? board_.isOpen(*task.question) : std::ranges::any_of(task.goals, &Goal::isOpen);
+    return task.question ? goalTable_.isOpen(*task.question) : std::ranges::any_of(task.goals, &Goal::isOpen);
   }
 
   std::optional<Task> next() {
@@ -95,8 +95,8 @@ class Dealer {
   void drawUp(const Method& method) PIDMC_REQUIRES(mutex_) {
     due_.clear();
     if (!isChosen(method.name) || isChosen(method.includedIn)) return;
-    std::vector<Question> questions = board_.simplifyQuestions();
-    goals_ = board_.openGoals();
+    std::vector<Question> questions = goalTable_.simplifyQuestions();
+    goals_ = goalTable_.openGoals();
     std::erase_if(goals_, [&, index = method_](const Goal* goal) {
       return (goal->exhausted >> index & 1) != 0 ||
              (method.takes == Takes::OneGoal && goal->role == Goal::Role::Hint);
@@ -141,11 +141,11 @@ class Dealer {
     const Method& method = allMethods()[task.method];
     const auto isPointless = [&, first = size_t{0}]() mutable {
       while (first < task.goals.size() && !task.goals[first]->isOpen()) ++first;
-      return isOver() || (task.question ? !board_.isOpen(*task.question) : first == task.goals.size());
+      return isOver() || (task.question ? !goalTable_.isOpen(*task.question) : first == task.goals.size());
     };
     const WorkClock clock = round_.countsWork ? WorkClock::counting() : WorkClock::real();
     Attempt attempt{subject_,
-                    board_,
+                    goalTable_,
                     {task.time, round_.memory / round_.threads, isPointless, clock},
                     Random(task.seed),
                     std::string(method.name),
@@ -157,7 +157,7 @@ class Dealer {
     // The search counts further than a cursor, and reports a model error with its trace.
     const auto stepAside = [&] {
       for (Goal* goal : task.goals) attempt.giveUp(*goal);
-      if (task.question) board_.leave(*task.question);
+      if (task.question) goalTable_.leave(*task.question);
     };
     try {
       method.perform(attempt);
@@ -179,7 +179,7 @@ class Dealer {
 
   const Round& round_;
   Subject& subject_;
-  Board& board_;
+  GoalTable& goalTable_;
   std::atomic<bool> hasFailed_ = false;
 
   Mutex mutex_;
@@ -194,8 +194,8 @@ class Dealer {
 
 }  // namespace
 
-bool Round::play(Subject& subject, Board& board) const {
-  Dealer dealer(*this, subject, board);
+bool Round::play(Subject& subject, GoalTable& goalTable) const {
+  Dealer dealer(*this, subject, goalTable);
   {
     std::vector<std::jthread> helpers;
     helpers.reserve(threads);

@@ -7,7 +7,7 @@ namespace pidmc::deciding {
 struct Round {
   /// Gives each chosen method its share of the time, on all threads. Returns false if none had anything to
   /// try.
-  bool play(Subject& subject, Board& board) const;
+  bool play(Subject& subject, GoalTable& goalTable) const;
 
   std::vector<std::string> methods;
   uint32_t number = 0;  ///< seeds the random choices

@@ -14,7 +14,7 @@ auto Walker::reportingErrors(const Work& work) {
   try {
     return work();
   } catch (const ModelError& error) {
-    attempt_.board.fail(error, *cursor_, path_);
+    attempt_.goalTable.fail(error, *cursor_, path_);
     throw;
   }
 }
@@ -37,14 +37,14 @@ void Walker::take(Move move) {
 void Walker::look() {
   for (const uint32_t probe : numbers_) {
     const Value value = reportingErrors([&] { return cursor_->valueOf(probe); });
-    if (value > goals_[probe]->best) attempt_.board.raise(*goals_[probe], value);
+    if (value > goals_[probe]->best) attempt_.goalTable.raise(*goals_[probe], value);
   }
   while (const std::optional<uint32_t> probe = reportingErrors([this] { return cursor_->nextHolding(); })) {
     Goal& goal = *goals_[*probe];
     if (!goal.isOpen()) continue;
     const bool isTraced = goal.role == Goal::Role::Whole;
     const std::string here(isTraced ? cursor_->key() : "");
-    attempt_.board.reach(goal, *cursor_, *probe, path_, attempt_.method);
+    attempt_.goalTable.reach(goal, *cursor_, *probe, path_, attempt_.method);
     if (isTraced) cursor_->jumpTo(here);
   }
 }

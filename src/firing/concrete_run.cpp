@@ -45,7 +45,7 @@ std::vector<NamedValue> ConcreteRun::namedBinding(bool inFull) const {
 }
 
 const State& ConcreteRun::stateWithNewPids() {
-  if (const State* onWay = interpreter_.stateOnWay()) return *onWay;
+  if (const State* onPath = interpreter_.stateOnPath()) return *onPath;
   const std::vector<Spawn>& spawns = net_.transitions[firing_.transition].spawns;
   if (spawns.empty()) return state_;
   extended_ = state_;
@@ -83,7 +83,7 @@ bool ConcreteRun::fireFirst(std::optional<uint32_t> transition, Wanted wanted) {
       };
       if (!wanted(firing_, effect)) return true;
       step_ = effect();
-      if (hasFailed()) extended_ = *interpreter_.stateOnWay();
+      if (hasFailed()) extended_ = *interpreter_.stateOnPath();
       return false;
     });
     if (none) continue;

@@ -5,7 +5,7 @@
 namespace pidmc {
 
 /// A transition and the values of its variables; those of loop variables are 0. In a program, each value is
-/// flattened, and the choices of the way follow.
+/// flattened, and the choices of the path follow.
 struct Firing {
   uint32_t transition = 0;
   std::vector<Value> binding;

@@ -6,7 +6,7 @@
 
 namespace pidmc {
 
-/// Forty choices in one step make 2^40 ways, though they may have only two ends. Ways that come to one choice
+/// Forty choices in one step make 2^40 paths, though they may have only two ends. Paths that come to one choice
 /// with the same values go on alike, so all but the first can be left out. This keeps those *crossings* for
 /// one run of a body.
 class Crossings {
@@ -17,7 +17,7 @@ class Crossings {
     size_t number;  ///< from 0, in the order in which they were met
     bool isNew;
   };
-  /// `more` is whatever else decides how a way goes on. Nothing if there is no room to remember a new one.
+  /// `more` is whatever else decides how a path goes on. Nothing if there is no room to remember a new one.
   std::optional<Visit> visit(uint32_t at, const State& state, const Value* variables,
                              std::vector<Value> more);
 

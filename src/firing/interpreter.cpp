@@ -38,7 +38,7 @@ Interpreter::Interpreter(const Net& net, const Interrupt& interrupt, Mode mode)
       working_(net),
       successor_(net),
       ran_(net.statements.size()),
-      ways_(working_, ran_, interrupt) {
+      paths_(working_, ran_, interrupt) {
   for (const Transition& transition : net.transitions) {
     plans_.emplace_back(transition, mode == Mode::Optimistic);
     variables_.resize(std::max({variables_.size(), transition.variables.size(), size_t{transition.scratch}}));
@@ -81,7 +81,7 @@ bool Interpreter::enumerate(uint32_t transition, Visit visit) {
   visit_ = &visit;
   step_.transition = transition;
   step_.binding = {variables_.data(), plan_->transition->variables.size()};
-  onWay_ = nullptr;
+  onPath_ = nullptr;
   if (plan_->transition->isStep()) return enumerateThreads(*plan_->transition);
   auto next = static_cast<Value>(state_->pids.size());
   for (const Spawn& spawn : plan_->transition->spawns) variables_[spawn.child] = next++;
@@ -150,8 +150,8 @@ bool Interpreter::runBody() {
       transition.isStep() ? working_.pids[runner_.self].frame : static_cast<uint32_t>(working_.cells.size());
   for (const Local& local : transition.locals) working_.cells.push_back(working_.pool->start(local.domain));
 
-  const bool goOn = ways_.run(transition, runner_, variables_.data(), [&](uint32_t last) {
-    onWay_ = &transition.body[last];
+  const bool goOn = paths_.run(transition, runner_, variables_.data(), [&](uint32_t last) {
+    onPath_ = &transition.body[last];
     return (*visit_)();
   });
   working_.cells.resize(state_->cells.size());
@@ -339,7 +339,7 @@ void Interpreter::listOutputs(World& world) {
   }
   if (mode_ != Mode::Exact) return;
   for (const Arc& arc : transition.gives) {
-    const Bag& bag = (onWay_ != nullptr ? working_ : *state_).places[arc.place];
+    const Bag& bag = (onPath_ != nullptr ? working_ : *state_).places[arc.place];
     if (saturatingAdd(bag.ceiling(), given) == std::numeric_limits<Value>::max()) checkGrowth();
   }
 }
@@ -349,7 +349,7 @@ const Step& Interpreter::fire() {
   step_.spawners.clear();
   step_.exits.clear();
   step_.after = nullptr;
-  step_.failedAssertion = failsAssertion() ? std::optional(onWay_->at) : std::nullopt;
+  step_.failedAssertion = failsAssertion() ? std::optional(onPath_->at) : std::nullopt;
   if (step_.failedAssertion) return step_;
   for (const Spawn& spawn : transition.spawns)
     step_.spawners.push_back(static_cast<uint32_t>(variables_[spawn.parent]));
@@ -367,7 +367,7 @@ const Step& Interpreter::fire() {
 
 void Interpreter::makeSuccessor() {
   size_t applied = 0;
-  if (onWay_ == nullptr) {
+  if (onPath_ == nullptr) {
     successor_ = *state_;
     for (const uint32_t parent : step_.spawners) successor_.addChild(parent, true);
     listInputs();
@@ -376,7 +376,7 @@ void Interpreter::makeSuccessor() {
   } else {
     successor_ = working_;
     step_.tokens.resize(inputTokens_);
-    const Step& moved = ways_.tokensMoved();
+    const Step& moved = paths_.tokensMoved();
     for (const auto& change : moved.tokens)
       step_.tokens.push_back(
           {change.place, static_cast<uint32_t>(step_.cells.size()) + change.offset, change.count});
@@ -385,8 +385,8 @@ void Interpreter::makeSuccessor() {
     Actor actor(successor_, runner_.self, runner_.frame);
     listOutputs(actor);
     if (plan_->transition->isStep()) {
-      successor_.pids[runner_.self].point = onWay_->index;
-      if (onWay_->index == kNoIndex) step_.exits.push_back(runner_.self);
+      successor_.pids[runner_.self].point = onPath_->index;
+      if (onPath_->index == kNoIndex) step_.exits.push_back(runner_.self);
     }
   }
   for (const auto& change : std::span(step_.tokens).subspan(applied))

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "firing/binding_plan.hpp"
-#include "firing/way_finder.hpp"
+#include "firing/path_enumerator.hpp"
 #include "model/function_ref.hpp"
 #include "model/interrupt.hpp"
 #include "model/state.hpp"
@@ -28,7 +28,7 @@ class Interpreter final : private Evaluator {
   /// The state that the calls below look at. It is changed only while an expression is evaluated.
   void setState(State& state);
 
-  /// Calls `visit` for each way of each enabled binding, always in the same order. Returns false if `visit`
+  /// Calls `visit` for each path of each enabled binding, always in the same order. Returns false if `visit`
   /// did.
   bool forEachBinding(uint32_t transition, Visit visit);
 
@@ -36,20 +36,20 @@ class Interpreter final : private Evaluator {
     return !forEachBinding(transition, [] { return false; });
   }
 
-  void keepNotes() { ways_.keepsNotes = true; }
+  void keepNotes() { paths_.keepsNotes = true; }
   const std::vector<BindingPlan>& plans() const { return plans_; }
 
   // During a visit:
   std::span<const Value> binding() const { return step_.binding; }
   const BindingPlan& plan() const { return *plan_; }
   std::span<const Choice> choices() const {
-    return onWay_ ? std::span(ways_.choices()) : std::span<const Choice>();
+    return onPath_ ? std::span(paths_.choices()) : std::span<const Choice>();
   }
   /// Only after keepNotes().
-  std::span<const Note> notes() const { return onWay_ ? std::span(ways_.notes()) : std::span<const Note>(); }
-  /// A state that has the pids which the way has created, if the transition has a body.
-  const State* stateOnWay() const { return onWay_ ? &working_ : nullptr; }
-  bool failsAssertion() const { return onWay_ && onWay_->kind == Instruction::Kind::Assert; }
+  std::span<const Note> notes() const { return onPath_ ? std::span(paths_.notes()) : std::span<const Note>(); }
+  /// A state that has the pids which the path has created, if the transition has a body.
+  const State* stateOnPath() const { return onPath_ ? &working_ : nullptr; }
+  bool failsAssertion() const { return onPath_ && onPath_->kind == Instruction::Kind::Assert; }
   /// What firing the binding does. Call it at most once a visit.
   const Step& fire();
   /// In optimistic mode, the read tokens, with their values in the step's cells.
@@ -59,7 +59,7 @@ class Interpreter final : private Evaluator {
   uint64_t attempts = 0;
   uint64_t attemptLimit = ~uint64_t{0};
 
-  uint64_t roundsOfLoops() const { return ways_.rounds; }
+  uint64_t roundsOfLoops() const { return paths_.rounds; }
 
   /// By statement, whether it has run inside some step.
   const std::vector<uint8_t>& statementsRun() const { return ran_; }
@@ -110,9 +110,9 @@ class Interpreter final : private Evaluator {
   State working_, successor_;
   bool workingIsState_ = false;
   std::vector<uint8_t> ran_;
-  WayFinder ways_;
-  WayFinder::Runner runner_;
-  const Instruction* onWay_ = nullptr;  ///< its last
+  PathEnumerator paths_;
+  PathEnumerator::Runner runner_;
+  const Instruction* onPath_ = nullptr;  ///< its last
   size_t inputTokens_ = 0;
 };
 

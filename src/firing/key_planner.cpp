@@ -44,7 +44,7 @@ void findLargestRoom(const Net& net, KeyPlan& plan, Reduction reduction, Relatio
 std::vector<uint64_t> usualLabels(machine::Machine& machine) {
   // A longer label, with the number before it, might not fit a word.
   constexpr size_t kLongestUsualLabel = 56, kSteps = 1500, kFewestBitsSaved = 3;
-  // The machine may give a state up only after thousands of ways.
+  // The machine may give a state up only after thousands of paths.
   constexpr size_t kMostFailures = 8;
   std::map<uint64_t, uint32_t> lengths;
   std::mt19937_64 random(1);

@@ -20,7 +20,7 @@ class OrderCheck {
         state_(loop.state),
         variables_(loop.variables, loop.variables + loop.transition.scratch),
         ran_(state_.net->statements.size()),
-        ways_(state_, ran_, interrupt) {}
+        paths_(state_, ran_, interrupt) {}
 
   void run(std::vector<Value> idle) {
     const Outcomes start{outcomeAt(head_.index)};
@@ -28,7 +28,7 @@ class OrderCheck {
   }
 
  private:
-  /// The instruction at which a way has stopped, and then the cells and the tokens.
+  /// The instruction at which a path has stopped, and then the cells and the tokens.
   using Outcome = std::vector<Value>;
   using Outcomes = std::multiset<Outcome>;
 
@@ -78,7 +78,7 @@ class OrderCheck {
       }
       restore(outcome);
       variables_[head_.variable] = element;
-      ways_.runWithin(loop_.transition, loop_.runner, variables_.data(), {loop_.instruction + 1, head_.index},
+      paths_.runWithin(loop_.transition, loop_.runner, variables_.data(), {loop_.instruction + 1, head_.index},
                       [&](uint32_t at) { return after.insert(outcomeAt(at)), true; });
     }
     return after;
@@ -122,7 +122,7 @@ class OrderCheck {
   State state_;
   std::vector<Value> variables_;
   std::vector<uint8_t> ran_;
-  WayFinder ways_;
+  PathEnumerator paths_;
   uint64_t rounds_ = 0;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "firing/way_finder.hpp"
+#include "firing/path_enumerator.hpp"
 
 namespace pidmc {
 
@@ -8,7 +8,7 @@ namespace pidmc {
 struct LoopEntry {
   const Transition& transition;
   uint32_t instruction;
-  WayFinder::Runner runner;
+  PathEnumerator::Runner runner;
   const State& state;
   const Value* variables;
 };

@@ -4,7 +4,7 @@
 #include "logic/examinations.hpp"
 #include "logic/soundness.hpp"
 #include "model/dialect.hpp"
-#include "model/duties.hpp"
+#include "model/fairness_constraints.hpp"
 #include "temporal/temporal_phase.hpp"
 
 namespace pidmc {
@@ -17,9 +17,9 @@ void warnOfIdleFairness(Net& net) {
                                [&](const Property& property) { return property.restsOn(basis); });
   };
   if (!has(Property::Basis::Tree) || has(Property::Basis::Runs)) return;
-  if (const Duties duties(net); !duties.all.empty())
+  if (const FairnessConstraints constraints(net); !constraints.all.empty())
     net.warnings.push_back(net.diagnostic(
-        duties.all[0].at, "warning",
+        constraints.all[0].at, "warning",
         "fairness binds LTL alone, so it changes no verdict here; CTL speaks of all paths, fair or not"));
 }
 

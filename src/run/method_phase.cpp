@@ -32,21 +32,21 @@ MethodPhase::MethodPhase(Store& store, Supervisor& supervisor, const Resources& 
       resources_(resources),
       announce_(std::move(announce)),
       roundNumber_(static_cast<uint32_t>(record_.milliseconds)),
-      board_(record_, {store.net(), store.directory, record_, supervisor.interrupt()},
+      goalTable_(record_, {store.net(), store.directory, record_, supervisor.interrupt()},
              [this] { noteVerdict(); }),
       subject_(
           store.net(), [this]() -> const StateSpace& { return space(); }, supervisor.interrupt(),
           resources.spareMemory()) {}
 
 const StateSpace& MethodPhase::space() {
-  board_.exclusively([this] { store_.begin(1, supervisor_.interrupt()); });
+  goalTable_.exclusively([this] { store_.begin(1, supervisor_.interrupt()); });
   return store_.space();
 }
 
 void MethodPhase::noteVerdict() {
   hasNews_ = true;
   announce_();
-  if (supervisor_.elapsed() > kAgeToCommitVerdicts && !board_.isClear() && !supervisor_.isCancelled())
+  if (supervisor_.elapsed() > kAgeToCommitVerdicts && !goalTable_.isClear() && !supervisor_.isCancelled())
     commit();
 }
 
@@ -60,16 +60,16 @@ void MethodPhase::commit() {
 }
 
 std::optional<Clock::duration> MethodPhase::playRound() {
-  board_.catchUp();
+  goalTable_.catchUp();
   if (record_.errorSearch == ErrorSearch::NotYet && !record_.findings.error) {
     supervisor_.setPhase("trying methods");
     const auto look = [&] {
       record_.errorSearch =
-          searchForErrors(subject_, board_, resources_.spareMemory() / 2, supervisor_.interrupt());
+          searchForErrors(subject_, goalTable_, resources_.spareMemory() / 2, supervisor_.interrupt());
     };
     if (!completes(look)) return std::nullopt;
   }
-  if (record_.methodRounds >= kMostMethodRounds || board_.isClear()) return std::nullopt;
+  if (record_.methodRounds >= kMostMethodRounds || goalTable_.isClear()) return std::nullopt;
   Clock::duration time = kFirstRound;
   for (uint32_t round = 0; round < record_.methodRounds; ++round) time *= kRoundGrowth;
   // Under a time limit, the last round is fitted to what is left, so that every method gets to it.
@@ -83,10 +83,10 @@ std::optional<Clock::duration> MethodPhase::playRound() {
       record_.job.methods, roundNumber_++, time, resources_.threads, resources_.spareMemory() / 2, [this] {
         return supervisor_.isCancelled();
       }};
-  const bool hasTried = round.play(subject_, board_);
+  const bool hasTried = round.play(subject_, goalTable_);
   if (!isLast && !supervisor_.isCancelled()) ++record_.methodRounds;
   releaseFreeMemory();
-  if (!hasTried || board_.isClear()) return std::nullopt;
+  if (!hasTried || goalTable_.isClear()) return std::nullopt;
   if (hasNews_ && supervisor_.checkpointDue() && !supervisor_.isCancelled()) commit();
   return Clock::now() - start;
 }

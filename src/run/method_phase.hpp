@@ -33,7 +33,7 @@ class MethodPhase {
   const Resources resources_;
   const std::function<void()> announce_;
   uint32_t roundNumber_;  ///< starts at the run's age, so that a resumed one makes other choices
-  deciding::Board board_;
+  deciding::GoalTable goalTable_;
   deciding::Subject subject_;
   bool hasNews_ = false;
 };

@@ -2,7 +2,7 @@
 
 #include "machine/native_code.hpp"
 
-#include "model/duties.hpp"
+#include "model/fairness_constraints.hpp"
 #include "search/growth.hpp"
 
 namespace pidmc {
@@ -30,13 +30,13 @@ std::vector<std::string> idleDeclarations(const Net& net, const RunRecord& recor
   if (std::ranges::none_of(net.properties,
                            [](const Property& property) { return property.restsOn(Property::Basis::Runs); }))
     return warnings;
-  for (const Duty& duty : Duties(net).all) {
-    if (std::ranges::any_of(duty.transitions,
+  for (const FairnessConstraint& constraint : FairnessConstraints(net).all) {
+    if (std::ranges::any_of(constraint.transitions,
                             [&](uint32_t index) { return record.counters.firings[index] != 0; }))
       continue;
     warnings.push_back(net.diagnostic(
-        duty.at, "warning",
-        subjectOf(net, duty) + (duty.process != kNoIndex ? " can never take a step" : " is never enabled") +
+        constraint.at, "warning",
+        subjectOf(net, constraint) + (constraint.process != kNoIndex ? " can never take a step" : " is never enabled") +
             ", so its fairness says nothing"));
   }
   for (size_t slot = 0; slot < net.properties.size(); ++slot) {

@@ -1,7 +1,7 @@
 #include "structure/reduction_plan.hpp"
 
 #include "model/dialect.hpp"
-#include "model/duties.hpp"
+#include "model/fairness_constraints.hpp"
 #include "model/priorities.hpp"
 #include "passes/cycles.hpp"
 #include "passes/private_steps.hpp"
@@ -129,7 +129,7 @@ void barSeenGroups(const StateSpace& space, const TransitionGroups& groups,
 
 Preserved preservedByPartialOrder(const Net& net, Preserved whole) {
   whole.counts = false;
-  whole.logics = Preserved::kStateFormulas | (Duties(net).all.empty() ? Preserved::kLtlWithoutNext : 0);
+  whole.logics = Preserved::kStateFormulas | (FairnessConstraints(net).all.empty() ? Preserved::kLtlWithoutNext : 0);
   return whole;
 }
 

@@ -47,7 +47,7 @@ class Shrinker {
       index();
       if (!keepsDeadlocks_) dropIrrelevant();
       dropSlots();
-      dropTwinMoves();
+      dropDuplicateMoves();
       index();
       for (uint32_t slot = 0; slot < initial.size(); ++slot) fuseAround(slot);
     }
@@ -137,8 +137,8 @@ class Shrinker {
         hash = mixed(hash, move);
       }
       for (const uint32_t move : producers_[slot]) hash = mixed(hash, move);
-      const auto [twin, isFirst] = isIdle ? std::pair(byArcs.end(), true) : byArcs.try_emplace(hash, slot);
-      if (isIdle || (!isFirst && shadows(slot, twin->second))) isGone[slot] = changed_ = true;
+      const auto [duplicate, isFirst] = isIdle ? std::pair(byArcs.end(), true) : byArcs.try_emplace(hash, slot);
+      if (isIdle || (!isFirst && shadows(slot, duplicate->second))) isGone[slot] = changed_ = true;
     }
     const auto isLost = [&](const FlatNet::Amount& amount) { return isGone[amount.slot]; };
     for (Move& move : moves) {
@@ -147,7 +147,7 @@ class Shrinker {
     }
   }
 
-  void dropTwinMoves() {
+  void dropDuplicateMoves() {
     const auto isSame = [](const FlatNet::Amount& left, const FlatNet::Amount& right) {
       return left.slot == right.slot && left.count == right.count;
     };

@@ -12,7 +12,7 @@ struct ShrunkNet {
     /// It also reaches a deadlock with those counts just if the whole net does; there, transitions that were
     /// put off may have to fire first.
     Deadlocks,
-    Edges,  ///< it loses only dead transitions; even twins differ in the fairness that they pay
+    Edges,  ///< it loses only dead transitions; even duplicates differ in the fairness that they pay
   };
 
   /// The `dead` transitions never fire.

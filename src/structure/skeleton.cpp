@@ -11,7 +11,7 @@ namespace {
 
 /// A larger skeleton is too much for the solver, and a coarser one is tried instead.
 constexpr size_t kMostSkeletonSlots = 5000;
-/// Instructions, arcs and their instances, over all ways: some tenths of a second.
+/// Instructions, arcs and their instances, over all paths: some tenths of a second.
 constexpr size_t kMostSkeletonWork = 1'000'000;
 
 struct NoSkeleton {};
@@ -82,11 +82,11 @@ struct SlotTable {
   std::vector<uint32_t> first;
 };
 
-/// One way through a transition, on vague values. Whatever is not known is chosen, so the ways together cover
-/// all that the transition can do. Its methods return false if the way cannot be taken.
-class VagueWay {
+/// One path through a transition, on vague values. Whatever is not known is chosen, so the paths together cover
+/// all that the transition can do. Its methods return false if the path cannot be taken.
+class VaguePath {
  public:
-  VagueWay(CounterNet& skeleton, const SlotTable& table, const Transition& transition, Odometer& odometer,
+  VaguePath(CounterNet& skeleton, const SlotTable& table, const Transition& transition, Odometer& odometer,
            size_t& work)
       : skeleton_(skeleton),
         net_(*skeleton.net),
@@ -262,7 +262,7 @@ class VagueWay {
   }
 
   /// A round starts with nothing known of the locals. So one that has changed no counter leads to nothing
-  /// that the ways from its start do not; and how often others are run is not known.
+  /// that the paths from its start do not; and how often others are run is not known.
   bool startsRound(uint32_t at) {
     const auto [earlier, isFirst] = rounds_.try_emplace(at, effect_);
     const auto within = [](const auto& part, const auto& whole) {
@@ -374,10 +374,10 @@ void addWays(CounterNet& skeleton, const SlotTable& table, uint32_t index, size_
   std::set<std::vector<Value>> seen;
   Odometer odometer;
   do {
-    VagueWay way(skeleton, table, transition, odometer, work);
+    VaguePath path(skeleton, table, transition, odometer, work);
     if (++work > kMostSkeletonWork) throw NoSkeleton();
-    if (!way.run()) continue;
-    FlatNet::Transition found = way.result(index);
+    if (!path.run()) continue;
+    FlatNet::Transition found = path.result(index);
     std::vector<Value> print{std::ssize(found.needs)};
     for (const Sum* sum : {&found.needs, &found.effect}) {
       for (const auto& [slot, count] : *sum) print.insert(print.end(), {slot, count});

@@ -30,22 +30,22 @@ void Annotator::annotate(Expander& expander, SuccessorSink& sink, std::vector<ui
   firstGone_.reset();
   for (size_t section = 0; section < atoms_.size(); ++section) writeLabels(engine, section, pids, notes);
   payments_.clear();
-  const Duties& duties = layout_.duties;
+  const FairnessConstraints& constraints = layout_.constraints;
   engine.forEachEdge(
       {}, [](const Edge& /*edge*/) { return true; },
       [&](const Edge& edge) {
         if (edge.failsAssertion) return;
         sink.add(edge.key, edge.transition);
         notes.insert(notes.end(), edge.renaming.begin(), edge.renaming.end());
-        for (const auto [duty, variable] : duties.paidBy[edge.transition]) {
-          if (variable != kNoIndex) writeValue(duty, edge.valueOf(variable), *edge.pool);
+        for (const auto [constraint, variable] : constraints.paidBy[edge.transition]) {
+          if (variable != kNoIndex) writeValue(constraint, edge.valueOf(variable), *edge.pool);
         }
-        if (!duties.hasCredits) return;
+        if (!constraints.hasCredits) return;
         for (const Edge::Detail& detail : edge.details) {
           if (detail.role != Edge::Detail::Role::Credit) continue;
-          const uint32_t duty = duties.firstDeclared + detail.index;
-          payments_.push_back(static_cast<uint16_t>(duty + 1));
-          if (duties.all[duty].type) writeValue(duty, detail.value, *edge.pool);
+          const uint32_t constraint = constraints.firstDeclared + detail.index;
+          payments_.push_back(static_cast<uint16_t>(constraint + 1));
+          if (constraints.all[constraint].type) writeValue(constraint, detail.value, *edge.pool);
         }
         payments_.push_back(0);
       });
@@ -114,21 +114,21 @@ unsigned Annotator::interpret(Queries& state, const NoteLayout::Section& section
 }
 
 void Annotator::writeValue(uint32_t paid, Value value, ValuePool& pool) {
-  const Duty& duty = layout_.duties.all[paid];
+  const FairnessConstraint& constraint = layout_.constraints.all[paid];
   const auto writeName = [&](const Domain& type, Value number) {
     payments_.push_back(
         static_cast<Name>((type.isPid() ? firstNames_.back() : firstNames_[type.enumeration]) + number));
     return Value{0};
   };
-  if (!NoteLayout::hasShapes(duty)) {
-    writeName(*duty.type, value);
+  if (!NoteLayout::hasShapes(constraint)) {
+    writeName(*constraint.type, value);
     return;
   }
   const size_t at = payments_.size();
   payments_.emplace_back();
-  const Value blank = pool.renamed(pool, *duty.type, value, writeName);
+  const Value blank = pool.renamed(pool, *constraint.type, value, writeName);
   Shapes::Shape shape{paid, static_cast<uint32_t>(payments_.size() - at - 1)};
-  pool.flatten(*duty.type, blank, shape.data);
+  pool.flatten(*constraint.type, blank, shape.data);
   payments_[at] = shapes_.numberOf(shape);
 }
 

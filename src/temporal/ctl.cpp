@@ -86,11 +86,11 @@ class CtlChecker {
     return states;
   }
 
-  /// An existential formula, or the dual of a universal one: a step to `goal`, a path through `way` to
+  /// An existential formula, or the dual of a universal one: a step to `goal`, a path within `through` to
   /// `goal`, or a maximal path within `stay`. The dual of an `until` offers the last two.
   struct Existential {
     bool oneStep = false;
-    std::optional<NodeSet> way, goal, stay;
+    std::optional<NodeSet> through, goal, stay;
   };
 
   Existential existential(const Expr& expr) {
@@ -137,7 +137,7 @@ class CtlChecker {
         });
       }
       return closure<Direction::Backwards>(graph_, bench_, form.goal->copy(),
-                                           [&](uint64_t state) { return !form.way || form.way->has(state); });
+                                           [&](uint64_t state) { return !form.through || form.through->has(state); });
     });
   }
 
@@ -172,7 +172,7 @@ class CtlChecker {
     } else if (form.goal && (!form.stay || reaching(expr, form).has(path.last()))) {
       extend(
           graph_, bench_, path,
-          [&](uint64_t state) { return !form.way || form.way->has(state) || isGoal(state); }, isGoal);
+          [&](uint64_t state) { return !form.through || form.through->has(state) || isGoal(state); }, isGoal);
     } else {
       stayWithin(staying(expr, *form.stay), path);
       return true;

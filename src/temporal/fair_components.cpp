@@ -8,75 +8,75 @@ namespace pidmc {
 namespace {
 
 /// Up to here, a second pass over a node's edges costs more than it saves.
-constexpr size_t kFewDebts = 16;
+constexpr size_t kFewObligations = 16;
 
-/// Finds, for each node and debt, whether some path within the set settles it. A weak debt is also settled
-/// where it is not due. A run that keeps coming back to a node where a debt is due and cannot be settled is
-/// unfair: such a debt is never gone, a state has few, so one of them is due again and again.
+/// Finds, for each node and obligation, whether some path within the set settles it. A weak obligation is also settled
+/// where it is not due. A run that keeps coming back to a node where an obligation is due and cannot be settled is
+/// unfair: such an obligation is never gone, a state has few, so one of them is due again and again.
 class Settlement {
  public:
-  Settlement(const Product& product, const Debts& debts, const NodeSet& set, Workbench& bench)
+  Settlement(const Product& product, const Obligations& obligations, const NodeSet& set, Workbench& bench)
       : product_(product),
-        threads_(bench.threads(), {debts}),
+        threads_(bench.threads(), {obligations}),
         set_(set),
         bench_(bench),
-        stride_(debts.size() <= 64 ? std::bit_ceil(debts.size()) : (debts.size() + 63) / 64 * 64),
+        stride_(obligations.size() <= 64 ? std::bit_ceil(obligations.size()) : (obligations.size() + 63) / 64 * 64),
         open_(bench.pool, product.size() * stride_) {
-    for (uint32_t debt = 0; debt < debts.size(); ++debt) {
-      if (debts.isStrong(debt)) strong_.push_back(debt);
+    for (uint32_t obligation = 0; obligation < obligations.size(); ++obligation) {
+      if (obligations.isStrong(obligation)) strong_.push_back(obligation);
     }
   }
 
   NodeSet withoutDefaulters() {
     // A stretch of nodes has whole words of `open_` to itself.
-    NodeSet indebted = bench_.select(product_.size(), &set_, [&](uint64_t node, auto how) {
-      return openDebts(node, threads_[how.member].debts);
+    NodeSet inobligationed = bench_.select(product_.size(), &set_, [&](uint64_t node, auto how) {
+      return openObligations(node, threads_[how.member].obligations);
     });
-    settleBackwards(product_, bench_, set_, std::move(indebted),
+    settleBackwards(product_, bench_, set_, std::move(inobligationed),
                     [&](uint64_t node, auto how) { return settleSome(node, how); });
     return bench_.select(product_.size(), &set_, [&](uint64_t node, auto how) {
-      const auto isOpen = [&](uint32_t debt) { return open_.has(node * stride_ + debt); };
-      return std::ranges::none_of(threads_[how.member].debts.paymentsIn(viewOf(node)).due, isOpen);
+      const auto isOpen = [&](uint32_t obligation) { return open_.has(node * stride_ + obligation); };
+      return std::ranges::none_of(threads_[how.member].obligations.paymentsIn(viewOf(node)).due, isOpen);
     });
   }
 
  private:
   struct alignas(64) Thread {
-    Debts debts;  ///< which remember the last state
+    Obligations obligations;  ///< which remember the last state
     std::vector<uint32_t> pending;
   };
 
   NotedGraph::View viewOf(uint64_t node) const { return product_.notes().view(product_.stateOf(node)); }
 
   /// Returns whether there are any.
-  bool openDebts(uint64_t node, const Debts& debts) {
+  bool openObligations(uint64_t node, const Obligations& obligations) {
     const NotedGraph::View view = viewOf(node);
-    const std::vector<uint32_t>& due = debts.paymentsIn(view).due;
-    for (const uint32_t debt : due) open_.add(node * stride_ + debt);
-    for (const uint32_t debt : strong_) {
-      if (debts.exists(debt, view)) open_.add(node * stride_ + debt);
+    const std::vector<uint32_t>& due = obligations.paymentsIn(view).due;
+    for (const uint32_t obligation : due) open_.add(node * stride_ + obligation);
+    for (const uint32_t obligation : strong_) {
+      if (obligations.exists(obligation, view)) open_.add(node * stride_ + obligation);
     }
     return !due.empty() || !strong_.empty();
   }
 
-  /// With many threads, most debts are paid by one of the node's own edges. Those need not be followed along
+  /// With many threads, most obligations are paid by one of the node's own edges. Those need not be followed along
   /// all the others.
   template <class How>
   void settleThosePaid(uint64_t node, const NotedGraph::View& view, How how) {
-    const Debts::Payments& payments = threads_[how.member].debts.paymentsIn(view);
+    const Obligations::Payments& payments = threads_[how.member].obligations.paymentsIn(view);
     product_.anyStep(node, 0, [&](uint64_t next, uint64_t edge) {
-      for (const uint32_t debt : payments.of(edge)) {
-        if (set_.has(next)) open_.remove(node * stride_ + debt, how);
+      for (const uint32_t obligation : payments.of(edge)) {
+        if (set_.has(next)) open_.remove(node * stride_ + obligation, how);
       }
       return false;
     });
     std::erase_if(threads_[how.member].pending,
-                  [&](uint32_t debt) { return !open_.has(node * stride_ + debt); });
+                  [&](uint32_t obligation) { return !open_.has(node * stride_ + obligation); });
   }
 
   template <class How>
   bool settleSome(uint64_t node, How how) {
-    const Debts& debts = threads_[how.member].debts;
+    const Obligations& obligations = threads_[how.member].obligations;
     std::vector<uint32_t>& pending = threads_[how.member].pending;
     pending.clear();
     for (uint64_t first = 0; first < stride_; first += 64) {
@@ -88,13 +88,13 @@ class Settlement {
     const size_t before = pending.size();
     if (before == 0) return false;
     const NotedGraph::View view = viewOf(node);
-    if (before > kFewDebts) settleThosePaid(node, view, how);
+    if (before > kFewObligations) settleThosePaid(node, view, how);
     product_.anyStep(node, 0, [&](uint64_t next, uint64_t edge) {
       if (!set_.has(next)) return false;
-      std::erase_if(pending, [&](uint32_t debt) {
-        const uint32_t later = debts.after(debt, view, edge);
-        const bool settles = later == Debts::kSettled || !open_.has(next * stride_ + later);
-        if (settles) open_.remove(node * stride_ + debt, how);
+      std::erase_if(pending, [&](uint32_t obligation) {
+        const uint32_t later = obligations.after(obligation, view, edge);
+        const bool settles = later == Obligations::kSettled || !open_.has(next * stride_ + later);
+        if (settles) open_.remove(node * stride_ + obligation, how);
         return settles;
       });
       return pending.empty();
@@ -107,13 +107,13 @@ class Settlement {
   const NodeSet& set_;
   Workbench& bench_;
   const uint64_t stride_;  ///< a node's bits share a word, or fill whole ones
-  NodeSet open_;           ///< by node and debt: no way to settle it is known yet
+  NodeSet open_;           ///< by node and obligation: no way to settle it is known yet
   std::vector<uint32_t> strong_;
 };
 
 }  // namespace
 
-NodeSet fairComponents(Product& product, const Debts* debts, NodeSet set, const std::string& name,
+NodeSet fairComponents(Product& product, const Obligations* obligations, NodeSet set, const std::string& name,
                        Workbench& bench) {
   // With tuples, a predecessor costs ten times a successor.
   if (product.notes().section != nullptr && bench.holdsGraph && bench.fitsInMemory()) {
@@ -133,13 +133,13 @@ NodeSet fairComponents(Product& product, const Debts* debts, NodeSet set, const 
           product.size(), compute);
     };
     set = eliminate(product, bench, std::move(set), keep);
-    if (debts != nullptr && debts->size() != 0)
+    if (obligations != nullptr && obligations->size() != 0)
       set =
-          keep("settling debts", [&] { return Settlement(product, *debts, set, bench).withoutDefaulters(); });
+          keep("settling obligations", [&] { return Settlement(product, *obligations, set, bench).withoutDefaulters(); });
     isStable = std::exchange(size, set.count()) == set.count();
-    if (isStable && (separates || debts == nullptr)) break;
+    if (isStable && (separates || obligations == nullptr)) break;
   }
-  if (debts == nullptr) product.components.reset();
+  if (obligations == nullptr) product.components.reset();
   return set;
 }
 

@@ -3,41 +3,41 @@
 namespace pidmc {
 namespace {
 
-/// The steps within a set, with one debt carried along: a node here is a node of the product and that debt.
+/// The steps within a set, with one obligation carried along: a node here is a node of the product and that obligation.
 struct Chase {
-  uint64_t size() const { return product.size() * debts.size(); }
-  uint64_t pair(uint64_t node, uint32_t debt) const { return node * debts.size() + debt; }
+  uint64_t size() const { return product.size() * obligations.size(); }
+  uint64_t pair(uint64_t node, uint32_t obligation) const { return node * obligations.size() + obligation; }
 
-  /// Calls `visit(next, edge, debt)`, with the debt as it is after the step.
+  /// Calls `visit(next, edge, obligation)`, with the obligation as it is after the step.
   template <class Visit>
   bool anyStep(uint64_t from, const Visit& visit) const {
-    const NotedGraph::View view = product.notes().view(product.stateOf(from / debts.size()));
-    return product.anyStep(from / debts.size(), 0, [&](uint64_t next, uint64_t edge) {
+    const NotedGraph::View view = product.notes().view(product.stateOf(from / obligations.size()));
+    return product.anyStep(from / obligations.size(), 0, [&](uint64_t next, uint64_t edge) {
       return set.has(next) &&
-             visit(next, edge, carried(static_cast<uint32_t>(from % debts.size()), view, edge));
+             visit(next, edge, carried(static_cast<uint32_t>(from % obligations.size()), view, edge));
     });
   }
   template <class Visit>
   bool anySuccessor(uint64_t from, const Visit& visit) const {
-    return anyStep(from, [&](uint64_t next, uint64_t /*edge*/, uint32_t debt) {
-      return debt != Debts::kSettled && visit(pair(next, debt));
+    return anyStep(from, [&](uint64_t next, uint64_t /*edge*/, uint32_t obligation) {
+      return obligation != Obligations::kSettled && visit(pair(next, obligation));
     });
   }
 
-  /// A weak debt is also settled by a state in which it is not due.
-  uint32_t carried(uint32_t debt, const NotedGraph::View& source, uint64_t edge) const {
-    const uint32_t later = debts.after(debt, source, edge);
-    if (later == Debts::kSettled || debts.isStrong(later)) return later;
-    return debts.isDue(later, product.notes().view(product.notes().target(source, edge))) ? later
-                                                                                          : Debts::kSettled;
+  /// A weak obligation is also settled by a state in which it is not due.
+  uint32_t carried(uint32_t obligation, const NotedGraph::View& source, uint64_t edge) const {
+    const uint32_t later = obligations.after(obligation, source, edge);
+    if (later == Obligations::kSettled || obligations.isStrong(later)) return later;
+    return obligations.isDue(later, product.notes().view(product.notes().target(source, edge))) ? later
+                                                                                          : Obligations::kSettled;
   }
 
   const Product& product;
-  const Debts& debts;
+  const Obligations& obligations;
   const NodeSet& set;
 };
 
-/// Goes to one unmet condition or open debt after another, and then home. Each detour meets or settles one
+/// Goes to one unmet condition or open obligation after another, and then home. Each detour meets or settles one
 /// for good, and only those of the first state count, so it ends.
 class LoopBuilder {
  public:
@@ -48,17 +48,17 @@ class LoopBuilder {
         loop_(bench.pool, start),
         met_(product_.conditions()) {
     const NotedGraph::View view = viewOf(start);
-    for (uint32_t debt = 0; debt < chase.debts.size(); ++debt) {
-      const bool isDue = chase.debts.isDue(debt, view);
-      if (isDue || (chase.debts.isStrong(debt) && chase.debts.exists(debt, view)))
-        open_.push_back({debt, isDue});
+    for (uint32_t obligation = 0; obligation < chase.obligations.size(); ++obligation) {
+      const bool isDue = chase.obligations.isDue(obligation, view);
+      if (isDue || (chase.obligations.isStrong(obligation) && chase.obligations.exists(obligation, view)))
+        open_.push_back({obligation, isDue});
     }
   }
 
   GraphPath build() {
     for (const uint64_t start = loop_.last();;) {
       if (const auto owed = std::ranges::find(open_, true, &Open::wasDue); owed != open_.end()) {
-        settle(owed->debt);
+        settle(owed->obligation);
       } else if (const auto unmet = std::ranges::find(met_, 0); unmet != met_.end()) {
         takeNearestStep(uint64_t{1} << (unmet - met_.begin()),
                         [&](uint64_t next) { return chase_.set.has(next); });
@@ -72,7 +72,7 @@ class LoopBuilder {
 
  private:
   struct Open {
-    uint32_t debt;
+    uint32_t obligation;
     bool wasDue;
   };
 
@@ -87,9 +87,9 @@ class LoopBuilder {
       met_[condition] |= product_.anyStep(loop_.last(), uint64_t{1} << condition,
                                           [&](uint64_t node, uint64_t /*edge*/) { return node == next; });
     const NotedGraph::View source = viewOf(loop_.last()), target = viewOf(next);
-    for (Open& open : open_) open.debt = chase_.carried(open.debt, source, edge);
-    std::erase_if(open_, [](const Open& open) { return open.debt == Debts::kSettled; });
-    for (Open& open : open_) open.wasDue |= chase_.debts.isDue(open.debt, target);
+    for (Open& open : open_) open.obligation = chase_.carried(open.obligation, source, edge);
+    std::erase_if(open_, [](const Open& open) { return open.obligation == Obligations::kSettled; });
+    for (Open& open : open_) open.wasDue |= chase_.obligations.isDue(open.obligation, target);
     loop_.step(next, edge);
     return true;
   }
@@ -97,35 +97,35 @@ class LoopBuilder {
   /// Goes to the nearest step that is in the acceptance sets `sets` and leads to a `wanted` node, and takes
   /// it.
   void takeNearestStep(uint64_t sets, FunctionRef<bool(uint64_t)> wanted) {
-    GraphPath way(bench_.pool, loop_.last());
+    GraphPath detour(bench_.pool, loop_.last());
     require(extend(
-        product_, bench_, way, [&](uint64_t node) { return chase_.set.has(node); },
+        product_, bench_, detour, [&](uint64_t node) { return chase_.set.has(node); },
         [&](uint64_t node) {
           return product_.anyStep(node, sets, [&](uint64_t next, uint64_t /*edge*/) { return wanted(next); });
         }));
-    for (uint64_t step = 1; step <= way.steps(); ++step)
+    for (uint64_t step = 1; step <= detour.steps(); ++step)
       product_.anyStep(loop_.last(), 0, [&](uint64_t next, uint64_t edge) {
-        return next == way.nodes[step] && take(next, edge);
+        return next == detour.nodes[step] && take(next, edge);
       });
     product_.anyStep(loop_.last(), sets,
                      [&](uint64_t next, uint64_t edge) { return wanted(next) && take(next, edge); });
   }
 
-  void settle(uint32_t debt) {
-    GraphPath way(bench_.pool, chase_.pair(loop_.last(), debt));
+  void settle(uint32_t obligation) {
+    GraphPath detour(bench_.pool, chase_.pair(loop_.last(), obligation));
     require(extend(
-        chase_, bench_, way, [](uint64_t /*pair*/) { return true; },
+        chase_, bench_, detour, [](uint64_t /*pair*/) { return true; },
         [&](uint64_t pair) {
           return chase_.anyStep(pair, [](uint64_t /*next*/, uint64_t /*edge*/, uint32_t later) {
-            return later == Debts::kSettled;
+            return later == Obligations::kSettled;
           });
         }));
-    for (uint64_t step = 0; step <= way.steps(); ++step) {
-      chase_.anyStep(way.nodes[step], [&](uint64_t next, uint64_t edge, uint32_t later) {
-        const bool isOnWay = later == Debts::kSettled
-                                 ? step == way.steps()
-                                 : step < way.steps() && chase_.pair(next, later) == way.nodes[step + 1];
-        return isOnWay && take(next, edge);
+    for (uint64_t step = 0; step <= detour.steps(); ++step) {
+      chase_.anyStep(detour.nodes[step], [&](uint64_t next, uint64_t edge, uint32_t later) {
+        const bool isOnDetour = later == Obligations::kSettled
+                                 ? step == detour.steps()
+                                 : step < detour.steps() && chase_.pair(next, later) == detour.nodes[step + 1];
+        return isOnDetour && take(next, edge);
       });
     }
   }
@@ -155,11 +155,11 @@ std::optional<GraphPath> pathFromRoot(const Product& product, Workbench& bench,
   return path;
 }
 
-GraphPath fairLasso(Product& product, const Debts& debts, const NodeSet& fair, Workbench& bench) {
+GraphPath fairLasso(Product& product, const Obligations& obligations, const NodeSet& fair, Workbench& bench) {
   auto components = std::exchange(product.components, std::nullopt);
   GraphPath lasso = pathFromRoot(product, bench, [&](uint64_t node) { return fair.has(node); }).value();
   product.components = std::move(components);
-  const Chase chase{product, debts, fair};
+  const Chase chase{product, obligations, fair};
   lasso.loopStart = lasso.steps();
   lasso.append(LoopBuilder(chase, lasso.last(), bench).build());
   product.components.reset();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "temporal/debts.hpp"
+#include "temporal/obligations.hpp"
 #include "temporal/product.hpp"
 
 namespace pidmc {
@@ -11,7 +11,7 @@ std::optional<GraphPath> pathFromRoot(const Product& product, Workbench& bench,
                                       FunctionRef<bool(uint64_t)> isGoal);
 
 /// A lasso into the nearest of the `fair` components, which the product holds and loses. Its loop settles
-/// every debt of its first state that falls due in it, so it is fair under whatever renaming closes it.
-GraphPath fairLasso(Product& product, const Debts& debts, const NodeSet& fair, Workbench& bench);
+/// every obligation of its first state that falls due in it, so it is fair under whatever renaming closes it.
+GraphPath fairLasso(Product& product, const Obligations& obligations, const NodeSet& fair, Workbench& bench);
 
 }  // namespace pidmc

@@ -10,9 +10,9 @@ enum class Direction : uint8_t { Forwards, Backwards };
 
 /// `seeds`, and the nodes that can be reached from them (or can reach them) through nodes that `allowed`
 /// accepts.
-template <Direction Way, class Graph, class Allowed>
+template <Direction Heading, class Graph, class Allowed>
 NodeSet closure(const Graph& graph, Workbench& bench, NodeSet seeds, const Allowed& allowed) {
-  Worklist work(bench, seeds.copy(), Way == Direction::Forwards);
+  Worklist work(bench, seeds.copy(), Heading == Direction::Forwards);
   work.drain([&](uint64_t node, auto how) {
     const auto reach = [&](uint64_t next) {
       if (!seeds.has(next) && allowed(next)) {
@@ -21,7 +21,7 @@ NodeSet closure(const Graph& graph, Workbench& bench, NodeSet seeds, const Allow
       }
       return false;
     };
-    if constexpr (Way == Direction::Forwards) {
+    if constexpr (Heading == Direction::Forwards) {
       graph.anySuccessor(node, reach);
     } else {
       graph.anyPredecessor(node, reach);

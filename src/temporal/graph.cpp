@@ -28,10 +28,10 @@ storage::PagedArray<Element> open(const storage::StoreDirectory& directory, cons
           array < saved.size() ? saved[array] : storage::SavedArray{}};
 }
 
-std::vector<uint32_t> weaklyFairTransitions(const Duties& duties) {
+std::vector<uint32_t> weaklyFairTransitions(const FairnessConstraints& constraints) {
   std::vector<uint32_t> fair;
-  for (const Duty& duty : duties.all) {
-    if (!duty.strong && !duty.type) fair.push_back(duty.transitions[0]);
+  for (const FairnessConstraint& constraint : constraints.all) {
+    if (!constraint.strong && !constraint.type) fair.push_back(constraint.transitions[0]);
   }
   return fair;
 }
@@ -67,7 +67,7 @@ void Adjacency::save(std::vector<storage::SavedArray>& arrays) {
 Graph::Graph(const ActiveRun& run, const StoredStates& states, const Atoms& atoms, storage::PagePool& pool)
     : labelBytes((atoms.all().size() + 7) / 8),
       layout(run.space.net()),
-      fair(weaklyFairTransitions(layout.duties)),
+      fair(weaklyFairTransitions(layout.constraints)),
       successors(open<uint64_t>(run.directory, run.record, pool, kSuccessorEnds),
                  open<uint32_t>(run.directory, run.record, pool, kSuccessors), states.size() >> 32 != 0),
       predecessors(open<uint64_t>(run.directory, run.record, pool, kPredecessorEnds),

@@ -7,13 +7,13 @@
 namespace pidmc {
 
 LoopFairness::LoopFairness(const Net& net)
-    : duties_(net), state_(net), interpreter_(net, Interrupt::never()) {}
+    : constraints_(net), state_(net), interpreter_(net, Interrupt::never()) {}
 
-LoopFairness::Account& LoopFairness::accountOf(uint32_t duty, Value value, const State& state) {
-  const std::optional<Domain>& type = duties_.all[duty].type;
+LoopFairness::Account& LoopFairness::accountOf(uint32_t constraint, Value value, const State& state) {
+  const std::optional<Domain>& type = constraints_.all[constraint].type;
   std::vector<Value> flat;
   if (type) state.pool->flatten(*type, value, flat);
-  const auto [entry, isNew] = accounts_.try_emplace({duty, flat});
+  const auto [entry, isNew] = accounts_.try_emplace({constraint, flat});
   Account& account = entry->second;
   if (!isNew || !type) return account;
   account.value = valueText(state, *type, value);
@@ -25,17 +25,17 @@ LoopFairness::Account& LoopFairness::accountOf(uint32_t duty, Value value, const
 }
 
 void LoopFairness::noteState(const State& state) {
-  if (duties_.all.empty()) return;
+  if (constraints_.all.empty()) return;
   if (states_++ == 0) firstNewPid_ = std::ssize(state.pids);
   state_ = state;
   interpreter_.setState(state_);
-  for (uint32_t transition = 0; transition < duties_.paidBy.size(); ++transition) {
-    if (duties_.paidBy[transition].empty()) continue;
+  for (uint32_t transition = 0; transition < constraints_.paidBy.size(); ++transition) {
+    if (constraints_.paidBy[transition].empty()) continue;
     interpreter_.forEachBinding(transition, [&] {
       if (interpreter_.failsAssertion()) return true;
-      for (const Duties::Payment payment : duties_.paidBy[transition]) {
+      for (const FairnessConstraints::Payment payment : constraints_.paidBy[transition]) {
         Account& account =
-            accountOf(payment.duty,
+            accountOf(payment.constraint,
                       payment.variable != kNoIndex ? interpreter_.binding()[payment.variable] : 0, state_);
         account.statesDue += std::exchange(account.lastDue, states_) != states_;
       }
@@ -44,19 +44,19 @@ void LoopFairness::noteState(const State& state) {
   }
 }
 
-void forEachPayment(const Duties& duties, const ConcreteRun& run, uint32_t transition,
+void forEachPayment(const FairnessConstraints& constraints, const ConcreteRun& run, uint32_t transition,
                     FunctionRef<void(uint32_t, Value)> visit) {
-  for (const auto [duty, variable] : duties.paidBy[transition])
-    visit(duty, variable != kNoIndex ? run.valueOf(variable) : 0);
+  for (const auto [constraint, variable] : constraints.paidBy[transition])
+    visit(constraint, variable != kNoIndex ? run.valueOf(variable) : 0);
   for (const auto& [instruction, values, leftOut] : run.notes()) {
     if (instruction->kind == Instruction::Kind::Credit)
-      visit(duties.creditedBy(*instruction), values[0].value());
+      visit(constraints.creditedBy(*instruction), values[0].value());
   }
 }
 
 void LoopFairness::noteStep(const ConcreteRun& run) {
-  forEachPayment(duties_, run, run.lastFiring().transition,
-                 [&](uint32_t duty, Value value) { accountOf(duty, value, run.state()).paid = true; });
+  forEachPayment(constraints_, run, run.lastFiring().transition,
+                 [&](uint32_t constraint, Value value) { accountOf(constraint, value, run.state()).paid = true; });
 }
 
 std::string LoopFairness::fault() const {
@@ -64,14 +64,14 @@ std::string LoopFairness::fault() const {
   const std::vector<bool> active = reachablePids(state_);
   const auto lasts = [&](Value pid) { return pid < firstNewPid_ && active[static_cast<size_t>(pid)]; };
   for (const auto& [key, account] : accounts_) {
-    const Duty& duty = duties_.all[key.first];
+    const FairnessConstraint& constraint = constraints_.all[key.first];
     if (account.paid ||
-        !(duty.strong ? std::ranges::all_of(account.pids, lasts) : account.statesDue == states_))
+        !(constraint.strong ? std::ranges::all_of(account.pids, lasts) : account.statesDue == states_))
       continue;
-    const std::string subject = subjectOf(*state_.net, duty);
-    return std::string("its loop is not ") + (duty.strong ? "strongly " : "") + "fair to " +
-           (duty.process != kNoIndex ? "thread " + account.value + " of " + subject
-            : duty.type              ? subject + " with " + account.value
+    const std::string subject = subjectOf(*state_.net, constraint);
+    return std::string("its loop is not ") + (constraint.strong ? "strongly " : "") + "fair to " +
+           (constraint.process != kNoIndex ? "thread " + account.value + " of " + subject
+            : constraint.type              ? subject + " with " + account.value
                                      : subject);
   }
   return {};

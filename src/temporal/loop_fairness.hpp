@@ -2,13 +2,13 @@
 
 #include <map>
 
-#include "model/duties.hpp"
+#include "model/fairness_constraints.hpp"
 #include "search/trace_writer.hpp"
 
 namespace pidmc {
 
-/// Visits each duty that the run's last firing, or the one that is being visited, pays; and for which value.
-void forEachPayment(const Duties& duties, const ConcreteRun& run, uint32_t transition,
+/// Visits each constraint that the run's last firing, or the one that is being visited, pays; and for which value.
+void forEachPayment(const FairnessConstraints& constraints, const ConcreteRun& run, uint32_t transition,
                     FunctionRef<void(uint32_t, Value)> visit);
 
 /// Checks that the loop of a concrete run is fair to each thread and value that its first state has. What the
@@ -32,14 +32,14 @@ class LoopFairness {
     bool paid = false;
   };
 
-  Account& accountOf(uint32_t duty, Value value, const State& state);
+  Account& accountOf(uint32_t constraint, Value value, const State& state);
 
-  const Duties duties_;
+  const FairnessConstraints constraints_;
   State state_;
   Interpreter interpreter_;
   uint64_t states_ = 0;
   Value firstNewPid_ = 0;
-  std::map<std::pair<uint32_t, std::vector<Value>>, Account> accounts_;  ///< by duty and value
+  std::map<std::pair<uint32_t, std::vector<Value>>, Account> accounts_;  ///< by constraint and value
 };
 
 }  // namespace pidmc

@@ -40,21 +40,21 @@ class LtlCheck {
       return {.obstacle = fmt::format(
                   "a state has more than {} tuples to follow; use fewer 'forall's, or fewer threads",
                   Tuples::kMostPerState)};
-    std::optional<Debts> debts;
+    std::optional<Obligations> obligations;
     if (follows_)
-      debts.emplace(graph_, graph_.graph.shapes.all(), graph_.graph.layout.symmetricNames + mostPids_);
-    const uint64_t debtCount = debts ? debts->size() : 0;
-    if (debtCount > Debts::kMost)
+      obligations.emplace(graph_, graph_.graph.shapes.all(), graph_.graph.layout.symmetricNames + mostPids_);
+    const uint64_t obligationCount = obligations ? obligations->size() : 0;
+    if (obligationCount > Obligations::kMost)
       return {.obstacle = fmt::format("fairness is owed for more than {} values; use 'per' on a smaller type",
-                                      Debts::kMost)};
+                                      Obligations::kMost)};
     if (follows_ && saturatedProduct(states_.size() * (tuples + 1),
-                                     std::bit_ceil(violations.states) * std::bit_ceil(debtCount)) > kMostBits)
+                                     std::bit_ceil(violations.states) * std::bit_ceil(obligationCount)) > kMostBits)
       return {.obstacle = "its product with the threads and the fairness is too large"};
     if (findsModelError()) return {.obstacle = "its formula has a model error"};
 
     Product product(graph_, violations, initial_, mostPids_,
                     follows_ ? std::span<const uint32_t>() : graph_.graph.fair);
-    const std::string name = fmt::format("{} tuples, {} debts, {}", tuples, debtCount, nameOf(violations));
+    const std::string name = fmt::format("{} tuples, {} obligations, {}", tuples, obligationCount, nameOf(violations));
     const NodeSet reached = bench_.memo.recall(name + ": reached", product.size(), [&] {
       NodeSet root(bench_.pool, product.size());
       root.add(product.root());
@@ -68,9 +68,9 @@ class LtlCheck {
       return static_cast<bool>(violations.recurrent[product.phaseOf(node)]);
     });
     const NodeSet fair =
-        fairComponents(product, debts ? &*debts : nullptr, std::move(recurrent), name, bench_);
+        fairComponents(product, obligations ? &*obligations : nullptr, std::move(recurrent), name, bench_);
     if (fair.count() == 0) return {.temporalVerdict = Truth::True, .followedNothing = !followsAny};
-    if (debts) return refute(product, fairLasso(product, *debts, fair, bench_));
+    if (obligations) return refute(product, fairLasso(product, *obligations, fair, bench_));
     return {Truth::False,
             saveStateTrace(run_, slot_, states_, shortLasso(product, fair, bench_), bench_.pool)};
   }

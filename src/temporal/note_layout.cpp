@@ -2,10 +2,10 @@
 
 namespace pidmc {
 
-NoteLayout::NoteLayout(const Net& net) : duties(Net{}), symmetricNames(firstNames(net).back()) {
+NoteLayout::NoteLayout(const Net& net) : constraints(Net{}), symmetricNames(firstNames(net).back()) {
   for (const Property& property : net.properties) {
     if (!property.restsOn(Property::Basis::Runs)) continue;
-    if (duties.paidBy.empty()) duties = Duties(net);
+    if (constraints.paidBy.empty()) constraints = FairnessConstraints(net);
     if (property.followed.empty() || !property.undecidable.empty()) continue;
     const Atoms atoms(property);
     const auto bits = Section::bitOf({static_cast<uint32_t>(atoms.all().size()), false});
@@ -41,7 +41,7 @@ std::vector<Shapes::Shape> Shapes::all() const {
 storage::SavedArray Shapes::save() {
   for (const std::vector<Shape> shapes = all(); saved_ < shapes.size(); ++saved_) {
     const Shape& shape = shapes[saved_];
-    for (const Value word : {Value{shape.duty}, Value{shape.names}, std::ssize(shape.data)})
+    for (const Value word : {Value{shape.constraint}, Value{shape.names}, std::ssize(shape.data)})
       stored_.append(word);
     stored_.append(shape.data.data(), shape.data.size());
   }

@@ -4,7 +4,7 @@
 
 #include "base/locking.hpp"
 #include "logic/atoms.hpp"
-#include "model/duties.hpp"
+#include "model/fairness_constraints.hpp"
 #include "storage/paged_array.hpp"
 #include "temporal/tuples.hpp"
 
@@ -15,9 +15,9 @@ namespace pidmc {
 ///     notes    = pids label... renaming... payment...
 ///     label    = bits                for each tuple of each followed property: see Section
 ///     renaming = name...             for each edge: what each name of this state is in the target
-///     payment  = [shape] name...     for each edge, and each duty with a type that it pays: the value
+///     payment  = [shape] name...     for each edge, and each constraint with a type that it pays: the value
 ///
-/// Where there are credits, an edge's payments end with 1 plus each duty that it credits, and that value, and
+/// Where there are credits, an edge's payments end with 1 plus each constraint that it credits, and that value, and
 /// a 0. A value is the names in it, in order, and its *shape*, which is all the rest. A bare name needs no
 /// shape.
 struct NoteLayout {
@@ -41,33 +41,33 @@ struct NoteLayout {
 
   explicit NoteLayout(const Net& net);
 
-  static bool hasShapes(const Duty& duty) {
-    return duty.type && (duty.type->optional || duty.type->isComposite() || !duty.type->hasNames());
+  static bool hasShapes(const FairnessConstraint& constraint) {
+    return constraint.type && (constraint.type->optional || constraint.type->isComposite() || !constraint.type->hasNames());
   }
 
   const Section* sectionOf(const Property& property) const {
     const auto found = std::ranges::find(sections, &property, &Section::property);
     return found != sections.end() ? &*found : nullptr;
   }
-  bool hasNotes() const { return !sections.empty() || duties.askForBindings(); }
-  bool needsTransitions() const { return !sections.empty() || !duties.all.empty(); }
+  bool hasNotes() const { return !sections.empty() || constraints.askForBindings(); }
+  bool needsTransitions() const { return !sections.empty() || !constraints.all.empty(); }
   /// Whether a property needs more than conditions for the weakly fair transitions.
   bool follows(const Property& property) const {
-    return !property.followed.empty() || duties.goBeyondWeakTransitions();
+    return !property.followed.empty() || constraints.goBeyondWeakTransitions();
   }
 
-  Duties duties;  ///< none unless there is an LTL property
+  FairnessConstraints constraints;  ///< none unless there is an LTL property
   uint32_t symmetricNames;
   std::vector<Section> sections;
 };
 
-/// Numbers the shapes of the values that duties are paid for, as they turn up.
+/// Numbers the shapes of the values that constraints are paid for, as they turn up.
 class Shapes {
  public:
   struct Shape {
     auto operator<=>(const Shape&) const = default;
 
-    uint32_t duty, names;
+    uint32_t constraint, names;
     std::vector<Value> data;
   };
   /// The number of all shapes after the first 65,535.

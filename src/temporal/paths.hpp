@@ -30,13 +30,13 @@ struct GraphPath {
   std::optional<uint64_t> loopStart;
 };
 
-/// Extends `path` by a shortest way, through nodes that `allowed` accepts, to one that `isGoal` accepts. If
+/// Extends `path` by a shortest path, through nodes that `allowed` accepts, to one that `isGoal` accepts. If
 /// there is none, it returns false and leads to the farthest node instead.
 template <class Graph, class Allowed, class IsGoal>
 bool extend(const Graph& graph, Workbench& bench, GraphPath& path, const Allowed& allowed,
             const IsGoal& isGoal) {
   NodeSet seen(bench.pool, graph.size());
-  PagedStack queue(bench.pool), parents(bench.pool), way(bench.pool);
+  PagedStack queue(bench.pool), parents(bench.pool), reversed(bench.pool);
   seen.add(path.last());
   queue.push(path.last());
   parents.push(0);
@@ -50,8 +50,8 @@ bool extend(const Graph& graph, Workbench& bench, GraphPath& path, const Allowed
       return static_cast<bool>(isGoal(node));
     });
   }
-  for (uint64_t entry = queue.size() - 1; entry != 0; entry = parents[entry]) way.push(queue[entry]);
-  while (way.size() != 0) path.step(way.pop());
+  for (uint64_t entry = queue.size() - 1; entry != 0; entry = parents[entry]) reversed.push(queue[entry]);
+  while (reversed.size() != 0) path.step(reversed.pop());
   return found;
 }
 

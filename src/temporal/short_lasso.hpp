@@ -99,9 +99,9 @@ class LassoSearch {
     GraphPath lasso(bench_.pool, first);
     extend(rules_, bench_, lasso, mayLeadIn_, [&](uint64_t node) { return node == start; });
     lasso.loopStart = lasso.steps();
-    PagedStack way(bench_.pool);
-    for (uint64_t entry = pairs_.size() - 1; entry != 0; entry = parents_[entry]) way.push(entry);
-    for (; way.size() != 0; way.pop()) lasso.step(pairs_[way.top()] >> bits_, transitions_[way.top()]);
+    PagedStack reversed(bench_.pool);
+    for (uint64_t entry = pairs_.size() - 1; entry != 0; entry = parents_[entry]) reversed.push(entry);
+    for (; reversed.size() != 0; reversed.pop()) lasso.step(pairs_[reversed.top()] >> bits_, transitions_[reversed.top()]);
     return lasso;
   }
 

@@ -41,15 +41,15 @@ void ThreadTrace::follow(const GraphPath& path, uint64_t first, uint64_t end) {
   }
 }
 
-std::vector<Value> ThreadTrace::payment(uint32_t duty, Value value) const {
-  std::vector<Value> flat{duty};
-  if (const std::optional<Domain>& type = graph_.layout.duties.all[duty].type)
+std::vector<Value> ThreadTrace::payment(uint32_t constraint, Value value) const {
+  std::vector<Value> flat{constraint};
+  if (const std::optional<Domain>& type = graph_.layout.constraints.all[constraint].type)
     writer_.run().state().pool->flatten(*type, value, flat);
   return flat;
 }
 
 ThreadTrace::Wanted ThreadTrace::wantedOf(uint64_t state, uint64_t edge) {
-  const Duties& duties = graph_.layout.duties;
+  const FairnessConstraints& constraints = graph_.layout.constraints;
   const State& real = writer_.run().state();
   const std::vector<uint32_t> first = firstNames(*real.net);
   Wanted wanted;
@@ -60,21 +60,21 @@ ThreadTrace::Wanted ThreadTrace::wantedOf(uint64_t state, uint64_t edge) {
       [&](const Edge& stored) {
         if (stored.failsAssertion || next++ != edge) return;
         wanted.renaming.assign(stored.renaming.begin(), stored.renaming.end());
-        const auto pay = [&](uint32_t duty, Value value) {
-          if (const std::optional<Domain>& type = duties.all[duty].type) {
+        const auto pay = [&](uint32_t constraint, Value value) {
+          if (const std::optional<Domain>& type = constraints.all[constraint].type) {
             value = real.pool->renamed(*stored.pool, *type, value, [&](const Domain& kind, Value number) {
               return real_[(kind.isPid() ? first.back() : first[kind.enumeration]) +
                            static_cast<size_t>(number)]
                   .value;
             });
           }
-          wanted.payments.insert(payment(duty, value));
+          wanted.payments.insert(payment(constraint, value));
         };
-        for (const auto [duty, variable] : duties.paidBy[stored.transition])
-          pay(duty, variable != kNoIndex ? stored.valueOf(variable) : 0);
+        for (const auto [constraint, variable] : constraints.paidBy[stored.transition])
+          pay(constraint, variable != kNoIndex ? stored.valueOf(variable) : 0);
         for (const Edge::Detail& detail : stored.details) {
           if (detail.role == Edge::Detail::Role::Credit)
-            pay(duties.firstDeclared + detail.index, detail.value);
+            pay(constraints.firstDeclared + detail.index, detail.value);
         }
       });
   return wanted;
@@ -82,8 +82,8 @@ ThreadTrace::Wanted ThreadTrace::wantedOf(uint64_t state, uint64_t edge) {
 
 bool ThreadTrace::paysAsWanted(const Wanted& wanted, uint32_t transition) const {
   std::set<std::vector<Value>> paid;
-  forEachPayment(graph_.layout.duties, writer_.run(), transition,
-                 [&](uint32_t duty, Value value) { paid.insert(payment(duty, value)); });
+  forEachPayment(graph_.layout.constraints, writer_.run(), transition,
+                 [&](uint32_t constraint, Value value) { paid.insert(payment(constraint, value)); });
   return paid == wanted.payments;
 }
 

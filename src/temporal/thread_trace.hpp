@@ -28,7 +28,7 @@ class ThreadTrace {
 
   void take(uint64_t state, uint64_t edge);
   Wanted wantedOf(uint64_t state, uint64_t edge);
-  std::vector<Value> payment(uint32_t duty, Value value) const;
+  std::vector<Value> payment(uint32_t constraint, Value value) const;
   bool paysAsWanted(const Wanted& wanted, uint32_t transition) const;
 
   const Product& product_;

@@ -21,12 +21,12 @@ Verdicts verdictsBy(const std::string& method, Job job, size_t threads = 1) {
   store.load(1);
   const Interrupt& never = Interrupt::never();
   constexpr size_t kMemory = size_t{1} << 30;
-  deciding::Board board(store.record, {store.net(), store.directory, store.record, never}, [] {});
+  deciding::GoalTable goalTable(store.record, {store.net(), store.directory, store.record, never}, [] {});
   deciding::Subject subject(
       store.net(), [&]() -> const StateSpace& { return store.space(); }, never, kMemory);
   // The others end by themselves on such small models.
   const auto time = std::chrono::milliseconds(method.ends_with("walk") ? 4 : 200);
-  deciding::Round{job.methods, 0, time, threads, kMemory, [] { return false; }, true}.play(subject, board);
+  deciding::Round{job.methods, 0, time, threads, kMemory, [] { return false; }, true}.play(subject, goalTable);
   return Summary(store).verdicts;
 }
 

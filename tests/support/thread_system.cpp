@@ -14,7 +14,7 @@ namespace {
 using System = ThreadSystem;
 
 constexpr int kMostThreads = 3, kSlots = kMostThreads + 2, kNobody = -1, kWaiting = -1;
-/// A duty is a bit: the processes' by slot, and then each rule's by value.
+/// A constraint is a bit: the processes' by slot, and then each rule's by value.
 constexpr int kValuesPerRule = 2 * kSlots;
 
 struct World {
@@ -97,7 +97,7 @@ bool isTaken(const World& world, int slot) {
   return isLive(world, slot) || world.owner == slot || world.sender == slot;
 }
 
-uint64_t dutyOf(size_t rule, int value) {
+uint64_t constraintOf(size_t rule, int value) {
   return uint64_t{1} << (2 * kSlots + static_cast<int>(rule) * kValuesPerRule + value);
 }
 
@@ -128,7 +128,7 @@ std::vector<Move> movesOf(const System& system, const World& world) {
     if (!system.rules[rule] || !passes(*system.rules[rule], world, kSlots)) return;
     change(moves
                .emplace_back(Move{
-                   world, dutyOf(rule, system.ruleFairness[rule] >= System::Fair::WeakPerValue ? value : 0)})
+                   world, constraintOf(rule, system.ruleFairness[rule] >= System::Fair::WeakPerValue ? value : 0)})
                .after);
   };
   for (int slot = 0; slot < kSlots; ++slot) {
@@ -152,13 +152,13 @@ std::vector<Move> movesOf(const System& system, const World& world) {
 }
 
 /// A slot that is given up owes nothing more.
-uint64_t dutiesOfSlot(const System& system, int slot) {
-  const auto perValue = [&](size_t rule, uint64_t duties) {
-    return system.ruleFairness[rule] >= System::Fair::WeakPerValue ? duties : 0;
+uint64_t constraintsOfSlot(const System& system, int slot) {
+  const auto perValue = [&](size_t rule, uint64_t constraints) {
+    return system.ruleFairness[rule] >= System::Fair::WeakPerValue ? constraints : 0;
   };
   return uint64_t{1} << slot | uint64_t{1} << (kSlots + slot) |
-         perValue(System::kHand, dutyOf(System::kHand, slot)) |
-         perValue(System::kDeliver, 3 * dutyOf(System::kDeliver, 2 * slot));
+         perValue(System::kHand, constraintOf(System::kHand, slot)) |
+         perValue(System::kDeliver, 3 * constraintOf(System::kDeliver, 2 * slot));
 }
 
 /// The product with an automaton of two phases, which accepts the runs that violate the question by being in
@@ -166,12 +166,12 @@ uint64_t dutiesOfSlot(const System& system, int slot) {
 class Violations {
  public:
   Violations(const System& system, const System::Question& question) : system_(system), question_(question) {
-    for (int duty = 0; duty < 2 * kSlots + static_cast<int>(System::kRules) * kValuesPerRule; ++duty) {
-      const System::Fair fair = duty < 2 * kSlots ? system.processFairness[duty / kSlots]
-                                                  : system.ruleFairness[(duty - 2 * kSlots) / kValuesPerRule];
+    for (int constraint = 0; constraint < 2 * kSlots + static_cast<int>(System::kRules) * kValuesPerRule; ++constraint) {
+      const System::Fair fair = constraint < 2 * kSlots ? system.processFairness[constraint / kSlots]
+                                                  : system.ruleFairness[(constraint - 2 * kSlots) / kValuesPerRule];
       if (fair != System::Fair::No)
         (fair == System::Fair::Weak || fair == System::Fair::WeakPerValue ? weak_ : strong_) |= uint64_t{1}
-                                                                                                << duty;
+                                                                                                << constraint;
     }
     World first;
     first.process.fill(kNobody);
@@ -240,7 +240,7 @@ class Violations {
       nodes_[node].due |= move.pays;
       for (int slot = 0; slot < kSlots; ++slot) {
         if (!isTaken(world, slot) || isTaken(move.after, slot)) continue;
-        move.pays |= dutiesOfSlot(system_, slot);
+        move.pays |= constraintsOfSlot(system_, slot);
         std::ranges::replace(move.after.followed, slot, kNobody);
       }
       if (world.phase == kWaiting) arrive(move.after, move.born);

@@ -1,10 +1,10 @@
-#include "model/duties.hpp"
+#include "model/fairness_constraints.hpp"
 
 #include <algorithm>
 
 namespace pidmc {
 
-Duties::Duties(const Net& net) : paidBy(net.transitions.size()) {
+FairnessConstraints::FairnessConstraints(const Net& net) : paidBy(net.transitions.size()) {
   const auto letPay = [&](uint32_t transition, uint32_t variable) {
     all.back().transitions.push_back(transition);
     paidBy[transition].push_back({static_cast<uint32_t>(all.size() - 1), variable});
@@ -41,18 +41,18 @@ Duties::Duties(const Net& net) : paidBy(net.transitions.size()) {
   }
 }
 
-bool Duties::askForBindings() const {
-  return hasCredits || std::ranges::any_of(all, [](const Duty& duty) { return duty.type.has_value(); });
+bool FairnessConstraints::askForBindings() const {
+  return hasCredits || std::ranges::any_of(all, [](const FairnessConstraint& constraint) { return constraint.type.has_value(); });
 }
 
-bool Duties::goBeyondWeakTransitions() const {
-  return all.size() > firstDeclared || std::ranges::any_of(all, &Duty::strong);
+bool FairnessConstraints::goBeyondWeakTransitions() const {
+  return all.size() > firstDeclared || std::ranges::any_of(all, &FairnessConstraint::strong);
 }
 
-std::string subjectOf(const Net& net, const Duty& duty) {
-  if (duty.process != kNoIndex) return "process '" + net.processes[duty.process].name + "'";
+std::string subjectOf(const Net& net, const FairnessConstraint& constraint) {
+  if (constraint.process != kNoIndex) return "process '" + net.processes[constraint.process].name + "'";
   std::string names;
-  for (const uint32_t transition : duty.transitions)
+  for (const uint32_t transition : constraint.transitions)
     names += (names.empty() ? "'" : " or '") + net.transitions[transition].name + "'";
   return names;
 }

@@ -8,7 +8,7 @@
 
 namespace pidmc {
 
-/// Something that was chosen on a way. Together they tell it from the other ways of its binding.
+/// Something that was chosen on a path. Together they tell it from the other paths of its binding.
 struct Choice {
   const std::string* name;
   const Domain* type;
@@ -16,20 +16,20 @@ struct Choice {
   bool isForced = false;  ///< it is known to have had no other option
 };
 
-/// A Note or a Credit that a way has passed, and the values of its arguments; a model error in one leaves it
+/// A Note or a Credit that a path has passed, and the values of its arguments; a model error in one leaves it
 /// out. Or a step's test, and how it came out.
 struct Note {
   const Instruction* instruction;
   std::vector<std::optional<Value>> values;
-  uint64_t leftOut = 0;  ///< of a very long way, the notes just before this one
+  uint64_t leftOut = 0;  ///< of a very long path, the notes just before this one
 };
 
-/// Runs a transition's body on a concrete state, along each of its ways in turn. It changes the state in
+/// Runs a transition's body on a concrete state, along each of its paths in turn. It changes the state in
 /// place, and notes each change so as to go back to the last choice. Throws ModelError, and then leaves the
 /// state half changed.
-class WayFinder {
+class PathEnumerator {
  public:
-  /// Is given the instruction that a way has got to, and returns whether to go on.
+  /// Is given the instruction that a path has got to, and returns whether to go on.
   using Visit = FunctionRef<bool(uint32_t)>;
 
   /// The running thread, if any, and where the locals start in the state's cells.
@@ -38,23 +38,23 @@ class WayFinder {
   };
 
   /// Statements that run are marked in `ran`.
-  WayFinder(State& state, std::vector<uint8_t>& ran, const Interrupt& interrupt)
+  PathEnumerator(State& state, std::vector<uint8_t>& ran, const Interrupt& interrupt)
       : state_(state), ran_(ran), interrupt_(interrupt) {}
 
-  /// Visits the Finish of each way, or the Assert that it fails, and restores the state. Returns false if
+  /// Visits the Finish of each path, or the Assert that it fails, and restores the state. Returns false if
   /// `visit` did.
   bool run(const Transition& transition, Runner runner, Value* variables, Visit visit) {
     return runWithin(transition, runner, variables, {0, static_cast<uint32_t>(transition.body.size())},
                      visit);
   }
 
-  /// The same for a stretch of the body. A way also ends at the first instruction outside it.
+  /// The same for a stretch of the body. A path also ends at the first instruction outside it.
   struct Stretch {
     uint32_t begin, end;
   };
   bool runWithin(const Transition& transition, Runner runner, Value* variables, Stretch stretch, Visit visit);
 
-  /// During a visit: what the way has chosen, if it keeps notes, and the tokens that it has moved.
+  /// During a visit: what the path has chosen, if it keeps notes, and the tokens that it has moved.
   const std::vector<Choice>& choices() const { return choices_; }
   const Step& tokensMoved() const { return moved_; }
   const std::vector<Note>& notes() const { return notes_; }
@@ -87,7 +87,7 @@ class WayFinder {
   void takeNote(Actor& actor, const Instruction& instruction);
   void moveTokens(const Instruction& instruction, const Value* token, Value count);
 
-  /// These return the next instruction, or kNoIndex if the way has to wait.
+  /// These return the next instruction, or kNoIndex if the path has to wait.
   uint32_t execute(Actor& actor, uint32_t at, uint64_t option);
   uint32_t useQueue(Actor& actor, const Instruction& instruction);
   uint32_t useTokens(Actor& actor, uint32_t at, uint64_t option);
@@ -110,7 +110,7 @@ class WayFinder {
   Runner runner_;
   Value* variables_ = nullptr;
   /// For each instruction: its rounds, and a For's list and position, or whom a Credit has paid. Then for
-  /// each crossing, whether it is on the way at hand.
+  /// each crossing, whether it is on the path at hand.
   std::vector<Value> counters_;
   std::deque<Change> changes_;
   Step moved_;

@@ -17,10 +17,10 @@ struct Question {
 
 /// What is asked and what is known. Methods bring their findings here, from any thread, and it writes the
 /// verdicts that follow into the run's record. A `probe` is the goal's number in the cursor, which is moved.
-class Board {
+class GoalTable {
  public:
   /// `onVerdict` is called while nothing else changes the record.
-  Board(RunRecord& record, TraceDesk desk, std::function<void()> onVerdict);
+  GoalTable(RunRecord& record, TraceDesk desk, std::function<void()> onVerdict);
 
   /// Takes in what the search has found. No method may be at work.
   void catchUp();

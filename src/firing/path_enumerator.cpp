@@ -1,4 +1,4 @@
-#include "firing/way_finder.hpp"
+#include "firing/path_enumerator.hpp"
 
 #include <algorithm>
 #include <set>
@@ -14,33 +14,33 @@ using Action = Instruction::Kind;
 
 enum Counter : size_t { kRounds, kList, kPosition, kCounters };
 
-/// Up to here every way is an edge, as in Spin. It takes some milliseconds.
-constexpr uint64_t kWaysBeforeCrossings = uint64_t{1} << 14;
+/// Up to here every path is an edge, as in Spin. It takes some milliseconds.
+constexpr uint64_t kPathsBeforeCrossings = uint64_t{1} << 14;
 /// Each is about a MiB.
 constexpr uint64_t kRoundsBetweenShortenings = 4096, kChoicesBetweenLooks = 4096;
-/// Looking ahead evaluates a guard twice, which a short way should not pay for.
+/// Looking ahead evaluates a guard twice, which a short path should not pay for.
 constexpr size_t kChoicesBeforeLookingAhead = 16;
 /// More than anyone reads.
 constexpr size_t kNotesAtEachEnd = 100, kMostTellingNotes = 10'000;
 
 }  // namespace
 
-WayFinder::Marks WayFinder::marks() const {
+PathEnumerator::Marks PathEnumerator::marks() const {
   return {changes_.size(),     moved_.tokens.size(), moved_.cells.size(), state_.pids.size(),
           state_.cells.size(), choices_.size(),      notes_.size()};
 }
 
-Value& WayFinder::slot(Change::Kind kind, size_t index) {
+Value& PathEnumerator::slot(Change::Kind kind, size_t index) {
   return kind == Change::Kind::Cell       ? state_.cells[index]
          : kind == Change::Kind::Variable ? variables_[index]
                                           : counters_[index];
 }
 
-void WayFinder::set(Change::Kind kind, size_t index, Value value) {
+void PathEnumerator::set(Change::Kind kind, size_t index, Value value) {
   changes_.push_back({kind, index, std::exchange(slot(kind, index), value)});
 }
 
-void WayFinder::goBackTo(const Marks& marks) {
+void PathEnumerator::goBackTo(const Marks& marks) {
   for (; changes_.size() > marks.changes; changes_.pop_back())
     slot(changes_.back().kind, changes_.back().index) = changes_.back().old;
   for (; moved_.tokens.size() > marks.tokens; moved_.tokens.pop_back()) {
@@ -55,7 +55,7 @@ void WayFinder::goBackTo(const Marks& marks) {
   notes_.resize(marks.notes);
 }
 
-bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* variables, Stretch stretch,
+bool PathEnumerator::runWithin(const Transition& transition, Runner runner, Value* variables, Stretch stretch,
                           Visit visit) {
   transition_ = &transition;
   runner_ = runner;
@@ -71,13 +71,13 @@ bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* va
   const Marks start = marks();
   Actor actor(state_, runner.self, runner.frame);
   bool goOn = true;
-  uint64_t ways = 0, shortenAt = rounds + kRoundsBetweenShortenings;
+  uint64_t paths = 0, shortenAt = rounds + kRoundsBetweenShortenings;
   std::optional<Crossings> crossings;
   for (open_.assign(1, {stretch.begin, 0, start}); goOn && !open_.empty();) {
     auto [at, option, earlier] = open_.back();
     open_.pop_back();
     goBackTo(earlier);
-    ++ways;
+    ++paths;
     while (at != kNoIndex) {
       if (rounds >= shortenAt) {
         shortenRecords();
@@ -88,9 +88,9 @@ bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* va
       const Instruction& instruction = transition.body[at];
       const bool ends = at < stretch.begin || at >= stretch.end || instruction.kind == Action::Finish;
       const bool chooses = !ends && option == 0 && factsOf(instruction.kind).has(InstructionFacts::kChooses);
-      if (chooses && !crossings && std::max<uint64_t>(ways, open_.size()) >= kWaysBeforeCrossings)
+      if (chooses && !crossings && std::max<uint64_t>(paths, open_.size()) >= kPathsBeforeCrossings)
         crossings.emplace(transition);
-      if (chooses && crossings && hasBeenDone(at, *crossings) && ways >= kWaysBeforeCrossings) break;
+      if (chooses && crossings && hasBeenDone(at, *crossings) && paths >= kPathsBeforeCrossings) break;
       before_ = marks();
       uint32_t next = kNoIndex;
       try {
@@ -109,7 +109,7 @@ bool WayFinder::runWithin(const Transition& transition, Runner runner, Value* va
   return goOn;
 }
 
-uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
+uint32_t PathEnumerator::execute(Actor& actor, uint32_t at, uint64_t option) {
   static const Domain kBranchNumber;
   const Instruction& instruction = transition_->body[at];
   const auto holds = [&] { return actor.value(instruction.value, variables_) != 0; };
@@ -175,13 +175,13 @@ uint32_t WayFinder::execute(Actor& actor, uint32_t at, uint64_t option) {
   return instruction.next[0];
 }
 
-void WayFinder::leaveOpen(uint32_t at, uint64_t option) {
+void PathEnumerator::leaveOpen(uint32_t at, uint64_t option) {
   open_.push_back({at, option, before_});
   if (open_.size() % kChoicesBetweenLooks == 0) requireRoom();
 }
 
 /// The pool may have to be copied to grow, and a trace has several copies of each choice.
-void WayFinder::requireRoom() {
+void PathEnumerator::requireRoom() {
   constexpr size_t kBytesPerOpenChoice = 128, kBytesPerChoice = 96, kBytesBetweenLooks = size_t{2} << 20;
   const size_t due = state_.pool->cells() * sizeof(Value) + choices_.size() * kBytesPerChoice;
   const size_t bytes = due + open_.size() * kBytesPerOpenChoice;
@@ -191,7 +191,7 @@ void WayFinder::requireRoom() {
 }
 
 /// Whether an option would wait at once. A loop with guards would else leave one open in every round.
-bool WayFinder::isBlocked(Actor& actor, uint32_t at) {
+bool PathEnumerator::isBlocked(Actor& actor, uint32_t at) {
   const Instruction& first = transition_->body[at];
   if (open_.size() < kChoicesBeforeLookingAhead || first.kind != Action::Await ||
       uses(first.value, Op::Fresh))
@@ -199,13 +199,13 @@ bool WayFinder::isBlocked(Actor& actor, uint32_t at) {
   try {
     return actor.value(first.value, variables_) == 0;
   } catch (const ModelError&) {
-    return false;  // That is for its own way to meet.
+    return false;  // That is for its own path to meet.
   }
 }
 
 /// Since the last open choice, only the first change of each slot is needed to go back. Of the notes, those
 /// at the two ends stay, and what they pay or have to tell.
-void WayFinder::shortenRecords() {
+void PathEnumerator::shortenRecords() {
   const Marks since = open_.empty() ? Marks{} : open_.back().marks;
   std::set<std::pair<Change::Kind, size_t>> slots;
   size_t kept = since.changes;
@@ -230,8 +230,8 @@ void WayFinder::shortenRecords() {
   notes_.resize(kept);
 }
 
-/// A way that comes back to one of its own crossings can go round for ever.
-bool WayFinder::hasBeenDone(uint32_t at, Crossings& crossings) {
+/// A path that comes back to one of its own crossings can go round for ever.
+bool PathEnumerator::hasBeenDone(uint32_t at, Crossings& crossings) {
   const size_t first = transition_->body.size() * kCounters;
   std::vector<Value> loops;
   for (size_t counter = 0; counter < first; ++counter) {
@@ -246,11 +246,11 @@ bool WayFinder::hasBeenDone(uint32_t at, Crossings& crossings) {
   return !visit->isNew;
 }
 
-void WayFinder::refuseEndlessLoop() const {
+void PathEnumerator::refuseEndlessLoop() const {
   throw ModelError(transition_->body[lastLoop_].at, "this loop can run a million rounds inside one step");
 }
 
-void WayFinder::countRound(uint32_t at) {
+void PathEnumerator::countRound(uint32_t at) {
   lastLoop_ = at;
   ++rounds;
   const size_t counter = at * kCounters + kRounds;
@@ -260,7 +260,7 @@ void WayFinder::countRound(uint32_t at) {
   set(Change::Kind::Counter, counter, counters_[counter] + 1);
 }
 
-uint32_t WayFinder::nextRound(Actor& actor, uint32_t loop) {
+uint32_t PathEnumerator::nextRound(Actor& actor, uint32_t loop) {
   const Instruction& instruction = transition_->body[loop];
   const Value list = counters_[loop * kCounters + kList], position = counters_[loop * kCounters + kPosition];
   const Evaluator::Range range = instruction.value.op == Op::EveryValue
@@ -273,19 +273,19 @@ uint32_t WayFinder::nextRound(Actor& actor, uint32_t loop) {
   return instruction.next[0];
 }
 
-void WayFinder::assign(Actor& actor, const Expr& target, Value value) {
+void PathEnumerator::assign(Actor& actor, const Expr& target, Value value) {
   const auto [cell, whole] = actor.assignment(target, value, variables_);
   set(Change::Kind::Cell, cell, whole);
 }
 
-/// Those whom the Credit has paid on this way, with the one that it pays now.
-ValuePool::List WayFinder::paid(Actor& actor, uint32_t credit) {
+/// Those whom the Credit has paid on this path, with the one that it pays now.
+ValuePool::List PathEnumerator::paid(Actor& actor, uint32_t credit) {
   ValuePool::List all = state_.pool->items(counters_[credit * kCounters + kList]);
   all.push_back(actor.value(transition_->body[credit].arguments[0], variables_));
   return all;
 }
 
-void WayFinder::takeNote(Actor& actor, const Instruction& instruction) {
+void PathEnumerator::takeNote(Actor& actor, const Instruction& instruction) {
   Note& note = notes_.emplace_back(Note{&instruction});
   for (const Expr& argument : instruction.arguments) {
     try {
@@ -296,7 +296,7 @@ void WayFinder::takeNote(Actor& actor, const Instruction& instruction) {
   }
 }
 
-uint32_t WayFinder::useQueue(Actor& actor, const Instruction& instruction) {
+uint32_t PathEnumerator::useQueue(Actor& actor, const Instruction& instruction) {
   ValuePool::List elements = state_.pool->items(actor.value(instruction.target, variables_));
   if (instruction.kind == Action::Push) {
     if (elements.size() == instruction.index) return kNoIndex;
@@ -310,7 +310,7 @@ uint32_t WayFinder::useQueue(Actor& actor, const Instruction& instruction) {
   return instruction.next[0];
 }
 
-void WayFinder::moveTokens(const Instruction& instruction, const Value* token, Value count) {
+void PathEnumerator::moveTokens(const Instruction& instruction, const Value* token, Value count) {
   Bag& bag = state_.places[instruction.index];
   arithmetic::add(bag.countOf(token), count, instruction.at);
   moved_.tokens.push_back({instruction.index, static_cast<uint32_t>(moved_.cells.size()), count});
@@ -318,7 +318,7 @@ void WayFinder::moveTokens(const Instruction& instruction, const Value* token, V
   bag.add(moved_.values(moved_.tokens.back()), count);
 }
 
-uint32_t WayFinder::useTokens(Actor& actor, uint32_t at, uint64_t option) {
+uint32_t PathEnumerator::useTokens(Actor& actor, uint32_t at, uint64_t option) {
   const Instruction& instruction = transition_->body[at];
   const std::vector<Expr>& pattern = instruction.arguments;
   const Bag& bag = state_.places[instruction.index];

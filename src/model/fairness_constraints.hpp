@@ -6,7 +6,7 @@ namespace pidmc {
 
 /// One form of fairness. A run owes it for each value of `type` apart: for each thread, or each value of the
 /// `per` variable.
-struct Duty {
+struct FairnessConstraint {
   bool strong = false;
   std::optional<Domain> type;  ///< none for the fairness of a whole transition
   std::vector<uint32_t> transitions;
@@ -15,15 +15,15 @@ struct Duty {
 };
 
 /// All the fairness of a net.
-struct Duties {
-  /// A firing pays `duty` for the value of `variable`, if it has one.
+struct FairnessConstraints {
+  /// A firing pays `constraint` for the value of `variable`, if it has one.
   struct Payment {
-    uint32_t duty, variable;
+    uint32_t constraint, variable;
   };
 
-  explicit Duties(const Net& net);
+  explicit FairnessConstraints(const Net& net);
 
-  /// The duty that a Credit pays, without making it due.
+  /// The constraint that a Credit pays, without making it due.
   uint32_t creditedBy(const Instruction& credit) const { return firstDeclared + credit.index; }
 
   /// Whether it matters which binding fires, or along which way.
@@ -31,13 +31,13 @@ struct Duties {
   /// Whether there is any but the weak fairness of whole transitions.
   bool goBeyondWeakTransitions() const;
 
-  std::vector<Duty> all;
+  std::vector<FairnessConstraint> all;
   std::vector<std::vector<Payment>> paidBy;  ///< by transition
   uint32_t firstDeclared = 0;                ///< that of the net's first Fairness
   bool hasCredits = false;
 };
 
 /// `process 'P'`, or the names of its transitions.
-std::string subjectOf(const Net& net, const Duty& duty);
+std::string subjectOf(const Net& net, const FairnessConstraint& constraint);
 
 }  // namespace pidmc

@@ -1,8 +1,8 @@
-#include "decide/board.hpp"
+#include "decide/goal_table.hpp"
 
 #include "decide/shorten.hpp"
 #include "decide/simplifier.hpp"
-#include "model/duties.hpp"
+#include "model/fairness_constraints.hpp"
 
 namespace pidmc::deciding {
 namespace {
@@ -20,7 +20,7 @@ void requireSound(const std::string& fault) {
 
 }  // namespace
 
-Board::Board(RunRecord& record, TraceDesk desk, std::function<void()> onVerdict)
+GoalTable::GoalTable(RunRecord& record, TraceDesk desk, std::function<void()> onVerdict)
     : net_(desk.net),
       record_(record),
       desk_(desk),
@@ -36,7 +36,7 @@ Board::Board(RunRecord& record, TraceDesk desk, std::function<void()> onVerdict)
   }
 }
 
-Goal& Board::addGoal(Expr formula, uint32_t variables, Goal::Role role, uint32_t property) {
+Goal& GoalTable::addGoal(Expr formula, uint32_t variables, Goal::Role role, uint32_t property) {
   Goal& goal = goals_.emplace_back();
   goal.formula = std::move(formula);
   goal.variables = variables;
@@ -46,7 +46,7 @@ Goal& Board::addGoal(Expr formula, uint32_t variables, Goal::Role role, uint32_t
   return goal;
 }
 
-void Board::addGoalsOf(uint32_t slot) {
+void GoalTable::addGoalsOf(uint32_t slot) {
   const Property& property = net_.properties[slot];
   isOpen_[slot] = true;
   openProperties_ += property.isWatched ? 0 : 1;
@@ -59,7 +59,7 @@ void Board::addGoalsOf(uint32_t slot) {
   }
 }
 
-Goal& Board::hintFor(const Expr& formula, bool wanted) {
+Goal& GoalTable::hintFor(const Expr& formula, bool wanted) {
   const auto [atom, positive] = atoms_.find(formula);
   Goal*& hint = hints_[atom].at(wanted == positive ? 1 : 0);
   if (hint == nullptr) {
@@ -70,7 +70,7 @@ Goal& Board::hintFor(const Expr& formula, bool wanted) {
   return *hint;
 }
 
-void Board::catchUp() {
+void GoalTable::catchUp() {
   const Lock lock(mutex_);
   for (uint32_t slot = 0; slot < net_.properties.size(); ++slot) {
     if (checkerOf(net_.properties[slot])->isDecidedBy(record_.findings.evidence[slot]) ||
@@ -89,12 +89,12 @@ void Board::catchUp() {
   }
 }
 
-void Board::exclusively(FunctionRef<void()> change) {
+void GoalTable::exclusively(FunctionRef<void()> change) {
   const Lock lock(mutex_);
   change();
 }
 
-std::vector<Goal*> Board::openGoals() {
+std::vector<Goal*> GoalTable::openGoals() {
   const Lock lock(mutex_);
   std::vector<Goal*> open;
   for (Goal& goal : goals_) {
@@ -104,7 +104,7 @@ std::vector<Goal*> Board::openGoals() {
 }
 
 /// The hints that no open question asks for any more are dropped.
-std::vector<Question> Board::simplifyQuestions() {
+std::vector<Question> GoalTable::simplifyQuestions() {
   const Lock lock(mutex_);
   std::vector<Question> open;
   std::set<const Goal*> useful;
@@ -143,7 +143,7 @@ std::vector<Question> Board::simplifyQuestions() {
   return open;
 }
 
-void Board::reach(Goal& goal, Cursor& cursor, size_t probe, const Moves& moves, const std::string& method) {
+void GoalTable::reach(Goal& goal, Cursor& cursor, size_t probe, const Moves& moves, const std::string& method) {
   Status open = Status::Open;
   if (!goal.status.compare_exchange_strong(open, Status::Claimed)) return;
   std::optional<SavedTrace> trace;
@@ -163,21 +163,21 @@ void Board::reach(Goal& goal, Cursor& cursor, size_t probe, const Moves& moves, 
   conclude(goal, Status::Reached, {method});
 }
 
-void Board::refute(Goal& goal, Grounds grounds) {
+void GoalTable::refute(Goal& goal, Grounds grounds) {
   const Lock lock(mutex_);
   if (goal.status == Status::Claimed || goal.status == Status::Reached)
     throw std::logic_error("'" + grounds.method + "' has refuted a goal that was reached");
   if (goal.isOpen()) conclude(goal, Status::Unreachable, std::move(grounds));
 }
 
-void Board::raise(Goal& goal, Value reached) {
+void GoalTable::raise(Goal& goal, Value reached) {
   const Lock lock(mutex_);
   if (reached <= goal.best) return;
   record_.findings.evidence[goal.property].bound = goal.best = reached;
   concludeIfMet(goal);
 }
 
-void Board::cap(Goal& goal, Value ceiling, Grounds grounds) {
+void GoalTable::cap(Goal& goal, Value ceiling, Grounds grounds) {
   const Lock lock(mutex_);
   if (ceiling >= goal.ceiling) return;
   goal.ceiling = ceiling;
@@ -185,13 +185,13 @@ void Board::cap(Goal& goal, Value ceiling, Grounds grounds) {
   concludeIfMet(goal);
 }
 
-void Board::concludeIfMet(Goal& number) {
+void GoalTable::concludeIfMet(Goal& number) {
   if (number.best > number.ceiling)
     throw std::logic_error("'" + number.grounds.method + "' has given a wrong bound");
   if (number.best == number.ceiling && number.isOpen()) conclude(number, Status::Unreachable, number.grounds);
 }
 
-void Board::conclude(Goal& goal, Status status, Grounds grounds) {
+void GoalTable::conclude(Goal& goal, Status status, Grounds grounds) {
   goal.grounds = grounds;
   goal.status = status;
   if (goal.property == kNoIndex) return;
@@ -203,7 +203,7 @@ void Board::conclude(Goal& goal, Status status, Grounds grounds) {
   if (--openParts_[goal.property] == 0) decide(goal.property, truth, std::move(grounds));
 }
 
-void Board::decide(uint32_t slot, bool truth, Grounds grounds, std::optional<uint32_t> part) {
+void GoalTable::decide(uint32_t slot, bool truth, Grounds grounds, std::optional<uint32_t> part) {
   if (!isOpen_[slot]) return;
   record_.properties[slot].decision = {truth ? Truth::True : Truth::False, std::move(grounds.method),
                                        std::move(grounds.proof), part};
@@ -212,7 +212,7 @@ void Board::decide(uint32_t slot, bool truth, Grounds grounds, std::optional<uin
   onVerdict_();
 }
 
-void Board::close(uint32_t slot) {
+void GoalTable::close(uint32_t slot) {
   if (!isOpen_[slot].exchange(false)) return;
   openProperties_ -= net_.properties[slot].isWatched ? 0 : 1;
   for (Goal& goal : goals_) {
@@ -221,17 +221,17 @@ void Board::close(uint32_t slot) {
   }
 }
 
-void Board::answer(const Question& question, bool truth, const std::string& method) {
+void GoalTable::answer(const Question& question, bool truth, const std::string& method) {
   const Lock lock(mutex_);
   decide(question.slot, truth, {method, question.proof});
 }
 
-bool Board::answer(const Question& question, bool truth, const std::string& method, Cursor& cursor,
+bool GoalTable::answer(const Question& question, bool truth, const std::string& method, Cursor& cursor,
                    const Path& path) {
   const Lock writing(writing_[question.slot]);
   if (!isOpen(question)) return true;
   const TraceDesk::Result saved = desk_.save(question.slot, cursor, path, {});
-  if (!saved.fault.empty() && path.loopStart && !Duties(net_).all.empty()) return false;
+  if (!saved.fault.empty() && path.loopStart && !FairnessConstraints(net_).all.empty()) return false;
   requireSound(saved.fault);
   const Lock lock(mutex_);
   if (isOpen(question)) record_.properties[question.slot].trace = saved.trace;
@@ -239,12 +239,12 @@ bool Board::answer(const Question& question, bool truth, const std::string& meth
   return true;
 }
 
-void Board::leave(const Question& question) {
+void GoalTable::leave(const Question& question) {
   const Lock lock(mutex_);
   close(question.slot);
 }
 
-void Board::fail(const ModelError& error, Cursor& cursor, const Moves& moves) {
+void GoalTable::fail(const ModelError& error, Cursor& cursor, const Moves& moves) {
   const Lock writing(writing_.back());
   if (hasFailed_.exchange(true)) return;
   const std::string key(cursor.key());
