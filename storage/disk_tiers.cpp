@@ -20,12 +20,12 @@ void mergeHalves(Workspace batch, size_t middle) {
 
 }  // namespace
 
-DiskTiers::DiskTiers(const Stored& stored, Route route, const Poll& poll, Crew* crew)
+DiskTiers::DiskTiers(const Stored& stored, Route route, const Poll& poll, ThreadPool* threadPool)
     : stored_(stored),
       policy_(route),
       filter_(stored.filter),
-      logJoin_(stored.log, stored.map, policy_, crew != nullptr ? *crew : alone_, poll),
-      indexLookup_(stored.index, policy_, crew != nullptr ? *crew : alone_, poll) {}
+      logJoin_(stored.log, stored.map, policy_, threadPool != nullptr ? *threadPool : alone_, poll),
+      indexLookup_(stored.index, policy_, threadPool != nullptr ? *threadPool : alone_, poll) {}
 
 /// A low guess only makes the scan go on for too long.
 double DiskTiers::expectedNew(const Candidates& keys) const {

@@ -22,8 +22,8 @@ class DiskTiers {
     const Page* open = nullptr;
   };
 
-  /// Without a crew, it works alone.
-  DiskTiers(const Stored& stored, Route route, const Poll& poll, Crew* crew = nullptr);
+  /// Without a thread pool, it works alone.
+  DiskTiers(const Stored& stored, Route route, const Poll& poll, ThreadPool* threadPool = nullptr);
 
   /// The rows ascend strictly. Returns those that are new, in order, in either of the two buffers.
   Workspace sift(Workspace batch);
@@ -35,7 +35,7 @@ class DiskTiers {
   double expectedNew(const Candidates& keys) const;
 
   const Stored& stored_;
-  Crew alone_{1};
+  ThreadPool alone_{1};
   TierPolicy policy_;
   FilterTier filter_;
   LogJoin logJoin_;

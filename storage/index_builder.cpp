@@ -63,7 +63,7 @@ LogPoint pointAfter(uint64_t states, const LogReader& log, const LogMap& map) {
 }  // namespace
 
 void addRun(VisitedIndex& index, const LogReader& log, const LogMap& map, LogPoint end, Workspace space,
-            Crew& crew, const Poll& poll) {
+            ThreadPool& threadPool, const Poll& poll) {
   LogSpan stretch{pointAfter(index.size(), log, map), end};
   if (stretch.begin.states != index.size())
     throw DamagedFile(VisitedIndex::pathIn(parentOf(log.path())),
@@ -71,9 +71,10 @@ void addRun(VisitedIndex& index, const LogReader& log, const LogMap& map, LogPoi
   std::optional<RangeSorter> sorter;
   for (uint64_t states = stretch.states();;
        stretch.end = pointAfter(index.size() + (states /= 2), log, map)) {
-    const RangeSorter::Sizes sizes{std::max(kRowsWorthAPart, states / kSmallestPartsPerThread / crew.size()),
-                                   states, kWordsPerRange / space.width + 1};
-    if (sorter.emplace(log, map, stretch, space, sizes, crew, poll).passes() <= kMostPasses ||
+    const RangeSorter::Sizes sizes{
+        std::max(kRowsWorthAPart, states / kSmallestPartsPerThread / threadPool.size()), states,
+        kWordsPerRange / space.width + 1};
+    if (sorter.emplace(log, map, stretch, space, sizes, threadPool, poll).passes() <= kMostPasses ||
         states <= space.rows)
       break;
   }

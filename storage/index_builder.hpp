@@ -9,6 +9,6 @@ namespace pidmc::storage {
 /// pages are too unordered to be sorted at once. `end` must be committed, since the index cannot give keys
 /// back.
 void addRun(VisitedIndex& index, const LogReader& log, const LogMap& map, LogPoint end, Workspace space,
-            Crew& crew, const Poll& poll);
+            ThreadPool& threadPool, const Poll& poll);
 
 }  // namespace pidmc::storage

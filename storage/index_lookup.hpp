@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "storage/crew.hpp"
+#include "storage/thread_pool.hpp"
 #include "storage/tier.hpp"
 #include "storage/tier_policy.hpp"
 #include "storage/visited_index.hpp"
@@ -13,15 +13,16 @@ namespace pidmc::storage {
 /// ascend, so that neighbours share blocks, and keep their order.
 class IndexLookup final : public Tier {
  public:
-  IndexLookup(const std::optional<VisitedIndex>& index, TierPolicy& policy, Crew& crew, const Poll& poll)
-      : index_(index), policy_(policy), crew_(crew), poll_(poll) {}
+  IndexLookup(const std::optional<VisitedIndex>& index, TierPolicy& policy, ThreadPool& threadPool,
+              const Poll& poll)
+      : index_(index), policy_(policy), threadPool_(threadPool), poll_(poll) {}
 
  private:
   void settle(Candidates& keys) override;
 
   const std::optional<VisitedIndex>& index_;
   TierPolicy& policy_;
-  Crew& crew_;
+  ThreadPool& threadPool_;
   const Poll& poll_;
 };
 

@@ -129,12 +129,12 @@ struct Sorter {
   }
 
   /// The same, with each member counting and moving one block of the slice.
-  void partitionTogether(Slice slice, std::vector<Slice>& parts, Crew& crew) const {
-    const size_t blocks = std::min(kTasksPerThread * crew.size(), slice.count / kManyRows);
+  void partitionTogether(Slice slice, std::vector<Slice>& parts, ThreadPool& threadPool) const {
+    const size_t blocks = std::min(kTasksPerThread * threadPool.size(), slice.count / kManyRows);
     if (blocks < 2 || isHopeless(slice)) return partition(slice, parts);
     const auto startOf = [&](size_t block) { return (slice.begin + slice.count * block / blocks) * width; };
     const auto forEachBlock = [&](const auto& work) {
-      crew.forEach(blocks, [&](size_t /*member*/, size_t block) {
+      threadPool.forEach(blocks, [&](size_t /*member*/, size_t block) {
         poll();
         work(block, rows + startOf(block), rows + startOf(block + 1));
       });
@@ -194,17 +194,18 @@ void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, con
   withWidth(width, [&](auto fixed) { Sorter<decltype(fixed)>{rows, scratch, fixed, poll}.sort({0, count}); });
 }
 
-void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, const Poll& poll, Crew& crew) {
-  if (count < kManyRows || crew.size() == 1) return sortRows(rows, scratch, count, width, poll);
+void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, const Poll& poll,
+              ThreadPool& threadPool) {
+  if (count < kManyRows || threadPool.size() == 1) return sortRows(rows, scratch, count, width, poll);
   withWidth(width, [&](auto fixed) {
     const Sorter<decltype(fixed)> sorter{rows, scratch, fixed, poll};
     std::vector<Slice> parts{{0, count}};
     const auto larger = [](Slice left, Slice right) { return left.count > right.count; };
     while (!parts.empty() &&
-           parts.front().count > std::max(kManyRows / 2, count / kTasksPerThread / crew.size())) {
+           parts.front().count > std::max(kManyRows / 2, count / kTasksPerThread / threadPool.size())) {
       const Slice largest = parts.front();
       parts.erase(parts.begin());
-      sorter.partitionTogether(largest, parts, crew);
+      sorter.partitionTogether(largest, parts, threadPool);
       std::sort(parts.begin(), parts.end(), larger);
     }
     // What lies between the parts is small buckets.
@@ -212,7 +213,7 @@ void sortRows(uint64_t* rows, uint64_t* scratch, size_t count, size_t width, con
     std::sort(inOrder.begin(), inOrder.end(),
               [](Slice left, Slice right) { return left.begin < right.begin; });
     inOrder.push_back({count, 0});
-    crew.forEach(parts.size() + 1, [&](size_t /*member*/, size_t index) {
+    threadPool.forEach(parts.size() + 1, [&](size_t /*member*/, size_t index) {
       if (index != 0) return sorter.sort(parts[index - 1]);
       size_t done = 0;
       for (const Slice part : inOrder) {

@@ -13,8 +13,9 @@ namespace pidmc::storage {
 /// start, the keys that are left are fresh. They keep their order.
 class LogJoin final : public Tier {
  public:
-  LogJoin(const LogReader& log, const LogMap& map, TierPolicy& policy, Crew& crew, const Poll& poll)
-      : map_(map), policy_(policy), reader_(log, crew, poll) {}
+  LogJoin(const LogReader& log, const LogMap& map, TierPolicy& policy, ThreadPool& threadPool,
+          const Poll& poll)
+      : map_(map), policy_(policy), reader_(log, threadPool, poll) {}
 
   /// The next keys are compared with the log up to `history`, and with the page that is still open, if any.
   void prepare(LogPoint history, const Page* open, TierPolicy::Scan scan) {
@@ -23,7 +24,7 @@ class LogJoin final : public Tier {
     scan_ = scan;
   }
 
-  /// Optional. It is called on any of the crew's threads.
+  /// Optional. It is called on any of the thread pool's threads.
   CandidateJoin::Found found;
 
   uint64_t scannedStates() const { return scannedStates_; }

@@ -37,8 +37,14 @@ struct LogSpan {
   /// Grows by a neighbour, if the two can be read at once.
   bool takeIn(const LogSpan& other) {
     if (bytes() + other.bytes() > kBytesReadAtOnce) return false;
-    if (other.begin.bytes == end.bytes) return end = other.end, true;
-    if (other.end.bytes == begin.bytes) return begin = other.begin, true;
+    if (other.begin.bytes == end.bytes) {
+      end = other.end;
+      return true;
+    }
+    if (other.end.bytes == begin.bytes) {
+      begin = other.begin;
+      return true;
+    }
     return false;
   }
 

@@ -88,10 +88,11 @@ void SpanReader::read(const std::vector<LogSpan>& spans, size_t width, const Vis
   uint64_t ahead = 0;
   for (uint32_t span = 0, next = 1; span < spans.size(); ++span) {
     if (span != 0) ahead -= spans[span].bytes();
-    for (; next < spans.size() && ahead < kBytesAhead * crew_.size(); ++next) ahead += spans[next].bytes();
+    for (; next < spans.size() && ahead < kBytesAhead * threadPool_.size(); ++next)
+      ahead += spans[next].bytes();
     asked.push_back(next);
   }
-  crew_.forEach(spans.size(), [&](size_t member, size_t span) {
+  threadPool_.forEach(spans.size(), [&](size_t member, size_t span) {
     for (size_t next = asked[span]; next < asked[span + 1]; ++next)
       log_.prefetch(spans[next].begin.bytes, spans[next].bytes());
     Page& page = pages_[member];

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "storage/crew.hpp"
 #include "storage/disk.hpp"
 #include "storage/log_page.hpp"
+#include "storage/thread_pool.hpp"
 
 namespace pidmc::storage {
 
@@ -37,20 +37,20 @@ class LogReader {
   uint64_t seed_;
 };
 
-/// Reads lists of spans with a crew, and keeps the disk some way ahead of it.
+/// Reads lists of spans with a thread pool, and keeps the disk some way ahead of it.
 class SpanReader {
  public:
   using Visit = std::function<void(size_t member, const Page& page)>;
 
-  SpanReader(const LogReader& log, Crew& crew, const Poll& poll)
-      : log_(log), crew_(crew), poll_(poll), pages_(crew.size()) {}
+  SpanReader(const LogReader& log, ThreadPool& threadPool, const Poll& poll)
+      : log_(log), threadPool_(threadPool), poll_(poll), pages_(threadPool.size()) {}
 
   /// The pages are widened to `width`, which none may exceed.
   void read(const std::vector<LogSpan>& spans, size_t width, const Visit& visit);
 
  private:
   const LogReader& log_;
-  Crew& crew_;
+  ThreadPool& threadPool_;
   const Poll& poll_;
   std::vector<Page> pages_;  ///< by member
 };

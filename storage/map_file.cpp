@@ -28,14 +28,14 @@ void MapFile::restore(LogMap& map, LogPoint end) {
     savedBytes_ = words[0];
 }
 
-void MapFile::load(LogMap& map, LogPoint end, Crew& crew, const Poll& poll) {
+void MapFile::load(LogMap& map, LogPoint end, ThreadPool& threadPool, const Poll& poll) {
   restore(map, end);
   struct Found {
     LogMark start, end;
     size_t width;
     std::vector<uint64_t> bounds;
   };
-  std::vector<Page> pages(crew.size());
+  std::vector<Page> pages(threadPool.size());
   for (LogMark mark{map.end().bytes, map.end().states}; mark.bytes < end.bytes;) {
     std::vector<Found> found;
     log_.prefetch(mark.bytes, 2 * kPagesAtOnce * LogSpan::kBytesReadAtOnce / 8);
@@ -44,7 +44,7 @@ void MapFile::load(LogMap& map, LogPoint end, Crew& crew, const Poll& poll) {
       const size_t width = std::min<size_t>(log_.stepForward(mark).width, LogMap::kMostWords);
       found.push_back({start, mark, width, std::vector<uint64_t>(2 * width)});
     }
-    crew.forEach(found.size(), [&](size_t member, size_t index) {
+    threadPool.forEach(found.size(), [&](size_t member, size_t index) {
       poll();
       Page& page = pages[member];
       Found& one = found[index];

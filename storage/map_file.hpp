@@ -12,7 +12,7 @@ class MapFile {
   explicit MapFile(const LogReader& log) : path_(parentOf(log.path()) + "/states.map"), log_(log) {}
 
   /// Fills an empty map up to `end`. Writes nothing.
-  void load(LogMap& map, LogPoint end, Crew& crew, const Poll& poll);
+  void load(LogMap& map, LogPoint end, ThreadPool& threadPool, const Poll& poll);
   /// For the writer, after load(): a file that was of no use must not come to look right as the log grows.
   void removeIfUnused() const;
   /// Does nothing until the log has grown by enough to repay it.

@@ -8,14 +8,14 @@
 namespace pidmc::storage {
 
 RangeSorter::RangeSorter(const LogReader& log, const LogMap& map, LogSpan stretch, Workspace space,
-                         Sizes sizes, Crew& crew, const Poll& poll)
-    : log_(log), map_(map), stretch_(stretch), space_(space), crew_(crew), poll_(poll) {
-  space_.rows /= crew.size();
+                         Sizes sizes, ThreadPool& threadPool, const Poll& poll)
+    : log_(log), map_(map), stretch_(stretch), space_(space), threadPool_(threadPool), poll_(poll) {
+  space_.rows /= threadPool.size();
   PIDMC_INVARIANT(space_.rows >= 4 && stretch.states() != 0);
   // Splitters are guesses, so ranges aim at three quarters of what fits.
   const uint64_t rangeRows = std::min<uint64_t>(space_.rows / 4 * 3, sizes.largestRange);
   const std::vector<uint64_t> cuts =
-      crew.cut(stretch.states(), sizes.smallestPart, std::max(rangeRows, sizes.largestPart));
+      threadPool.cut(stretch.states(), sizes.smallestPart, std::max(rangeRows, sizes.largestPart));
   std::vector<uint64_t> ranks;
   for (size_t part = 0; part + 1 < cuts.size(); ++part) {
     firstRanges_.push_back(ranks.size());
@@ -28,8 +28,8 @@ RangeSorter::RangeSorter(const LogReader& log, const LogMap& map, LogSpan stretc
 }
 
 void RangeSorter::run(const Visit& visit, const EndPart& endPart) {
-  crew_.forEach(parts(), [&](size_t member, size_t part) {
-    Crew alone(1);
+  threadPool_.forEach(parts(), [&](size_t member, size_t part) {
+    ThreadPool alone(1);
     SpanReader reader(log_, alone, poll_);
     for (size_t range = firstRanges_[part]; range < firstRanges_[part + 1]; ++range) {
       sortRange(range, space_.part(member * space_.rows, (member + 1) * space_.rows), reader,

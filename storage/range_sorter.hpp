@@ -19,7 +19,7 @@ class RangeSorter {
   using EndPart = std::function<void(size_t part)>;
 
   RangeSorter(const LogReader& log, const LogMap& map, LogSpan stretch, Workspace space, Sizes sizes,
-              Crew& crew, const Poll& poll);
+              ThreadPool& threadPool, const Poll& poll);
 
   size_t parts() const { return firstRanges_.size() - 1; }
   /// How often run() will read the average state.
@@ -37,7 +37,7 @@ class RangeSorter {
   const LogMap& map_;
   LogSpan stretch_;
   Workspace space_;
-  Crew& crew_;
+  ThreadPool& threadPool_;
   const Poll& poll_;
   std::vector<uint64_t> splitters_;  ///< rows; each starts a range, from the second on
   std::vector<size_t> firstRanges_;  ///< by part

@@ -21,8 +21,8 @@ Settler::Settler(Parts parts, const std::string& shareDirectory, size_t mapBytes
     : parts_(parts),
       stored_{parts.log.reader(), parts.map, parts.index, parts.filter},
       spill_(shareDirectory, mapBytes) {
-  while (tiers_.size() < parts.crew.size()) tiers_.emplace_back(stored_, route, parts.poll);
-  tiers_.emplace_back(stored_, route, parts.poll, &parts.crew);
+  while (tiers_.size() < parts.threadPool.size()) tiers_.emplace_back(stored_, route, parts.poll);
+  tiers_.emplace_back(stored_, route, parts.poll, &parts.threadPool);
 }
 
 bool Settler::isWorthSpilling(size_t rows) const {
@@ -35,14 +35,15 @@ bool Settler::isWorthSpilling(size_t rows) const {
 /// The slices have no repeats, within or between them.
 void Settler::forEachSortedSlice(Workspace batch, uint64_t fewestWords, const Visit& visit) {
   const size_t width = batch.width;
-  sortRows(batch.first, batch.second, batch.rows, width, parts_.poll, parts_.crew);
-  std::vector<uint64_t> cuts = parts_.crew.cut(batch.rows, fewestWords / width, kWordsOfLargestRange / width);
+  sortRows(batch.first, batch.second, batch.rows, width, parts_.poll, parts_.threadPool);
+  std::vector<uint64_t> cuts =
+      parts_.threadPool.cut(batch.rows, fewestWords / width, kWordsOfLargestRange / width);
   for (uint64_t& cut : cuts) {
     while (cut != 0 && cut < batch.rows &&
            equalRows(batch.first + (cut - 1) * width, batch.first + cut * width, width))
       ++cut;
   }
-  parts_.crew.forEach(cuts.size() - 1, [&](size_t member, size_t index) {
+  parts_.threadPool.forEach(cuts.size() - 1, [&](size_t member, size_t index) {
     parts_.poll();
     Workspace slice = batch.part(cuts[index], cuts[index + 1]);
     slice.rows = dropRepeats(slice.first, slice.rows, width);
@@ -72,7 +73,7 @@ void Settler::settle(Workspace space, size_t rows, uint64_t depth) {
     if (log.openPage().header.width != space.width) log.seal();
     stored_.history = log.written();
     stored_.open = &log.openPage();
-    if (rows > 1) sortRows(space.first, space.second, rows, space.width, parts_.poll, parts_.crew);
+    if (rows > 1) sortRows(space.first, space.second, rows, space.width, parts_.poll, parts_.threadPool);
     const size_t distinct = dropRepeats(space.first, rows, space.width);
     repeats_ += rows - distinct;
     return logNew(tiers_.size() - 1, space.part(0, distinct));
@@ -84,7 +85,7 @@ void Settler::settle(Workspace space, size_t rows, uint64_t depth) {
   if (rows != 0) spill(space.part(0, rows));
   repeats_ += spill_.rows();
   RangeSorter(spill_.log().reader(), spill_.map(), {{}, spill_.log().written()}, space,
-              {kWordsOfSmallestRange / space.width, 0, kWordsOfLargestRange / space.width}, parts_.crew,
+              {kWordsOfSmallestRange / space.width, 0, kWordsOfLargestRange / space.width}, parts_.threadPool,
               parts_.poll)
       .run([&](size_t member, size_t /*part*/, Workspace batch) {
         repeats_ -= batch.rows;

@@ -19,7 +19,7 @@ class Settler {
     const LogMap& map;
     const std::optional<VisitedIndex>& index;
     BloomFilter& filter;
-    Crew& crew;
+    ThreadPool& threadPool;
     const Poll& poll;
   };
 
@@ -42,7 +42,7 @@ class Settler {
 
   Parts parts_;
   DiskTiers::Stored stored_;
-  std::deque<DiskTiers> tiers_;  ///< one for each member alone, and the last for the crew together
+  std::deque<DiskTiers> tiers_;  ///< one for each member alone, and the last for the thread pool together
   Spill spill_;
   size_t batchesSpilled_ = 0;
   uint64_t spills_ = 0;

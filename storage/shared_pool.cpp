@@ -63,7 +63,11 @@ char* SharedPool::fault(PagedBytes& array, size_t page) {
     }
     array.fill(frame, page, onDisk);
     lock.lock();
-    state.frame == nullptr ? void(array.adopt(frame, page)) : pool_.freeFrames_.push_back(frame);
+    if (state.frame == nullptr) {
+      array.adopt(frame, page);
+    } else {
+      pool_.freeFrames_.push_back(frame);
+    }
   }
   user.rest();
   return state.frame;

@@ -61,17 +61,18 @@ void StateLog::append(const uint64_t* rows, size_t count, size_t width, uint64_t
   open_.rows.insert(open_.rows.end(), rows, rows + count * width);
 }
 
-void StateLog::append(const uint64_t* rows, size_t count, size_t width, uint64_t depth, Crew& crew) {
+void StateLog::append(const uint64_t* rows, size_t count, size_t width, uint64_t depth,
+                      ThreadPool& threadPool) {
   if (count < kOwnPageFrom || count <= rowsPerWrite(width)) return append(rows, count, width, depth);
   seal();
   const size_t step = rowsPerWrite(width);
   std::atomic<size_t> turn = 0;
-  crew.forEach((count + step - 1) / step, [&](size_t /*member*/, size_t task) {
+  threadPool.forEach((count + step - 1) / step, [&](size_t /*member*/, size_t task) {
     EncodedPages& pages =
         encode(rows + task * step * width, std::min(step, count - task * step), width, depth);
     if (turn != task) {
       const Occupancy::Waiting waiting;
-      while (turn != task && !crew.failing()) std::this_thread::yield();
+      while (turn != task && !threadPool.failing()) std::this_thread::yield();
     }
     if (turn != task) return;
     write(pages);
@@ -118,7 +119,8 @@ void StateLog::sync() {
   syncedBytes_ = startedBytes_ = end_.bytes;
 }
 
-size_t StateLog::readWholePages(LogCursor& cursor, size_t most, size_t width, uint64_t* rows, Crew& crew) {
+size_t StateLog::readWholePages(LogCursor& cursor, size_t most, size_t width, uint64_t* rows,
+                                ThreadPool& threadPool) {
   const uint64_t first = cursor.ordinal;
   // Keys take about half their width, so this is enough for the next round too.
   reader_.prefetch(cursor.pageOffset, most * width * sizeof(uint64_t));
@@ -129,8 +131,8 @@ size_t StateLog::readWholePages(LogCursor& cursor, size_t most, size_t width, ui
     wanted.emplace_back(cursor.pageOffset, header);
     cursor = {cursor.pageOffset + header.bytes(), cursor.ordinal + header.count};
   }
-  pages_.resize(crew.size());
-  crew.forEach(wanted.size(), [&](size_t member, size_t index) {
+  pages_.resize(threadPool.size());
+  threadPool.forEach(wanted.size(), [&](size_t member, size_t index) {
     const auto& [offset, header] = wanted[index];
     reader_.read(offset, header, pages_[member]);
     copyRows(rows + (header.firstOrdinal - first) * width, width, pages_[member].rows.data(), header.width,
@@ -139,11 +141,12 @@ size_t StateLog::readWholePages(LogCursor& cursor, size_t most, size_t width, ui
   return cursor.ordinal - first;
 }
 
-void StateLog::read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows, Crew& crew) {
+void StateLog::read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows,
+                    ThreadPool& threadPool) {
   rows.resize(count * width);
   for (size_t done = 0; done < count;) {
     if (cachedOffset_ != cursor.pageOffset && (count - done) * width > 2 * rowsPerPage(1))
-      done += readWholePages(cursor, count - done - 1, width, &rows[done * width], crew);
+      done += readWholePages(cursor, count - done - 1, width, &rows[done * width], threadPool);
     const Page* page = &open_;
     uint64_t firstOrdinal = end_.states;
     if (cursor.ordinal >= end_.states) {

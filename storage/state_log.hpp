@@ -31,8 +31,8 @@ class StateLog {
   /// The rows ascend. A large batch gets pages of its own, and so pages with narrow ranges of keys. Several
   /// threads may append at once, as long as none does anything else.
   void append(const uint64_t* rows, size_t count, size_t width, uint64_t depth);
-  /// The same pages in the same order, encoded by a crew.
-  void append(const uint64_t* rows, size_t count, size_t width, uint64_t depth, Crew& crew);
+  /// The same pages in the same order, encoded by a thread pool.
+  void append(const uint64_t* rows, size_t count, size_t width, uint64_t depth, ThreadPool& threadPool);
 
   /// Writes the open page, and returns the end of the log.
   LogMark seal();
@@ -43,11 +43,12 @@ class StateLog {
   uint64_t syncedBytes() const { return syncedBytes_; }
 
   /// Fills `rows` with the `count` from `cursor` on, at `width`, which no page's width may exceed.
-  void read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows, Crew& crew);
+  void read(LogCursor& cursor, size_t count, size_t width, std::vector<uint64_t>& rows,
+            ThreadPool& threadPool);
 
  private:
   void write(EncodedPages& pages);
-  size_t readWholePages(LogCursor& cursor, size_t most, size_t width, uint64_t* rows, Crew& crew);
+  size_t readWholePages(LogCursor& cursor, size_t most, size_t width, uint64_t* rows, ThreadPool& threadPool);
 
   AppendFile file_;
   LogReader reader_;
@@ -58,7 +59,7 @@ class StateLog {
   EncodedPages closed_;
   uint64_t syncedBytes_ = 0, startedBytes_;
   bool isNew_;               ///< and its directory not synced
-  std::vector<Page> pages_;  ///< by member of the crew that reads
+  std::vector<Page> pages_;  ///< by member of the thread pool that reads
   Page cached_;
   uint64_t cachedOffset_ = ~uint64_t{0};
 };

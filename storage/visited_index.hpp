@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "storage/crew.hpp"
+#include "storage/thread_pool.hpp"
 #include "storage/visited_counts.hpp"
 
 namespace pidmc::storage {

@@ -27,10 +27,10 @@ uint64_t total(const TierCounts& counts) { return counts.known + counts.fresh; }
 VisitedSet::VisitedSet(StateLog& log, Options options)
     : log_(log),
       options_(std::move(options)),
-      crew_(options_.threads),
+      threadPool_(options_.threads),
       map_(MemoryPlan::mapBytes(options_.memory)),
       mapFile_(log.reader()),
-      settler_({log, map_, index_, filter_, crew_, options_.poll}, options_.directory,
+      settler_({log, map_, index_, filter_, threadPool_, options_.poll}, options_.directory,
                MemoryPlan::mapBytes(options_.memory), options_.route),
       plan_(options_.memory, options_.threads),
       width_(options_.width) {
@@ -41,7 +41,7 @@ VisitedSet::VisitedSet(StateLog& log, Options options)
       throw DamagedFile(VisitedIndex::pathIn(options_.directory), "it holds more states than the manifest");
     plan_.provideForIndex(index_->files(), width_);
   }
-  mapFile_.load(map_, log_.written(), crew_, options_.poll);
+  mapFile_.load(map_, log_.written(), threadPool_, options_.poll);
   mapFile_.removeIfUnused();
   arrange(log_.states() * width_ <= std::min<uint64_t>(kWordsReadAtOnce, options_.memory / 64)
               ? mostKnowledge()
@@ -81,9 +81,9 @@ void VisitedSet::rememberLog() {
                               shards_[shard].recent.remember(rows, count);
                               return width;
                             };
-  std::vector<Inlet> inlets(onDisk() ? 0 : crew_.size(), Inlet(plan_, remember, {}));
+  std::vector<Inlet> inlets(onDisk() ? 0 : threadPool_.size(), Inlet(plan_, remember, {}));
   const LogSpan all{{}, log_.seal().point()};
-  SpanReader(log_.reader(), crew_, options_.poll)
+  SpanReader(log_.reader(), threadPool_, options_.poll)
       .read(map_.findRange(all, nullptr, nullptr), width_, [&](size_t member, const Page& page) {
         if (!onDisk()) return inlets[member].add(page.rows.data(), page.header.count, width_);
         withWidth(width_, [&](auto width) {
@@ -172,8 +172,8 @@ void VisitedSet::settle() {
     return arrange(Knowledge::Nothing);
   if (plan_.knowledge == Knowledge::NotYet && hasPaidForReadingLog()) return arrange(mostKnowledge());
   if (options_.route == Route::Cheapest) return;
-  crew_.forEach(shards_.size(), [&](size_t /*member*/, size_t shard)
-                                    PIDMC_UNCHECKED_LOCKING { shards_[shard].recent.forget(); });
+  threadPool_.forEach(shards_.size(), [&](size_t /*member*/, size_t shard)
+                                          PIDMC_UNCHECKED_LOCKING { shards_[shard].recent.forget(); });
 }
 
 bool VisitedSet::hasPaidForReadingLog() const {
@@ -190,9 +190,9 @@ void VisitedSet::logNewStates() {
   if (onDisk()) {
     settler_.settle(workspace(), count, depth_);
   } else {
-    if (count > 1) sortRows(candidates_.data(), scratch_.data(), count, width_, options_.poll, crew_);
+    if (count > 1) sortRows(candidates_.data(), scratch_.data(), count, width_, options_.poll, threadPool_);
     PIDMC_INVARIANT(ascendStrictly(candidates_.data(), count, width_));
-    log_.append(candidates_.data(), count, width_, depth_, crew_);
+    log_.append(candidates_.data(), count, width_, depth_, threadPool_);
   }
   inMemory_.store(0, std::memory_order_relaxed);
   log_.startSync();
@@ -226,9 +226,10 @@ void VisitedSet::updateIndex(LogMark committed, bool mayMerge) {
     lookupsAtMerge_ += lookupsSinceMerge();
   }
   while (index_->size() < committed.states) {
-    const uint64_t newFiles = (committed.states - index_->size()) / index_->prepareFor(width_) + crew_.size();
+    const uint64_t newFiles =
+        (committed.states - index_->size()) / index_->prepareFor(width_) + threadPool_.size();
     if (plan_.provideForIndex(index_->files() + newFiles, width_)) arrange(plan_.knowledge);
-    addRun(*index_, log_.reader(), map_, committed.point(), workspace(), crew_, options_.poll);
+    addRun(*index_, log_.reader(), map_, committed.point(), workspace(), threadPool_, options_.poll);
     // A large merge is left to the next update, which rebuilds instead.
     if (mayMerge && (rebuilds || index_->size() < committed.states || !isRebuildDue())) mergeIfDue();
   }
@@ -242,7 +243,7 @@ void VisitedSet::mergeIfDue() {
   const uint64_t lookups = lookupsSinceMerge(), room = index_.value().roomToMerge(lookups);
   if (room == 0 || room > freeSpace(options_.directory) / 2) return;
   lookupsAtMerge_ += lookups;
-  index_->merge(lookups, crew_.size(), options_.poll);
+  index_->merge(lookups, threadPool_.size(), options_.poll);
 }
 
 /// With little memory, a rebuilt index has many runs too.

@@ -96,7 +96,7 @@ class VisitedSet {
 
   StateLog& log_;
   Options options_;
-  Crew crew_;
+  ThreadPool threadPool_;
   LogMap map_;
   MapFile mapFile_;
   std::optional<VisitedIndex> index_;

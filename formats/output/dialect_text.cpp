@@ -12,7 +12,11 @@ void writeDatum(JsonWriter& json, const Datum& datum) {
     for (const Datum& part : datum.parts)
       writeDatum(datum.kind == Datum::Kind::Record ? json.key(part.name) : json, part);
   };
-  datum.kind == Datum::Kind::Record ? json.object(writeParts) : json.array(writeParts);
+  if (datum.kind == Datum::Kind::Record) {
+    json.object(writeParts);
+  } else {
+    json.array(writeParts);
+  }
 }
 
 void compareData(const std::string& path, const Datum& old, const Datum& now,

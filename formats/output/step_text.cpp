@@ -279,8 +279,11 @@ void writeStepFields(JsonWriter& json, const StateText& text, const ConcreteRun&
   json.key("binding").object([&] {
     for (const NamedValue& named : run.namedBinding()) {
       // As text, a composite value is easily told from the others when the trace is replayed.
-      named.type->isComposite() ? json.field(named.name, valueText(state, *named.type, named.value))
-                                : text.writeValue(json.key(named.name), state, *named.type, named.value);
+      if (named.type->isComposite()) {
+        json.field(named.name, valueText(state, *named.type, named.value));
+      } else {
+        text.writeValue(json.key(named.name), state, *named.type, named.value);
+      }
     }
   });
   const StepChanges changes(text, run);

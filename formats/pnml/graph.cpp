@@ -88,7 +88,11 @@ class Flattener {
   using Ends = std::unordered_map<std::string, End>;
 
   End addVertex(Node element, bool isPlace, std::string id) {
-    isPlace ? labels_.screenPlace(element) : labels_.screenTransition(element);
+    if (isPlace) {
+      labels_.screenPlace(element);
+    } else {
+      labels_.screenTransition(element);
+    }
     std::vector<Graph::Vertex>& vertices = isPlace ? graph_.places : graph_.transitions;
     vertices.push_back({element, std::move(id)});
     return {isPlace ? End::Kind::Place : End::Kind::Transition, static_cast<uint32_t>(vertices.size() - 1),

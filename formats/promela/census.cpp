@@ -59,9 +59,11 @@ class StartUp {
     if (target.kind != Term::Kind::Variable || !program_.isScalar(target) ||
         program_.declarations[target.index()].name == "_priority" || foreign_.contains(target.index()))
       return;
-    value
-        ? void(values_[target.index()] = wrapped(*value, rangeOf(program_.declarations[target.index()].type)))
-        : void(values_.erase(target.index()));
+    if (value) {
+      values_[target.index()] = wrapped(*value, rangeOf(program_.declarations[target.index()].type));
+    } else {
+      values_.erase(target.index());
+    }
   }
 
   bool step() {

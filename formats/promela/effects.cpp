@@ -202,11 +202,14 @@ void Effects::runIn(const Family& family, const Node& node, const Self& self) {
         Integer{family.form == Family::Form::Row ? terms_.shared(family.counter).expr : frames.size(), kInt}
             .fitted(family.instance, node.at));
     born.instance = instance.expr;
-    family.form == Family::Form::Row ? count(terms_.shared(family.counter), 1)
-                                     : body_.add({.kind = Instruction::Kind::Push,
-                                                  .value = blankOf(family.frame),
-                                                  .target = frames.expr,
-                                                  .index = family.size});
+    if (family.form == Family::Form::Row) {
+      count(terms_.shared(family.counter), 1);
+    } else {
+      body_.add({.kind = Instruction::Kind::Push,
+                 .value = blankOf(family.frame),
+                 .target = frames.expr,
+                 .index = family.size});
+    }
   }
   if (const Place number = terms_.frame(born).field(Family::kNumber); family.numbers.empty())
     body_.assign(number, Integer::in(processes).fitted(number.type, node.at));

@@ -120,7 +120,13 @@ void Flows::noteStatement(const Node& node) {
   }
   for (const Term& term : node.terms) {
     onlyPrints_ = node.kind == Node::Kind::Print && !term.mayFail();
-    onlyPrints_ ? compute(term) : node.kind == Node::Kind::Print ? flow(term, addClass()) : test(term);
+    if (onlyPrints_) {
+      compute(term);
+    } else if (node.kind == Node::Kind::Print) {
+      flow(term, addClass());
+    } else {
+      test(term);
+    }
   }
   onlyPrints_ = false;
 }
@@ -130,8 +136,11 @@ void Flows::noteMessage(const std::vector<Term>& terms, bool isSorted) {
   const uint32_t channel = memberOf(terms[0]);
   for (size_t field = 0; field + 1 < terms.size(); ++field) {
     const uint32_t member = addClass();
-    field < at(channel).message.size() ? unite(member, at(channel).message[field])
-                                       : change(channel).message.push_back(member);
+    if (field < at(channel).message.size()) {
+      unite(member, at(channel).message[field]);
+    } else {
+      change(channel).message.push_back(member);
+    }
     const Term& given = terms[field + 1];
     if (given.kind != Term::Kind::Discard)
       flow(given.kind == Term::Kind::Eval ? given.operands[0] : given, member);
@@ -157,8 +166,11 @@ void Flows::noteChannels() {
     for (size_t field = 0; field < declared.channel->fields.size(); ++field) {
       const uint32_t member = addClass();
       change(member).fits = rangeOf(declared.channel->fields[field]);
-      field < ofValues(index).message.size() ? unite(member, ofValues(index).message[field])
-                                             : change(2 * index).message.push_back(member);
+      if (field < ofValues(index).message.size()) {
+        unite(member, ofValues(index).message[field]);
+      } else {
+        change(2 * index).message.push_back(member);
+      }
     }
   }
 }
@@ -203,7 +215,13 @@ void Flows::compute(const Term& term) {
   const uint32_t compared = compares ? addClass() : kNoIndex;
   for (const Term& operand : term.operands) {
     const bool isTruth = isLogical || (term.op == Op::Conditional && &operand == term.operands.data());
-    compares ? flow(operand, compared) : isTruth ? test(operand) : compute(operand);
+    if (compares) {
+      flow(operand, compared);
+    } else if (isTruth) {
+      test(operand);
+    } else {
+      compute(operand);
+    }
   }
 }
 

@@ -144,14 +144,21 @@ void Layout::addSites() {
       auto site =
           std::ranges::find(sites.begin() + first, sites.end(), scalar.declaration(), &Site::declaration);
       ++(site != sites.end() ? *site : sites.emplace_back(Site{variable, scalar.declaration()})).count;
-      declared.proctype == kNoIndex ? void(--room) : void(++owned[declared.proctype]);
+      if (declared.proctype == kNoIndex) {
+        --room;
+      } else {
+        ++owned[declared.proctype];
+      }
     }
     if (room < 0) throw Mistake{declared.at, "there can be at most 255 channels"};
   }
   Value stacks = 0;
   for (const Family& family : families) {
-    family.form == Family::Form::Stack ? void(stacks += owned[family.proctype])
-                                       : void(room -= Value{owned[family.proctype]} * family.size);
+    if (family.form == Family::Form::Stack) {
+      stacks += owned[family.proctype];
+    } else {
+      room -= Value{owned[family.proctype]} * family.size;
+    }
   }
   for (Family& family : families) {
     if (family.form != Family::Form::Stack || owned[family.proctype] == 0) continue;

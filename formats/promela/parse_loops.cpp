@@ -130,7 +130,11 @@ Parser::Piece Parser::select() {
   // It may stop at any time. The order shows in a d_step, where the parser's loop does so at once.
   std::vector<uint32_t>& options = node(loop.labelled).children;
   node(options[1]).kind = Is::Condition;
-  isPlain ? void(loop.labelled = kNoIndex) : std::swap(options[0], options[1]);
+  if (isPlain) {
+    loop.labelled = kNoIndex;
+  } else {
+    std::swap(options[0], options[1]);
+  }
   return loop;
 }
 

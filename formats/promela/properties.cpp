@@ -17,7 +17,11 @@ class ClaimWriter {
     for (size_t state = 0; state < points_.size(); ++state) {
       const uint32_t point = points_[state];
       from_ = {static_cast<uint32_t>(state), 0, point == kMatched || control_.node(point).hasLabel("accept")};
-      point == kMatched ? addEdge(literal(1), kMatched) : follow(point, literal(1), 0);
+      if (point == kMatched) {
+        addEdge(literal(1), kMatched);
+      } else {
+        follow(point, literal(1), 0);
+      }
     }
     if (claim_.operands.empty()) addEdge(literal(0), control_.start);
     return std::move(claim_);
@@ -57,7 +61,11 @@ class ClaimWriter {
       if (statement.kind == Node::Kind::Assert)
         addEdge(allOf({guard, negation(terms_.truth(statement.terms[0], {}))}), kMatched);
       const auto [next, hold] = control_.after(node);
-      hold == Control::Hold::None ? addEdge(guard, next) : follow(next, guard, depth + 1);
+      if (hold == Control::Hold::None) {
+        addEdge(guard, next);
+      } else {
+        follow(next, guard, depth + 1);
+      }
     }
   }
 

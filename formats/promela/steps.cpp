@@ -310,8 +310,11 @@ class StepWriter {
                       return body_.await(terms_.failure("a d_step cannot have a rendezvous", statement.at));
                     if (!isBuffered) return meet(point, node, *channel.site, self);
                     note(node, self);
-                    sends ? effects_.send(statement, channel, self)
-                          : effects_.receive(statement, channel, self);
+                    if (sends) {
+                      effects_.send(statement, channel, self);
+                    } else {
+                      effects_.receive(statement, channel, self);
+                    }
                   });
   }
 

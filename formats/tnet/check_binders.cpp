@@ -56,8 +56,10 @@ Typed Checker::range(const Term& term) {
     }
   }
   const Domain type = domain(term);
-  if (type == Domain::pid())
-    return requireState(term.token), Typed{Expr::typed(Op::EveryThread, type, {}, at, kAnyProcess), type};
+  if (type == Domain::pid()) {
+    requireState(term.token);
+    return Typed{Expr::typed(Op::EveryThread, type, {}, at, kAnyProcess), type};
+  }
   const auto count = cardinality(type);
   if (!count)
     reporter_.fail(at.offset, "'{}' is no finite type; write a range such as 1..N", net_.typeName(type));

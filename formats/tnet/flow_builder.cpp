@@ -241,7 +241,11 @@ void FlowBuilder::declare(const StatementSyntax& syntax) {
                            return part.op == Op::Local && locals_[part.index()].startsLate;
                          });
   locals_[local.expr.index()].startsLate |= !inPreamble_ && !overtakes;
-  isStep ? void(emit({Kind::Assign, {}, std::move(value), local.expr})) : bindLocal(local, std::move(value));
+  if (isStep) {
+    emit({Kind::Assign, {}, std::move(value), local.expr});
+  } else {
+    bindLocal(local, std::move(value));
+  }
   if (overtakes) {
     // Of the opening declarations, only those wait that have to.
     std::rotate(flow_.nodes.begin() + firstLate_, flow_.nodes.end() - 1, flow_.nodes.end());
@@ -390,8 +394,11 @@ void FlowBuilder::inlineBody(const RoutineSyntax& procedure, std::vector<Expr> a
   for (size_t index = 0; index < arguments.size(); ++index) {
     const TypedName& parameter = procedure.parameters[index];
     const Typed local = addLocal(parameter.name, checker_.domain(parameter.type));
-    isStep ? void(emit({Kind::Assign, {}, std::move(arguments[index]), local.expr}))
-           : bindLocal(local, std::move(arguments[index]));
+    if (isStep) {
+      emit({Kind::Assign, {}, std::move(arguments[index]), local.expr});
+    } else {
+      bindLocal(local, std::move(arguments[index]));
+    }
     checker_.bind(parameter.name, local);
   }
   block(procedure.body);

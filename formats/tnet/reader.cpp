@@ -285,7 +285,11 @@ class ModelReader {
     if (lexer_.accept("per")) return fairnessPerValue({strong.has_value(), kNoIndex, transitions, {}, at});
     for (const uint32_t index : transitions) {
       Transition& transition = net_.transitions[index];
-      strong ? void(transition.stronglyFair = strong) : void(transition.fair = true);
+      if (strong) {
+        transition.stronglyFair = strong;
+      } else {
+        transition.fair = true;
+      }
     }
   }
 

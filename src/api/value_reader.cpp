@@ -82,8 +82,10 @@ class ValueReader {
   }
 
   Value value(const Domain& type) {
-    if (type.optional && accept("") && text_.substr(0, text_.find_first_of(",:]} ")) == "null")
-      return accept("null"), kNull;
+    if (type.optional && accept("") && text_.substr(0, text_.find_first_of(",:]} ")) == "null") {
+      accept("null");
+      return kNull;
+    }
     if (!type.isComposite()) return scalar(type);
     if (type.kind == Domain::Kind::Array) return array(type);
     const Shape& shape = *type.shape;

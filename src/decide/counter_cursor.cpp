@@ -44,8 +44,14 @@ class CounterCursor final : public Cursor {
   void takeBack() override { game_.undo(); }
   void restart() override { game_.jumpTo({}); }
 
-  std::string_view key() override { return game_.writeKey(key_), key_; }
-  std::string_view keyAfter(Move move) override { return game_.writeKeyAfter(move, key_), key_; }
+  std::string_view key() override {
+    game_.writeKey(key_);
+    return key_;
+  }
+  std::string_view keyAfter(Move move) override {
+    game_.writeKeyAfter(move, key_);
+    return key_;
+  }
   void jumpTo(std::string_view key) override { game_.jumpTo(key); }
 
   Value valueOf(size_t probe) override {

@@ -64,8 +64,11 @@ class InvariantTheory final : public Theory {
 
  private:
   void add(const Inequality& inequality) {
-    namesThem_ ? solver.require(inequality, static_cast<uint32_t>(known_.size()))
-               : solver.require(inequality);
+    if (namesThem_) {
+      solver.require(inequality, static_cast<uint32_t>(known_.size()));
+    } else {
+      solver.require(inequality);
+    }
     known_.push_back(inequality);
   }
 
@@ -106,7 +109,8 @@ void boundByInvariants(Attempt& attempt) {
       attempt.goalTable.raise(*goal, target.numberIn(view->counters.flat.initial));
       if (const std::optional<Value> ceiling =
               view->facts.ceilingOf(opposite(target.condition.sum), target.reasons))
-        attempt.goalTable.cap(*goal, target.offset + *ceiling, {attempt.method, view->textOf(target.reasons)});
+        attempt.goalTable.cap(*goal, target.offset + *ceiling,
+                              {attempt.method, view->textOf(target.reasons)});
     }
   }
   for (Goal* goal : attempt.goals) attempt.giveUp(*goal);

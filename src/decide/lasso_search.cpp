@@ -247,7 +247,10 @@ class ProductSearch {
   /// Returns true when the top component has become accepting.
   bool step() {
     Frame& frame = stack_.back();
-    if (frame.untried == 0 && !advance(frame)) return leave(), false;
+    if (frame.untried == 0 && !advance(frame)) {
+      leave();
+      return false;
+    }
     visit(frame.node);
     const Automaton::Edge& edge = *violations_.leaving[frame.state][frame.nextEdge - 1];
     const Move move = takeUntried(frame, edge.to);
@@ -256,7 +259,8 @@ class ProductSearch {
     edges_.push_back({frame.node, target, move, sets});
     if (isNew) {
       if (move != kStay) cursor_.take(move);
-      return enter(target, edge.to, sets), false;
+      enter(target, edge.to, sets);
+      return false;
     }
     if (isDone_[target]) return false;
     for (; roots_.back().node > target; roots_.pop_back())

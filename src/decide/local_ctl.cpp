@@ -147,15 +147,20 @@ class LocalEvaluator {
     visit(state);
     ++work_;
     const auto [target, isNew] = states_.insert(cursor_.keyAfter(move));
-    if (isNew) cursor_.take(move), cursorAt_ = target;
+    if (isNew) {
+      cursor_.take(move);
+      cursorAt_ = target;
+    }
     return target;
   }
   bool mayGoOn(uint64_t until) { return work_ < until && !attempt_.budget.isSpentNow() && hasRoom(); }
 
   Truth evaluate(Reference formula, uint32_t state, uint64_t allowance) {
     const Formulas::Node& node = formulas_.nodes[formula.node];
-    if (node.kind == Kind::Atom)
-      return visit(state), truthOfBool((cursor_.valueOf(node.atom) != 0) != formula.isNegated);
+    if (node.kind == Kind::Atom) {
+      visit(state);
+      return truthOfBool((cursor_.valueOf(node.atom) != 0) != formula.isNegated);
+    }
     if (node.kind == Kind::All) return flipped(allOf(node, state, allowance), formula.isNegated);
     const Mark mark = markOf(formula.node, state);
     if (mark.truth != Truth::Unknown || mark.episode == episode_)
@@ -217,7 +222,10 @@ class LocalEvaluator {
     search.seen.push_back(state);
     const Truth ends =
         node.kind == Kind::Until ? evaluate(node.operands[1], state, search.inner) : Truth::False;
-    if (ends == Truth::True) return noteWitness(search, arrival), true;
+    if (ends == Truth::True) {
+      noteWitness(search, arrival);
+      return true;
+    }
     const Truth goesOn = evaluate(node.operands[0], state, search.inner);
     search.isComplete = search.isComplete && ends != Truth::Unknown && goesOn != Truth::Unknown;
     if (goesOn != Truth::True) return false;
@@ -254,7 +262,11 @@ class LocalEvaluator {
     Notes& notes = notes_[index];
     Search search{index, ++notes.searches, std::max(kLeastAllowance, allowance >> shift_)};
     if (!notes.chooser) notes.chooser.emplace(cursor_, random_);
-    node.kind == Kind::Globally ? notes.chooser->adoptCircling() : notes.chooser->adoptAny();
+    if (node.kind == Kind::Globally) {
+      notes.chooser->adoptCircling();
+    } else {
+      notes.chooser->adoptAny();
+    }
     const auto guide =
         node.kind == Kind::Until && random_() % 2 == 0 ? someAtomOf(node.operands[1]) : std::nullopt;
     const uint64_t until = work_ + allowance;

@@ -46,8 +46,11 @@ class OrderedSearch {
         cursor_->takeBack();
       }
     }
-    goal_.isNumber ? attempt_.goalTable.cap(goal_, goal_.best, {attempt_.method})
-                   : attempt_.goalTable.refute(goal_, {attempt_.method});
+    if (goal_.isNumber) {
+      attempt_.goalTable.cap(goal_, goal_.best, {attempt_.method});
+    } else {
+      attempt_.goalTable.refute(goal_, {attempt_.method});
+    }
   }
 
   struct Arrival {
@@ -62,8 +65,10 @@ class OrderedSearch {
     arrivals_.push_back({from, move});
     const Value value = cursor_->valueOf(0);
     if (goal_.isNumber && value > goal_.best) attempt_.goalTable.raise(goal_, value);
-    if (goal_.isNumber || value == 0)
-      return open_.emplace(cursor_->distance(0), isStubborn_ ? ~state : state), true;
+    if (goal_.isNumber || value == 0) {
+      open_.emplace(cursor_->distance(0), isStubborn_ ? ~state : state);
+      return true;
+    }
     attempt_.goalTable.reach(goal_, *cursor_, 0, pathTo(state), attempt_.method);
     return false;
   }

@@ -39,8 +39,14 @@ Solver::Answer Solver::solve(const Condition& condition, Budget& budget) {
   request.push_back(Value(Order::Solve));
   append(condition, request);
   const Message reply = child_->ask(request, budget).value_or(Message());
-  if (reply.empty()) return child_.reset(), Answer::Unknown;
-  if (reply[0] == 0) return needed.assign(reply.begin() + 1, reply.end()), Answer::Unsolvable;
+  if (reply.empty()) {
+    child_.reset();
+    return Answer::Unknown;
+  }
+  if (reply[0] == 0) {
+    needed.assign(reply.begin() + 1, reply.end());
+    return Answer::Unsolvable;
+  }
   solution.assign(reply.begin() + 1, reply.end());
   return Answer::Solvable;
 }

@@ -10,8 +10,11 @@ TraceDesk::Result TraceDesk::save(size_t slot, Cursor& cursor, const Path& path,
   storage::PagePool pool(0, {});
   const StateSpace* space = cursor.space();
   std::optional<TraceWriter> writer;
-  space != nullptr ? writer.emplace(*space, directory, record, slot, pool, interrupt)
-                   : writer.emplace(net, directory, record, slot, pool, interrupt);
+  if (space != nullptr) {
+    writer.emplace(*space, directory, record, slot, pool, interrupt);
+  } else {
+    writer.emplace(net, directory, record, slot, pool, interrupt);
+  }
   TraceJudge judge(writer->run(), property, {path.loopStart},
                    space != nullptr ? space->format().relations : Relations());
   writer->afterStep = [&] {

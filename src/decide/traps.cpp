@@ -56,7 +56,10 @@ class RefinedEquation final : public StateEquation {
     Slots leaking;
     for (uint32_t index = 0; index < outputs_.size(); ++index) {
       for (const uint32_t slot : outputs_[index]) {
-        if (isIn[slot]) ++kept[index], feeders[slot].push_back(index);
+        if (isIn[slot]) {
+          ++kept[index];
+          feeders[slot].push_back(index);
+        }
       }
       if (kept[index] == 0) leaking.push_back(index);
     }
@@ -113,7 +116,10 @@ class RefinedEquation final : public StateEquation {
     for (uint32_t index = 0; index < lacking.size(); ++index) {
       if (!fires(index)) continue;
       for (const auto& [slot, count] : net_.transitions[index].needs) {
-        if (!isMarkable[slot]) ++lacking[index], waiting[slot].push_back(index);
+        if (!isMarkable[slot]) {
+          ++lacking[index];
+          waiting[slot].push_back(index);
+        }
       }
       if (lacking[index] == 0) ready.push_back(index);
     }

@@ -18,8 +18,11 @@ void ConcreteRun::readBinding(uint32_t transition) {
   notes_.assign(interpreter_.notes().begin(), interpreter_.notes().end());
   firing_.binding.clear();
   for (size_t index = 0; index < variables.size(); ++index) {
-    variables[index].loop ? firing_.binding.push_back(0)
-                          : state_.pool->flatten(variables[index].domain, values_[index], firing_.binding);
+    if (variables[index].loop) {
+      firing_.binding.push_back(0);
+    } else {
+      state_.pool->flatten(variables[index].domain, values_[index], firing_.binding);
+    }
   }
   for (const Choice& choice : choices_) state_.pool->flatten(*choice.type, choice.value, firing_.binding);
 }

@@ -241,7 +241,10 @@ bool Interpreter::conditionsHold() {
     };
     if (inputsListed_) {
       for (const BindingPlan::Input& input : plan_->inputs) {
-        holdsOrFails([&] { return addTokens(*input.arc, input.taken ? step_.tokens : reads_), true; });
+        holdsOrFails([&] {
+          addTokens(*input.arc, input.taken ? step_.tokens : reads_);
+          return true;
+        });
       }
       if (!inputsPresent()) return false;
     }

@@ -78,8 +78,11 @@ class OrderCheck {
       }
       restore(outcome);
       variables_[head_.variable] = element;
-      paths_.runWithin(loop_.transition, loop_.runner, variables_.data(), {loop_.instruction + 1, head_.index},
-                      [&](uint32_t at) { return after.insert(outcomeAt(at)), true; });
+      paths_.runWithin(loop_.transition, loop_.runner, variables_.data(),
+                       {loop_.instruction + 1, head_.index}, [&](uint32_t at) {
+                         after.insert(outcomeAt(at));
+                         return true;
+                       });
     }
     return after;
   }

@@ -160,7 +160,11 @@ void Runner::adopt(const storage::StoreDirectory& location, RunRecord record, bo
 
 void Runner::load() {
   const auto work = [&] { store_->load(cluster_.size(), cluster_.size() == 1); };
-  settings_.ownsProcess ? withinMemory(resources().memory, work) : work();
+  if (settings_.ownsProcess) {
+    withinMemory(resources().memory, work);
+  } else {
+    work();
+  }
   if (store_->mark()) return;
   resources().spareMemory();
   warn(store_->net().warnings);
@@ -198,7 +202,11 @@ void Runner::bringInOtherRanks(bool fresh) {
       adopt(location, fromBytes<RunRecord>(std::exchange(manifest, {})), true);
       load();
       if (!fresh) storage::makeDirectory(location.path());
-      fresh ? claimVacant() : claim(location.path());
+      if (fresh) {
+        claimVacant();
+      } else {
+        claim(location.path());
+      }
     }
   }
   std::vector<uint64_t> memories(cluster_.size());

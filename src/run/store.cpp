@@ -51,7 +51,11 @@ Store::Store(const storage::StoreDirectory& location) : Store(location, readReco
 void Store::load(uint32_t shares, bool mayDefer) {
   // Only `decide` stores findings before it has keys.
   const bool isRecorded = record.hasBegun() || !record.properties.empty();
-  isRecorded ? loadAsRecorded() : prepare();
+  if (isRecorded) {
+    loadAsRecorded();
+  } else {
+    prepare();
+  }
   if (mark_) return;
   settleUnsearched();
   if (!mayDefer || !record.job.decides() || net().isProgram || usesPids(net()))

@@ -83,15 +83,15 @@ class EdgeResolver {
         interrupt_(interrupt),
         request_(request),
         width_(std::max<size_t>(states.width(), space.format().layout ? space.format().layout->words : 1)),
-        crew_(request.threads),
+        threadPool_(request.threads),
         poll_([&interrupt] { interrupt.check(); }),
         layerEnds_(states.shares()) {
     for (uint32_t share = 0; share < states.shares(); ++share) {
       storage::MapFile(states.log(share))
           .load(maps_.emplace_back(storage::MemoryPlan::mapBytes(request.memory) / states.shares()),
-                states.end(share).point(), crew_, poll_);
+                states.end(share).point(), threadPool_, poll_);
     }
-    for (size_t thread = 0; thread < crew_.size(); ++thread)
+    for (size_t thread = 0; thread < threadPool_.size(); ++thread)
       gatherers_.emplace_back(space, interrupt, width_, request);
     // Of the memory, 3/8 go to the table and the sorted copy of its keys, 2/8 to the edges, and an eighth
     // each to their sources and to the gatherers. A small graph gets a table that holds it whole. A large one
@@ -133,7 +133,7 @@ class EdgeResolver {
   };
 
   void forEachTask(size_t items, FunctionRef<void(size_t begin, size_t end)> task) {
-    crew_.forEach((items + kItemsPerTask - 1) / kItemsPerTask, [&](size_t /*member*/, size_t index) {
+    threadPool_.forEach((items + kItemsPerTask - 1) / kItemsPerTask, [&](size_t /*member*/, size_t index) {
       task(index * kItemsPerTask, std::min(items, (index + 1) * kItemsPerTask));
     });
   }
@@ -143,7 +143,7 @@ class EdgeResolver {
       table_.place(placements_[index].keys, placements_[index].count, &slots_[placements_[index].firstEdge]);
     };
     if (unplaced_ > kItemsPerTask) {
-      crew_.forEach(placements_.size(), place);
+      threadPool_.forEach(placements_.size(), place);
     } else {
       for (size_t index = 0; index < placements_.size(); ++index) place(0, index);
     }
@@ -153,12 +153,12 @@ class EdgeResolver {
 
   size_t take(const StoredStates::Piece& piece, size_t begin, size_t end) {
     interrupt_.check();
-    const size_t count = std::min(end - begin, stretch_ * crew_.size());
+    const size_t count = std::min(end - begin, stretch_ * threadPool_.size());
     // A handful of states is not worth waking the threads for.
-    const size_t parts = std::min(count, count < 32 ? (count + stretch_ - 1) / stretch_ : crew_.size());
+    const size_t parts = std::min(count, count < 32 ? (count + stretch_ - 1) / stretch_ : threadPool_.size());
     const auto cut = [&](size_t part) { return begin + count * part / parts; };
     try {
-      crew_.forEach(parts, [&](size_t /*member*/, size_t part) {
+      threadPool_.forEach(parts, [&](size_t /*member*/, size_t part) {
         gatherers_[part].gather(piece, cut(part), cut(part + 1));
       });
     } catch (const storage::OutOfMemory&) {
@@ -196,7 +196,11 @@ class EdgeResolver {
       }
       if (state == first) {
         if (sources_.empty()) throw storage::OutOfMemory("the edges of one state");
-        unplaced_ != 0 ? placeKeys() : resolve();
+        if (unplaced_ != 0) {
+          placeKeys();
+        } else {
+          resolve();
+        }
         continue;
       }
       deepest_ = std::max(deepest_, depth);
@@ -222,7 +226,8 @@ class EdgeResolver {
       const auto [number, end] = sources_[index];
       if (end > firstTarget + targets.size()) {
         firstTarget = begin;
-        const size_t wanted = std::min(kTasksAtOnce * kItemsPerTask * crew_.size(), slots_.capacity() / 16);
+        const size_t wanted =
+            std::min(kTasksAtOnce * kItemsPerTask * threadPool_.size(), slots_.capacity() / 16);
         targets.resize(std::clamp(wanted, end - begin, slots_.size() - begin));
         forEachTask(targets.size(), [&](size_t edge, size_t stop) {
           for (; edge < stop; ++edge) targets[edge] = numbers_.data()[slots_[firstTarget + edge]];
@@ -270,9 +275,9 @@ class EdgeResolver {
       size_t next = std::atomic_ref(keys.doubtful).fetch_add(rows.size());
       for (const uint64_t* row : rows) storage::copyRow(keys.rows + next++ * width_, row, width_);
     });
-    storage::sortRows(keys.rows, keys.scratch, keys.doubtful, width_, poll_, crew_);
+    storage::sortRows(keys.rows, keys.scratch, keys.doubtful, width_, poll_, threadPool_);
     storage::TierPolicy policy(storage::Route::LogOnly);
-    storage::LogJoin join(states_.log(share), maps_[share], policy, crew_, poll_);
+    storage::LogJoin join(states_.log(share), maps_[share], policy, threadPool_, poll_);
     join.found = [&](const storage::Page& page, std::span<const uint32_t> places) {
       thread_local std::vector<uint64_t> rows;
       rows.resize(places.size() * width_);
@@ -293,7 +298,7 @@ class EdgeResolver {
   const EdgeRequest& request_;
   size_t width_;
   std::deque<Gatherer> gatherers_;
-  storage::Crew crew_;
+  storage::ThreadPool threadPool_;
   const storage::Poll poll_;
   std::deque<storage::LogMap> maps_;  ///< by share
   size_t stretch_ = 1, widestFan_ = 1;

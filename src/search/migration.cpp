@@ -121,10 +121,9 @@ RunRecord recordIn(const storage::Manifest& manifest, const std::string& origin)
   return record;
 }
 
-void fitToModel(RunRecord& record, const Net& net) {
-  if (record.reading >= kThirdReading) return;
-  const std::vector<Property>& properties = net.properties;
-  if (net.dialect) record.findings.ran.resize(net.statements.size());
+namespace {
+
+void addWatchedProperty(RunRecord& record, const std::vector<Property>& properties) {
   const auto slot = std::ranges::find_if(properties, &Property::isWatched) - properties.begin();
   if (slot == std::ssize(properties) || record.properties.size() + 1 != properties.size() ||
       record.findings.evidence.size() != record.properties.size())
@@ -142,6 +141,21 @@ void fitToModel(RunRecord& record, const Net& net) {
     watched.obstacle = "the pidmc that began this run did not ask that of its deadlocks";
   record.properties.insert(record.properties.begin() + slot, watched);
   record.findings.evidence.insert(record.findings.evidence.begin() + slot, Evidence());
+}
+
+}  // namespace
+
+void fitToModel(RunRecord& record, const Net& net) {
+  if (record.reading >= kThirdReading) return;
+  if (net.dialect) record.findings.ran.resize(net.statements.size());
+  addWatchedProperty(record, net.properties);
+  if (!record.finished || record.findings.error || !record.job.searches()) return;
+  for (size_t slot = 0; slot < std::min(net.properties.size(), record.properties.size()); ++slot) {
+    PropertyRecord& stored = record.properties[slot];
+    if (net.properties[slot].restsOn(Property::Basis::Runs) && stored.temporalVerdict == Truth::Unknown &&
+        !stored.decision && stored.obstacle.empty())
+      stored.obstacle = "the pidmc that made this store could not decide it; start a new run";
+  }
 }
 
 }  // namespace pidmc

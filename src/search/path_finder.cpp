@@ -22,10 +22,13 @@ PathFinder::PathFinder(ActiveRun& run, const std::vector<Witness>& ends, Choice 
   const bool isStored = choice == Choice::Any && run.cluster.isLeader();
   if (isStored) storage::makeDirectory(run.directory.graphPath());
   for (size_t path = 0; path < ends.size(); ++path) {
-    isStored ? keys_.emplace_back(pool_, run.directory.graphPath() + "/path-" + std::to_string(path),
-                                  ~run.record.seedOf(0) - (uint64_t{path + 1} << 40),
-                                  path < saved.keys.size() ? saved.keys[path] : storage::SavedArray{})
-             : keys_.emplace_back(pool_);
+    if (isStored) {
+      keys_.emplace_back(pool_, run.directory.graphPath() + "/path-" + std::to_string(path),
+                         ~run.record.seedOf(0) - (uint64_t{path + 1} << 40),
+                         path < saved.keys.size() ? saved.keys[path] : storage::SavedArray{});
+    } else {
+      keys_.emplace_back(pool_);
+    }
   }
 }
 
@@ -42,7 +45,10 @@ bool PathFinder::walkBack() {
       if (ends_[path].depth == depth) reached[path] = ends_[path].key;
     }
     std::optional<Keys> predecessors = predecessorsOf(reached, depth - 1);
-    if (!predecessors) return checkpoint(depth, reached), false;
+    if (!predecessors) {
+      checkpoint(depth, reached);
+      return false;
+    }
     for (size_t path = 0; path < ends_.size(); ++path) {
       if (reached[path].empty() || !run_.cluster.isLeader()) continue;
       keys_[path].append(reached[path].data(), reached[path].size());

@@ -109,10 +109,10 @@ PredecessorSearch::PredecessorSearch(ActiveRun& run)
     : poll_(run.supervisor.poll()),
       width_(run.record.shares[run.cluster.rank()].width),
       log_(storage::logPathIn(run.sharePath()), run.record.seedOf(run.cluster.rank())),
-      crew_(run.resources.threads),
-      reader_(log_, crew_, poll_),
+      threadPool_(run.resources.threads),
+      reader_(log_, threadPool_, poll_),
       unread_(run.record.shares[run.cluster.rank()].end) {
-  while (examiners_.size() < crew_.size())
+  while (examiners_.size() < threadPool_.size())
     examiners_.push_back(std::make_unique<Examiner>(run.space, run.supervisor.interrupt()));
 }
 

@@ -36,7 +36,7 @@ class PredecessorSearch {
   const storage::Poll poll_;
   const size_t width_;
   storage::LogReader log_;
-  storage::Crew crew_;
+  storage::ThreadPool threadPool_;
   storage::SpanReader reader_;
   std::vector<std::unique_ptr<Examiner>> examiners_;
   storage::LogMark unread_;

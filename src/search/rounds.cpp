@@ -32,8 +32,9 @@ constexpr uint64_t kPeakSamples = 4096;
 
 }  // namespace
 
-Rounds::Rounds(ActiveRun& run, storage::StateLog& log) : run_(run), log_(log), crew_(run.resources.threads) {
-  for (size_t thread = 0; thread < crew_.size(); ++thread)
+Rounds::Rounds(ActiveRun& run, storage::StateLog& log)
+    : run_(run), log_(log), threadPool_(run.resources.threads) {
+  for (size_t thread = 0; thread < threadPool_.size(); ++thread)
     workers_.emplace_back(run.space, run.supervisor.interrupt(), run.record.findings);
 }
 
@@ -80,7 +81,7 @@ Vote Rounds::perform(ShareRecord& share, uint64_t layer, Edges edges, size_t bat
 void Rounds::expandUntilDue(ShareRecord& share, uint64_t most, size_t batch, const Worker::Layer& layer) {
   const Clock::time_point due = Clock::now() + 2 * kRoundTime;
   const uint64_t end = share.cursor.ordinal + most;
-  const uint64_t piece = std::max<uint64_t>(crew_.size(), batch / kPiecesPerRound);
+  const uint64_t piece = std::max<uint64_t>(threadPool_.size(), batch / kPiecesPerRound);
   do {
     expand(share, std::min(piece, end - share.cursor.ordinal), layer);
   } while (share.cursor.ordinal < end && Clock::now() < due);
@@ -88,18 +89,19 @@ void Rounds::expandUntilDue(ShareRecord& share, uint64_t most, size_t batch, con
 
 void Rounds::expand(ShareRecord& share, uint64_t most, const Worker::Layer& layer) {
   const size_t width = visited_->width();
-  const size_t words = std::min(crew_.size() * kMostWordsPerThread,
+  const size_t words = std::min(threadPool_.size() * kMostWordsPerThread,
                                 visited_->candidateCapacity() * width / kCandidatesPerRowRead);
-  const size_t count = std::min<uint64_t>(most, std::max(crew_.size(), words / width));
-  log_.read(share.cursor, count, width, rows_, crew_);
+  const size_t count = std::min<uint64_t>(most, std::max(threadPool_.size(), words / width));
+  log_.read(share.cursor, count, width, rows_, threadPool_);
   // Reading the clock would be a large part of the cost of a layer of one state.
   const bool timed = count > 1;
   const Clock::time_point start = timed ? Clock::now() : Clock::time_point();
-  if (crew_.size() > 1 && timed && static_cast<double>(count) * timePerState_ > kWorthSharing) {
-    const size_t chunk = std::clamp<size_t>(count / (kChunksPerThread * crew_.size()), 1, kLargestChunk);
+  if (threadPool_.size() > 1 && timed && static_cast<double>(count) * timePerState_ > kWorthSharing) {
+    const size_t chunk =
+        std::clamp<size_t>(count / (kChunksPerThread * threadPool_.size()), 1, kLargestChunk);
     std::atomic<size_t> next = 0;
-    crew_.run([&](size_t member) {
-      for (size_t begin = 0; !crew_.failing() && (begin = next.fetch_add(chunk)) < count;) {
+    threadPool_.run([&](size_t member) {
+      for (size_t begin = 0; !threadPool_.failing() && (begin = next.fetch_add(chunk)) < count;) {
         workers_[member].process(&rows_[begin * width], std::min(chunk, count - begin), width, layer);
       }
       workers_[member].finishRound();
@@ -116,8 +118,8 @@ uint32_t Rounds::batchAfter(size_t batch) const {
   const double inTime = (exchange_ ? 4 : 1) * kRoundTime / timePerState_;
   const double wanted = std::min({inTime, kFastestBatchGrowth * static_cast<double>(batch),
                                   static_cast<double>(visited_->candidateCapacity()) / kCandidatesPerState,
-                                  static_cast<double>(crew_.size() * kMostWordsPerThread)});
-  return static_cast<uint32_t>(std::max(static_cast<double>(crew_.size()), wanted));
+                                  static_cast<double>(threadPool_.size() * kMostWordsPerThread)});
+  return static_cast<uint32_t>(std::max(static_cast<double>(threadPool_.size()), wanted));
 }
 
 Counters Rounds::counters() const {

@@ -41,7 +41,7 @@ class Rounds {
   storage::VisitedSet* visited_ = nullptr;
   std::optional<Exchange> exchange_;
   std::deque<Worker> workers_;
-  storage::Crew crew_;
+  storage::ThreadPool threadPool_;
 
   std::vector<uint64_t> rows_;
   std::chrono::duration<double> timePerState_ = std::chrono::microseconds(1);

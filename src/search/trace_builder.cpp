@@ -32,14 +32,20 @@ bool buildTraces(ActiveRun& run) {
     for (size_t path = 0; run.cluster.isLeader() && path < slots.size(); ++path) {
       TraceWriter writer(run.space, run.directory, record, slots[path].first, finder.pool(),
                          run.supervisor.interrupt());
-      finder.forEachKey(path, [&](KeyView key) { return writer.stepTo(key), true; });
+      finder.forEachKey(path, [&](KeyView key) {
+        writer.stepTo(key);
+        return true;
+      });
       const std::vector<Property>& properties = run.space.net().properties;
       if (slots[path].first < properties.size() && properties[slots[path].first].isAssertions())
         writer.failAssertion();
       *slots[path].second = writer.save();
     }
   });
-  if (run.cluster.any(!completed)) return finder.checkpoint(), false;
+  if (run.cluster.any(!completed)) {
+    finder.checkpoint();
+    return false;
+  }
   record.paths = {};
   Committer(run).commit();
   return true;

@@ -84,7 +84,11 @@ class StubbornTransitions final : public EdgeChooser {
         closure_.addVictimsOf(*member);
       }
       const std::optional<uint32_t> place = emptyInput(net_.transitions[*member]);
-      place ? closure_.addAll(*place, Dependencies::kRaises) : closure_.addThreatsTo(*member);
+      if (place) {
+        closure_.addAll(*place, Dependencies::kRaises);
+      } else {
+        closure_.addThreatsTo(*member);
+      }
     }
     return true;
   }

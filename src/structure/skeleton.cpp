@@ -82,12 +82,12 @@ struct SlotTable {
   std::vector<uint32_t> first;
 };
 
-/// One path through a transition, on vague values. Whatever is not known is chosen, so the paths together cover
-/// all that the transition can do. Its methods return false if the path cannot be taken.
+/// One path through a transition, on vague values. Whatever is not known is chosen, so the paths together
+/// cover all that the transition can do. Its methods return false if the path cannot be taken.
 class VaguePath {
  public:
   VaguePath(CounterNet& skeleton, const SlotTable& table, const Transition& transition, Odometer& odometer,
-           size_t& work)
+            size_t& work)
       : skeleton_(skeleton),
         net_(*skeleton.net),
         table_(table),
@@ -282,8 +282,11 @@ class VaguePath {
       const Instruction& instruction = transition_.body[at];
       if (instruction.kind != Instruction::Kind::Finish) continue;
       if (!transition_.isStep()) return true;
-      instruction.index == kNoIndex ? move(table_.first[CounterNet::threadsPlace(net_)], -1)
-                                    : move(pointSlot(instruction.index), 1);
+      if (instruction.index == kNoIndex) {
+        move(table_.first[CounterNet::threadsPlace(net_)], -1);
+      } else {
+        move(pointSlot(instruction.index), 1);
+      }
       return true;
     }
     return false;

@@ -57,7 +57,10 @@ bool StubbornSets::addRemedies(uint32_t transition, const SlotCounts& marking) {
     if (closure_.hasAll(slot, Dependencies::kRaises)) return true;
     if (!scapegoat || feeders(slot) < feeders(*scapegoat)) scapegoat = slot;
   }
-  if (scapegoat) return closure_.addAll(*scapegoat, Dependencies::kRaises), true;
+  if (scapegoat) {
+    closure_.addAll(*scapegoat, Dependencies::kRaises);
+    return true;
+  }
   for (const FlatNet::Limit& limit : own.limits) {
     Value tokens = 0;
     for (const uint32_t slot : limit.slots) tokens = saturatingAdd(tokens, marking[slot]);

@@ -81,7 +81,11 @@ class CtlChecker {
     NodeSet states = where(expr.operands[0], !isNegated(expr, 0));
     for (size_t index = 1; index < expr.operands.size(); ++index) {
       const NodeSet& other = statesOf(expr.operands[index]);
-      expr.op == Op::And ? states.intersect(other) : states.unite(other);
+      if (expr.op == Op::And) {
+        states.intersect(other);
+      } else {
+        states.unite(other);
+      }
     }
     return states;
   }
@@ -136,8 +140,9 @@ class CtlChecker {
           return graph_.anySuccessor(state, [&](uint64_t next) { return form.goal->has(next); });
         });
       }
-      return closure<Direction::Backwards>(graph_, bench_, form.goal->copy(),
-                                           [&](uint64_t state) { return !form.through || form.through->has(state); });
+      return closure<Direction::Backwards>(graph_, bench_, form.goal->copy(), [&](uint64_t state) {
+        return !form.through || form.through->has(state);
+      });
     });
   }
 

@@ -21,9 +21,9 @@ void Workbench::share(uint64_t nodes, uint64_t work, bool ascending, Task task) 
   {
     storage::SharedPool shared(pool, threads());
     std::atomic<uint64_t> next = 0;
-    crew_.run([&](size_t member) {
+    threadPool_.run([&](size_t member) {
       const storage::SharedPool::User user(shared, member);
-      for (uint64_t taken = 0; !crew_.failing() && (taken = next++) < stretches; user.rest()) {
+      for (uint64_t taken = 0; !threadPool_.failing() && (taken = next++) < stretches; user.rest()) {
         poll_();
         const uint64_t begin = (ascending ? taken : stretches - 1 - taken) * stretch;
         task({member}, begin, std::min(nodes, begin + stretch), user);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "storage/crew.hpp"
 #include "storage/shared_pool.hpp"
+#include "storage/thread_pool.hpp"
 #include "temporal/fixed_point_memo.hpp"
 
 namespace pidmc {
@@ -15,7 +15,7 @@ class Workbench {
   /// `poll` is called on any thread, and may throw.
   Workbench(storage::PagePool& pool, FixedPointMemo& memo, FunctionRef<void()> atRest, size_t threads,
             storage::Poll poll)
-      : pool(pool), memo(memo), atRest_(atRest), crew_(threads), poll_(std::move(poll)) {}
+      : pool(pool), memo(memo), atRest_(atRest), threadPool_(threads), poll_(std::move(poll)) {}
 
   /// Call once per node, when alone: now and then it reports progress, takes a checkpoint or throws
   /// Interrupted.
@@ -23,7 +23,7 @@ class Workbench {
     if (++steps_ % 4096 == 0) atRest_();
   }
 
-  size_t threads() const { return crew_.size(); }
+  size_t threads() const { return threadPool_.size(); }
   /// Whether the sets that exist now do.
   bool fitsInMemory() const { return storage::SharedPool::isPossible(pool, threads()); }
 
@@ -62,7 +62,7 @@ class Workbench {
 
  private:
   FunctionRef<void()> atRest_;
-  storage::Crew crew_;
+  storage::ThreadPool threadPool_;
   storage::Poll poll_;
   uint64_t steps_ = 0;
 };

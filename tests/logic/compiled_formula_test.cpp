@@ -90,7 +90,10 @@ TEST(CompiledFormulas, AgreeWithTheInterpreter) {
         const CompiledFormula formula(net, exprs[index], 0);
         const auto expected = outcomeOf([&] { return evaluator.valueOf(exprs[index], 0); });
         ASSERT_EQ(outcomeOf([&] { return formula.valueIn(evaluator); }), expected) << texts[index];
-        ASSERT_EQ(outcomeOf([&] { return formula.raiseErrorsIn(evaluator), 0; }).has_value(),
+        ASSERT_EQ(outcomeOf([&] {
+                    formula.raiseErrorsIn(evaluator);
+                    return 0;
+                  }).has_value(),
                   expected.has_value());
         const Value hint = CompiledFormula::hintOfAny(net, {&exprs[index]}, step % 2 != 0).valueIn(evaluator);
         ASSERT_TRUE(hint != 0 || expected == (step % 2 == 0)) << texts[index];

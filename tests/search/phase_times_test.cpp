@@ -3,7 +3,7 @@
 #include <latch>
 
 #include "search/supervisor.hpp"
-#include "storage/crew.hpp"
+#include "storage/thread_pool.hpp"
 
 namespace pidmc::test {
 namespace {
@@ -12,12 +12,12 @@ namespace {
 TEST(Threads, APhaseCountsAsAloneUnlessTwoWorkTogether) {
   constexpr std::chrono::milliseconds kWork(5);
   Supervisor supervisor({});
-  storage::Crew crew(2);
+  storage::ThreadPool threadPool(2);
   supervisor.setPhase("alone");
   std::this_thread::sleep_for(kWork);
   supervisor.setPhase("together");
   std::latch started(2), done(2);
-  crew.run([&](size_t /*member*/) {
+  threadPool.run([&](size_t /*member*/) {
     started.arrive_and_wait();
     std::this_thread::sleep_for(kWork);
     done.arrive_and_wait();

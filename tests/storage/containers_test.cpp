@@ -15,7 +15,7 @@ namespace {
 TEST(Threads, LongRowsWithFewOnesSortLikeVectors) {
   constexpr size_t kWidth = 40;
   std::mt19937_64 random(1);
-  Crew crew(3);
+  ThreadPool threadPool(3);
   for (const size_t count : {30, 3000, 20'000}) {
     std::vector<std::vector<uint64_t>> expected(count, std::vector<uint64_t>(kWidth));
     std::vector<uint64_t> rows, other(count * kWidth);
@@ -24,7 +24,7 @@ TEST(Threads, LongRowsWithFewOnesSortLikeVectors) {
       rows.insert(rows.end(), row.begin(), row.end());
     }
     sortRows(
-        rows.data(), other.data(), count, kWidth, [] {}, crew);
+        rows.data(), other.data(), count, kWidth, [] {}, threadPool);
     std::ranges::sort(expected);
     for (size_t index = 0; index < count; ++index)
       ASSERT_TRUE(std::equal(expected[index].begin(), expected[index].end(), &rows[index * kWidth]));
@@ -46,7 +46,7 @@ TEST(MemoryPlan, MakesRoomForTheFilesOfTheIndex) {
 
 TEST(Threads, RowsSortLikeVectorsAndSurviveTheCodec) {
   std::mt19937_64 random(1);
-  Crew crew(3);
+  ThreadPool threadPool(3);
   for (const size_t width : {1, 2, 3, 7}) {
     std::vector<std::vector<uint64_t>> expected(12'000, std::vector<uint64_t>(width));
     std::vector<uint64_t> rows;
@@ -58,7 +58,7 @@ TEST(Threads, RowsSortLikeVectorsAndSurviveTheCodec) {
     }
     std::vector<uint64_t> other(rows.size());
     sortRows(
-        rows.data(), other.data(), expected.size(), width, [] {}, crew);
+        rows.data(), other.data(), expected.size(), width, [] {}, threadPool);
     std::sort(expected.begin(), expected.end());
     for (size_t index = 0; index < expected.size(); ++index)
       ASSERT_TRUE(std::equal(&rows[index * width], &rows[index * width] + width, expected[index].begin()));

@@ -27,7 +27,10 @@ class FreeSpace : public testing::Test {
     return runner.shortage().value().purpose;
   }
 
-  static std::string made(const std::string& path) { return std::filesystem::create_directory(path), path; }
+  static std::string made(const std::string& path) {
+    std::filesystem::create_directory(path);
+    return path;
+  }
 
   Scratch scratch_;
   const std::string root_ = made(scratch_.fresh()), store_ = root_ + "/store";

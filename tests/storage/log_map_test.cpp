@@ -30,7 +30,7 @@ class MappedLog : public testing::TestWithParam<size_t> {
         key.resize(kWidth);
         logged_.push_back(key);
       }
-      log_.append(rows.data(), keys.size(), width, batch, crew_);
+      log_.append(rows.data(), keys.size(), width, batch, threadPool_);
     }
     end_ = log_.seal().point();
   }
@@ -49,7 +49,7 @@ class MappedLog : public testing::TestWithParam<size_t> {
 
   test::Scratch scratch_;
   std::mt19937_64 random_{7};
-  Crew crew_{3};
+  ThreadPool threadPool_{3};
   LogMap map_{GetParam()};
   StateLog log_{scratch_.fresh(), 1, {}};
   std::vector<Key> logged_;
@@ -78,7 +78,7 @@ TEST_P(MappedLog, RangesComeOutSortedHoweverLittleRoomThereIs) {
     Key first(rows * kWidth), second(rows * kWidth);
     const Poll poll = [] {};
     RangeSorter sorter(log_.reader(), map_, {{}, end_}, {first.data(), second.data(), rows, kWidth},
-                       {1000, 20'000, 20'000}, crew_, poll);
+                       {1000, 20'000, 20'000}, threadPool_, poll);
     std::vector<std::vector<Key>> parts(sorter.parts());
     sorter.run([&](size_t /*member*/, size_t part, Workspace batch) {
       for (size_t row = 0; row < batch.rows; ++row)

@@ -145,7 +145,10 @@ class FaultyDisk::Impl : public rocksdb::FileSystemWrapper {
   struct Directory : rocksdb::FSDirectory {
     Directory(Impl& owner, std::string name) : disk(owner), path(std::move(name)) {}
     IOStatus Fsync(Io, Debug) override {
-      return disk.change([&] { return disk.syncDirectory(path), IOStatus::OK(); });
+      return disk.change([&] {
+        disk.syncDirectory(path);
+        return IOStatus::OK();
+      });
     }
     IOStatus Close(Io, Debug) override { return IOStatus::OK(); }
     Impl& disk;

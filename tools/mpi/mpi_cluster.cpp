@@ -60,7 +60,11 @@ class MpiCluster final : public pidmc::Cluster {
     const auto start = std::chrono::steady_clock::now();
     for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE) == MPI_SUCCESS && done == 0;) {
       const auto waited = std::chrono::steady_clock::now() - start;
-      waited < 20ms ? std::this_thread::yield() : std::this_thread::sleep_for(waited < 1s ? 200us : 5ms);
+      if (waited < 20ms) {
+        std::this_thread::yield();
+      } else {
+        std::this_thread::sleep_for(waited < 1s ? 200us : 5ms);
+      }
     }
   }
 

@@ -67,7 +67,11 @@ ExitCode reportFailure(const Arguments& arguments) {
 std::unique_ptr<Store> openStore(const Arguments& arguments) {
   std::unique_ptr<Store> store;
   const auto open = [&] { store = std::make_unique<Store>(storage::StoreDirectory(arguments.store)); };
-  arguments.tuning.memory != 0 ? withinMemory(arguments.tuning.memory, open) : open();
+  if (arguments.tuning.memory != 0) {
+    withinMemory(arguments.tuning.memory, open);
+  } else {
+    open();
+  }
   if (!store->record.manifestFault.empty())
     std::cerr << "note: " << store->record.manifestFault
               << ", so its copy was read. `pidmc resume` repairs it\n";

@@ -14,10 +14,10 @@ using Poll = std::function<void()>;
 
 /// Threads that do one job at a time together. Members keep their numbers, so each can have state of its own,
 /// and they may block on one another, which a work-stealing pool does not allow.
-class Crew {
+class ThreadPool {
  public:
-  explicit Crew(size_t size) : size_(size) {}
-  ~Crew();
+  explicit ThreadPool(size_t size) : size_(size) {}
+  ~ThreadPool();
 
   size_t size() const { return size_; }
 

@@ -1,4 +1,4 @@
-#include "storage/crew.hpp"
+#include "storage/thread_pool.hpp"
 
 #include <algorithm>
 
@@ -15,16 +15,16 @@ void awaitChange(const std::atomic<uint32_t>& value, uint32_t old) {
 
 }  // namespace
 
-Crew::~Crew() {
+ThreadPool::~ThreadPool() {
   job_ = nullptr;
   ++jobNumber_;
   jobNumber_.notify_all();
   for (std::thread& thread : threads_) thread.join();
 }
 
-void Crew::run(const std::function<void(size_t)>& job) {
+void ThreadPool::run(const std::function<void(size_t)>& job) {
   while (threads_.size() + 1 < size_)
-    threads_.emplace_back(&Crew::serve, this, threads_.size() + 1, jobNumber_.load());
+    threads_.emplace_back(&ThreadPool::serve, this, threads_.size() + 1, jobNumber_.load());
   job_ = &job;
   failing_ = false;
   busy_ = static_cast<uint32_t>(threads_.size());
@@ -38,7 +38,7 @@ void Crew::run(const std::function<void(size_t)>& job) {
   if (failing_.exchange(false)) std::rethrow_exception(failure_);
 }
 
-void Crew::forEach(size_t count, const std::function<void(size_t, size_t)>& task) {
+void ThreadPool::forEach(size_t count, const std::function<void(size_t, size_t)>& task) {
   if (count == 0) return;
   if (count == 1) return task(0, 0);
   std::atomic<size_t> next = 0;
@@ -47,7 +47,7 @@ void Crew::forEach(size_t count, const std::function<void(size_t, size_t)>& task
   });
 }
 
-std::vector<uint64_t> Crew::cut(uint64_t total, uint64_t smallest, uint64_t largest) const {
+std::vector<uint64_t> ThreadPool::cut(uint64_t total, uint64_t smallest, uint64_t largest) const {
   std::vector<uint64_t> cuts{0};
   while (cuts.back() < total) {
     const uint64_t left = total - cuts.back();
@@ -58,7 +58,7 @@ std::vector<uint64_t> Crew::cut(uint64_t total, uint64_t smallest, uint64_t larg
   return cuts;
 }
 
-void Crew::serve(size_t member, uint32_t seen) {
+void ThreadPool::serve(size_t member, uint32_t seen) {
   for (;; ++seen) {
     awaitChange(jobNumber_, seen);
     if (job_ == nullptr) return;
@@ -70,7 +70,7 @@ void Crew::serve(size_t member, uint32_t seen) {
   }
 }
 
-void Crew::perform(size_t member) {
+void ThreadPool::perform(size_t member) {
   try {
     (*job_)(member);
   } catch (...) {
