@@ -146,7 +146,10 @@ void VisitedSet::makeRoom(size_t width, uint64_t emptyingsSeen) {
   if (emptyings_ != emptyingsSeen) return;
   ++stalls_;
   try {
-    if (width <= width_) return spill() ? void() : settle();
+    if (width <= width_) {
+      if (!spill()) settle();
+      return;
+    }
     logNewStates();
     // Widening refills the table, so keys that keep growing do it by a quarter at a time.
     width_ = std::min(kMaxKeyWords, std::max(width, width_ + width_ / 4));

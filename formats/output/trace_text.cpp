@@ -31,8 +31,13 @@ void printState(std::ostream& out, const StateText& text, ConcreteRun& run, std:
     lines.push_back(process.text(isStuck ? "waits at" : "at"));
     if (isStuck) lines.push_back("  " + net.statements[process.statement].text);
   }
-  if (lines[0].empty())
-    lines.size() == 1 ? void(lines[0] = text.line(state)) : void(lines.erase(lines.begin()));
+  if (lines[0].empty()) {
+    if (lines.size() == 1) {
+      lines[0] = text.line(state);
+    } else {
+      lines.erase(lines.begin());
+    }
+  }
   for (const std::string& line : lines) out << fmt::format("  {:<6} {}\n", std::exchange(heading, ""), line);
 }
 

@@ -42,7 +42,8 @@ void Body::await(Expr condition) {
 }
 
 void Body::unless(Expr condition, Label otherwise) {
-  if (condition.op == Op::Constant) return condition.value != 0 ? void() : jump(otherwise);
+  if (condition.isConstant(0)) return jump(otherwise);
+  if (condition.op == Op::Constant) return;
   const Label then = label();
   add({.kind = Instruction::Kind::Branch, .value = std::move(condition)});
   lead({then.index, otherwise.index});

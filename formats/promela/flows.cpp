@@ -23,8 +23,13 @@ Flows::Flows(const Program& program, FunctionRef<bool(uint32_t, uint32_t)> isDea
   for (size_t event = 0; program.trace && event < program.trace->nodes.size(); ++event)
     noteStatement(program.trace->nodes[event]);
   for (const auto* list : {&program.formulas, &program.asked}) {
-    for (const Formula& formula : *list)
-      formula.kind == Property::Kind::Bound ? compute(formula.term) : test(formula.term);
+    for (const Formula& formula : *list) {
+      if (formula.kind == Property::Kind::Bound) {
+        compute(formula.term);
+      } else {
+        test(formula.term);
+      }
+    }
   }
   noteChannels();
 }
@@ -53,9 +58,13 @@ void Flows::unite(uint32_t first, uint32_t second) {
     into.fits = {std::max(into.fits.low, from.fits.low), std::min(into.fits.high, from.fits.high)};
     into.shortestArray = std::min(into.shortestArray, from.shortestArray);
     if (!into.misuse) into.misuse = std::move(from.misuse);
-    for (size_t field = 0; field < from.message.size(); ++field)
-      field < into.message.size() ? void(due.emplace_back(into.message[field], from.message[field]))
-                                  : into.message.push_back(from.message[field]);
+    for (size_t field = 0; field < from.message.size(); ++field) {
+      if (field < into.message.size()) {
+        due.emplace_back(into.message[field], from.message[field]);
+      } else {
+        into.message.push_back(from.message[field]);
+      }
+    }
   }
 }
 

@@ -43,7 +43,11 @@ class Parser {
   // In parse_units.cpp: the token stream, and what stands outside a body.
   const Token& peek(size_t ahead = 0) const { return (*tokens_)[std::min(at_ + ahead, tokens_->size() - 1)]; }
   const Token& next();
-  bool accept(std::string_view text) { return peek().is(text) && (next(), true); }
+  bool accept(std::string_view text) {
+    const bool isThere = peek().is(text);
+    if (isThere) next();
+    return isThere;
+  }
   void expect(std::string_view text);
   [[noreturn]] void expected(const std::string& what) const;
   const Token& name(const std::string& what);

@@ -134,9 +134,9 @@ class StepWriter {
       noteHidden(control.node(option.node));
     if (block.part == kUnlessOutranked) return goOnUnlessOutranked(self);
     if (block.part == kOffer) return offer(block.point, self);
-    if (block.part == kGoOn)
-      return control.node(block.point).dStep != kNoIndex ? takeFirst(block.point, self)
-                                                         : goOnOrRest(block.point, self);
+    if (block.part == kGoOn && control.node(block.point).dStep != kNoIndex)
+      return takeFirst(block.point, self);
+    if (block.part == kGoOn) return goOnOrRest(block.point, self);
     execute(block.point, block.part, self);
   }
 

@@ -37,7 +37,6 @@ class Interpreter final : private Evaluator {
   }
 
   void keepNotes() { paths_.keepsNotes = true; }
-  const std::vector<BindingPlan>& plans() const { return plans_; }
 
   // During a visit:
   std::span<const Value> binding() const { return step_.binding; }
@@ -46,7 +45,9 @@ class Interpreter final : private Evaluator {
     return onPath_ ? std::span(paths_.choices()) : std::span<const Choice>();
   }
   /// Only after keepNotes().
-  std::span<const Note> notes() const { return onPath_ ? std::span(paths_.notes()) : std::span<const Note>(); }
+  std::span<const Note> notes() const {
+    return onPath_ ? std::span(paths_.notes()) : std::span<const Note>();
+  }
   /// A state that has the pids which the path has created, if the transition has a body.
   const State* stateOnPath() const { return onPath_ ? &working_ : nullptr; }
   bool failsAssertion() const { return onPath_ && onPath_->kind == Instruction::Kind::Assert; }

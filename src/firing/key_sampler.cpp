@@ -129,8 +129,10 @@ class KeySampler {
         interpreter.forEachBinding(*transition, [&] { return ++bindings < kMostBindingsTried; });
         if (bindings == 0) continue;
         uint64_t left = random_() % bindings;
-        interpreter.forEachBinding(*transition,
-                                   [&] { return left-- != 0 || (chosen = interpreter.fire(), false); });
+        interpreter.forEachBinding(*transition, [&] {
+          if (left-- == 0) chosen = interpreter.fire();
+          return !chosen;
+        });
       }
     } catch (const ModelError&) {
       return false;

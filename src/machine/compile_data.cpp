@@ -166,8 +166,10 @@ void Expressions::build(const Expr& expr, const Domain& type, Location into) {
                  false);
   requireWholeMaps(type, expr.at);
   const Domain own = typeOf(expr);
-  if (expr.op == Op::Constant)
-    return type.optional ? clear(into, map.sizeOf(type), false) : out.jump(error());
+  if (expr.op == Op::Constant) {
+    if (type.optional) return clear(into, map.sizeOf(type), false);
+    return out.jump(error());
+  }
   if (expr.op == Op::Let) {
     bindLet(expr);
     return build(expr.operands[1], type, into);

@@ -60,8 +60,10 @@ Vote Rounds::perform(ShareRecord& share, uint64_t layer, Edges edges, size_t bat
 
   const Worker::Layer work{layer, edges, peakStride_};
   const uint64_t count = std::min<uint64_t>(left, batch);
-  bool completed =
-      completes([&] { exchange_ ? expandUntilDue(share, count, batch, work) : expand(share, count, work); });
+  bool completed = completes([&] {
+    if (exchange_) return expandUntilDue(share, count, batch, work);
+    expand(share, count, work);
+  });
   if (exchange_) completed = exchange_->endRound(!completed) && completed;
   if (completed && visited_->crowded() && share.cursor.ordinal < share.layerEnd) {
     const Supervisor::Interlude interlude(run_.supervisor, "spilling");

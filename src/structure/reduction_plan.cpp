@@ -67,8 +67,13 @@ std::vector<bool> groupsOnCycles(const std::vector<std::optional<Sum>>& effects,
   for (uint32_t group = 0; group < effects.size(); ++group) {
     const auto node = static_cast<uint32_t>(parts + group);
     graph[node];
-    for (const auto& [part, change] : effects[group].value_or(Sum()))
-      change < 0 ? graph[part].push_back(node) : graph[node].push_back(part);
+    for (const auto& [part, change] : effects[group].value_or(Sum())) {
+      if (change < 0) {
+        graph[part].push_back(node);
+      } else {
+        graph[node].push_back(part);
+      }
+    }
   }
   std::vector<size_t> ranks(graph.size());
   size_t rank = 0;
@@ -129,7 +134,8 @@ void barSeenGroups(const StateSpace& space, const TransitionGroups& groups,
 
 Preserved preservedByPartialOrder(const Net& net, Preserved whole) {
   whole.counts = false;
-  whole.logics = Preserved::kStateFormulas | (FairnessConstraints(net).all.empty() ? Preserved::kLtlWithoutNext : 0);
+  whole.logics =
+      Preserved::kStateFormulas | (FairnessConstraints(net).all.empty() ? Preserved::kLtlWithoutNext : 0);
   return whole;
 }
 

@@ -10,14 +10,6 @@
 
 namespace {
 
-class Discard final : public pidmc::SuccessorSink {
- public:
-  using SuccessorSink::SuccessorSink;
-
- private:
-  void receive(const uint64_t* /*keys*/, const uint32_t* /*transitions*/, size_t /*count*/) override {}
-};
-
 void measure(const pidmc::Store& store) {
   constexpr uint64_t kSample = 50'000;
   constexpr auto kDuration = std::chrono::seconds(2);
@@ -33,7 +25,7 @@ void measure(const pidmc::Store& store) {
   }
 
   using Clock = std::chrono::steady_clock;
-  Discard sink(states.width());
+  pidmc::DiscardingSink sink;
   std::vector<uint64_t> firings(store.net().transitions.size());
   double fastest = 1e18;
   for (const Clock::time_point end = Clock::now() + kDuration; Clock::now() < end;) {

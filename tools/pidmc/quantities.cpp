@@ -9,19 +9,19 @@
 namespace pidmc::cli {
 namespace {
 
-using Units = std::map<std::string, double>;
+using Units = std::map<std::string, uint64_t>;
 
-/// CLI11 keeps six digits of a product, so `units` are multiples of a large one, which is worth `scale`.
-std::optional<uint64_t> parseScaled(std::string text, const Units& units, double scale, double largest) {
-  // CLI11 would take a unit alone for one of it, as when a script's variable is not set.
-  if (text.empty() || input::isAsciiLetter(text[0])) return std::nullopt;
-  try {
-    if (!CLI::AsNumberWithUnit(units)(text).empty()) return std::nullopt;
-  } catch (const CLI::ValidationError&) {
+/// CLI11 would round a product to six digits, so it is only asked what one of the unit is worth.
+std::optional<uint64_t> parseScaled(std::string_view text, const Units& units, const char* usual,
+                                    double largest) {
+  double number = 0;
+  const auto [unit, error] = std::from_chars(text.begin(), text.end(), number);
+  std::string one = "1" + (unit == text.end() ? usual : std::string(unit, text.end()));
+  if (error != std::errc() || !std::all_of(one.begin() + 1, one.end(), input::isAsciiLetter) ||
+      !CLI::Validator(CLI::AsNumberWithUnit(units))(one).empty())
     return std::nullopt;
-  }
-  const double number = std::strtod(text.c_str(), nullptr) * scale;
-  return number >= 0 && number <= largest ? std::optional<uint64_t>(std::round(number)) : std::nullopt;
+  number *= std::stod(one);
+  return number >= 0 && number <= largest ? std::optional<uint64_t>(std::ceil(number)) : std::nullopt;
 }
 
 }  // namespace
@@ -40,17 +40,17 @@ std::optional<uint64_t> parseCount(std::string_view text) {
 }
 
 std::optional<uint64_t> parseBytes(std::string_view text) {
-  Units mebibytes{{"b", 0x1p-20}};
-  double scale = 0x1p-20;
+  Units units{{"b", 1}};
+  uint64_t scale = 1;
   for (const std::string prefix : {"k", "m", "g", "t"})
-    mebibytes[prefix] = mebibytes[prefix + "b"] = mebibytes[prefix + "ib"] = scale *= 1024;
-  const bool hasUnit = !text.empty() && input::isAsciiLetter(text.back());
-  return parseScaled(std::string(text) + (hasUnit ? "" : "b"), mebibytes, 0x1p20, 0x1p56);
+    units[prefix] = units[prefix + "b"] = units[prefix + "ib"] = scale *= 1024;
+  return parseScaled(text, units, "b", 0x1p56);
 }
 
 std::optional<uint64_t> parseMilliseconds(std::string_view text) {
-  const Units seconds{{"ms", 1e-3}, {"s", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86400}};
-  return parseScaled(std::string(text), seconds, 1e3, 1e12);
+  const Units units{{"ms", 1},       {"s", 1000},      {"m", 60'000},
+                    {"min", 60'000}, {"h", 3'600'000}, {"d", 86'400'000}};
+  return parseScaled(text, units, "s", 1e12);
 }
 
 }  // namespace pidmc::cli
