@@ -17,9 +17,13 @@ std::optional<uint64_t> parseScaled(std::string_view text, const Units& units, c
   double number = 0;
   const auto [unit, error] = std::from_chars(text.begin(), text.end(), number);
   std::string one = "1" + (unit == text.end() ? usual : std::string(unit, text.end()));
-  if (error != std::errc() || !std::all_of(one.begin() + 1, one.end(), input::isAsciiLetter) ||
-      !CLI::Validator(CLI::AsNumberWithUnit(units))(one).empty())
+  if (error != std::errc() || !std::all_of(one.begin() + 1, one.end(), input::isAsciiLetter))
     return std::nullopt;
+  try {
+    CLI::AsNumberWithUnit{units}(one);
+  } catch (const CLI::ValidationError&) {
+    return std::nullopt;
+  }
   number *= std::stod(one);
   return number >= 0 && number <= largest ? std::optional<uint64_t>(std::ceil(number)) : std::nullopt;
 }
