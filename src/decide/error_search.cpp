@@ -45,7 +45,8 @@ bool cannotFail(const Net& net) {
 
 class ErrorHunt {
  public:
-  ErrorHunt(Subject& subject, GoalTable& goalTable) : goalTable_(goalTable), hasThreads_(usesPids(subject.net())) {
+  ErrorHunt(Subject& subject, GoalTable& goalTable)
+      : goalTable_(goalTable), hasThreads_(usesPids(subject.net())) {
     Focus focus{.keeps = Focus::Keeps::Edges};
     for (Goal* goal : goalTable.openGoals()) {
       if (goal->property == kNoIndex || !subject.net().properties[goal->property].isWatched) continue;
@@ -109,7 +110,8 @@ class ErrorHunt {
 
 }  // namespace
 
-ErrorSearch searchForErrors(Subject& subject, GoalTable& goalTable, size_t memory, const Interrupt& interrupt) {
+ErrorSearch searchForErrors(Subject& subject, GoalTable& goalTable, size_t memory,
+                            const Interrupt& interrupt) {
   if (cannotFail(subject.net())) return ErrorSearch::RuledOut;
   try {
     return ErrorHunt(subject, goalTable).run(memory, interrupt);

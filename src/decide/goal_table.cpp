@@ -143,7 +143,8 @@ std::vector<Question> GoalTable::simplifyQuestions() {
   return open;
 }
 
-void GoalTable::reach(Goal& goal, Cursor& cursor, size_t probe, const Moves& moves, const std::string& method) {
+void GoalTable::reach(Goal& goal, Cursor& cursor, size_t probe, const Moves& moves,
+                      const std::string& method) {
   Status open = Status::Open;
   if (!goal.status.compare_exchange_strong(open, Status::Claimed)) return;
   std::optional<SavedTrace> trace;
@@ -227,7 +228,7 @@ void GoalTable::answer(const Question& question, bool truth, const std::string& 
 }
 
 bool GoalTable::answer(const Question& question, bool truth, const std::string& method, Cursor& cursor,
-                   const Path& path) {
+                       const Path& path) {
   const Lock writing(writing_[question.slot]);
   if (!isOpen(question)) return true;
   const TraceDesk::Result saved = desk_.save(question.slot, cursor, path, {});

@@ -5,7 +5,8 @@
 
 namespace pidmc::deciding {
 
-/// All that a method gets for one try. It keeps nothing from one to the next but what it puts in the table of goals.
+/// All that a method gets for one try. It keeps nothing from one to the next but what it puts in the table of
+/// goals.
 struct Attempt {
   std::vector<Probe> probes() const;
   /// The method will not be given this goal again.

@@ -21,8 +21,8 @@ Condition withDeadlocksSpeltOut(const Condition& condition, const FlatNet& net) 
 }
 
 /// Each of these returns whether the theory has said all it can.
-bool questionTruth(Theory& theory, const Condition& condition, const Target& target, Goal& goal, GoalTable& goalTable,
-                   Budget& budget) {
+bool questionTruth(Theory& theory, const Condition& condition, const Target& target, Goal& goal,
+                   GoalTable& goalTable, Budget& budget) {
   while (goal.isOpen() && !budget.isSpent()) {
     const Answer answer = theory.solver.solve(condition, budget);
     if (answer == Answer::Unsolvable) goalTable.refute(goal, theory.grounds(target));

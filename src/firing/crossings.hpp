@@ -6,9 +6,9 @@
 
 namespace pidmc {
 
-/// Forty choices in one step make 2^40 paths, though they may have only two ends. Paths that come to one choice
-/// with the same values go on alike, so all but the first can be left out. This keeps those *crossings* for
-/// one run of a body.
+/// Forty choices in one step make 2^40 paths, though they may have only two ends. Paths that come to one
+/// choice with the same values go on alike, so all but the first can be left out. This keeps those
+/// *crossings* for one run of a body.
 class Crossings {
  public:
   explicit Crossings(const Transition& transition) : body_(transition.body) {}

@@ -4,9 +4,9 @@
 
 namespace pidmc {
 
-/// A net's edges, divided so that a reduction can choose
-/// among them. A state is divided into numbered *parts*. Firing a group changes only the parts that it
-/// writes, and which edges it has depends only on those that it reads.
+/// A net's edges, divided so that a reduction can choose among them. A state is divided into numbered
+/// *parts*. Firing a group changes only the parts that it writes, and which edges it has depends only on
+/// those that it reads.
 struct TransitionGroups {
   struct Group {
     uint32_t transition = 0;

@@ -56,7 +56,7 @@ void PathEnumerator::goBackTo(const Marks& marks) {
 }
 
 bool PathEnumerator::runWithin(const Transition& transition, Runner runner, Value* variables, Stretch stretch,
-                          Visit visit) {
+                               Visit visit) {
   transition_ = &transition;
   runner_ = runner;
   variables_ = variables;

@@ -42,7 +42,9 @@ FairnessConstraints::FairnessConstraints(const Net& net) : paidBy(net.transition
 }
 
 bool FairnessConstraints::askForBindings() const {
-  return hasCredits || std::ranges::any_of(all, [](const FairnessConstraint& constraint) { return constraint.type.has_value(); });
+  return hasCredits || std::ranges::any_of(all, [](const FairnessConstraint& constraint) {
+           return constraint.type.has_value();
+         });
 }
 
 bool FairnessConstraints::goBeyondWeakTransitions() const {

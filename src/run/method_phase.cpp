@@ -33,7 +33,7 @@ MethodPhase::MethodPhase(Store& store, Supervisor& supervisor, const Resources& 
       announce_(std::move(announce)),
       roundNumber_(static_cast<uint32_t>(record_.milliseconds)),
       goalTable_(record_, {store.net(), store.directory, record_, supervisor.interrupt()},
-             [this] { noteVerdict(); }),
+                 [this] { noteVerdict(); }),
       subject_(
           store.net(), [this]() -> const StateSpace& { return space(); }, supervisor.interrupt(),
           resources.spareMemory()) {}

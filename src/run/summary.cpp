@@ -34,10 +34,11 @@ std::vector<std::string> idleDeclarations(const Net& net, const RunRecord& recor
     if (std::ranges::any_of(constraint.transitions,
                             [&](uint32_t index) { return record.counters.firings[index] != 0; }))
       continue;
-    warnings.push_back(net.diagnostic(
-        constraint.at, "warning",
-        subjectOf(net, constraint) + (constraint.process != kNoIndex ? " can never take a step" : " is never enabled") +
-            ", so its fairness says nothing"));
+    warnings.push_back(
+        net.diagnostic(constraint.at, "warning",
+                       subjectOf(net, constraint) +
+                           (constraint.process != kNoIndex ? " can never take a step" : " is never enabled") +
+                           ", so its fairness says nothing"));
   }
   for (size_t slot = 0; slot < net.properties.size(); ++slot) {
     const Property& property = net.properties[slot];

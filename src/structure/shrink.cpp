@@ -137,7 +137,8 @@ class Shrinker {
         hash = mixed(hash, move);
       }
       for (const uint32_t move : producers_[slot]) hash = mixed(hash, move);
-      const auto [duplicate, isFirst] = isIdle ? std::pair(byArcs.end(), true) : byArcs.try_emplace(hash, slot);
+      const auto [duplicate, isFirst] =
+          isIdle ? std::pair(byArcs.end(), true) : byArcs.try_emplace(hash, slot);
       if (isIdle || (!isFirst && shadows(slot, duplicate->second))) isGone[slot] = changed_ = true;
     }
     const auto isLost = [&](const FlatNet::Amount& amount) { return isGone[amount.slot]; };

@@ -10,9 +10,10 @@ namespace {
 /// Up to here, a second pass over a node's edges costs more than it saves.
 constexpr size_t kFewObligations = 16;
 
-/// Finds, for each node and obligation, whether some path within the set settles it. A weak obligation is also settled
-/// where it is not due. A run that keeps coming back to a node where an obligation is due and cannot be settled is
-/// unfair: such an obligation is never gone, a state has few, so one of them is due again and again.
+/// Finds, for each node and obligation, whether some path within the set settles it. A weak obligation is
+/// also settled where it is not due. A run that keeps coming back to a node where an obligation is due and
+/// cannot be settled is unfair: such an obligation is never gone, a state has few, so one of them is due
+/// again and again.
 class Settlement {
  public:
   Settlement(const Product& product, const Obligations& obligations, const NodeSet& set, Workbench& bench)
@@ -20,7 +21,8 @@ class Settlement {
         threads_(bench.threads(), {obligations}),
         set_(set),
         bench_(bench),
-        stride_(obligations.size() <= 64 ? std::bit_ceil(obligations.size()) : (obligations.size() + 63) / 64 * 64),
+        stride_(obligations.size() <= 64 ? std::bit_ceil(obligations.size())
+                                         : (obligations.size() + 63) / 64 * 64),
         open_(bench.pool, product.size() * stride_) {
     for (uint32_t obligation = 0; obligation < obligations.size(); ++obligation) {
       if (obligations.isStrong(obligation)) strong_.push_back(obligation);
@@ -59,8 +61,8 @@ class Settlement {
     return !due.empty() || !strong_.empty();
   }
 
-  /// With many threads, most obligations are paid by one of the node's own edges. Those need not be followed along
-  /// all the others.
+  /// With many threads, most obligations are paid by one of the node's own edges. Those need not be followed
+  /// along all the others.
   template <class How>
   void settleThosePaid(uint64_t node, const NotedGraph::View& view, How how) {
     const Obligations::Payments& payments = threads_[how.member].obligations.paymentsIn(view);
@@ -134,8 +136,8 @@ NodeSet fairComponents(Product& product, const Obligations* obligations, NodeSet
     };
     set = eliminate(product, bench, std::move(set), keep);
     if (obligations != nullptr && obligations->size() != 0)
-      set =
-          keep("settling obligations", [&] { return Settlement(product, *obligations, set, bench).withoutDefaulters(); });
+      set = keep("settling obligations",
+                 [&] { return Settlement(product, *obligations, set, bench).withoutDefaulters(); });
     isStable = std::exchange(size, set.count()) == set.count();
     if (isStable && (separates || obligations == nullptr)) break;
   }

@@ -3,7 +3,8 @@
 namespace pidmc {
 namespace {
 
-/// The steps within a set, with one obligation carried along: a node here is a node of the product and that obligation.
+/// The steps within a set, with one obligation carried along: a node here is a node of the product and that
+/// obligation.
 struct Chase {
   uint64_t size() const { return product.size() * obligations.size(); }
   uint64_t pair(uint64_t node, uint32_t obligation) const { return node * obligations.size() + obligation; }
@@ -28,8 +29,9 @@ struct Chase {
   uint32_t carried(uint32_t obligation, const NotedGraph::View& source, uint64_t edge) const {
     const uint32_t later = obligations.after(obligation, source, edge);
     if (later == Obligations::kSettled || obligations.isStrong(later)) return later;
-    return obligations.isDue(later, product.notes().view(product.notes().target(source, edge))) ? later
-                                                                                          : Obligations::kSettled;
+    return obligations.isDue(later, product.notes().view(product.notes().target(source, edge)))
+               ? later
+               : Obligations::kSettled;
   }
 
   const Product& product;
@@ -37,8 +39,8 @@ struct Chase {
   const NodeSet& set;
 };
 
-/// Goes to one unmet condition or open obligation after another, and then home. Each detour meets or settles one
-/// for good, and only those of the first state count, so it ends.
+/// Goes to one unmet condition or open obligation after another, and then home. Each detour meets or settles
+/// one for good, and only those of the first state count, so it ends.
 class LoopBuilder {
  public:
   LoopBuilder(const Chase& chase, uint64_t start, Workbench& bench)
@@ -122,9 +124,10 @@ class LoopBuilder {
         }));
     for (uint64_t step = 0; step <= detour.steps(); ++step) {
       chase_.anyStep(detour.nodes[step], [&](uint64_t next, uint64_t edge, uint32_t later) {
-        const bool isOnDetour = later == Obligations::kSettled
-                                 ? step == detour.steps()
-                                 : step < detour.steps() && chase_.pair(next, later) == detour.nodes[step + 1];
+        const bool isOnDetour =
+            later == Obligations::kSettled
+                ? step == detour.steps()
+                : step < detour.steps() && chase_.pair(next, later) == detour.nodes[step + 1];
         return isOnDetour && take(next, edge);
       });
     }

@@ -55,8 +55,9 @@ void forEachPayment(const FairnessConstraints& constraints, const ConcreteRun& r
 }
 
 void LoopFairness::noteStep(const ConcreteRun& run) {
-  forEachPayment(constraints_, run, run.lastFiring().transition,
-                 [&](uint32_t constraint, Value value) { accountOf(constraint, value, run.state()).paid = true; });
+  forEachPayment(constraints_, run, run.lastFiring().transition, [&](uint32_t constraint, Value value) {
+    accountOf(constraint, value, run.state()).paid = true;
+  });
 }
 
 std::string LoopFairness::fault() const {
@@ -72,7 +73,7 @@ std::string LoopFairness::fault() const {
     return std::string("its loop is not ") + (constraint.strong ? "strongly " : "") + "fair to " +
            (constraint.process != kNoIndex ? "thread " + account.value + " of " + subject
             : constraint.type              ? subject + " with " + account.value
-                                     : subject);
+                                           : subject);
   }
   return {};
 }

@@ -7,7 +7,8 @@
 
 namespace pidmc {
 
-/// Visits each constraint that the run's last firing, or the one that is being visited, pays; and for which value.
+/// Visits each constraint that the run's last firing, or the one that is being visited, pays; and for which
+/// value.
 void forEachPayment(const FairnessConstraints& constraints, const ConcreteRun& run, uint32_t transition,
                     FunctionRef<void(uint32_t, Value)> visit);
 

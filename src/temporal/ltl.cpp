@@ -47,14 +47,16 @@ class LtlCheck {
     if (obligationCount > Obligations::kMost)
       return {.obstacle = fmt::format("fairness is owed for more than {} values; use 'per' on a smaller type",
                                       Obligations::kMost)};
-    if (follows_ && saturatedProduct(states_.size() * (tuples + 1),
-                                     std::bit_ceil(violations.states) * std::bit_ceil(obligationCount)) > kMostBits)
+    if (follows_ &&
+        saturatedProduct(states_.size() * (tuples + 1),
+                         std::bit_ceil(violations.states) * std::bit_ceil(obligationCount)) > kMostBits)
       return {.obstacle = "its product with the threads and the fairness is too large"};
     if (findsModelError()) return {.obstacle = "its formula has a model error"};
 
     Product product(graph_, violations, initial_, mostPids_,
                     follows_ ? std::span<const uint32_t>() : graph_.graph.fair);
-    const std::string name = fmt::format("{} tuples, {} obligations, {}", tuples, obligationCount, nameOf(violations));
+    const std::string name =
+        fmt::format("{} tuples, {} obligations, {}", tuples, obligationCount, nameOf(violations));
     const NodeSet reached = bench_.memo.recall(name + ": reached", product.size(), [&] {
       NodeSet root(bench_.pool, product.size());
       root.add(product.root());

@@ -17,9 +17,9 @@ namespace pidmc {
 ///     renaming = name...             for each edge: what each name of this state is in the target
 ///     payment  = [shape] name...     for each edge, and each constraint with a type that it pays: the value
 ///
-/// Where there are credits, an edge's payments end with 1 plus each constraint that it credits, and that value, and
-/// a 0. A value is the names in it, in order, and its *shape*, which is all the rest. A bare name needs no
-/// shape.
+/// Where there are credits, an edge's payments end with 1 plus each constraint that it credits, and that
+/// value, and a 0. A value is the names in it, in order, and its *shape*, which is all the rest. A bare name
+/// needs no shape.
 struct NoteLayout {
   /// A label's first bit says that all threads of the tuple are live, and in their ranges. Then each atom has
   /// one for "may be false" and one for "may be true". With neither, it has a model error.
@@ -42,7 +42,8 @@ struct NoteLayout {
   explicit NoteLayout(const Net& net);
 
   static bool hasShapes(const FairnessConstraint& constraint) {
-    return constraint.type && (constraint.type->optional || constraint.type->isComposite() || !constraint.type->hasNames());
+    return constraint.type &&
+           (constraint.type->optional || constraint.type->isComposite() || !constraint.type->hasNames());
   }
 
   const Section* sectionOf(const Property& property) const {

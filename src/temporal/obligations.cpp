@@ -4,7 +4,8 @@
 
 namespace pidmc {
 
-Obligations::Obligations(const NotedGraph& graph, const std::vector<Shapes::Shape>& shapes, uint32_t mostNames)
+Obligations::Obligations(const NotedGraph& graph, const std::vector<Shapes::Shape>& shapes,
+                         uint32_t mostNames)
     : graph_(graph),
       constraints_(graph.graph.layout.constraints),
       radix_(std::max(mostNames, 1U)),
@@ -18,7 +19,8 @@ Obligations::Obligations(const NotedGraph& graph, const std::vector<Shapes::Shap
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, [&](size_t left, size_t right) { return shapes[left] < shapes[right]; });
   for (const size_t index : order)
-    number(kinds_[constraints_.all.size() + index], shapes[index].names, constraints_.all[shapes[index].constraint].strong);
+    number(kinds_[constraints_.all.size() + index], shapes[index].names,
+           constraints_.all[shapes[index].constraint].strong);
   if (shapes.size() == Shapes::kTooMany) size_ = kMost + 1;
 }
 
@@ -45,8 +47,9 @@ const Obligations::Payments& Obligations::paymentsIn(const NotedGraph::View& vie
   payments_.due.clear();
   uint64_t at = view.payments();
   const auto readObligation = [&](uint32_t constraint) {
-    const Kind& kind =
-        kinds_[NoteLayout::hasShapes(constraints_.all[constraint]) ? constraints_.all.size() + graph.notes[at++] : constraint];
+    const Kind& kind = kinds_[NoteLayout::hasShapes(constraints_.all[constraint])
+                                  ? constraints_.all.size() + graph.notes[at++]
+                                  : constraint];
     uint32_t obligation = kind.first;
     for (uint32_t left = kind.names, weight = 1; left > 0; --left, weight *= radix_)
       obligation += graph.notes[at++] * weight;

@@ -4,8 +4,9 @@
 
 namespace pidmc {
 
-/// An *obligation* is a constraint and a value, under the names of one state: "thread 2 has to move". This numbers them,
-/// and follows them along edges. An obligation is *due* in a state that has an edge which pays it.
+/// An *obligation* is a constraint and a value, under the names of one state: "thread 2 has to move". This
+/// numbers them, and follows them along edges. An obligation is *due* in a state that has an edge which pays
+/// it.
 class Obligations {
  public:
   /// Each costs a bit for every node of the product.
@@ -23,8 +24,8 @@ class Obligations {
   struct Payments {
     std::span<const uint32_t> of(uint64_t edge) const {
       if (edge == NotedGraph::kStutter) return {};
-      return std::span(obligations).subspan(starts[edge - firstEdge],
-                                      starts[edge - firstEdge + 1] - starts[edge - firstEdge]);
+      return std::span(obligations)
+          .subspan(starts[edge - firstEdge], starts[edge - firstEdge + 1] - starts[edge - firstEdge]);
     }
 
     uint64_t state = ~uint64_t{0}, firstEdge = 0;
@@ -38,7 +39,9 @@ class Obligations {
   }
 
   /// Whether the state has all the names in it.
-  bool exists(uint32_t obligation, const NotedGraph::View& view) const { return namesNeeded_[obligation] <= view.names; }
+  bool exists(uint32_t obligation, const NotedGraph::View& view) const {
+    return namesNeeded_[obligation] <= view.names;
+  }
 
   /// The obligation in the edge's target; kSettled if the edge pays it, or a pid in it is gone.
   uint32_t after(uint32_t obligation, const NotedGraph::View& source, uint64_t edge) const {

@@ -101,7 +101,8 @@ class LassoSearch {
     lasso.loopStart = lasso.steps();
     PagedStack reversed(bench_.pool);
     for (uint64_t entry = pairs_.size() - 1; entry != 0; entry = parents_[entry]) reversed.push(entry);
-    for (; reversed.size() != 0; reversed.pop()) lasso.step(pairs_[reversed.top()] >> bits_, transitions_[reversed.top()]);
+    for (; reversed.size() != 0; reversed.pop())
+      lasso.step(pairs_[reversed.top()] >> bits_, transitions_[reversed.top()]);
     return lasso;
   }
 

@@ -7,8 +7,8 @@
 
 namespace pidmc {
 
-/// Turns steps of a Product into a real run. It keeps what each name of the stored state is in the
-/// run's own, and takes the real step that does to those what the stored edge does to the names.
+/// Turns steps of a Product into a real run. It keeps what each name of the stored state is in the run's own,
+/// and takes the real step that does to those what the stored edge does to the names.
 class ThreadTrace {
  public:
   ThreadTrace(const StateSpace& space, const StoredStates& states, const Product& product,

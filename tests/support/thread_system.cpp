@@ -128,7 +128,8 @@ std::vector<Move> movesOf(const System& system, const World& world) {
     if (!system.rules[rule] || !passes(*system.rules[rule], world, kSlots)) return;
     change(moves
                .emplace_back(Move{
-                   world, constraintOf(rule, system.ruleFairness[rule] >= System::Fair::WeakPerValue ? value : 0)})
+                   world,
+                   constraintOf(rule, system.ruleFairness[rule] >= System::Fair::WeakPerValue ? value : 0)})
                .after);
   };
   for (int slot = 0; slot < kSlots; ++slot) {
@@ -166,9 +167,11 @@ uint64_t constraintsOfSlot(const System& system, int slot) {
 class Violations {
  public:
   Violations(const System& system, const System::Question& question) : system_(system), question_(question) {
-    for (int constraint = 0; constraint < 2 * kSlots + static_cast<int>(System::kRules) * kValuesPerRule; ++constraint) {
-      const System::Fair fair = constraint < 2 * kSlots ? system.processFairness[constraint / kSlots]
-                                                  : system.ruleFairness[(constraint - 2 * kSlots) / kValuesPerRule];
+    for (int constraint = 0; constraint < 2 * kSlots + static_cast<int>(System::kRules) * kValuesPerRule;
+         ++constraint) {
+      const System::Fair fair = constraint < 2 * kSlots
+                                    ? system.processFairness[constraint / kSlots]
+                                    : system.ruleFairness[(constraint - 2 * kSlots) / kValuesPerRule];
       if (fair != System::Fair::No)
         (fair == System::Fair::Weak || fair == System::Fair::WeakPerValue ? weak_ : strong_) |= uint64_t{1}
                                                                                                 << constraint;
