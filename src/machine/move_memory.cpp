@@ -40,7 +40,11 @@ void listMembers(std::span<const KeyTree::Node> nodes, uint32_t parent, Name nam
 bool MoveMemory::suits(const Machine& machine) {
   const CellMap& map = machine.map();
   const KeySchema& schema = machine.coder().schema();
-  return map.hasPids && !map.net.isProgram && !hasPriorities(map.net) &&
+  // Such a token is partly in the globals, which then make no sense in a line that lacks its pid.
+  const bool splitsTokens = std::ranges::any_of(schema.kinds.back().fields, [](const Field& field) {
+    return field.kind != Field::Kind::Number && field.kind != Field::Kind::Sequence;
+  });
+  return !splitsTokens && map.hasPids && !map.net.isProgram && !hasPriorities(map.net) &&
          !keepsHierarchicalOrder(map.reduction) && !SiblingOrder(map.reduction, map.relations).formsRuns() &&
          schema.relations.empty() && schema.varying.empty();
 }

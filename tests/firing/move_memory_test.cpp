@@ -101,6 +101,22 @@ TEST(MoveMemory, AgreesWithRunningTheStepsOfRandomModels) {
   }
 }
 
+// With many pids, the plan keeps the one token of `boss` as a global that points to its pid.
+TEST(MoveMemory, AgreesWhereAPlaceHasOneTokenAmongManyPids) {
+  Dice dice(1);
+  for (const std::string step :
+       {"read boss(_);", "take boss(x); give boss(x);", "take boss(x); give hand(x);"}) {
+    Walk walk;
+    compareWithRunning(
+        "place boss(pid), hand(pid), quota; init boss(root), quota * 64;"
+        "transition hire { take quota; read boss(x); spawn y from x; give hand(y); }"
+        "transition step {" +
+            step + "}",
+        dice, 200, walk);
+    EXPECT_EQ(walk.states, 200U);
+  }
+}
+
 TEST(MoveMemory, AgreesWhenItsTableOverflows) {
   const std::string start =
       "place at(pid), n(int), quota; init at(root), n(0), quota * 3;"

@@ -14,7 +14,7 @@ void measure(const pidmc::Store& store) {
   constexpr uint64_t kSample = 50'000;
   constexpr auto kDuration = std::chrono::seconds(2);
   const pidmc::StoredStates states(store.directory, store.record);
-  Expander expander = store.space().expander();
+  pidmc::Expander expander = store.space().expander();
   pidmc::KeyFinder finder(states);
   std::vector<std::vector<uint64_t>> keys;
   double threads = 0;
