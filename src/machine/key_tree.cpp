@@ -48,12 +48,15 @@ bool KeyTree::readChildren(uint32_t parent, uint32_t& position) {
     pids_ += weight;
     if (length == 0 || copies == 0 || pids_ > kMostPids || size_ == nodes_.size()) return false;
     Node& node = nodes_[index];
-    node = {.label = {topBits(ahead, length), length},
-            .begin = begin,
-            .copies = copies,
-            .weight = weight,
-            .parent = static_cast<uint16_t>(parent),
-            .tag = static_cast<uint8_t>((wordAt(begin) >> 1) >> (63 - tagBits_))};
+    // A whole Node would be built on the stack and copied, which stalls on its small fields.
+    node.label.word = topBits(ahead, length);
+    node.label.length = length;
+    node.begin = begin;
+    node.copies = copies;
+    node.weight = weight;
+    node.parent = static_cast<uint16_t>(parent);
+    node.population = 0;
+    node.tag = static_cast<uint8_t>((wordAt(begin) >> 1) >> (63 - tagBits_));
     nodes_[parent].population += copies;
     position = begin + tagBits_ + length;
     if (position < sourceBits_ && !isFlat_ && wordAt(position) >> 63 != 0) {
@@ -135,7 +138,12 @@ size_t KeyTree::keyAfter(uint32_t node, std::span<const Edit> edits, const Bits*
       if (count > 1 && added[count - 2].code > child.word) std::swap(added[count - 2], added[count - 1]);
     }
     const std::span<const Subtree> merged(added.data(), std::exchange(count, 0));
-    if (edit.label.length != 0) {
+    const uint32_t leafLength = tagBits_ + edit.label.length + (isFlat_ ? 0 : 1);
+    if (edit.label.length != 0 && node != 0 && old.population == 0 && merged.empty() && leafLength <= 64) {
+      // Most steps change a leaf, which needs no writer.
+      added[count++] = {(uint64_t{old.tag} << 1 << (63 - tagBits_)) | edit.label.word >> tagBits_,
+                        leafLength};
+    } else if (edit.label.length != 0) {
       uint64_t* const words = node == 0 ? key : scratch_[level % 2].data();
       WordWriter out(words, words + 2 * kLongestKey);
       if (node != 0 && tagBits_ != 0) out.field(old.tag, tagBits_);
@@ -150,8 +158,10 @@ size_t KeyTree::keyAfter(uint32_t node, std::span<const Edit> edits, const Bits*
               return;
             }
             out.copy(source_.data(), from, to);
-            if (copies != 0) {
-              out.aligned(uint64_t{1} << 63, 1);
+            if (copies == 1) {
+              out.field(3, 2);  // The same as below, for the usual case.
+            } else if (copies != 0) {
+              out.field(1, 1);
               out.gamma(copies);
             }
             if (run != nullptr) {
