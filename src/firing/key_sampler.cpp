@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "firing/interpreter.hpp"
+#include "firing/locality.hpp"
 #include "machine/machine.hpp"
 #include "model/garbage.hpp"
 
@@ -185,6 +186,15 @@ class KeySampler {
     }
   }
 
+  /// Whether moves can be remembered, if each token is in its pid's label. Equal pids then share one label,
+  /// so a table costs the same for any number of them.
+  bool prefersLabels() const {
+    const auto hasOneOwner = [](const Place& place) {
+      return std::ranges::count_if(place.columns, &Domain::isPid) <= 1;
+    };
+    return folds_ && !net_.isProgram && std::ranges::all_of(net_.places, hasOneOwner) && linesOf(net_);
+  }
+
   bool isNode(const Domain& type) const { return type.traits().hasPids || (folds_ && type.hasNames()); }
 
   double bitsOf(size_t place, size_t column, const KeyPlan& plan) const {
@@ -200,7 +210,7 @@ class KeySampler {
                                     const KeyPlan& plan) const {
     const std::vector<Domain>& columns = net_.places[index].columns;
     const double rows = static_cast<double>(places_[index].rows) / static_cast<double>(states_),
-                 pids = static_cast<double>(pids_) / static_cast<double>(states_);
+                 pids = prefersLabels_ ? 1 : static_cast<double>(pids_) / static_cast<double>(states_);
     double slots = 1, dataBits = 0, links = 0;
     size_t pidKeys = 0, nodeKeys = 0;
     for (uint32_t column = 0; column < columns.size(); ++column) {
@@ -213,7 +223,7 @@ class KeySampler {
       nodeKeys += isNode(columns[column]);
       slots *= columns[column].isPid() ? pids : static_cast<double>(cardinality(columns[column]).value());
     }
-    if (pidKeys > 2 || nodeKeys + static_cast<size_t>(links) > 4 ||
+    if ((prefersLabels_ && links != 0) || pidKeys > 2 || nodeKeys + static_cast<size_t>(links) > 4 ||
         slots * static_cast<double>((pidKeys + 1) * (pidKeys + 1)) > kMostSlots)
       return std::nullopt;
     // A link to a node is no worse than a bit in each node's label, but it makes every state pay for links.
@@ -260,7 +270,7 @@ class KeySampler {
   }
 
   const Net& net_;
-  const bool folds_;
+  const bool folds_, prefersLabels_ = prefersLabels();
   std::vector<PlaceSample> places_;
   std::vector<Seen> seen_;
   std::vector<size_t> firstLocals_, firstColumns_;

@@ -144,8 +144,15 @@ size_t KeyTree::keyAfter(uint32_t node, std::span<const Edit> edits, const Bits*
       added[count++] = {(uint64_t{old.tag} << 1 << (63 - tagBits_)) | edit.label.word >> tagBits_,
                         leafLength};
     } else if (edit.label.length != 0) {
-      uint64_t* const words = node == 0 ? key : scratch_[level % 2].data();
+      // The one child of the root needs no hash to find its place, so it is written straight into the key.
+      const bool isAlone = node != 0 && old.parent == 0 && nodes_[0].population == 1 &&
+                           edits.back().firstChild == edits.back().endChild;
+      uint64_t* const words = node == 0 || isAlone ? key : scratch_[level % 2].data();
       WordWriter out(words, words + 2 * kLongestKey);
+      if (isAlone) {
+        out.aligned(edits.back().label.word, edits.back().label.length);
+        out.field(3, 2);
+      }
       if (node != 0 && tagBits_ != 0) out.field(old.tag, tagBits_);
       out.aligned(edit.label.word, edit.label.length);
       // The bits from here on are yet to be copied, up to the first run that changes.
@@ -175,15 +182,12 @@ size_t KeyTree::keyAfter(uint32_t node, std::span<const Edit> edits, const Bits*
           });
       if (!isMerged) return 0;
       out.copy(source_.data(), from, to);
-      out.aligned(0, node == 0 || !isFlat_ ? 1 : 0);
+      out.aligned(0, (node == 0 || !isFlat_ ? 1 : 0) + (isAlone ? 1 : 0));
       const auto length = static_cast<uint32_t>(out.bits());
       const size_t size = out.finish();
-      if (node == 0) return trimmed({key, size}).size();
+      if (words == key) return trimmed({key, size}).size();
       uint64_t code = words[0];
-      // The one child of the root needs no hash to find its place.
-      const bool isAlone =
-          old.parent == 0 && nodes_[0].population == 1 && edits.back().firstChild == edits.back().endChild;
-      if (length > 64 && !isAlone) {
+      if (length > 64) {
         code = Forest::hashOfTop(edit.label.word, old.tag);
         mergeChildren(node, replaced, merged, [&](const Node* run, const Subtree* subtree, uint32_t copies) {
           for (; copies > 0; --copies)
