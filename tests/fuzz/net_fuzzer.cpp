@@ -32,7 +32,7 @@ class OneSuccessor final : public pidmc::SuccessorSink {
 
 void takeSteps(const pidmc::Net& net, size_t seed) {
   const pidmc::StateSpace space(net, static_cast<pidmc::Reduction>(seed % 5), relationsIn(net));
-  Expander expander = space.expander(), encoder = space.expander();
+  pidmc::Expander expander = space.expander(), encoder = space.expander();
   std::vector<uint64_t> key = space.initialKey(), firings(net.transitions.size());
   for (size_t step = 0; step < 8 && !key.empty(); ++step) {
     expander.load(key);
