@@ -1,6 +1,7 @@
 #pragma once
 
 #include "storage/log_reader.hpp"
+#include <optional>
 
 namespace pidmc::storage {
 

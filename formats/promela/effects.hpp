@@ -1,6 +1,7 @@
 #pragma once
 
 #include "formats/promela/trace_monitor.hpp"
+#include "formats/input/limits.hpp"
 
 namespace pidmc::promela {
 

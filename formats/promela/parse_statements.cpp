@@ -8,6 +8,7 @@
 #include "formats/input/characters.hpp"
 #include "formats/input/limits.hpp"
 #include "formats/promela/parser.hpp"
+#include "formats/promela/ranges.hpp"
 
 namespace pidmc::promela {
 namespace {

@@ -4,6 +4,7 @@
 
 #include "formats/input/characters.hpp"
 #include "formats/promela/source_text.hpp"
+#include "formats/input/limits.hpp"
 
 namespace pidmc::promela {
 namespace {

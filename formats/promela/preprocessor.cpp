@@ -12,6 +12,7 @@
 #include "formats/input/characters.hpp"
 #include "formats/promela/cpp_process.hpp"
 #include "formats/promela/source_text.hpp"
+#include <algorithm>
 
 namespace pidmc::promela {
 namespace {

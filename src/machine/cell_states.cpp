@@ -7,6 +7,7 @@
 
 #include "model/garbage.hpp"
 #include "pid/bits.hpp"
+#include <numeric>
 
 namespace pidmc::machine {
 namespace {
