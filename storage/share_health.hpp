@@ -1,7 +1,7 @@
 #pragma once
 
-#include "storage/log_reader.hpp"
 #include <optional>
+#include "storage/log_reader.hpp"
 
 namespace pidmc::storage {
 

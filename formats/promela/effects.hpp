@@ -1,7 +1,7 @@
 #pragma once
 
-#include "formats/promela/trace_monitor.hpp"
 #include "formats/input/limits.hpp"
+#include "formats/promela/trace_monitor.hpp"
 
 namespace pidmc::promela {
 

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "formats/input/characters.hpp"
-#include "formats/promela/source_text.hpp"
 #include "formats/input/limits.hpp"
+#include "formats/promela/source_text.hpp"
 
 namespace pidmc::promela {
 namespace {

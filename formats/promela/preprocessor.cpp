@@ -9,10 +9,10 @@
 #include <fstream>
 #include <map>
 
+#include <algorithm>
 #include "formats/input/characters.hpp"
 #include "formats/promela/cpp_process.hpp"
 #include "formats/promela/source_text.hpp"
-#include <algorithm>
 
 namespace pidmc::promela {
 namespace {

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <utility>
 
+#include <numeric>
 #include "model/garbage.hpp"
 #include "pid/bits.hpp"
-#include <numeric>
 
 namespace pidmc::machine {
 namespace {
