@@ -34,7 +34,7 @@ class Checker {
 
   /// The states that would settle it or its parts, or the number to make large: what reductions must keep in
   /// reach, and what the methods of `decide` look for.
-  virtual std::vector<Expr> goals() const;
+  std::vector<Expr> goals() const;
 
   /// Prepares for see(). A checker that sees states belongs to one thread.
   virtual void compile(const Net& net) {

@@ -155,10 +155,7 @@ void TreeEngine::forEachEdge(Selection selection, WantsKey wantsKey, EdgeVisit v
       renaming.clear();
       for (const auto& [type, value] : bearers) {
         const Value number = after.of(*type, value);
-        renaming.push_back(
-            number == kNull
-                ? kGone
-                : static_cast<Name>((type->isPid() ? first.back() : first[type->enumeration]) + number));
+        renaming.push_back(number == kNull ? kGone : nameWithNumber(first, *type, number));
       }
       edge.renaming = renaming;
     }

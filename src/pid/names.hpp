@@ -21,6 +21,11 @@ inline std::vector<uint32_t> firstNames(const Net& net) {
   return first;
 }
 
+/// Of the pid or the symmetric value with that number. `first` is from firstNames().
+inline Name nameWithNumber(const std::vector<uint32_t>& first, const Domain& type, Value number) {
+  return static_cast<Name>((type.isPid() ? first.back() : first[type.enumeration]) + number);
+}
+
 /// A pid, or a value of a symmetric type.
 struct Bearer {
   const Domain* type;

@@ -15,6 +15,7 @@ Annotator::Annotator(const StateSpace& space, Shapes& shapes, const Interrupt& i
       scheme_(net_, Reduction::Auto, space.format().relations),
       roomy_(scheme_, interrupt) {
   for (const NoteLayout::Section& section : layout_.sections) {
+    asksForRelations_.push_back(relationsIn(section.property->formula).bits != 0);
     std::vector<CompiledFormula>& compiled = atoms_.emplace_back();
     for (const Atoms::Atom& atom : section.atoms.all())
       compiled.emplace_back(net_, atom.expr, atom.variables);
@@ -56,7 +57,6 @@ void Annotator::writeLabels(Queries& state, size_t index, std::span<const Querie
                             std::vector<uint16_t>& notes) {
   const NoteLayout::Section& section = layout_.sections[index];
   const std::vector<Followed>& followed = section.property->followed;
-  const bool asksForRelations = relationsIn(section.property->formula).bits != 0;
   const auto count = static_cast<uint32_t>(pids.size());
   size_t label = notes.size();
   notes.resize(label + section.words(count));
@@ -78,7 +78,7 @@ void Annotator::writeLabels(Queries& state, size_t index, std::span<const Querie
       } else if (!type.isComposite()) {
         value = ValuePool().valueAt(type, tuple[position]);
       }
-      isCompiled = isCompiled && !(isGone && asksForRelations);
+      isCompiled = isCompiled && !(isGone && asksForRelations_[index]);
       arguments_.push_back({followed[position].variable, &type, value});
     }
     setBit(NoteLayout::Section::kLiveBit, allLive);
@@ -116,8 +116,7 @@ unsigned Annotator::interpret(Queries& state, const NoteLayout::Section& section
 void Annotator::writeValue(uint32_t paid, Value value, ValuePool& pool) {
   const FairnessConstraint& constraint = layout_.constraints.all[paid];
   const auto writeName = [&](const Domain& type, Value number) {
-    payments_.push_back(
-        static_cast<Name>((type.isPid() ? firstNames_.back() : firstNames_[type.enumeration]) + number));
+    payments_.push_back(nameWithNumber(firstNames_, type, number));
     return Value{0};
   };
   if (!NoteLayout::hasShapes(constraint)) {

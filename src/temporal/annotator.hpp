@@ -37,6 +37,7 @@ class Annotator {
   Shapes& shapes_;
   const Interrupt& interrupt_;
   std::vector<std::vector<CompiledFormula>> atoms_;  ///< by section
+  std::vector<bool> asksForRelations_;               ///< by section
   std::vector<Argument> arguments_;
   std::vector<uint16_t> payments_;
 

@@ -63,9 +63,7 @@ ThreadTrace::Wanted ThreadTrace::wantedOf(uint64_t state, uint64_t edge) {
         const auto pay = [&](uint32_t constraint, Value value) {
           if (const std::optional<Domain>& type = constraints.all[constraint].type) {
             value = real.pool->renamed(*stored.pool, *type, value, [&](const Domain& kind, Value number) {
-              return real_[(kind.isPid() ? first.back() : first[kind.enumeration]) +
-                           static_cast<size_t>(number)]
-                  .value;
+              return real_[nameWithNumber(first, kind, number)].value;
             });
           }
           wanted.payments.insert(payment(constraint, value));
